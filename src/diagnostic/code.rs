@@ -1,0 +1,28 @@
+use std::fmt;
+
+/// The kind of a message. Numbers are part of the interface: never reuse or change one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    Io = 1,
+    Usage = 2,
+    Encoding = 3,
+    Syntax = 10,
+    Unsupported = 11,
+    Limit = 12,
+    UnknownImport = 20,
+    NotInScope = 21,
+    ImportCycle = 22,
+    DuplicateModule = 23,
+    Type = 30,
+    NeedsDecomposition = 40,
+    NotDecomposable = 41,
+    NotLiftable = 42,
+    NotOnTarget = 43,
+    SelfCheck = 90,
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "G{:03}", *self as u16)
+    }
+}

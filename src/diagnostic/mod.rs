@@ -1,0 +1,108 @@
+//! Spans, messages with stable codes, and their rendering.
+
+mod code;
+mod file;
+mod render;
+mod span;
+
+use std::sync::Arc;
+
+pub use code::Code;
+pub use file::{File, Place};
+pub use span::{OffsetMap, Span};
+
+pub type Result<T> = std::result::Result<T, Diagnostic>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// One message to the user. Its first label is the place that it is about.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub code: Code,
+    pub message: String,
+    labels: Vec<Label>,
+    notes: Vec<String>,
+    help: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Label {
+    /// Code that works inside one module leaves this out; see [`Diagnostic::in_file`].
+    file: Option<Arc<File>>,
+    span: Span,
+    text: String,
+}
+
+impl Diagnostic {
+    pub fn new(code: Code, message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            labels: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+        }
+    }
+
+    pub fn at(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push(Label { file: None, span, text: text.into() });
+        self
+    }
+
+    pub fn at_place(mut self, place: &Place, text: impl Into<String>) -> Self {
+        let file = Some(place.file.clone());
+        self.labels.push(Label { file, span: place.span, text: text.into() });
+        self
+    }
+
+    /// Points at `span` unless the message has a place already.
+    pub fn or_at(self, span: Span) -> Self {
+        if self.labels.is_empty() { self.at(span, "") } else { self }
+    }
+
+    /// Places the labels that have no file yet.
+    pub fn in_file(mut self, file: &Arc<File>) -> Self {
+        for label in &mut self.labels {
+            label.file.get_or_insert_with(|| file.clone());
+        }
+        self
+    }
+
+    pub fn note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn as_warning(mut self) -> Self {
+        self.severity = Severity::Warning;
+        self
+    }
+
+    /// The labels, each at its place in the file that the user wrote.
+    fn places(&self) -> impl Iterator<Item = (Place, &str)> {
+        self.labels.iter().filter_map(|label| {
+            let place = Place { file: label.file.clone()?, span: label.span };
+            Some((place.original(), label.text.as_str()))
+        })
+    }
+
+    pub fn place(&self) -> Option<Place> {
+        self.places().next().map(|(place, _)| place)
+    }
+}
+
+/// The refusal for a construct that the tool does not translate.
+pub fn unsupported(what: impl std::fmt::Display, span: Span) -> Diagnostic {
+    Diagnostic::new(Code::Unsupported, format!("{what} is not supported")).at(span, "the translation needs this")
+}

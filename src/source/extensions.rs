@@ -1,0 +1,177 @@
+//! Which language extensions a module has on.
+
+use std::collections::BTreeSet;
+
+use strum::{Display, EnumString};
+
+use super::lexer::{Lexer, TokenKind};
+use crate::diagnostic::Span;
+
+/// The extensions that change what the tool does. Others are passed over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumString)]
+pub enum Extension {
+    Arrows,
+    #[strum(to_string = "CPP")]
+    Cpp,
+    DataKinds,
+    ExistentialQuantification,
+    ExtendedDefaultRules,
+    FlexibleContexts,
+    #[strum(to_string = "GADTSyntax")]
+    GadtSyntax,
+    #[strum(to_string = "GADTs")]
+    Gadts,
+    #[strum(to_string = "GHC2021")]
+    Ghc2021,
+    #[strum(to_string = "GHC2024")]
+    Ghc2024,
+    ImplicitParams,
+    ImplicitPrelude,
+    KindSignatures,
+    LinearTypes,
+    MagicHash,
+    MonoLocalBinds,
+    MonomorphismRestriction,
+    NPlusKPatterns,
+    OverloadedLabels,
+    OverloadedLists,
+    OverloadedRecordDot,
+    OverloadedStrings,
+    PatternSynonyms,
+    PolyKinds,
+    QuasiQuotes,
+    RebindableSyntax,
+    RecursiveDo,
+    ScopedTypeVariables,
+    TemplateHaskell,
+    TemplateHaskellQuotes,
+    TypeFamilies,
+    TypeFamilyDependencies,
+    TypeInType,
+    TypeOperators,
+    UnboxedSums,
+    UnboxedTuples,
+}
+
+impl Extension {
+    fn implies(self) -> &'static [Extension] {
+        use Extension::*;
+        match self {
+            Gadts => &[GadtSyntax, MonoLocalBinds],
+            TypeFamilies => &[KindSignatures, MonoLocalBinds],
+            TypeFamilyDependencies => &[TypeFamilies],
+            TypeInType => &[DataKinds, PolyKinds],
+            PolyKinds => &[KindSignatures],
+            TemplateHaskell => &[TemplateHaskellQuotes],
+            Ghc2021 => &[
+                ExistentialQuantification,
+                FlexibleContexts,
+                GadtSyntax,
+                PolyKinds,
+                ScopedTypeVariables,
+                TypeOperators,
+            ],
+            Ghc2024 => &[Ghc2021, DataKinds, Gadts],
+            _ => &[],
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Extensions(BTreeSet<Extension>);
+
+impl Default for Extensions {
+    fn default() -> Self {
+        Self([Extension::ImplicitPrelude, Extension::MonomorphismRestriction].into())
+    }
+}
+
+impl Extensions {
+    pub fn has(&self, extension: Extension) -> bool {
+        self.0.contains(&extension)
+    }
+
+    /// Applies one word of a pragma, such as `GADTs` or `NoImplicitPrelude`.
+    pub fn set(&mut self, word: &str) {
+        if let Ok(extension) = word.parse() {
+            self.enable(extension);
+        } else if let Some(Ok(extension)) = word.strip_prefix("No").map(str::parse) {
+            self.0.remove(&extension);
+        }
+    }
+
+    fn enable(&mut self, extension: Extension) {
+        self.0.insert(extension);
+        if extension == Extension::RebindableSyntax {
+            self.0.remove(&Extension::ImplicitPrelude);
+        }
+        extension.implies().iter().for_each(|&implied| self.enable(implied));
+    }
+
+    pub(super) fn with_pragmas_of(&self, code: &str) -> Self {
+        let mut extensions = self.clone();
+        for pragma in ExtensionPragma::all_in(code) {
+            pragma.entries.iter().for_each(|(word, _)| extensions.set(word));
+        }
+        extensions
+    }
+}
+
+/// A `LANGUAGE` or `OPTIONS_GHC` pragma at the head of a file.
+pub struct ExtensionPragma<'a> {
+    pub span: Span,
+    pub is_language: bool,
+    /// Each extension's name or other flag, and where it is written (with its `-X`).
+    pub entries: Vec<(&'a str, Span)>,
+}
+
+impl<'a> ExtensionPragma<'a> {
+    pub fn all_in(code: &'a str) -> Vec<Self> {
+        Lexer::new(code, 0, &Extensions::default())
+            .take_while(|token| token.is_trivia())
+            .filter(|token| token.kind == TokenKind::Pragma)
+            .filter_map(|token| Self::read(code, token.span))
+            .collect()
+    }
+
+    fn read(code: &'a str, span: Span) -> Option<Self> {
+        let inside = code.get(..span.end.checked_sub("#-}".len())?)?;
+        let mut tokens = Lexer::new(inside, span.start + "{-#".len(), &Extensions::default());
+        let keyword = tokens.next()?;
+        let is_language = keyword.text.eq_ignore_ascii_case("LANGUAGE");
+        let entries = if is_language {
+            tokens.filter(|token| token.kind == TokenKind::Upper).map(|token| (token.text, token.span)).collect()
+        } else if keyword.text.to_ascii_uppercase().starts_with("OPTIONS") {
+            flags(inside, keyword.span.end)
+        } else {
+            return None;
+        };
+        Some(Self { span, is_language, entries })
+    }
+}
+
+fn flags(text: &str, mut offset: usize) -> Vec<(&str, Span)> {
+    let mut flags = Vec::new();
+    for word in text[offset..].split_inclusive(char::is_whitespace) {
+        let flag = word.trim_end();
+        if !flag.is_empty() {
+            let name = if flag == "-cpp" { "CPP" } else { flag.strip_prefix("-X").unwrap_or(flag) };
+            flags.push((name, Span::new(offset, offset + flag.len())));
+        }
+        offset += word.len();
+    }
+    flags
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn pragmas_apply_in_order_and_only_at_the_head() {
+        let code = "{-# OPTIONS_GHC -Wall -XGADTs #-}\n{-# language NoMonoLocalBinds #-}\nx = 1\n{-# LANGUAGE CPP #-}";
+        let extensions = Extensions::default().with_pragmas_of(code);
+        assert!(extensions.has(Extension::Gadts) && extensions.has(Extension::GadtSyntax));
+        assert!(!extensions.has(Extension::MonoLocalBinds) && !extensions.has(Extension::Cpp));
+    }
+}

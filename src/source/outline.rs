@@ -1,0 +1,63 @@
+//! What the tokens alone say about a module. It decides which modules are worth parsing.
+
+use rustc_hash::FxHashSet;
+use ustr::{Ustr, ustr};
+
+use super::{Source, TokenKind};
+use crate::diagnostic::Span;
+
+#[derive(Debug)]
+pub struct Outline {
+    pub name: Ustr,
+    pub imports: Vec<ImportedModule>,
+    /// Every identifier and operator, without its qualifier.
+    pub words: FxHashSet<Ustr>,
+    /// Whether a `data` or `newtype` declaration has a `where` or a `~` in it.
+    pub may_declare_gadt: bool,
+}
+
+#[derive(Debug)]
+pub struct ImportedModule {
+    pub name: Ustr,
+    pub span: Span,
+    /// `{-# SOURCE #-}`: the import reads the module's boot file.
+    pub boot: bool,
+}
+
+impl Outline {
+    pub fn of(source: &Source) -> Self {
+        let mut outline =
+            Self { name: ustr("Main"), imports: Vec::new(), words: FxHashSet::default(), may_declare_gadt: false };
+        let mut words = FxHashSet::default();
+        let (mut awaited, mut boot, mut data_column) = (None, false, None);
+        for token in source.lex(source.span()) {
+            boot |= token.kind == TokenKind::Pragma && token.text.contains("SOURCE");
+            if token.is_trivia() {
+                continue;
+            }
+            let column = || source.column(token.span.start);
+            data_column = data_column.filter(|&data| !source.starts_line(token.span.start) || column() > data);
+            match (token.text, awaited) {
+                ("module", _) if words.is_empty() => awaited = Some("module"),
+                ("import", None) => (awaited, boot) = (Some("import"), false),
+                ("foreign", _) => awaited = Some("foreign"),
+                ("::", Some("foreign")) => awaited = None,
+                ("data" | "newtype", _) => data_column = Some(column()),
+                ("where" | "~", _) => outline.may_declare_gadt |= data_column.is_some(),
+                (name, Some("module")) if token.kind == TokenKind::Upper => {
+                    (outline.name, awaited) = (ustr(name), None)
+                }
+                (name, Some("import")) if token.kind == TokenKind::Upper => {
+                    outline.imports.push(ImportedModule { name: ustr(name), span: token.span, boot });
+                    awaited = None;
+                }
+                _ => {}
+            }
+            if token.is_name() {
+                words.insert(token.base);
+            }
+        }
+        outline.words = words.into_iter().map(ustr).collect();
+        outline
+    }
+}

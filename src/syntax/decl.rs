@@ -1,0 +1,158 @@
+//! Declarations.
+
+use ustr::Ustr;
+
+use super::{Clauses, Fixity, Ident, Pat, Rhs, TypeBinder, TypeExpr};
+use crate::diagnostic::Span;
+
+#[derive(Clone, Debug)]
+pub struct Decl {
+    pub span: Span,
+    pub kind: DeclKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum DeclKind {
+    Signature(Vec<Ident>, TypeExpr),
+    /// All the clauses of a function. A variable binding has one clause and no patterns.
+    Function(Ident, Clauses),
+    PatternBinding(Pat, Rhs),
+    Fixity(Fixity, Vec<Ident>),
+    Data(Box<DataDecl>),
+    Synonym(TypeHead, TypeExpr),
+    KindSignature(Ident, TypeExpr),
+    Class(Box<ClassDecl>),
+    /// `default m :: t` in a class.
+    DefaultSignature(Vec<Ident>, TypeExpr),
+    Instance(Box<InstanceDecl>),
+    Default(Vec<TypeExpr>),
+    Foreign(Ident, TypeExpr),
+    Family(Box<FamilyDecl>),
+    FamilyInstance(Box<FamilyEquation>),
+    PatternSignature(Vec<Ident>, TypeExpr),
+    PatternSynonym(Box<PatternSynonym>),
+    /// Something that is passed through, as long as it mentions nothing that is rewritten.
+    Unsupported(&'static str),
+    /// The grammar gave up at this place.
+    Unreadable(Span),
+}
+
+/// The name and parameters on the left of a type or class declaration.
+#[derive(Clone, Debug)]
+pub struct TypeHead {
+    pub span: Span,
+    pub name: Ident,
+    pub parameters: Vec<TypeBinder>,
+    pub is_infix: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct DataDecl {
+    pub is_newtype: bool,
+    pub head: TypeHead,
+    /// For `data instance`: the family applied to its arguments. The head only names the family.
+    pub instance_of: Option<TypeExpr>,
+    pub kind: Option<TypeExpr>,
+    /// The `where` of a declaration in GADT syntax.
+    pub gadt_where: Option<Span>,
+    pub constructors: Vec<ConstructorDecl>,
+    pub deriving: Vec<TypeExpr>,
+    pub deriving_span: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ConstructorDecl {
+    pub span: Span,
+    /// More than one for `A, B :: ...`.
+    pub names: Vec<Ident>,
+    pub forall: Option<Vec<TypeBinder>>,
+    pub context: Option<TypeExpr>,
+    pub fields: Vec<FieldDecl>,
+    /// The braces of a record.
+    pub braces: Option<Span>,
+    pub is_infix: bool,
+    /// Written in GADT syntax only.
+    pub result: Option<TypeExpr>,
+}
+
+#[derive(Clone, Debug)]
+pub struct FieldDecl {
+    /// Empty unless the constructor is a record; more than one for `x, y :: t`.
+    pub names: Vec<Ident>,
+    /// The type with its `!` or `~`.
+    pub span: Span,
+    pub is_strict: bool,
+    pub ty: TypeExpr,
+}
+
+#[derive(Clone, Debug)]
+pub struct ClassDecl {
+    pub context: Option<TypeExpr>,
+    pub head: TypeHead,
+    pub dependencies: Vec<(Vec<Ustr>, Vec<Ustr>)>,
+    pub members: Vec<Decl>,
+}
+
+#[derive(Clone, Debug)]
+pub struct InstanceDecl {
+    /// The whole type after `instance`, with its `forall` and context.
+    pub ty: TypeExpr,
+    pub members: Vec<Decl>,
+    /// `deriving instance`
+    pub is_derived: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct FamilyDecl {
+    pub head: TypeHead,
+    pub is_data: bool,
+    /// The equations of a closed family.
+    pub equations: Option<Vec<FamilyEquation>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct FamilyEquation {
+    pub left: TypeExpr,
+    pub right: TypeExpr,
+}
+
+#[derive(Clone, Debug)]
+pub struct PatternSynonym {
+    pub name: Ident,
+    /// From the name to the last parameter.
+    pub head: Span,
+    pub parameters: Vec<Ident>,
+    pub is_record: bool,
+    pub pattern: Pat,
+    /// Written with `=`, so that the pattern also builds.
+    pub is_implicitly_bidirectional: bool,
+    /// The clauses after `where`.
+    pub builder: Clauses,
+}
+
+impl Decl {
+    /// The variables that a binding defines.
+    pub fn binders(&self) -> Vec<&Ident> {
+        match &self.kind {
+            DeclKind::Function(name, _) => vec![name],
+            DeclKind::PatternBinding(pattern, _) => pattern.binders(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// The declarations inside a class or an instance.
+    pub fn members(&self) -> &[Decl] {
+        match &self.kind {
+            DeclKind::Class(class) => &class.members,
+            DeclKind::Instance(instance) => &instance.members,
+            _ => &[],
+        }
+    }
+}
+
+impl ConstructorDecl {
+    /// Each field on its own, with its label if it has one.
+    pub fn each_field(&self) -> impl Iterator<Item = (Option<&Ident>, &FieldDecl)> {
+        self.fields.iter().flat_map(|field| (0..field.names.len().max(1)).map(move |i| (field.names.get(i), field)))
+    }
+}

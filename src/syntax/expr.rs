@@ -1,0 +1,272 @@
+//! Expressions and patterns.
+
+use super::{ChainItem, Decl, Ident, TypeExpr};
+use crate::diagnostic::Span;
+
+/// Tells apart the expressions and patterns of one module. Name resolution hands them out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub usize);
+
+#[derive(Clone, Debug)]
+pub struct Expr {
+    pub id: NodeId,
+    pub span: Span,
+    pub kind: ExprKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum ExprKind {
+    /// A variable or a constructor.
+    Name(Ident),
+    Literal(Literal),
+    App(Box<Expr>, Box<Expr>),
+    TypeApp(Box<Expr>, TypeExpr),
+    /// Name resolution turns every chain into `Infix` and `Negate`.
+    Chain(Vec<ChainItem<Expr, Expr>>),
+    Infix {
+        left: Box<Expr>,
+        operator: Box<Expr>,
+        right: Box<Expr>,
+    },
+    Negate(Box<Expr>),
+    LeftSection {
+        left: Box<Expr>,
+        operator: Box<Expr>,
+    },
+    RightSection {
+        operator: Box<Expr>,
+        right: Box<Expr>,
+    },
+    Lambda(Box<Clause>),
+    LambdaCase(Clauses),
+    Let(Vec<Decl>, Box<Expr>),
+    If(Box<[Expr; 3]>),
+    MultiIf(Vec<Guarded>),
+    Case(Box<Expr>, Clauses),
+    Do(Vec<Stmt>),
+    /// A missing component makes it a section.
+    Tuple(Vec<Option<Expr>>),
+    List(Vec<Expr>),
+    /// `[a ..]`, `[a, b .. c]` and the like, by the elements that are written.
+    Sequence(Vec<Expr>),
+    Comprehension(Box<Expr>, Vec<Stmt>),
+    Paren(Box<Expr>),
+    Typed(Box<Expr>, TypeExpr),
+    /// A construction if the head is a constructor, and otherwise an update.
+    Record(Box<Expr>, Fields<Expr>),
+    Unsupported(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Literal {
+    Integer,
+    Fraction,
+    Char,
+    String,
+}
+
+/// The braces of a record expression or pattern.
+#[derive(Clone, Debug)]
+pub struct Fields<T> {
+    pub span: Span,
+    pub fields: Vec<Field<T>>,
+    /// `..`; name resolution adds the fields that it stands for.
+    pub wildcard: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Field<T> {
+    pub name: Ident,
+    pub value: T,
+    pub form: FieldForm,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FieldForm {
+    Explicit,
+    Pun,
+    Wildcard,
+}
+
+/// The clauses of a function, or the alternatives of a `case`.
+pub type Clauses = Vec<Clause>;
+
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub span: Span,
+    pub patterns: Vec<Pat>,
+    /// Whether the first two patterns stand on either side of the function's name.
+    pub is_infix: bool,
+    pub rhs: Rhs,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rhs {
+    /// From the first `=`, `->` or `|` to the end of the `where`.
+    pub span: Span,
+    pub branches: Vec<Guarded>,
+    pub bindings: Vec<Decl>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Guarded {
+    pub guards: Vec<Stmt>,
+    /// The `=` or `->`.
+    pub arrow: Span,
+    pub body: Expr,
+}
+
+/// A statement of a `do`, a qualifier of a comprehension, or a guard.
+#[derive(Clone, Debug)]
+pub struct Stmt {
+    pub span: Span,
+    pub kind: StmtKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum StmtKind {
+    Bind(Pat, Expr),
+    Let(Vec<Decl>),
+    Expr(Expr),
+}
+
+#[derive(Clone, Debug)]
+pub struct Pat {
+    pub id: NodeId,
+    pub span: Span,
+    pub kind: PatKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum PatKind {
+    Var(Ident),
+    Wildcard,
+    Literal(Literal),
+    Con {
+        constructor: Ident,
+        arguments: Vec<Pat>,
+        is_infix: bool,
+    },
+    /// Name resolution turns every chain into `Con`.
+    Chain(Vec<ChainItem<Pat, Ident>>),
+    Record(Ident, Fields<Pat>),
+    Tuple(Vec<Pat>),
+    List(Vec<Pat>),
+    Paren(Box<Pat>),
+    As(Ident, Box<Pat>),
+    Lazy(Box<Pat>),
+    Bang(Box<Pat>),
+    Typed(Box<Pat>, TypeExpr),
+    View(Box<Expr>, Box<Pat>),
+    Unsupported(&'static str),
+}
+
+impl Expr {
+    pub fn new(span: Span, kind: ExprKind) -> Self {
+        Self { id: NodeId::default(), span, kind }
+    }
+
+    pub fn without_parens(&self) -> &Expr {
+        match &self.kind {
+            ExprKind::Paren(inner) => inner.without_parens(),
+            _ => self,
+        }
+    }
+
+    pub fn as_name(&self) -> Option<&Ident> {
+        match &self.kind {
+            ExprKind::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn as_constructor(&self) -> Option<&Ident> {
+        self.as_name().filter(|name| name.is_constructor())
+    }
+
+    /// Whether it can be an argument without parentheses.
+    pub fn is_atomic(&self) -> bool {
+        use ExprKind::*;
+        matches!(
+            self.kind,
+            Name(_)
+                | Literal(_)
+                | LeftSection { .. }
+                | RightSection { .. }
+                | Tuple(_)
+                | List(_)
+                | Sequence(_)
+                | Comprehension(..)
+                | Paren(_)
+        )
+    }
+}
+
+impl Pat {
+    pub fn new(span: Span, kind: PatKind) -> Self {
+        Self { id: NodeId::default(), span, kind }
+    }
+
+    pub fn without_parens(&self) -> &Pat {
+        match &self.kind {
+            PatKind::Paren(inner) => inner.without_parens(),
+            _ => self,
+        }
+    }
+
+    /// Whether it can be an argument without parentheses.
+    pub fn is_atomic(&self) -> bool {
+        match &self.kind {
+            PatKind::Con { arguments, .. } => arguments.is_empty(),
+            PatKind::Chain(_) | PatKind::Typed(..) | PatKind::View(..) => false,
+            _ => true,
+        }
+    }
+
+    /// The patterns directly inside, in the order in which they are matched.
+    pub fn children(&self) -> Vec<&Pat> {
+        use PatKind::*;
+        match &self.kind {
+            Var(_) | Wildcard | Literal(_) | Unsupported(_) => Vec::new(),
+            Con { arguments: parts, .. } | Tuple(parts) | List(parts) => parts.iter().collect(),
+            Record(_, fields) => fields.fields.iter().map(|field| &field.value).collect(),
+            Paren(inner) | As(_, inner) | Lazy(inner) | Bang(inner) | Typed(inner, _) | View(_, inner) => vec![inner],
+            Chain(items) => items
+                .iter()
+                .filter_map(|item| match item {
+                    ChainItem::Operand(part) => Some(part),
+                    _ => None,
+                })
+                .collect(),
+        }
+    }
+
+    /// This pattern and all inside it, in the order in which they are matched.
+    pub fn descendants(&self) -> Vec<&Pat> {
+        let (mut found, mut pending) = (Vec::new(), vec![self]);
+        while let Some(next) = pending.pop() {
+            found.push(next);
+            pending.extend(next.children().into_iter().rev());
+        }
+        found
+    }
+
+    pub fn binder(&self) -> Option<&Ident> {
+        match &self.kind {
+            PatKind::Var(name) | PatKind::As(name, _) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The variables that it binds, from the left.
+    pub fn binders(&self) -> Vec<&Ident> {
+        self.descendants().into_iter().filter_map(Pat::binder).collect()
+    }
+
+    pub fn constructor(&self) -> Option<&Ident> {
+        match &self.kind {
+            PatKind::Con { constructor, .. } | PatKind::Record(constructor, _) => Some(constructor),
+            _ => None,
+        }
+    }
+}

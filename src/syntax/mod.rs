@@ -1,0 +1,19 @@
+//! The syntax tree, and the only code that knows tree-sitter.
+
+mod decl;
+mod expr;
+mod fixity;
+mod lower;
+mod module;
+mod name;
+mod parse;
+mod ty;
+pub mod visit;
+
+pub use decl::*;
+pub use expr::*;
+pub use fixity::{Associativity, ChainItem, Fixity, Operators, resolve_chain};
+pub use module::*;
+pub use name::{BinderId, Ident, Name, Namespace, Target, builtin, is_operator};
+pub use parse::{parse_declarations, parse_module};
+pub use ty::*;

@@ -1,0 +1,128 @@
+use std::fmt;
+
+use ustr::{Ustr, ustr};
+
+use crate::diagnostic::Span;
+use crate::source::is_symbol_char;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Namespace {
+    /// Types and classes.
+    Type,
+    /// Variables, constructors and fields.
+    Value,
+}
+
+/// A top-level thing, named by the module that defines it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Name {
+    pub module: Ustr,
+    pub base: Ustr,
+}
+
+impl Name {
+    pub fn new(module: &str, base: &str) -> Self {
+        Self { module: ustr(module), base: ustr(base) }
+    }
+
+    pub fn is(self, module: &str, base: &str) -> bool {
+        self.base == base && self.module == module
+    }
+}
+
+impl fmt::Display for Name {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.base.fmt(f)
+    }
+}
+
+/// Tells apart the local variables of one module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BinderId(pub usize);
+
+/// What a name in an expression or a pattern refers to, or binds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Target {
+    /// Names have not been resolved yet, or this one comes from a module that cannot be read.
+    Unknown,
+    Local(BinderId),
+    Global(Name),
+}
+
+/// A name as it is written. The span includes its parentheses or backquotes.
+#[derive(Clone, Copy, Debug)]
+pub struct Ident {
+    pub qualifier: Option<Ustr>,
+    pub base: Ustr,
+    pub span: Span,
+    pub target: Target,
+}
+
+impl Ident {
+    pub fn global(&self) -> Option<Name> {
+        match self.target {
+            Target::Global(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn is_constructor(&self) -> bool {
+        self.base.starts_with(|c: char| c.is_uppercase() || matches!(c, ':' | '(' | '['))
+    }
+
+    /// The name as it is written where it is applied: `f`, `M.f` or `(+)`.
+    pub fn prefix_form(&self) -> String {
+        if is_operator(&self.base) { format!("({self})") } else { self.to_string() }
+    }
+}
+
+impl fmt::Display for Ident {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.qualifier {
+            Some(qualifier) => write!(f, "{qualifier}.{}", self.base),
+            None => self.base.fmt(f),
+        }
+    }
+}
+
+pub fn is_operator(base: &str) -> bool {
+    base.starts_with(is_symbol_char)
+}
+
+/// The types and constructors that have syntax of their own, and no declaration.
+pub mod builtin {
+    use super::Name;
+
+    pub const MODULE: &str = "<built-in>";
+
+    pub fn arrow() -> Name {
+        Name::new(MODULE, "->")
+    }
+
+    /// The list type, and the empty list.
+    pub fn list() -> Name {
+        Name::new(MODULE, "[]")
+    }
+
+    pub fn cons() -> Name {
+        Name::new(MODULE, ":")
+    }
+
+    pub fn equality() -> Name {
+        Name::new(MODULE, "~")
+    }
+
+    /// The tuple type or constructor; the unit for no components.
+    pub fn tuple(components: usize) -> Name {
+        Name::new(MODULE, &format!("({})", ",".repeat(components.saturating_sub(1))))
+    }
+
+    pub fn tuple_size(name: Name) -> Option<usize> {
+        let commas = name.base.strip_prefix('(').filter(|_| name.module == MODULE)?.len() - 1;
+        Some(if commas == 0 { 0 } else { commas + 1 })
+    }
+
+    pub fn named(base: &str) -> Option<Name> {
+        (base.starts_with('(') || matches!(base, "->" | "[]" | ":")).then(|| Name::new(MODULE, base))
+    }
+}

@@ -1,0 +1,114 @@
+//! Runs the grammar on one top-level item at a time, so that an error stays inside its item.
+
+use std::cell::RefCell;
+
+use tree_sitter::{Parser, Tree};
+
+use super::lower::{Lower, Unreadable, group_clauses};
+use super::{Decl, DeclKind, Module};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::source::{Parseable, Source, Token, TokenKind, TopLevel};
+
+thread_local! {
+    static PARSER: RefCell<Parser> = RefCell::new({
+        let mut parser = Parser::new();
+        // Were the grammar's version refused, every item would be reported as unreadable.
+        let _ = parser.set_language(&tree_sitter_haskell::LANGUAGE.into());
+        parser
+    });
+}
+
+/// Fails if the module's head cannot be read. Other errors become `DeclKind::Unreadable`.
+pub fn parse_module(source: &Source) -> Result<Module> {
+    let tokens: Vec<Token> = source.tokens(source.span()).collect();
+    if let Some(token) = tokens.iter().find(|token| token.kind == TokenKind::Unterminated) {
+        let what = if token.text.starts_with('"') { "string" } else { "comment" };
+        let error = Diagnostic::new(Code::Syntax, format!("this {what} is never closed"));
+        return Err(error
+            .at(Span::new(token.span.start, token.span.start + 1), "it starts here")
+            .in_file(&source.file));
+    }
+    let top = TopLevel::of(source, &tokens);
+    let mut module = Module { header: top.header, in_braces: top.in_braces, ..Module::default() };
+    for &item in top.header.iter().chain(&top.items) {
+        let first = tokens.partition_point(|token| token.span.start < item.start);
+        let tokens = &tokens[first..tokens.partition_point(|token| token.span.start < item.end)];
+        match parse_item(source, tokens, &mut module) {
+            Ok(()) => {}
+            Err(Unreadable::TooDeep(at)) => {
+                let error = Diagnostic::new(Code::Limit, "the code is nested too deeply").at(at, "");
+                return Err(error.help("name some of its parts").in_file(&source.file));
+            }
+            Err(Unreadable::At(at)) if matches!(tokens[0].text, "module" | "import") => {
+                return Err(syntax_error(source, at));
+            }
+            Err(Unreadable::At(at)) => module.decls.push(Decl { span: item, kind: DeclKind::Unreadable(at) }),
+        }
+    }
+    module.decls = group_clauses(module.decls);
+    Ok(module)
+}
+
+/// The declarations in a text that has no module head.
+pub fn parse_declarations(source: &Source) -> Vec<Decl> {
+    parse_module(source).map(|module| module.decls).unwrap_or_default()
+}
+
+impl Module {
+    /// The declarations that the grammar could not read, each with its error.
+    pub fn syntax_errors<'a>(&'a self, source: &'a Source) -> impl Iterator<Item = (Span, Diagnostic)> + 'a {
+        self.decls.iter().filter_map(|decl| match decl.kind {
+            DeclKind::Unreadable(at) => Some((decl.span, syntax_error(source, at))),
+            _ => None,
+        })
+    }
+}
+
+fn syntax_error(source: &Source, at: Span) -> Diagnostic {
+    let on_first_line = Span::new(at.start, at.end.min(source.line_end(at.start)));
+    Diagnostic::new(Code::Syntax, "syntax error")
+        .at(on_first_line, "this cannot be read as Haskell")
+        .help("fix the error; if GHC accepts the code, write it in a more usual way")
+        .in_file(&source.file)
+}
+
+fn parse_item(source: &Source, tokens: &[Token], module: &mut Module) -> std::result::Result<(), Unreadable> {
+    let whole = tokens[0].span.to(tokens[tokens.len() - 1].span);
+    if let Some(stray) = unbalanced_bracket(tokens) {
+        return Err(Unreadable::At(stray));
+    }
+    let parseable = Parseable::of(source, tokens);
+    let tree = PARSER.with_borrow_mut(|parser| parser.parse(&parseable.text, None)).ok_or(Unreadable::At(whole))?;
+    let lower = Lower::new(source, &parseable);
+    match first_error(&tree) {
+        Some(error) => {
+            let at = lower.span(error);
+            let at_or_after = tokens.iter().find(|token| token.span.end > at.start).or(tokens.last());
+            Err(Unreadable::At(if at.is_empty() { at_or_after.map_or(whole, |token| token.span) } else { at }))
+        }
+        None => lower.item(tree.root_node(), module),
+    }
+}
+
+fn unbalanced_bracket(tokens: &[Token]) -> Option<Span> {
+    let mut open = Vec::new();
+    for token in tokens {
+        if token.opens_bracket() {
+            open.push(token);
+        } else if token.closes_bracket() {
+            match open.pop() {
+                Some(opener) if matches!((opener.text, token.text), ("(", ")") | ("[", "]") | ("{", "}")) => {}
+                _ => return Some(token.span),
+            }
+        }
+    }
+    open.last().map(|opener| opener.span)
+}
+
+fn first_error(tree: &Tree) -> Option<tree_sitter::Node<'_>> {
+    let mut node = Some(tree.root_node()).filter(|root| root.has_error())?;
+    while let Some(child) = node.children(&mut node.walk()).find(|child| child.has_error()) {
+        node = child;
+    }
+    Some(node)
+}

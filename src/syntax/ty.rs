@@ -1,0 +1,129 @@
+//! Types and kinds as they are written.
+
+use ustr::Ustr;
+
+use super::{ChainItem, Ident};
+use crate::diagnostic::Span;
+
+#[derive(Clone, Debug)]
+pub struct TypeExpr {
+    pub span: Span,
+    pub kind: TypeKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum TypeKind {
+    Var(Ustr),
+    Con(Ident),
+    /// A data constructor with a tick.
+    Promoted(Ident),
+    App(Box<TypeExpr>, Box<TypeExpr>),
+    Function(Box<TypeExpr>, Box<TypeExpr>),
+    Chain(Vec<ChainItem<TypeExpr, TypeExpr>>),
+    List(Box<TypeExpr>),
+    Tuple(Vec<TypeExpr>),
+    PromotedList(Vec<TypeExpr>),
+    PromotedTuple(Vec<TypeExpr>),
+    Forall(Vec<TypeBinder>, Box<TypeExpr>),
+    /// A context, and the type that it qualifies.
+    Qualified(Box<TypeExpr>, Box<TypeExpr>),
+    Paren(Box<TypeExpr>),
+    Kinded(Box<TypeExpr>, Box<TypeExpr>),
+    Literal(Ustr),
+    Star,
+    Wildcard,
+    Unsupported(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub struct TypeBinder {
+    pub span: Span,
+    pub name: Ustr,
+    pub kind: Option<TypeExpr>,
+    /// Written in braces, so that type applications skip it.
+    pub inferred: bool,
+}
+
+impl TypeExpr {
+    pub fn without_parens(&self) -> &TypeExpr {
+        match &self.kind {
+            TypeKind::Paren(inner) => inner.without_parens(),
+            _ => self,
+        }
+    }
+
+    /// Whether it can be an argument without parentheses.
+    pub fn is_atomic(&self) -> bool {
+        use TypeKind::*;
+        !matches!(self.kind, App(..) | Function(..) | Chain(_) | Forall(..) | Qualified(..) | Kinded(..))
+    }
+
+    pub fn children(&self) -> Vec<&TypeExpr> {
+        use TypeKind::*;
+        match &self.kind {
+            Var(_) | Con(_) | Promoted(_) | Literal(_) | Star | Wildcard | Unsupported(_) => Vec::new(),
+            App(a, b) | Function(a, b) | Qualified(a, b) | Kinded(a, b) => vec![a, b],
+            List(inner) | Paren(inner) => vec![inner],
+            Tuple(parts) | PromotedList(parts) | PromotedTuple(parts) => parts.iter().collect(),
+            Forall(binders, body) => binders.iter().filter_map(|b| b.kind.as_ref()).chain([&**body]).collect(),
+            Chain(items) => items
+                .iter()
+                .filter_map(|item| match item {
+                    ChainItem::Operand(part) | ChainItem::Operator(part) => Some(part),
+                    ChainItem::Minus(_) => None,
+                })
+                .collect(),
+        }
+    }
+
+    /// Each occurrence of a variable that no `forall` inside binds, from the left.
+    pub fn free_variables(&self) -> Vec<(Ustr, Span)> {
+        let mut found: Vec<_> = self.children().into_iter().flat_map(TypeExpr::free_variables).collect();
+        match &self.kind {
+            TypeKind::Var(name) => found.push((*name, self.span)),
+            TypeKind::Forall(binders, _) => found.retain(|(name, _)| binders.iter().all(|b| b.name != *name)),
+            _ => {}
+        }
+        found
+    }
+
+    /// The constraints of a context.
+    pub fn constraints(&self) -> Vec<&TypeExpr> {
+        let context = self.without_parens();
+        match &context.kind {
+            TypeKind::Tuple(parts) => parts.iter().flat_map(TypeExpr::constraints).collect(),
+            _ => vec![context],
+        }
+    }
+
+    /// The two sides of `a ~ b`.
+    pub fn as_equality(&self) -> Option<(Span, Span)> {
+        let TypeKind::Chain(items) = &self.without_parens().kind else { return None };
+        let tilde = items.iter().position(
+            |item| matches!(item, ChainItem::Operator(TypeExpr { kind: TypeKind::Con(op), .. }) if op.base == "~"),
+        )?;
+        let span_of = |side: &[ChainItem<TypeExpr, TypeExpr>]| match (side.first()?, side.last()?) {
+            (ChainItem::Operand(first), ChainItem::Operand(last)) => Some(first.span.to(last.span)),
+            _ => None,
+        };
+        span_of(&items[..tilde]).zip(span_of(&items[tilde + 1..]))
+    }
+
+    /// The head of an application and its arguments. A single infix operator counts as a head.
+    pub fn spine(&self) -> (&TypeExpr, Vec<&TypeExpr>) {
+        use ChainItem::{Operand, Operator};
+        match &self.kind {
+            TypeKind::Paren(inner) | TypeKind::Kinded(inner, _) => inner.spine(),
+            TypeKind::App(function, argument) => {
+                let (head, mut arguments) = function.spine();
+                arguments.push(argument);
+                (head, arguments)
+            }
+            TypeKind::Chain(items) => match items.as_slice() {
+                [Operand(left), Operator(head), Operand(right)] => (head, vec![left, right]),
+                _ => (self, Vec::new()),
+            },
+            _ => (self, Vec::new()),
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! One traversal of the tree, for the passes that only look for something.
+
+use super::*;
+
+/// A part of the tree that can hold an expression or a pattern.
+#[derive(Clone, Copy, Debug)]
+pub enum Node<'a> {
+    Decl(&'a Decl),
+    Expr(&'a Expr),
+    Pat(&'a Pat),
+}
+
+impl<'a> Node<'a> {
+    pub fn span(self) -> crate::diagnostic::Span {
+        match self {
+            Node::Decl(decl) => decl.span,
+            Node::Expr(expr) => expr.span,
+            Node::Pat(pattern) => pattern.span,
+        }
+    }
+
+    pub fn children(self) -> Vec<Node<'a>> {
+        let mut children = Children(Vec::new());
+        match self {
+            Node::Decl(decl) => children.of_decl(decl),
+            Node::Expr(expr) => children.of_expr(expr),
+            Node::Pat(pattern) => {
+                if let PatKind::View(view, _) = &pattern.kind {
+                    children.exprs([&**view]);
+                }
+                children.0.extend(pattern.children().into_iter().map(Node::Pat));
+            }
+        }
+        children.0
+    }
+
+    /// This node and all inside it, outermost first.
+    pub fn descendants(self) -> impl Iterator<Item = Node<'a>> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    /// The variables and constructors that the expressions inside it use.
+    pub fn uses(self) -> impl Iterator<Item = &'a Ident> {
+        self.descendants().filter_map(|node| match node {
+            Node::Expr(expr) => expr.as_name(),
+            _ => None,
+        })
+    }
+
+    pub fn patterns(self) -> impl Iterator<Item = &'a Pat> {
+        self.descendants().filter_map(|node| match node {
+            Node::Pat(pattern) => Some(pattern),
+            _ => None,
+        })
+    }
+}
+
+struct Children<'a>(Vec<Node<'a>>);
+
+impl<'a> Children<'a> {
+    fn of_decl(&mut self, decl: &'a Decl) {
+        match &decl.kind {
+            DeclKind::Function(_, clauses) => self.clauses(clauses),
+            DeclKind::PatternBinding(pattern, rhs) => {
+                self.0.push(Node::Pat(pattern));
+                self.rhs(rhs);
+            }
+            DeclKind::PatternSynonym(synonym) => {
+                self.0.push(Node::Pat(&synonym.pattern));
+                self.clauses(&synonym.builder);
+            }
+            _ => self.decls(decl.members()),
+        }
+    }
+
+    fn of_expr(&mut self, expr: &'a Expr) {
+        use ExprKind::*;
+        match &expr.kind {
+            Name(_) | Literal(_) | Unsupported(_) => {}
+            App(a, b) | LeftSection { left: a, operator: b } | RightSection { operator: a, right: b } => {
+                self.exprs([&**a, b]);
+            }
+            TypeApp(inner, _) | Negate(inner) | Paren(inner) | Typed(inner, _) => self.exprs([&**inner]),
+            Chain(items) => self.exprs(items.iter().filter_map(|item| match item {
+                ChainItem::Operand(part) | ChainItem::Operator(part) => Some(part),
+                ChainItem::Minus(_) => None,
+            })),
+            Infix { left, operator, right } => self.exprs([&**left, operator, right]),
+            Lambda(clause) => self.clauses(std::slice::from_ref(clause)),
+            LambdaCase(clauses) => self.clauses(clauses),
+            Let(decls, body) => {
+                self.decls(decls);
+                self.exprs([&**body]);
+            }
+            If(parts) => self.exprs(parts.iter()),
+            MultiIf(branches) => self.branches(branches),
+            Case(scrutinee, clauses) => {
+                self.exprs([&**scrutinee]);
+                self.clauses(clauses);
+            }
+            Do(stmts) => self.stmts(stmts),
+            Tuple(parts) => self.exprs(parts.iter().flatten()),
+            List(parts) | Sequence(parts) => self.exprs(parts),
+            Comprehension(head, stmts) => {
+                self.stmts(stmts);
+                self.exprs([&**head]);
+            }
+            Record(head, fields) => self.exprs([&**head].into_iter().chain(fields.fields.iter().map(|f| &f.value))),
+        }
+    }
+
+    fn exprs(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) {
+        self.0.extend(exprs.into_iter().map(Node::Expr));
+    }
+
+    fn decls(&mut self, decls: &'a [Decl]) {
+        self.0.extend(decls.iter().map(Node::Decl));
+    }
+
+    fn clauses(&mut self, clauses: &'a [Clause]) {
+        for clause in clauses {
+            self.0.extend(clause.patterns.iter().map(Node::Pat));
+            self.rhs(&clause.rhs);
+        }
+    }
+
+    fn rhs(&mut self, rhs: &'a Rhs) {
+        self.branches(&rhs.branches);
+        self.decls(&rhs.bindings);
+    }
+
+    fn branches(&mut self, branches: &'a [Guarded]) {
+        for branch in branches {
+            self.stmts(&branch.guards);
+            self.exprs([&branch.body]);
+        }
+    }
+
+    fn stmts(&mut self, stmts: &'a [Stmt]) {
+        for stmt in stmts {
+            match &stmt.kind {
+                StmtKind::Bind(pattern, value) => self.0.extend([Node::Expr(value), Node::Pat(pattern)]),
+                StmtKind::Let(decls) => self.decls(decls),
+                StmtKind::Expr(expr) => self.exprs([expr]),
+            }
+        }
+    }
+}
