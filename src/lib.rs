@@ -5,6 +5,8 @@
 #[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
+pub mod project;
+#[doc(hidden)]
 pub mod source;
 #[doc(hidden)]
 pub mod syntax;

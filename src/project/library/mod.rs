@@ -1,0 +1,68 @@
+//! The modules of other packages: embedded for common ones, read from the user's GHC for the rest.
+
+mod embedded;
+pub mod generate;
+mod ghc;
+mod installed;
+mod module;
+mod normalise;
+mod trim;
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+pub use ghc::Ghc;
+use installed::Installed;
+pub use module::{Entity, LibraryModule};
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+type Slot = Arc<OnceLock<Option<Arc<LibraryModule>>>>;
+
+pub struct Library {
+    installed: Option<Installed>,
+    /// A slot for each module, so that threads wait only for the module that they ask for.
+    loaded: Mutex<FxHashMap<Ustr, Slot>>,
+}
+
+impl Library {
+    /// The packages that ship with the tool. It never runs GHC.
+    pub fn embedded() -> Library {
+        Library { installed: None, loaded: Mutex::default() }
+    }
+
+    /// Turns to `ghc` for what is not embedded, and runs it no earlier than that.
+    pub fn with_ghc(ghc: Ghc) -> Library {
+        Library { installed: Some(Installed::new(ghc)), loaded: Mutex::default() }
+    }
+
+    /// Hidden modules are found too, since they define what others export.
+    pub fn module(&self, name: Ustr) -> Option<Arc<LibraryModule>> {
+        let slot = self.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(name).or_default().clone();
+        let load = || match embedded::module(&name) {
+            Some(text) => Some(LibraryModule::read(text.into())),
+            None => Some(LibraryModule::read(self.installed.as_ref()?.interface(&name).ok()?.into())),
+        };
+        slot.get_or_init(|| load().map(Arc::new)).clone()
+    }
+
+    /// Why [`Library::module`] has nothing for `name`, as a note for the user.
+    pub fn why_missing(&self, name: Ustr) -> String {
+        match self.installed.as_ref().map(|installed| installed.interface(&name)) {
+            Some(Err(reason)) => reason,
+            _ => format!("`{name}` is not among the built-in interfaces"),
+        }
+    }
+
+    /// The version of the package whose interfaces are used, such as `4.15.1.0`.
+    pub fn package_version(&self, package: &str) -> Option<String> {
+        embedded::package_version(package).map(str::to_owned).or_else(|| self.installed.as_ref()?.version(package))
+    }
+
+    /// The version of the GHC that the embedded interfaces come from.
+    pub fn compiler_version(&self) -> &'static str {
+        embedded::compiler_version()
+    }
+}
+
+#[cfg(test)]
+mod tests;

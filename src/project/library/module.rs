@@ -1,0 +1,171 @@
+//! One module's interface, read from the text that `trim` writes.
+//!
+//! ```text
+//! module NAME
+//! orphans MODULE...
+//! exports types|values PARENT|_ NAME...
+//! infixl|infixr|infix PRECEDENCE NAME
+//! declare TYPE... ; VALUE...     followed by indented Haskell
+//! value SIGNATURE
+//! instance CLASS TYPE
+//! equation FAMILY LEFT = RIGHT
+//! ```
+//!
+//! A qualified name is an original name, and an unqualified one belongs to the module itself.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use ustr::{Ustr, ustr};
+
+use super::normalise::{parse, split_qualified};
+use crate::syntax::{Associativity, Decl, DeclKind, FamilyEquation, Fixity, Name, Namespace, TypeExpr};
+
+/// Something that a module exports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Entity {
+    pub namespace: Namespace,
+    pub name: Name,
+    /// The type or class of a constructor, field, method or associated type.
+    pub parent: Option<Name>,
+}
+
+#[derive(Debug, Default)]
+pub struct LibraryModule {
+    text: Cow<'static, str>,
+    exports: Vec<Entity>,
+    orphans: Vec<Ustr>,
+    fixities: FxHashMap<Ustr, Fixity>,
+    declarations: FxHashMap<(Namespace, Ustr), Range<usize>>,
+    instances: FxHashMap<Name, Vec<Range<usize>>>,
+    equations: FxHashMap<Name, Vec<Range<usize>>>,
+}
+
+impl LibraryModule {
+    /// Indexes the text, and parses none of it. A line that makes no sense is passed over.
+    pub(super) fn read(text: Cow<'static, str>) -> Self {
+        let mut module = Self::default();
+        let own = ustr(text.split_whitespace().nth(1).unwrap_or_default());
+        let mut lines = text.split_inclusive('\n').peekable();
+        let mut end = 0;
+        while let Some(line) = lines.next() {
+            end += line.len();
+            let body_start = end;
+            while let Some(indented) = lines.next_if(|line| line.starts_with(' ')) {
+                end += indented.len();
+            }
+            module.index(own, line, body_start..end);
+        }
+        Self { text, ..module }
+    }
+
+    /// `body` is the indented text that follows `line`.
+    fn index(&mut self, own: Ustr, line: &str, body: Range<usize>) -> Option<()> {
+        let name = |text| {
+            let (module, base) = split_qualified(text);
+            Name { module: module.map_or(own, ustr), base: ustr(base) }
+        };
+        let place_of = |tail: &str| body.start - tail.len()..body.start;
+        let (keyword, rest) = line.split_once(' ')?;
+        let mut words = rest.split_whitespace();
+        match keyword {
+            "orphans" => self.orphans.extend(words.map(ustr)),
+            "exports" => {
+                let namespace = if words.next()? == "types" { Namespace::Type } else { Namespace::Value };
+                let parent = words.next().filter(|&parent| parent != "_").map(name);
+                self.exports.extend(words.map(|word| Entity { namespace, name: name(word), parent }));
+            }
+            "infixl" | "infixr" | "infix" => {
+                let associativity = match keyword {
+                    "infixl" => Associativity::Left,
+                    "infixr" => Associativity::Right,
+                    _ => Associativity::None,
+                };
+                let fixity = Fixity { associativity, precedence: words.next()?.parse().ok()? };
+                self.fixities.insert(ustr(words.next()?), fixity);
+            }
+            "declare" => {
+                let (types, values) = rest.split_once(';')?;
+                for (namespace, names) in [(Namespace::Type, types), (Namespace::Value, values)] {
+                    let entries = names.split_whitespace().map(|base| ((namespace, ustr(base)), body.clone()));
+                    self.declarations.extend(entries);
+                }
+            }
+            "value" => {
+                let base = words.next()?.trim_matches(['(', ')']);
+                self.declarations.insert((Namespace::Value, ustr(base)), place_of(rest));
+            }
+            "instance" | "equation" => {
+                let (owner, text) = rest.split_once(' ')?;
+                let table = if keyword == "instance" { &mut self.instances } else { &mut self.equations };
+                table.entry(name(owner)).or_default().push(place_of(text));
+            }
+            _ => {}
+        }
+        Some(())
+    }
+
+    pub fn exports(&self) -> &[Entity] {
+        &self.exports
+    }
+
+    /// The declared fixity of something that is defined here.
+    pub fn fixity(&self, base: Ustr) -> Option<Fixity> {
+        self.fixities.get(&base).copied()
+    }
+
+    /// The modules with orphan instances that this one depends on.
+    pub fn orphans(&self) -> &[Ustr] {
+        &self.orphans
+    }
+
+    /// For a type, its kind signature if it has one and then its declaration. For a value, its
+    /// signature, or the declaration of its type or class. Empty if the name is unknown.
+    pub fn declarations(&self, namespace: Namespace, base: Ustr) -> Vec<Decl> {
+        let mut decls =
+            self.declarations.get(&(namespace, base)).map_or(Vec::new(), |at| parse(&self.text[at.clone()]));
+        if namespace == Namespace::Value {
+            decls.retain(|decl| !matches!(decl.kind, DeclKind::KindSignature(..)));
+        }
+        decls
+    }
+
+    /// The instances that are declared here, each as `forall a. Context => Class (T a)`.
+    pub fn instances(&self, class: Name) -> Vec<TypeExpr> {
+        let signatures = self.parse_each("x :: ", self.instances.get(&class));
+        signatures.filter_map(|decl| if let DeclKind::Signature(_, ty) = decl { Some(ty) } else { None }).collect()
+    }
+
+    /// The instances of an open type family that are declared here.
+    pub fn family_equations(&self, family: Name) -> Vec<FamilyEquation> {
+        let decls = self.parse_each("type instance ", self.equations.get(&family));
+        decls
+            .filter_map(|decl| if let DeclKind::FamilyInstance(equation) = decl { Some(*equation) } else { None })
+            .collect()
+    }
+
+    fn parse_each(&self, prefix: &str, places: Option<&Vec<Range<usize>>>) -> impl Iterator<Item = DeclKind> {
+        let text: Option<String> =
+            places.map(|places| places.iter().flat_map(|at| [prefix, &self.text[at.clone()]]).collect());
+        text.map_or(Vec::new(), |text| parse(&text)).into_iter().map(|decl| decl.kind)
+    }
+
+    /// Each text of this module that the parser does not read in full.
+    #[cfg(test)]
+    pub(super) fn unreadable(&self) -> Vec<&str> {
+        let declarations = self.declarations.values().map(|at| ("", at));
+        let instances = self.instances.values().flatten().map(|at| ("x :: ", at));
+        let equations = self.equations.values().flatten().map(|at| ("type instance ", at));
+        let all = declarations.chain(instances).chain(equations);
+        let texts: std::collections::BTreeSet<_> = all.map(|(prefix, at)| (prefix, &self.text[at.clone()])).collect();
+        let fails = |decls: Vec<Decl>| {
+            decls.is_empty() || decls.iter().any(|decl| matches!(decl.kind, DeclKind::Unreadable(_)))
+        };
+        texts
+            .into_iter()
+            .filter(|(prefix, text)| fails(parse(&format!("{prefix}{text}"))))
+            .map(|(_, text)| text)
+            .collect()
+    }
+}

@@ -1,0 +1,3 @@
+//! Files, settings, the import graph, scopes and library interfaces.
+
+pub mod library;
