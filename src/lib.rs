@@ -10,3 +10,5 @@ pub mod project;
 pub mod source;
 #[doc(hidden)]
 pub mod syntax;
+#[doc(hidden)]
+pub mod types;

@@ -2,7 +2,7 @@
 
 use ustr::Ustr;
 
-use super::{Clauses, Fixity, Ident, Pat, Rhs, TypeBinder, TypeExpr};
+use super::{Clauses, Fixity, Ident, Pat, Rhs, TypeBinder, TypeExpr, TypeKind};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Debug)]
@@ -106,6 +106,7 @@ pub struct InstanceDecl {
 pub struct FamilyDecl {
     pub head: TypeHead,
     pub is_data: bool,
+    pub kind: Option<TypeExpr>,
     /// The equations of a closed family.
     pub equations: Option<Vec<FamilyEquation>>,
 }
@@ -147,6 +148,17 @@ impl Decl {
             DeclKind::Instance(instance) => &instance.members,
             _ => &[],
         }
+    }
+}
+
+impl InstanceDecl {
+    /// The class and its arguments.
+    pub fn head(&self) -> &TypeExpr {
+        let mut ty = &self.ty;
+        while let TypeKind::Forall(_, inner) | TypeKind::Qualified(_, inner) = &ty.kind {
+            ty = inner;
+        }
+        ty
     }
 }
 

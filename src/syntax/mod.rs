@@ -15,5 +15,5 @@ pub use expr::*;
 pub use fixity::{Associativity, ChainItem, Fixity, Operators, resolve_chain};
 pub use module::*;
 pub use name::{BinderId, Ident, Name, Namespace, Target, builtin, is_operator};
-pub use parse::{parse_declarations, parse_module};
+pub use parse::{parse_declarations, parse_module, syntax_error};
 pub use ty::*;

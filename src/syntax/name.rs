@@ -91,12 +91,15 @@ pub fn is_operator(base: &str) -> bool {
 
 /// The types and constructors that have syntax of their own, and no declaration.
 pub mod builtin {
-    use super::Name;
+    use std::sync::LazyLock;
+
+    use crate::syntax::{Associativity, Fixity, Name};
 
     pub const MODULE: &str = "<built-in>";
 
     pub fn arrow() -> Name {
-        Name::new(MODULE, "->")
+        static ARROW: LazyLock<Name> = LazyLock::new(|| Name::new(MODULE, "->"));
+        *ARROW
     }
 
     /// The list type, and the empty list.
@@ -120,6 +123,14 @@ pub mod builtin {
     pub fn tuple_size(name: Name) -> Option<usize> {
         let commas = name.base.strip_prefix('(').filter(|_| name.module == MODULE)?.len() - 1;
         Some(if commas == 0 { 0 } else { commas + 1 })
+    }
+
+    pub fn fixity(name: Name) -> Option<Fixity> {
+        match name.base.as_str() {
+            ":" => Some(Fixity { associativity: Associativity::Right, precedence: 5 }),
+            "~" => Some(Fixity { associativity: Associativity::None, precedence: 4 }),
+            _ => None,
+        }
     }
 
     pub fn named(base: &str) -> Option<Name> {

@@ -64,7 +64,7 @@ impl Module {
     }
 }
 
-fn syntax_error(source: &Source, at: Span) -> Diagnostic {
+pub fn syntax_error(source: &Source, at: Span) -> Diagnostic {
     let on_first_line = Span::new(at.start, at.end.min(source.line_end(at.start)));
     Diagnostic::new(Code::Syntax, "syntax error")
         .at(on_first_line, "this cannot be read as Haskell")

@@ -91,7 +91,8 @@ impl Lower<'_> {
         let is_closed = child_of_kind(node, "where").is_some();
         let equations = each(items_in(node, "closed_family"), |equation| self.family_equation(equation))?;
         let is_data = node.kind() == "data_family";
-        Ok(FamilyDecl { head: self.type_head(node)?, is_data, equations: is_closed.then_some(equations) })
+        let kind = optional(node, "kind").map(|kind| self.ty(kind)).transpose()?;
+        Ok(FamilyDecl { head: self.type_head(node)?, is_data, kind, equations: is_closed.then_some(equations) })
     }
 
     fn family_equation(&self, node: Node) -> Lowered<FamilyEquation> {

@@ -1,0 +1,73 @@
+//! Which file each import refers to.
+
+use std::collections::VecDeque;
+
+use petgraph::algo::{astar, toposort};
+use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::Ustr;
+
+use super::{Project, ProjectModule};
+use crate::diagnostic::{Code, Diagnostic, Result};
+
+pub(super) fn link_imports(modules: &mut [ProjectModule]) -> Result<()> {
+    let mut by_name: FxHashMap<(Ustr, bool), Vec<usize>> = FxHashMap::default();
+    for module in modules.iter() {
+        by_name.entry((module.outline.name, module.is_boot())).or_default().push(module.index);
+    }
+    for index in 0..modules.len() {
+        let importer = &modules[index];
+        // Of several files with one module name, the nearest is meant.
+        let nearness = |other: &usize| {
+            let (here, there) = (&importer.source.file.path, &modules[*other].source.file.path);
+            here.components().zip(there.components()).take_while(|(a, b)| a == b).count()
+        };
+        let mut imports: Vec<_> = importer.outline.imports.iter().map(|import| (import.name, import.boot)).collect();
+        imports.push((ustr::ustr("Prelude"), false));
+        let imported = imports.into_iter().filter_map(|import| {
+            let candidates = by_name.get(&import)?.iter().rev().copied().filter(|&other| other != index);
+            Some((import.0, candidates.max_by_key(nearness)?))
+        });
+        let mut imported: FxHashMap<Ustr, usize> = imported.collect();
+        if !importer.source.extensions.has(crate::source::Extension::ImplicitPrelude) {
+            imported.retain(|name, _| importer.outline.imports.iter().any(|import| import.name == *name));
+        }
+        modules[index].imported = imported;
+    }
+    refuse_cycles(modules)
+}
+
+fn refuse_cycles(modules: &[ProjectModule]) -> Result<()> {
+    let edges = modules.iter().flat_map(|module| module.imported.values().map(|&to| (module.index, to)));
+    let graph: DiGraph<(), (), usize> = DiGraph::from_edges(edges);
+    if toposort(&graph, None).is_ok() {
+        return Ok(());
+    }
+    for module in modules {
+        for import in &module.outline.imports {
+            let Some(&next) = module.imported.get(&import.name) else { continue };
+            let back = astar(&graph, NodeIndex::new(next), |node| node.index() == module.index, |_| 1, |_| 0);
+            let Some((_, path)) = back else { continue };
+            let names: Vec<&str> = path.iter().map(|node| modules[node.index()].outline.name.as_str()).collect();
+            let message = format!("modules import each other: {} -> {}", module.outline.name, names.join(" -> "));
+            return Err(Diagnostic::new(Code::ImportCycle, message)
+                .at_place(&module.source.place(import.span), "the cycle starts here")
+                .help("break the cycle, or add a boot file and mark one import `{-# SOURCE #-}`"));
+        }
+    }
+    Ok(())
+}
+
+impl Project {
+    /// The module and those of the project that it imports, directly or not, the nearest first.
+    pub fn reachable_from<'p>(&'p self, start: &'p ProjectModule) -> Vec<&'p ProjectModule> {
+        let (mut found, mut pending) = (Vec::new(), VecDeque::from([start]));
+        let mut seen = FxHashSet::from_iter([start.index]);
+        while let Some(module) = pending.pop_front() {
+            found.push(module);
+            pending
+                .extend(module.imported.values().filter(|&&next| seen.insert(next)).map(|&next| &self.modules[next]));
+        }
+        found
+    }
+}

@@ -1,0 +1,159 @@
+//! Finds the instances of classes and of open type families.
+
+use std::sync::Arc;
+
+use ustr::Ustr;
+
+use super::{Converter, Project, ProjectModule};
+use crate::syntax::{DataDecl, Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
+use crate::types::*;
+
+impl Project {
+    /// The instances that may match `constraint` in `user`.
+    pub fn instances(&self, user: &ProjectModule, constraint: &Type) -> impl Iterator<Item = Arc<[Instance]>> {
+        let class = constraint.head_name();
+        let homes = class.map(|class| self.possible_homes(user, class, std::slice::from_ref(constraint)));
+        homes.into_iter().flatten().filter_map(move |module| {
+            let class = class?;
+            Some(self.definitions.instances.get_or_compute((module, class), || self.instances_in(module, class).into()))
+        })
+    }
+
+    /// The families as `user` sees them.
+    pub fn families<'p>(&'p self, user: &'p ProjectModule) -> impl Families + 'p {
+        FamiliesIn { project: self, user }
+    }
+
+    /// The modules that define `owner` or a part of the types, then those that may hold orphans.
+    fn possible_homes(&self, user: &ProjectModule, owner: Name, types: &[Type]) -> impl Iterator<Item = Ustr> {
+        let mut homes = indexmap::IndexSet::from([owner.module]);
+        for ty in types {
+            ty.visit(|part| {
+                if let Type::Con(name) | Type::Promoted(name) = part {
+                    homes.insert(name.module);
+                }
+            });
+        }
+        let near = homes.clone();
+        let orphans = std::iter::once(()).flat_map(move |()| {
+            for module in self.reachable_from(user) {
+                if module.outline.words.contains(&owner.base) {
+                    homes.insert(module.key);
+                }
+                let imports = module.outline.imports.iter().map(|import| import.name).chain([ustr::ustr("Prelude")]);
+                for import in imports.filter(|name| !module.imported.contains_key(name)) {
+                    if let Some(library) = self.library.module(import) {
+                        homes.extend(library.orphans().iter().copied().chain([import]));
+                    }
+                }
+            }
+            std::mem::take(&mut homes)
+        });
+        let skipped = near.len();
+        near.into_iter().chain(orphans.skip(skipped))
+    }
+
+    /// A module's converter and declarations, if it is the project's and can be read.
+    fn readable(&self, module: Ustr) -> Option<(Converter<'_>, &[Decl])> {
+        let module = &self.modules[*self.by_key.get(&module)?];
+        Some((self.converter(module).ok()?, &module.syntax().ok()?.decls))
+    }
+
+    fn instances_in(&self, module: Ustr, class: Name) -> Vec<Instance> {
+        let Some((converter, decls)) = self.readable(module) else {
+            let written = self.library.module(module).map(|library| library.instances(class)).unwrap_or_default();
+            return written.iter().filter_map(|ty| self.library_converter(module).instance(ty)).collect();
+        };
+        let mut instances = Vec::new();
+        for decl in decls.iter().flat_map(|decl| decl.members().iter().chain([decl])) {
+            match &decl.kind {
+                DeclKind::Instance(instance) if converter.is_headed_by(instance.head(), class) => {
+                    instances.extend(converter.instance(&instance.ty));
+                }
+                DeclKind::Data(data) => {
+                    let clauses = data.deriving.iter().filter(|clause| converter.is_headed_by(clause, class));
+                    instances.extend(clauses.filter_map(|clause| converter.derived_instance(data, clause)));
+                }
+                _ => {}
+            }
+        }
+        instances
+    }
+
+    fn family_rules_in(&self, module: Ustr, family: Name) -> Vec<FamilyRule> {
+        let Some((converter, decls)) = self.readable(module) else {
+            let written = self.library.module(module).map(|library| library.family_equations(family));
+            let converter = self.library_converter(module);
+            return written.iter().flatten().filter_map(|rule| converter.family_rule(rule).ok()).collect();
+        };
+        let in_instances =
+            decls.iter().filter(|decl| matches!(decl.kind, DeclKind::Instance(_))).flat_map(Decl::members);
+        let rules = decls.iter().chain(in_instances).filter_map(|decl| match &decl.kind {
+            DeclKind::FamilyInstance(rule) if converter.is_headed_by(&rule.left, family) => {
+                converter.family_rule(rule).ok()
+            }
+            _ => None,
+        });
+        rules.collect()
+    }
+}
+
+struct FamiliesIn<'p> {
+    project: &'p Project,
+    user: &'p ProjectModule,
+}
+
+impl Families for FamiliesIn<'_> {
+    fn rules(&self, family: Name, arguments: &[Type]) -> (Vec<FamilyRule>, bool) {
+        let project = self.project;
+        if let Ok(TypeDefinition::Family(declared)) = project.type_definition(family)
+            && let Some(rules) = &declared.rules
+        {
+            return (rules.clone(), true);
+        }
+        let rules = project.possible_homes(self.user, family, arguments).flat_map(|module| {
+            let load = || project.family_rules_in(module, family).into();
+            project.definitions.family_rules.get_or_compute((module, family), load).to_vec()
+        });
+        (rules.collect(), false)
+    }
+}
+
+impl Converter<'_> {
+    fn is_headed_by(&self, ty: &TypeExpr, name: Name) -> bool {
+        matches!(&ty.spine().0.kind, TypeKind::Con(head) if self.lookup(Namespace::Type, head) == Some(name))
+    }
+
+    fn instance(&self, written: &TypeExpr) -> Option<Instance> {
+        let mut instance = Instance { context: Vec::new(), head: self.ty(written).ok()? };
+        while let Type::Forall(scheme) = instance.head.clone() {
+            instance.context.extend(scheme.context.iter().cloned());
+            instance.head = scheme.body.clone();
+        }
+        Some(instance)
+    }
+
+    /// The context is approximated: the class is asked of each parameter that a field mentions.
+    fn derived_instance(&self, data: &DataDecl, clause: &TypeExpr) -> Option<Instance> {
+        let (class, data) = (self.ty(clause).ok()?, self.data_type(data).ok()?);
+        let class_kind = self.project.kind_of(class.head_name()?);
+        let dropped = class_kind.parameters().last().map_or(0, |kind| kind.parameters().len());
+        let mut subject = data.constructors.first().map_or_else(
+            || Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type)),
+            |constructor| constructor.result.clone(),
+        );
+        for _ in 0..dropped {
+            let Type::App(function, _) = subject else { return None };
+            subject = (*function).clone();
+        }
+        let kind = self.project.kind_of(data.name);
+        let fields = || data.constructors.iter().flat_map(|constructor| &constructor.fields);
+        let constrained = data.parameters.iter().zip(kind.parameters()).filter(|(parameter, kind)| {
+            let variable = parameter.to_type();
+            let is_used = subject.contains(&variable) && fields().any(|field| field.ty.contains(&variable));
+            is_used && kind.parameters().len() == dropped
+        });
+        let context = constrained.map(|(parameter, _)| Type::app(class.clone(), parameter.to_type())).collect();
+        Some(Instance { context, head: Type::app(class, subject) })
+    }
+}

@@ -1,0 +1,297 @@
+//! Ties each name in an expression to its binder, groups operators, and numbers the nodes.
+
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+use super::{Project, Scope};
+use crate::diagnostic::Span;
+use crate::syntax::*;
+use crate::types::ValueDefinition;
+
+pub(super) fn resolve(project: &Project, scope: &Scope, mut decls: Vec<Decl>) -> Vec<Decl> {
+    let mut resolver = Resolver::new(project, scope);
+    decls.iter_mut().for_each(|decl| resolver.top_level(decl));
+    decls
+}
+
+struct Resolver<'p> {
+    project: &'p Project,
+    scope: &'p Scope,
+    locals: FxHashMap<Ustr, Vec<BinderId>>,
+    /// The names in `locals`, in the order in which they were bound.
+    bound: Vec<Ustr>,
+    local_fixities: FxHashMap<BinderId, Fixity>,
+    numbers: usize,
+}
+
+/// What the variables of a pattern are.
+#[derive(Clone, Copy, PartialEq)]
+enum Binding {
+    Local,
+    TopLevel,
+}
+
+impl<'p> Resolver<'p> {
+    fn new(project: &'p Project, scope: &'p Scope) -> Self {
+        let (locals, local_fixities) = Default::default();
+        Self { project, scope, locals, bound: Vec::new(), local_fixities, numbers: 0 }
+    }
+
+    fn number(&mut self) -> usize {
+        self.numbers += 1;
+        self.numbers
+    }
+
+    fn bind(&mut self, name: &mut Ident, binding: Binding) {
+        if binding == Binding::TopLevel {
+            return self.refer_globally(name);
+        }
+        let id = BinderId(self.number());
+        name.target = Target::Local(id);
+        self.locals.entry(name.base).or_default().push(id);
+        self.bound.push(name.base);
+    }
+
+    fn local(&self, base: Ustr) -> Option<BinderId> {
+        self.locals.get(&base)?.last().copied()
+    }
+
+    fn refer(&self, name: &mut Ident) {
+        match self.local(name.base).filter(|_| name.qualifier.is_none()) {
+            Some(id) => name.target = Target::Local(id),
+            None => self.refer_globally(name),
+        }
+    }
+
+    fn refer_globally(&self, name: &mut Ident) {
+        name.target = self.scope.lookup(Namespace::Value, name).map_or(Target::Unknown, Target::Global);
+    }
+
+    fn scoped(&mut self, inside: impl FnOnce(&mut Self)) {
+        let outer = self.bound.len();
+        inside(self);
+        for name in self.bound.split_off(outer) {
+            self.locals.get_mut(&name).and_then(Vec::pop);
+        }
+    }
+
+    fn fixity_of(&self, name: &Ident) -> Fixity {
+        match name.target {
+            Target::Global(name) => self.project.fixity(name),
+            Target::Local(id) => self.local_fixities.get(&id).copied().unwrap_or(Fixity::DEFAULT),
+            Target::Unknown => Fixity::DEFAULT,
+        }
+    }
+
+    fn top_level(&mut self, decl: &mut Decl) {
+        self.binders(decl, Binding::TopLevel);
+        self.definition(decl);
+    }
+
+    fn binders(&mut self, decl: &mut Decl, binding: Binding) {
+        match &mut decl.kind {
+            DeclKind::Function(name, _) => self.bind(name, binding),
+            DeclKind::PatternBinding(pattern, _) => self.pattern(pattern, binding),
+            _ => {}
+        }
+    }
+
+    fn definition(&mut self, decl: &mut Decl) {
+        match &mut decl.kind {
+            DeclKind::Signature(names, _) => names.iter_mut().for_each(|name| self.refer(name)),
+            DeclKind::Function(_, clauses) => self.clauses(clauses),
+            DeclKind::PatternBinding(_, rhs) => self.rhs(rhs),
+            DeclKind::Class(class) => class.members.iter_mut().for_each(|member| self.top_level(member)),
+            DeclKind::Instance(instance) => instance.members.iter_mut().for_each(|member| self.top_level(member)),
+            DeclKind::PatternSynonym(synonym) => {
+                self.refer_globally(&mut synonym.name);
+                self.scoped(|this| {
+                    this.pattern(&mut synonym.pattern, Binding::Local);
+                    synonym.parameters.iter_mut().for_each(|parameter| this.refer(parameter));
+                });
+                self.clauses(&mut synonym.builder);
+            }
+            _ => {}
+        }
+    }
+
+    fn local_decls(&mut self, decls: &mut [Decl]) {
+        decls.iter_mut().for_each(|decl| self.binders(decl, Binding::Local));
+        for decl in decls.iter() {
+            if let DeclKind::Fixity(fixity, names) = &decl.kind {
+                let ids: Vec<_> = names.iter().filter_map(|name| self.local(name.base)).collect();
+                self.local_fixities.extend(ids.into_iter().map(|id| (id, *fixity)));
+            }
+        }
+        decls.iter_mut().for_each(|decl| self.definition(decl));
+    }
+
+    fn clauses(&mut self, clauses: &mut [Clause]) {
+        for clause in clauses {
+            self.scoped(|this| {
+                clause.patterns.iter_mut().for_each(|pattern| this.pattern(pattern, Binding::Local));
+                this.rhs(&mut clause.rhs);
+            });
+        }
+    }
+
+    fn rhs(&mut self, rhs: &mut Rhs) {
+        self.scoped(|this| {
+            this.local_decls(&mut rhs.bindings);
+            this.branches(&mut rhs.branches);
+        });
+    }
+
+    fn branches(&mut self, branches: &mut [Guarded]) {
+        for branch in branches {
+            self.scoped(|this| {
+                this.stmts(&mut branch.guards);
+                this.expr(&mut branch.body);
+            });
+        }
+    }
+
+    fn stmts(&mut self, stmts: &mut [Stmt]) {
+        for stmt in stmts {
+            match &mut stmt.kind {
+                StmtKind::Bind(pattern, value) => {
+                    self.expr(value);
+                    self.pattern(pattern, Binding::Local);
+                }
+                StmtKind::Let(decls) => self.local_decls(decls),
+                StmtKind::Expr(expr) => self.expr(expr),
+            }
+        }
+    }
+
+    fn expr(&mut self, expr: &mut Expr) {
+        use ExprKind::*;
+        expr.id = NodeId(self.number());
+        match &mut expr.kind {
+            Name(name) => self.refer(name),
+            Literal(_) | Unsupported(_) => {}
+            App(a, b) | LeftSection { left: a, operator: b } | RightSection { operator: a, right: b } => {
+                self.expr(a);
+                self.expr(b);
+            }
+            TypeApp(inner, _) | Negate(inner) | Paren(inner) | Typed(inner, _) => self.expr(inner),
+            Infix { left, operator, right } => [left, operator, right].into_iter().for_each(|part| self.expr(part)),
+            Chain(items) => {
+                let mut items = std::mem::take(items);
+                for item in &mut items {
+                    if let ChainItem::Operand(part) | ChainItem::Operator(part) = item {
+                        self.expr(part);
+                    }
+                }
+                expr.kind = resolve_chain(items, self).map_or(Unsupported("this use of operators"), |tree| tree.kind);
+            }
+            Lambda(clause) => self.clauses(std::slice::from_mut(clause)),
+            LambdaCase(clauses) => self.clauses(clauses),
+            Let(decls, body) => self.scoped(|this| {
+                this.local_decls(decls);
+                this.expr(body);
+            }),
+            If(parts) => parts.iter_mut().for_each(|part| self.expr(part)),
+            MultiIf(branches) => self.branches(branches),
+            Case(scrutinee, clauses) => {
+                self.expr(scrutinee);
+                self.clauses(clauses);
+            }
+            Do(stmts) => self.scoped(|this| this.stmts(stmts)),
+            Tuple(parts) => parts.iter_mut().flatten().for_each(|part| self.expr(part)),
+            List(parts) | Sequence(parts) => parts.iter_mut().for_each(|part| self.expr(part)),
+            Comprehension(head, stmts) => self.scoped(|this| {
+                this.stmts(stmts);
+                this.expr(head);
+            }),
+            Record(head, fields) => {
+                self.expr(head);
+                let variable = |name: Ident| self.local(name.base).map(|_| Expr::new(name.span, Name(name)));
+                self.complete_fields(head.as_constructor(), fields, variable);
+                fields.fields.iter_mut().for_each(|field| self.expr(&mut field.value));
+            }
+        }
+    }
+
+    /// Resolves the labels, and adds the fields that `..` stands for.
+    fn complete_fields<T>(&self, head: Option<&Ident>, fields: &mut Fields<T>, value: impl Fn(Ident) -> Option<T>) {
+        fields.fields.iter_mut().for_each(|field| self.refer_globally(&mut field.name));
+        let Some((span, name)) = fields.wildcard.zip(head.and_then(Ident::global)) else { return };
+        let Ok(ValueDefinition::Constructor(constructor)) = self.project.value(name) else { return };
+        for base in constructor.fields.iter().filter_map(|field| field.label) {
+            let label = Ident { qualifier: None, base, span, target: Target::Global(Name { base, ..name }) };
+            if fields.fields.iter().all(|field| field.name.base != base) {
+                fields.fields.extend(value(label).map(|value| Field { name: label, value, form: FieldForm::Wildcard }));
+            }
+        }
+    }
+
+    fn pattern(&mut self, pattern: &mut Pat, binding: Binding) {
+        use PatKind::*;
+        pattern.id = NodeId(self.number());
+        match &mut pattern.kind {
+            Var(name) => self.bind(name, binding),
+            Wildcard | Literal(_) | Unsupported(_) => {}
+            Con { constructor, arguments, .. } => {
+                self.refer_globally(constructor);
+                arguments.iter_mut().for_each(|argument| self.pattern(argument, binding));
+            }
+            Chain(items) => {
+                let mut items = std::mem::take(items);
+                for item in &mut items {
+                    match item {
+                        ChainItem::Operand(operand) => self.pattern(operand, binding),
+                        ChainItem::Operator(operator) => self.refer_globally(operator),
+                        ChainItem::Minus(_) => {}
+                    }
+                }
+                let tree = resolve_chain(items, self);
+                pattern.kind = tree.map_or(Unsupported("this use of operators"), |tree: Pat| tree.kind);
+            }
+            Record(constructor, fields) => {
+                self.refer_globally(constructor);
+                self.complete_fields(Some(constructor), fields, |name| Some(Pat::new(name.span, Var(name))));
+                fields.fields.iter_mut().for_each(|field| self.pattern(&mut field.value, binding));
+            }
+            Tuple(parts) | List(parts) => parts.iter_mut().for_each(|part| self.pattern(part, binding)),
+            As(name, inner) => {
+                self.bind(name, binding);
+                self.pattern(inner, binding);
+            }
+            Paren(inner) | Lazy(inner) | Bang(inner) | Typed(inner, _) => self.pattern(inner, binding),
+            View(view, inner) => {
+                self.expr(view);
+                self.pattern(inner, binding);
+            }
+        }
+    }
+}
+
+impl Operators<Expr, Expr> for Resolver<'_> {
+    fn fixity(&self, operator: &Expr) -> Fixity {
+        operator.as_name().map_or(Fixity::DEFAULT, |name| self.fixity_of(name))
+    }
+
+    fn apply(&mut self, left: Expr, operator: Expr, right: Expr) -> Expr {
+        let span = left.span.to(right.span);
+        let kind = ExprKind::Infix { left: Box::new(left), operator: Box::new(operator), right: Box::new(right) };
+        Expr { id: NodeId(self.number()), span, kind }
+    }
+
+    fn negate(&mut self, start: usize, operand: Expr) -> Expr {
+        let span = Span::new(start, operand.span.end);
+        Expr { id: NodeId(self.number()), span, kind: ExprKind::Negate(Box::new(operand)) }
+    }
+}
+
+impl Operators<Pat, Ident> for Resolver<'_> {
+    fn fixity(&self, operator: &Ident) -> Fixity {
+        self.fixity_of(operator)
+    }
+
+    fn apply(&mut self, left: Pat, constructor: Ident, right: Pat) -> Pat {
+        let span = left.span.to(right.span);
+        let kind = PatKind::Con { constructor, arguments: vec![left, right], is_infix: true };
+        Pat { id: NodeId(self.number()), span, kind }
+    }
+}

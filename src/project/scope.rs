@@ -1,0 +1,247 @@
+//! What each name means at the top level of a module.
+
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::{Ustr, ustr};
+
+use super::library::Entity;
+use super::{Project, ProjectModule};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::source::Extension;
+use crate::syntax::{Export, Fixity, Ident, Import, Item, Name, Namespace, builtin};
+
+#[derive(Default)]
+pub(super) struct Exports {
+    entities: FxHashMap<(Namespace, Ustr), Entity>,
+    /// Why there may be more than `entities`.
+    gaps: Vec<Diagnostic>,
+}
+
+pub struct Scope {
+    module_name: Ustr,
+    own: Exports,
+    imports: Vec<(Import, Arc<Exports>)>,
+}
+
+impl FromIterator<Entity> for Exports {
+    fn from_iter<I: IntoIterator<Item = Entity>>(entities: I) -> Self {
+        let mut exports = Self::default();
+        entities.into_iter().for_each(|entity| exports.add(entity));
+        exports
+    }
+}
+
+impl Exports {
+    fn add(&mut self, entity: Entity) {
+        self.entities.insert((entity.namespace, entity.name.base), entity);
+    }
+
+    fn missing(reason: Diagnostic) -> Self {
+        Self { entities: FxHashMap::default(), gaps: vec![reason] }
+    }
+}
+
+impl Project {
+    pub fn scope<'p>(&'p self, module: &'p ProjectModule) -> Result<&'p Scope> {
+        module.scope.get_or_init(|| self.build_scope(module)).as_ref().map_err(Diagnostic::clone)
+    }
+
+    pub fn fixity(&self, name: Name) -> Fixity {
+        let declared = match self.home_of(name) {
+            Some(module) => module.parsed().ok().and_then(|(_, index)| index.fixities.get(&name.base).copied()),
+            None if name.module == builtin::MODULE => builtin::fixity(name),
+            None => self.library.module(name.module).and_then(|module| module.fixity(name.base)),
+        };
+        declared.unwrap_or(Fixity::DEFAULT)
+    }
+
+    /// Whether a module that imports `module` can see `name` through it.
+    pub fn is_exported(&self, module: &ProjectModule, namespace: Namespace, name: Name) -> bool {
+        self.exports(module).entities.get(&(namespace, name.base)).is_some_and(|entity| entity.name == name)
+    }
+
+    fn build_scope(&self, module: &ProjectModule) -> Result<Scope> {
+        let (syntax, index) = module.parsed()?;
+        let mut imports = syntax.imports.clone();
+        let prelude = ustr("Prelude");
+        if module.source.extensions.has(Extension::ImplicitPrelude) && imports.iter().all(|i| i.module != prelude) {
+            let span = Span::default();
+            imports.push(Import { span, module: prelude, qualified: false, alias: None, hiding: false, items: None });
+        }
+        let imports = imports.into_iter().map(|import| {
+            let exports = self.imported_exports(module, &import);
+            (import, exports)
+        });
+        let mut scope = Scope { module_name: module.outline.name, own: Exports::default(), imports: imports.collect() };
+        for defined in &index.defined {
+            let parent = defined.parent.and_then(|parent| match index.positions(Namespace::Type, parent.base) {
+                [] => scope.lookup(Namespace::Type, &parent),
+                _ => Some(module.name_of(parent.base)),
+            });
+            scope.own.add(Entity { namespace: defined.namespace, name: module.name_of(defined.base), parent });
+        }
+        Ok(scope)
+    }
+
+    fn imported_exports(&self, importer: &ProjectModule, import: &Import) -> Arc<Exports> {
+        if let Some(&index) = importer.imported.get(&import.module) {
+            return self.exports(&self.modules[index]).clone();
+        }
+        let load = || Some(Arc::new(self.library.module(import.module)?.exports().iter().copied().collect()));
+        self.library_exports.get_or_compute(import.module, load).unwrap_or_else(|| {
+            let reason = Diagnostic::new(Code::UnknownImport, format!("module `{}` was not found", import.module))
+                .at_place(&importer.source.place(import.span), "it may come from here")
+                .help("add the folder that holds that module to the paths, or install its package for GHC");
+            Arc::new(Exports::missing(reason))
+        })
+    }
+
+    fn exports<'p>(&'p self, module: &'p ProjectModule) -> &'p Arc<Exports> {
+        let compute = || Ok(self.scope(module)?.exports(module.syntax()?.exports.as_deref()));
+        module.exports.get_or_init(|| Arc::new(compute().unwrap_or_else(Exports::missing)))
+    }
+}
+
+impl Scope {
+    pub fn lookup(&self, namespace: Namespace, ident: &Ident) -> Option<Name> {
+        let built_in = builtin::named(&ident.base);
+        built_in.or_else(|| self.entity(namespace, ident.qualifier, ident.base).map(|entity| entity.name))
+    }
+
+    /// How `name` can be written here, without parentheses, if it is in scope at all.
+    pub fn spell(&self, namespace: Namespace, name: Name) -> Option<String> {
+        let means_it = |qualifier| {
+            let mut meanings = self.meanings(namespace, qualifier, name.base).peekable();
+            meanings.peek().is_some() && meanings.all(|entity| entity.name == name)
+        };
+        if name.module == builtin::MODULE || means_it(None) {
+            return Some(name.base.to_string());
+        }
+        let mut qualifiers = self.imports.iter().map(|(import, _)| import.qualifier()).chain([self.module_name]);
+        qualifiers.find(|&qualifier| means_it(Some(qualifier))).map(|qualifier| format!("{qualifier}.{}", name.base))
+    }
+
+    /// Whether `base` has a meaning without a qualifier.
+    pub fn has(&self, namespace: Namespace, base: Ustr) -> bool {
+        self.entity(namespace, None, base).is_some()
+    }
+
+    /// Whether a module that could not be read may bring any name into scope unqualified.
+    pub fn has_unknown_names(&self) -> bool {
+        let is_open = |import: &Import| !import.qualified && (import.items.is_none() || import.hiding);
+        self.imports.iter().any(|(import, exports)| is_open(import) && !exports.gaps.is_empty())
+    }
+
+    pub fn imported_modules(&self) -> impl Iterator<Item = Ustr> {
+        self.imports.iter().map(|(import, _)| import.module)
+    }
+
+    /// The error for a name that `lookup` does not find.
+    pub fn not_found(&self, ident: &Ident) -> Diagnostic {
+        let names_it = |import: &Import| {
+            let mut items = import.items.iter().flatten().filter(|_| !import.hiding);
+            items.any(|item| item.name.base == ident.base || item.children.iter().any(|c| c.base == ident.base))
+        };
+        let may_bring = |import: &Import| match &import.items {
+            Some(items) if !import.hiding => items.iter().any(|item| item.all_children),
+            _ => true,
+        };
+        let gap = |fits: &dyn Fn(&Import) -> bool| {
+            self.imports_under(ident.qualifier)
+                .filter(|(import, _)| fits(import))
+                .find_map(|(_, from)| from.gaps.first())
+        };
+        match gap(&names_it).or_else(|| gap(&may_bring)) {
+            Some(reason) => reason.clone().at(ident.span, format!("the translation needs to know what `{ident}` is")),
+            None => Diagnostic::new(Code::NotInScope, format!("`{ident}` is not in scope"))
+                .at(ident.span, "the translation needs to know what this is")
+                .help("check that the module compiles; a name that a macro or a splice defines cannot be seen"),
+        }
+    }
+
+    fn entity(&self, namespace: Namespace, qualifier: Option<Ustr>, base: Ustr) -> Option<&Entity> {
+        self.meanings(namespace, qualifier, base).next()
+    }
+
+    fn meanings(&self, namespace: Namespace, qualifier: Option<Ustr>, base: Ustr) -> impl Iterator<Item = &Entity> {
+        let key = (namespace, base);
+        let own = self.own.entities.get(&key).filter(|_| qualifier.is_none_or(|name| name == self.module_name));
+        let imported = self
+            .imports_under(qualifier)
+            .filter_map(move |(import, exports)| exports.entities.get(&key).filter(|entity| admits(import, entity)));
+        own.into_iter().chain(imported)
+    }
+
+    fn imports_under(&self, qualifier: Option<Ustr>) -> impl Iterator<Item = &(Import, Arc<Exports>)> {
+        self.imports.iter().filter(move |(import, _)| qualifier.map_or(!import.qualified, |q| q == import.qualifier()))
+    }
+
+    fn exports(&self, list: Option<&[Export]>) -> Exports {
+        let own = || self.own.entities.values().copied();
+        let Some(list) = list else { return own().collect() };
+        let mut exports = Exports::default();
+        let mut with_children = FxHashSet::default();
+        for export in list {
+            match export {
+                Export::Module(name) => {
+                    own().filter(|_| *name == self.module_name).for_each(|entity| exports.add(entity));
+                    for (import, from) in self.imports_under(Some(*name)) {
+                        let is_unqualified = |e: &&Entity| !import.qualified || self.has(e.namespace, e.name.base);
+                        brought_by(import, from).filter(is_unqualified).for_each(|entity| exports.add(*entity));
+                        exports.gaps.extend(from.gaps.iter().cloned());
+                    }
+                }
+                Export::Item(item) => with_children.extend(self.export_item(item, &mut exports)),
+            }
+        }
+        if !with_children.is_empty() {
+            let all = own().chain(self.imports.iter().flat_map(|(import, from)| brought_by(import, from)).copied());
+            all.filter(|entity| entity.parent.is_some_and(|p| with_children.contains(&p))).for_each(|e| exports.add(e));
+        }
+        exports
+    }
+
+    /// Returns the item's name if all its children go with it.
+    fn export_item(&self, item: &Item, exports: &mut Exports) -> Option<Name> {
+        let find = |namespace, base| self.entity(namespace, item.name.qualifier, base);
+        let Some(entity) = find(item.namespace, item.name.base).or_else(|| find(Namespace::Type, item.name.base))
+        else {
+            let unread = self.imports_under(item.name.qualifier).flat_map(|(_, from)| &from.gaps);
+            exports.gaps.extend(unread.take(1).cloned());
+            return None;
+        };
+        exports.add(*entity);
+        for child in &item.children {
+            let anywhere = |namespace| {
+                let imported = self.imports.iter().filter_map(|(_, from)| from.entities.get(&(namespace, child.base)));
+                let mut candidates = self.own.entities.get(&(namespace, child.base)).into_iter().chain(imported);
+                candidates.find(|candidate| candidate.parent == Some(entity.name))
+            };
+            // A pattern synonym gets its parent from being listed here.
+            let bundled = || self.entity(Namespace::Value, None, child.base);
+            if let Some(found) = anywhere(Namespace::Value).or_else(|| anywhere(Namespace::Type)).or_else(bundled) {
+                exports.add(Entity { parent: Some(entity.name), ..*found });
+            }
+        }
+        item.all_children.then_some(entity.name)
+    }
+}
+
+fn brought_by<'a>(import: &'a Import, from: &'a Exports) -> impl Iterator<Item = &'a Entity> {
+    from.entities.values().filter(|entity| admits(import, entity))
+}
+
+fn admits(import: &Import, entity: &Entity) -> bool {
+    let Some(items) = &import.items else { return true };
+    let base = entity.name.base;
+    let is_listed = items.iter().any(|item| {
+        // `hiding (C)` hides a constructor too, and an operator can be a type without saying so.
+        let is_loose = item.children.is_empty() && (import.hiding || !item.name.is_constructor());
+        let names_it = item.name.base == base && (item.namespace == entity.namespace || is_loose);
+        names_it
+            || entity.parent.is_some_and(|parent| parent.base == item.name.base)
+                && (item.all_children || item.children.iter().any(|child| child.base == base))
+    });
+    is_listed != import.hiding
+}

@@ -1,0 +1,142 @@
+//! What a declaration says, in the form that inference uses.
+
+use std::sync::Arc;
+
+use ustr::Ustr;
+
+use super::{Binder, FamilyRule, Kind, Type};
+use crate::syntax::Name;
+
+#[derive(Clone, Debug)]
+pub enum TypeDefinition {
+    Data(Arc<DataType>),
+    Synonym(Arc<Synonym>),
+    Class(Arc<Class>),
+    Family(Arc<Family>),
+}
+
+#[derive(Clone, Debug)]
+pub enum ValueDefinition {
+    /// A variable or method with a signature.
+    Typed(Type),
+    /// A binding whose type has to be inferred.
+    Unsigned,
+    Constructor(Arc<Constructor>),
+    /// A record field, with the first constructor that has it.
+    Field(Arc<Constructor>),
+    /// A pattern synonym, with its signature if it has one.
+    PatternSynonym(Option<Type>),
+}
+
+#[derive(Debug)]
+pub struct DataType {
+    /// For a `data instance`, the name of the family.
+    pub name: Name,
+    /// All of them, those that only a kind signature implies included.
+    pub parameters: Vec<Binder>,
+    pub is_newtype: bool,
+    pub constructors: Vec<Arc<Constructor>>,
+}
+
+/// A constructor in equation form: `forall existentials. (equations, context) => fields -> result`.
+#[derive(Debug)]
+pub struct Constructor {
+    pub name: Name,
+    pub data_type: Name,
+    /// The parameters of its data type.
+    pub universals: Vec<Binder>,
+    pub existentials: Vec<Binder>,
+    pub equations: Vec<Equation>,
+    pub context: Vec<Type>,
+    pub fields: Vec<Field>,
+    /// The data type, applied to the universals.
+    pub result: Type,
+    /// Each variable as it is written, in the order of type applications, and its name here.
+    pub written_variables: Vec<(Ustr, Ustr)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Equation {
+    /// The index as the constructor writes it, or the left side of a `~`.
+    pub left: Type,
+    pub right: Type,
+    pub origin: EquationOrigin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum EquationOrigin {
+    /// The result type refines the parameter at this position.
+    Index(usize),
+    /// The constraint at this position of the written context.
+    Context(usize),
+}
+
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub label: Option<Ustr>,
+    pub ty: Type,
+    pub is_strict: bool,
+}
+
+#[derive(Debug)]
+pub struct Synonym {
+    pub parameters: Vec<Binder>,
+    pub body: Type,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    pub parameters: Vec<Binder>,
+    pub superclasses: Vec<Type>,
+    /// The positions of the parameters on each side of a functional dependency.
+    pub dependencies: Vec<(Vec<usize>, Vec<usize>)>,
+    /// In these types the class's parameters are free.
+    pub methods: Vec<(Ustr, Type)>,
+}
+
+#[derive(Debug)]
+pub struct Family {
+    pub parameters: Vec<Binder>,
+    /// The equations of a closed family.
+    pub rules: Option<Vec<FamilyRule>>,
+    pub result_kind: Kind,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instance {
+    pub context: Vec<Type>,
+    pub head: Type,
+}
+
+impl DataType {
+    pub fn refines(&self) -> bool {
+        self.constructors.iter().any(|constructor| constructor.refines())
+    }
+}
+
+impl Constructor {
+    pub fn refines(&self) -> bool {
+        !self.equations.is_empty()
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = &Binder> {
+        self.universals.iter().chain(&self.existentials)
+    }
+
+    pub fn field_index(&self, label: Ustr) -> Option<usize> {
+        self.fields.iter().position(|field| field.label == Some(label))
+    }
+
+    pub fn mentions_existential(&self, ty: &Type) -> bool {
+        ty.free_variables().iter().any(|name| self.existentials.iter().any(|binder| binder.name == *name))
+    }
+
+    /// The result type as GADT syntax writes it, with each index in its place.
+    pub fn refined_result(&self) -> Type {
+        let indices = self.equations.iter().filter_map(|equation| match equation.origin {
+            EquationOrigin::Index(position) => Some((self.universals.get(position)?.name, equation.left.clone())),
+            EquationOrigin::Context(_) => None,
+        });
+        indices.collect::<super::Substitution>().apply(&self.result)
+    }
+}

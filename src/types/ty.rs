@@ -1,0 +1,225 @@
+//! Types, with synonyms expanded. A constraint is a type too: a class applied to its arguments.
+
+use std::sync::Arc;
+
+use ustr::Ustr;
+
+use super::Kind;
+use crate::syntax::{Name, builtin};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Con(Name),
+    /// A data constructor used as a type.
+    Promoted(Name),
+    Literal(Ustr),
+    /// Bound by a `forall` or by the head of a declaration.
+    Var(Ustr),
+    Skolem(Skolem),
+    /// An unknown that inference solves.
+    Meta(MetaId),
+    App(Arc<Type>, Arc<Type>),
+    /// A saturated type family, which unlike `App` cannot be taken apart.
+    Family(Name, Arc<[Type]>),
+    Forall(Arc<Scheme>),
+}
+
+/// A type variable as it is seen from inside its scope: equal only to itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Skolem {
+    pub id: usize,
+    pub name: Ustr,
+    /// How deeply its binder is nested. No unknown from further out may be solved with it.
+    pub level: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct MetaId(pub usize);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Scheme {
+    pub binders: Vec<Binder>,
+    pub context: Vec<Type>,
+    pub body: Type,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Binder {
+    pub name: Ustr,
+    /// The kind, if it is written.
+    pub kind: Option<Kind>,
+    /// Type applications skip it.
+    pub inferred: bool,
+}
+
+impl Binder {
+    pub fn named(name: Ustr) -> Self {
+        Self { name, kind: None, inferred: false }
+    }
+
+    pub fn to_type(&self) -> Type {
+        Type::Var(self.name)
+    }
+}
+
+impl Type {
+    pub fn app(function: Type, argument: Type) -> Self {
+        Type::App(Arc::new(function), Arc::new(argument))
+    }
+
+    pub fn applied(self, arguments: impl IntoIterator<Item = Type>) -> Self {
+        arguments.into_iter().fold(self, Type::app)
+    }
+
+    pub fn function(parameter: Type, result: Type) -> Self {
+        Type::Con(builtin::arrow()).applied([parameter, result])
+    }
+
+    pub fn curried(parameters: impl DoubleEndedIterator<Item = Type>, result: Type) -> Self {
+        parameters.rfold(result, |result, parameter| Type::function(parameter, result))
+    }
+
+    pub fn list(element: Type) -> Self {
+        Type::app(Type::Con(builtin::list()), element)
+    }
+
+    pub fn tuple(components: Vec<Type>) -> Self {
+        Type::Con(builtin::tuple(components.len())).applied(components)
+    }
+
+    pub fn equality(left: Type, right: Type) -> Self {
+        Type::Con(builtin::equality()).applied([left, right])
+    }
+
+    pub fn forall(binders: Vec<Binder>, context: Vec<Type>, body: Type) -> Self {
+        if binders.is_empty() && context.is_empty() {
+            return body;
+        }
+        Type::Forall(Arc::new(Scheme { binders, context, body }))
+    }
+
+    /// The head of an application and its arguments.
+    pub fn spine(&self) -> (&Type, Vec<&Type>) {
+        let (mut head, mut arguments) = (self, Vec::new());
+        while let Type::App(function, argument) = head {
+            arguments.push(&**argument);
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
+    /// The type constructor or class at the head.
+    pub fn head_name(&self) -> Option<Name> {
+        match self {
+            Type::Con(name) => Some(*name),
+            Type::App(function, _) => function.head_name(),
+            _ => None,
+        }
+    }
+
+    fn as_binary(&self, operator: Name) -> Option<(&Type, &Type)> {
+        let Type::App(partial, right) = self else { return None };
+        let Type::App(head, left) = &**partial else { return None };
+        (**head == Type::Con(operator)).then_some((left, right))
+    }
+
+    pub fn as_function(&self) -> Option<(&Type, &Type)> {
+        self.as_binary(builtin::arrow())
+    }
+
+    pub fn as_equality(&self) -> Option<(&Type, &Type)> {
+        self.as_binary(builtin::equality())
+    }
+
+    /// The binders, context and body; the first two are empty if there is no `forall`.
+    pub fn split_forall(&self) -> (&[Binder], &[Type], &Type) {
+        match self {
+            Type::Forall(scheme) => (&scheme.binders, &scheme.context, &scheme.body),
+            _ => (&[], &[], self),
+        }
+    }
+
+    /// Whether this type or one inside it passes the test. Parts are tried from the left.
+    pub fn any(&self, test: &mut impl FnMut(&Type) -> bool) -> bool {
+        test(self)
+            || match self {
+                Type::App(function, argument) => function.any(test) || argument.any(test),
+                Type::Family(_, arguments) => arguments.iter().any(|argument| argument.any(test)),
+                Type::Forall(scheme) => scheme.context.iter().any(|part| part.any(test)) || scheme.body.any(test),
+                _ => false,
+            }
+    }
+
+    pub fn visit(&self, mut action: impl FnMut(&Type)) {
+        self.any(&mut |part| {
+            action(part);
+            false
+        });
+    }
+
+    pub fn contains(&self, wanted: &Type) -> bool {
+        self.any(&mut |part| part == wanted)
+    }
+
+    pub fn has_metas(&self) -> bool {
+        self.any(&mut |part| matches!(part, Type::Meta(_)))
+    }
+
+    pub fn has_families(&self) -> bool {
+        self.any(&mut |part| matches!(part, Type::Family(..)))
+    }
+
+    /// Rebuilds the type from the results for the types directly inside it.
+    pub fn map_children(&self, mut change: impl FnMut(&Type) -> Type) -> Type {
+        match self {
+            Type::App(function, argument) => Type::app(change(function), change(argument)),
+            Type::Family(name, arguments) => Type::Family(*name, arguments.iter().map(change).collect()),
+            Type::Forall(scheme) => {
+                let context = scheme.context.iter().map(&mut change).collect();
+                Type::forall(scheme.binders.clone(), context, change(&scheme.body))
+            }
+            _ => self.clone(),
+        }
+    }
+
+    /// Replaces the outermost parts for which there is a replacement.
+    pub fn replace(&self, replacement: &mut impl FnMut(&Type) -> Option<Type>) -> Type {
+        replacement(self).unwrap_or_else(|| self.map_children(|child| child.replace(replacement)))
+    }
+
+    /// The variables that no `forall` inside binds, once each, from the left.
+    pub fn free_variables(&self) -> Vec<Ustr> {
+        fn collect(ty: &Type, bound: &mut Vec<Ustr>, found: &mut Vec<Ustr>) {
+            match ty {
+                Type::Var(name) if !bound.contains(name) && !found.contains(name) => found.push(*name),
+                Type::App(function, argument) => {
+                    [function, argument].into_iter().for_each(|t| collect(t, bound, found))
+                }
+                Type::Family(_, arguments) => arguments.iter().for_each(|t| collect(t, bound, found)),
+                Type::Forall(scheme) => {
+                    let outer = bound.len();
+                    bound.extend(scheme.binders.iter().map(|binder| binder.name));
+                    scheme.context.iter().chain([&scheme.body]).for_each(|t| collect(t, bound, found));
+                    bound.truncate(outer);
+                }
+                _ => {}
+            }
+        }
+        let mut found = Vec::new();
+        collect(self, &mut Vec::new(), &mut found);
+        found
+    }
+
+    /// Whether it has more than `limit` parts. It takes no longer than counting that many.
+    pub fn is_larger_than(&self, limit: usize) -> bool {
+        let mut size = 0;
+        self.any(&mut |_| {
+            size += 1;
+            size > limit
+        })
+    }
+}
+
+/// The most parts that one type may have. Synonyms and families can double a type at each step.
+pub const MAX_TYPE_SIZE: usize = 100_000;
