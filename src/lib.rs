@@ -1,11 +1,16 @@
 //! Rewrites Haskell that uses GADTs into Haskell 98 that behaves the same.
 //!
-//! The modules are internal: they are not a stable interface.
+//! The command line is the interface. The other modules are internal, and not stable.
 
+pub mod cli;
 #[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
+pub mod emit;
+#[doc(hidden)]
 pub mod project;
+#[doc(hidden)]
+pub mod rewrite;
 #[doc(hidden)]
 pub mod source;
 #[doc(hidden)]

@@ -1,0 +1,93 @@
+//! Arguments, files, and what the user sees. The code beneath returns values and does no output.
+
+mod check;
+mod console;
+mod failure;
+mod input;
+mod output;
+mod rewrite;
+mod support;
+mod walk;
+
+use std::num::NonZeroUsize;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use console::{Console, ConsoleArgs};
+use failure::{Failure, Result};
+
+use crate::diagnostic::{Code, Diagnostic};
+
+const EXAMPLES: &str = "\
+Examples:
+  gadtless rewrite src --diff       Show what would change
+  gadtless rewrite src --out gen    Write a translated copy of src
+  gadtless check src                List each GADT and what would become of it
+
+Exit status:
+  0  done
+  1  refused, or --check found differences
+  2  wrong usage, or a file cannot be read or written";
+
+/// Rewrites Haskell that uses GADTs into Haskell 98 that behaves the same
+#[derive(Parser)]
+#[command(name = "gadtless", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    global: GlobalArgs,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Rewrite(rewrite::Args),
+    Check(check::Args),
+    Support(support::Args),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General options")]
+struct GlobalArgs {
+    #[command(flatten)]
+    console: ConsoleArgs,
+    /// The number of threads [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
+
+/// Runs `gadtless` with the arguments of this process.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    run(&cli.global, |console| match &cli.command {
+        Command::Rewrite(args) => rewrite::run(args, console),
+        Command::Check(args) => check::run(args, console),
+        Command::Support(args) => support::run(args, console),
+    })
+}
+
+fn run(global: &GlobalArgs, command: impl FnOnce(&Console) -> Result<()> + Send) -> ExitCode {
+    let console = Console::new(&global.console);
+    match thread_pool(global.jobs).and_then(|pool| pool.install(|| command(&console))) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console.diagnostics(&failure.0);
+            failure.exit_code()
+        }
+    }
+}
+
+/// The passes recurse as deeply as the code nests. Only the pages that they touch take memory.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 1 << 28 };
+
+/// More threads than this only use up address space.
+const MAX_THREADS: usize = 64;
+
+fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<rayon::ThreadPool> {
+    let threads = jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_THREADS);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    pool.map_err(|error| {
+        let message = format!("cannot start {threads} threads: {error}");
+        Failure::from(Diagnostic::new(Code::Io, message).help("ask for fewer with `--jobs`"))
+    })
+}

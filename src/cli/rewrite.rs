@@ -1,0 +1,113 @@
+//! `gadtless rewrite`, and the flags that it shares with other commands.
+
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+
+use super::console::Console;
+use super::failure::Result;
+use super::input::{Input, InputArgs};
+use super::output::OutputArgs;
+use crate::rewrite::{self, Encoding, Options, Outcome, Target, Verdict};
+
+const EXAMPLES: &str = "\
+Examples:
+  gadtless rewrite src --diff                     Show what would change
+  gadtless rewrite src --out gen --verify         Write a copy, if GHC accepts it
+  gadtless rewrite src --in-place --target hugs   Change the sources, for Hugs
+  gadtless rewrite src --keep-going --skip Expr   Translate what can be, but for Expr";
+
+/// Translate the GADTs of a program into Haskell 98
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Source folders, or files
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    choices: ChoiceArgs,
+    /// Translate every GADT that can be, and leave the others
+    #[arg(long)]
+    keep_going: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub enum TargetArg {
+    #[default]
+    Ghc,
+    Hugs,
+}
+
+impl From<TargetArg> for Target {
+    fn from(target: TargetArg) -> Self {
+        match target {
+            TargetArg::Ghc => Target::Ghc,
+            TargetArg::Hugs => Target::Hugs,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum EncodingArg {
+    /// Leibniz proofs where they are enough, and pairs elsewhere
+    #[default]
+    Auto,
+    /// Leibniz proofs, which cannot take a type apart
+    Leibniz,
+    /// A function in each direction
+    Pairs,
+}
+
+/// The flags that decide what the translation looks like.
+#[derive(clap::Args)]
+pub struct ChoiceArgs {
+    /// The compiler that is to accept the result
+    #[arg(long, value_enum, default_value_t)]
+    pub target: TargetArg,
+    /// How a constructor holds its type equations
+    #[arg(long, value_enum, default_value_t)]
+    encoding: EncodingArg,
+    /// Allow the lemma that `T a = T b` gives `a = b`, which is outside Haskell 98
+    #[arg(long)]
+    assume_injective: bool,
+    /// Leave this GADT as it is
+    #[arg(long, value_name = "TYPE")]
+    skip: Vec<String>,
+}
+
+impl ChoiceArgs {
+    pub fn options(&self) -> Options {
+        Options {
+            target: self.target.into(),
+            encoding: match self.encoding {
+                EncodingArg::Auto => Encoding::Auto,
+                EncodingArg::Leibniz => Encoding::Leibniz,
+                EncodingArg::Pairs => Encoding::Pairs,
+            },
+            assume_injective: self.assume_injective,
+            skip: self.skip.clone(),
+            ..Options::default()
+        }
+    }
+}
+
+pub fn run(args: &Args, console: &Console) -> Result<()> {
+    let input = args.output.read(&args.paths, &args.input, console)?;
+    let outcome = translate(&input, &Options { keep_going: args.keep_going, ..args.choices.options() }, console)?;
+    for gadt in &outcome.gadts {
+        if let Verdict::Blocked(reason) = &gadt.verdict {
+            let left = format!("`{}` is left as it is ({})", gadt.name, gadt.place);
+            console.diagnostics([&reason.clone().note(left).as_warning()]);
+        }
+    }
+    args.output.deliver(&input, &outcome.translation, console)
+}
+
+pub fn translate(input: &Input, options: &Options, console: &Console) -> Result<Outcome> {
+    let _progress = console.progress("Translating", None);
+    Ok(rewrite::rewrite(&input.project()?, options)?)
+}

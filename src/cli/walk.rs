@@ -1,0 +1,56 @@
+//! Lists the files under a folder.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+use walkdir::{DirEntry, WalkDir};
+
+use super::failure::{Result, cannot};
+use super::output::MANIFEST;
+
+const BUILD_FOLDERS: [&str; 2] = ["dist-newstyle", "dist-gadtless"];
+
+pub fn is_haskell(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| ["hs", "lhs", "hs-boot", "lhs-boot"].iter().any(|e| extension == *e))
+}
+
+/// The paths relative to `root`, sorted. Hidden files, build folders, `output` and the tool's
+/// earlier output folders are left out.
+pub fn files_under(root: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
+    let real_root = fs::canonicalize(root).map_err(cannot("read", root))?;
+    let output = output.and_then(|output| fs::canonicalize(output).ok());
+    let mut seen = FxHashSet::default();
+    let mut enters = |folder: &DirEntry| {
+        let Ok(real) = fs::canonicalize(folder.path()) else { return true };
+        // A link that leads into the tree, or to a folder that holds it, adds nothing but a loop.
+        let is_alias = folder.path_is_symlink() && (real.starts_with(&real_root) || real_root.starts_with(&real));
+        let is_built = BUILD_FOLDERS.iter().any(|name| folder.file_name() == *name) || real.join(MANIFEST).exists();
+        !is_alias && !is_built && output.as_ref() != Some(&real) && seen.insert(real)
+    };
+    let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(|entry| {
+        entry.depth() == 0 || !is_hidden(entry.path()) && (!entry.file_type().is_dir() || enters(entry))
+    });
+    let mut files = Vec::new();
+    for entry in entries {
+        match entry {
+            Ok(entry) if entry.file_type().is_file() => {
+                files.extend(entry.path().strip_prefix(root).ok().map(Path::to_owned));
+            }
+            Ok(_) => {}
+            Err(error) => {
+                let path = error.path().unwrap_or(root).to_owned();
+                let is_idle_link = path.is_symlink() && !path.exists() && !is_haskell(&path);
+                if error.loop_ancestor().is_none() && !is_idle_link && !is_hidden(&path) {
+                    let cause = error.into_io_error().unwrap_or(std::io::ErrorKind::Other.into());
+                    return Err(cannot("read", &path)(cause).into());
+                }
+            }
+        }
+    }
+    Ok(files)
+}
+
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
