@@ -4,6 +4,8 @@
 
 pub mod cli;
 #[doc(hidden)]
+pub mod derive;
+#[doc(hidden)]
 pub mod diagnostic;
 #[doc(hidden)]
 pub mod emit;

@@ -39,7 +39,7 @@ pub struct DataType {
 }
 
 /// A constructor in equation form: `forall existentials. (equations, context) => fields -> result`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Constructor {
     pub name: Name,
     pub data_type: Name,

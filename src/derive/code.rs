@@ -1,0 +1,170 @@
+//! Generated Haskell as a tree. Names stay abstract until it is printed, so it can go into any module.
+
+use ustr::{Ustr, ustr};
+
+use super::known;
+use super::poly::Instance;
+use crate::syntax::{Name, builtin, is_operator};
+use crate::types::Type;
+
+/// An expression or a pattern.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Expr {
+    /// As a pattern, it is printed `_` if nothing uses it.
+    Local(Ustr),
+    /// Text that needs no parentheses as an argument.
+    Verbatim(String),
+    Global(Name),
+    Instance(Instance),
+    App(Box<Expr>, Vec<Expr>),
+    Lambda(Vec<Expr>, Box<Expr>),
+    Case(Box<Expr>, Vec<(Expr, Expr)>),
+    /// Each pattern with its action, and then the last action.
+    Do(Vec<(Expr, Expr)>, Box<Expr>),
+    If(Box<[Expr; 3]>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Clause {
+    pub patterns: Vec<Expr>,
+    pub body: Expr,
+}
+
+/// A top-level binding.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// A `Global` or an `Instance`.
+    pub name: Expr,
+    /// One line of Haddock.
+    pub summary: String,
+    pub ty: Type,
+    pub clauses: Vec<Clause>,
+}
+
+impl Expr {
+    pub fn local(name: &str) -> Self {
+        Expr::Local(ustr(name))
+    }
+
+    /// `x1` to `xn`, for the stem `x`.
+    pub fn numbered(stem: &str, count: usize) -> Vec<Self> {
+        (1..=count).map(|number| Expr::local(&format!("{stem}{number}"))).collect()
+    }
+
+    pub fn wildcard() -> Self {
+        Expr::Verbatim("_".to_owned())
+    }
+
+    pub fn call(function: Name, arguments: impl IntoIterator<Item = Expr>) -> Self {
+        Expr::Global(function).applied(arguments)
+    }
+
+    pub fn tuple(components: Vec<Expr>) -> Self {
+        Expr::call(builtin::tuple(components.len()), components)
+    }
+
+    pub fn lambda(parameter: Expr, body: Expr) -> Self {
+        match body {
+            Expr::Lambda(later, body) => Expr::Lambda([vec![parameter], later].concat(), body),
+            _ => Expr::Lambda(vec![parameter], Box::new(body)),
+        }
+    }
+
+    pub fn applied(self, arguments: impl IntoIterator<Item = Expr>) -> Self {
+        arguments.into_iter().fold(self, Expr::apply)
+    }
+
+    /// Applies, and simplifies what a person would not write: `id x`, `fst (f, g)`, a lambda's redex.
+    /// The variables of generated lambdas are all different, so none is captured.
+    pub fn apply(self, argument: Expr) -> Self {
+        match self {
+            Expr::Global(name) if name == known::id() => argument,
+            Expr::Global(name) if name == known::fst() || name == known::snd() => match argument {
+                Expr::App(head, mut pair) if *head == Expr::Global(builtin::tuple(2)) && pair.len() == 2 => {
+                    pair.swap_remove(usize::from(name == known::snd()))
+                }
+                _ => Expr::App(Box::new(self), vec![argument]),
+            },
+            Expr::App(head, mut first) if *head == Expr::Global(known::constant()) && first.len() == 1 => {
+                first.swap_remove(0)
+            }
+            Expr::App(head, mut earlier) => {
+                earlier.push(argument);
+                Expr::App(head, earlier)
+            }
+            Expr::Lambda(mut parameters, body) if matches!(parameters.first(), Some(Expr::Local(_))) => {
+                let body = body.substitute(&parameters.remove(0), &argument);
+                parameters.into_iter().rfold(body, |body, parameter| Expr::lambda(parameter, body))
+            }
+            _ => Expr::App(Box::new(self), vec![argument]),
+        }
+    }
+
+    fn substitute(self, variable: &Expr, value: &Expr) -> Expr {
+        let inside = |part: Expr| part.substitute(variable, value);
+        let right_sides = |pairs: Vec<(Expr, Expr)>| pairs.into_iter().map(|(l, r)| (l, inside(r))).collect();
+        match self {
+            _ if self == *variable => value.clone(),
+            Expr::App(head, arguments) => inside(*head).applied(arguments.into_iter().map(inside)),
+            Expr::Lambda(parameters, body) => Expr::Lambda(parameters, Box::new(inside(*body))),
+            Expr::Case(subject, branches) => Expr::Case(Box::new(inside(*subject)), right_sides(branches)),
+            Expr::Do(steps, last) => Expr::Do(right_sides(steps), Box::new(inside(*last))),
+            Expr::If(parts) => Expr::If(Box::new(parts.map(inside))),
+            _ => self,
+        }
+    }
+
+    /// Calls `action` on this expression and on all inside it, patterns included.
+    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
+        action(self);
+        match self {
+            Expr::App(other, parts) | Expr::Lambda(parts, other) => {
+                parts.iter().chain([&**other]).for_each(|part| part.visit(action))
+            }
+            Expr::Case(other, pairs) | Expr::Do(pairs, other) => {
+                pairs.iter().flat_map(|(l, r)| [l, r]).chain([&**other]).for_each(|part| part.visit(action))
+            }
+            Expr::If(parts) => parts.iter().for_each(|part| part.visit(action)),
+            _ => {}
+        }
+    }
+
+    pub fn contains(&self, wanted: &Expr) -> bool {
+        let mut found = false;
+        self.visit(&mut |part| found |= part == wanted);
+        found
+    }
+}
+
+impl Function {
+    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
+        let parts = self.clauses.iter().flat_map(|clause| clause.patterns.iter().chain([&clause.body]));
+        parts.for_each(|part| part.visit(action));
+    }
+}
+
+/// A type or constructor as part of an identifier: `Tree`, `List`, `Tuple2`, and `Plus` for `:+:`.
+pub fn word_for(name: Name) -> String {
+    match builtin::tuple_size(name) {
+        Some(0) => "Unit".to_owned(),
+        Some(size) => format!("Tuple{size}"),
+        None if name == builtin::list() => "List".to_owned(),
+        None if name == builtin::arrow() => "Function".to_owned(),
+        None if is_operator(&name.base) => {
+            let symbols = Some(name.base.trim_matches(':')).filter(|inner| !inner.is_empty()).unwrap_or(&name.base);
+            symbols.chars().map(word_for_symbol).collect()
+        }
+        None => name.base.replace('#', "Hash"),
+    }
+}
+
+fn word_for_symbol(symbol: char) -> &'static str {
+    const WORDS: &str = "+Plus -Minus *Times /Slash \\Backslash |Bar &And =Equal <Less >Greater .Dot :Colon \
+                         !Bang ?Query @At #Hash $Dollar %Percent ^Caret ~Tilde";
+    WORDS.split(' ').find_map(|entry| entry.strip_prefix(symbol)).unwrap_or("Symbol")
+}
+
+pub fn capitalised(word: &str) -> String {
+    let mut letters = word.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}

@@ -1,0 +1,137 @@
+//! Types whose constructors cannot be seen are reached through their class instances.
+
+use super::{Environment, Instance, Operation, Positions, Specialiser, Stop};
+use crate::derive::code::{Clause, Expr, Function};
+use crate::derive::known;
+use crate::derive::refusal::Cause;
+use crate::syntax::Name;
+use crate::types::{Kind, Substitution, Type, match_type};
+
+/// Instance contexts need not shrink, so the search for one has to be cut off.
+const MAX_INSTANCE_DEPTH: usize = 16;
+
+impl Specialiser<'_> {
+    /// `equal` or `zip` at a closed type that is built from library types alone.
+    pub(super) fn by_equality(&mut self, op: Operation, ty: &Type) -> Option<Expr> {
+        let is_own = |name: Name| {
+            self.project.home_of(name).is_some()
+                && self.project.data_type(name).is_some_and(|data| self.host.sees_constructors(&data))
+        };
+        let has_own = ty.any(&mut |part| matches!(part, Type::Con(name) if is_own(*name)));
+        if has_own { None } else { self.through_eq(op, ty) }
+    }
+
+    fn through_eq(&mut self, op: Operation, ty: &Type) -> Option<Expr> {
+        if !ty.free_variables().is_empty() || !self.holds(known::eq(), ty, &[]) {
+            return None;
+        }
+        match op {
+            Operation::Equal => Some(Expr::Global(known::equals())),
+            Operation::Zip => self.for_class(op, known::eq()).ok(),
+            _ => None,
+        }
+    }
+
+    /// The operation in the last argument of `ty`, which is either there or missing.
+    pub(super) fn by_class(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
+        let classes = match op {
+            Operation::Map | Operation::Iso => vec![known::functor()],
+            Operation::MapM => vec![known::traversable()],
+            Operation::Equal => vec![known::eq1()],
+            Operation::Zip => vec![known::eq1(), known::traversable()],
+            Operation::Reduce | Operation::Size | Operation::Flatten => vec![known::foldable()],
+        };
+        if let Some(term) = self.through_eq(op, ty).filter(|_| !env.varies(ty)) {
+            return Ok(term);
+        }
+        let refusal = |class| match ty.spine().0 {
+            Type::Con(_) => Cause::Abstract(ty.clone(), Some(class)),
+            head => Cause::Unknown(head.clone()),
+        };
+        let (container, element) = match (ty, &kind.parameters()[..]) {
+            (Type::App(container, element), []) => (&**container, Some(&**element)),
+            (_, [_]) => (ty, None),
+            _ if op.at_constant_type().is_none() => return Err(refusal(known::eq()).into()),
+            _ => return Err(refusal(classes[0]).into()),
+        };
+        // Two values need not agree on a variable, so what is given about it does not help to compare them.
+        let is_comparable = op.at_constant_type().is_some() || container.free_variables().is_empty();
+        let fails =
+            |class: &Name| env.varies(container) || !is_comparable || !self.holds(*class, container, &env.givens);
+        if let Some(class) = classes.into_iter().find(fails) {
+            return Err(refusal(class).into());
+        }
+        let method = match (op, op.monoid()) {
+            (Operation::Map, _) => Expr::Global(known::fmap()),
+            (Operation::MapM, _) => Expr::Global(known::map_m()),
+            (Operation::Equal, _) => Expr::Global(known::lift_eq()),
+            (Operation::Zip, _) => Expr::Global(known::zip_traversable()),
+            (Operation::Flatten, _) => Expr::Global(known::concat_map()),
+            (_, Some(_)) => self.for_class(op, known::foldable())?,
+            (_, None) => self.for_class(op, known::functor())?,
+        };
+        let element = element.map(|element| self.term_at(op, element, &Kind::Star, env)).transpose()?;
+        Ok(method.applied(element))
+    }
+
+    fn for_class(&mut self, operation: Operation, class: Name) -> Result<Expr, Stop> {
+        let varying = if class == known::eq() { Positions::new() } else { [0].into() };
+        let instance = self.instance(Instance { operation, subject: class, varying })?;
+        Ok(Expr::Instance(instance).applied(operation.leading_arguments()))
+    }
+
+    /// The function that serves every instance of a class.
+    pub(super) fn class_function(&self, instance: &Instance) -> Function {
+        let (op, subject) = (instance.operation, Type::Var("t".into()));
+        let [element, x, y] = ["onA", "x", "y"].map(Expr::local);
+        let (patterns, body) = match (op, op.monoid()) {
+            (_, Some((unit, operator))) => {
+                let step = Expr::call(known::compose(), [operator, element.clone()]);
+                (vec![element], Expr::call(known::foldr(), [step, unit]))
+            }
+            (Operation::Iso, _) => {
+                let half = |side| Expr::call(known::fmap(), [Expr::call(side, [element.clone()])]);
+                (vec![element.clone()], Expr::tuple(vec![half(known::fst()), half(known::snd())]))
+            }
+            _ => {
+                let same = Expr::call(known::equals(), [x.clone(), y.clone()]);
+                let parts = [same, Expr::call(known::just(), [x.clone()]), Expr::Global(known::nothing())];
+                (vec![x, y], Expr::If(Box::new(parts)))
+            }
+        };
+        let ty = self.signature(instance, &subject, &vec![Kind::Star; instance.varying.len()], &[]);
+        let constraint = Type::app(Type::Con(instance.subject), subject);
+        Function {
+            name: Expr::Instance(instance.clone()),
+            summary: op.summary(&format!("an instance of @{}@", instance.subject)),
+            ty: Type::forall(Vec::new(), vec![constraint], ty),
+            clauses: vec![Clause { patterns: [op.leading_arguments(), patterns].concat(), body }],
+        }
+    }
+
+    fn holds(&self, class: Name, ty: &Type, givens: &[Type]) -> bool {
+        self.entails(givens, &Type::app(Type::Con(class), ty.clone()), MAX_INSTANCE_DEPTH)
+    }
+
+    fn entails(&self, givens: &[Type], wanted: &Type, depth: usize) -> bool {
+        let Some(depth) = depth.checked_sub(1) else { return false };
+        givens.iter().any(|given| self.implies(given, wanted, depth))
+            || self.project.instances(self.user, wanted).any(|instances| {
+                instances.iter().any(|instance| {
+                    let mut found = Substitution::default();
+                    match_type(&instance.head, wanted, &mut found)
+                        && instance.context.iter().all(|needed| self.entails(givens, &found.apply(needed), depth))
+                })
+            })
+    }
+
+    /// Whether `wanted` is `given` or one of its superclasses.
+    fn implies(&self, given: &Type, wanted: &Type, depth: usize) -> bool {
+        let class = given.head_name().filter(|_| depth > 0).and_then(|name| self.project.class(name));
+        given == wanted
+            || class.is_some_and(|class| {
+                let arguments = Substitution::of(&class.parameters, given.spine().1.into_iter().cloned());
+                class.superclasses.iter().any(|above| self.implies(&arguments.apply(above), wanted, depth - 1))
+            })
+    }
+}

@@ -1,0 +1,216 @@
+//! The definition of an instance: a clause for each constructor.
+
+use ustr::{Ustr, ustr};
+
+use super::{Environment, Instance, Operation, Specialiser, Stop};
+use crate::derive::code::{Clause, Expr, Function, capitalised};
+use crate::derive::known;
+use crate::derive::refusal::{Cause, Refusal, Site};
+use crate::syntax::{Name, builtin};
+use crate::types::{Constructor, Kind, Type, TypeDefinition, unused_name};
+
+/// A constructor, with the operation at each of its fields.
+pub(super) struct Alternative {
+    pub constructor: Name,
+    pub terms: Vec<Expr>,
+}
+
+impl Specialiser<'_> {
+    pub(super) fn function(&mut self, instance: &Instance) -> Result<Function, Stop> {
+        let (op, subject) = (instance.operation, instance.subject);
+        let kinds = self.parameter_kinds(subject);
+        let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unsupported(error.message);
+        let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
+        let definition = definition.transpose().map_err(unreadable)?;
+        let mut names: Vec<Ustr> = match &definition {
+            Some(TypeDefinition::Class(_)) => return Ok(self.class_function(instance)),
+            Some(TypeDefinition::Data(data)) => data.parameters.iter().map(|binder| binder.name).collect(),
+            Some(TypeDefinition::Synonym(synonym)) => synonym.parameters.iter().map(|binder| binder.name).collect(),
+            Some(TypeDefinition::Family(_)) => {
+                return Err(Cause::Unsupported(format!("`{subject}` is a family")).into());
+            }
+            None => vec![ustr("a"), ustr("b")],
+        };
+        let written = names.len();
+        while names.len() < kinds.len() {
+            names.push(unused_name("a", |name| names.contains(&name)));
+        }
+
+        let (mut env, mut arguments) = (Environment::default(), op.leading_arguments());
+        for (position, (&name, kind)) in names.iter().zip(&kinds).enumerate() {
+            if instance.varying.contains(&position) {
+                let argument = Expr::local(&format!("on{}", capitalised(&name)));
+                env.bind(Type::Var(name), kind.clone(), argument.clone());
+                arguments.push(argument);
+            } else {
+                env.held.push((name, position));
+            }
+        }
+        let mut clauses = match &definition {
+            Some(TypeDefinition::Data(data)) => {
+                let constructors = data.constructors.iter().map(|original| self.host.constructor(original));
+                let constructors: Vec<_> = constructors.collect();
+                // A refined index is the deeper reason, so it is found before any field is looked at.
+                constructors.iter().try_for_each(|constructor| self.check_result(op, constructor, &env))?;
+                let alternatives = constructors.iter().map(|constructor| self.alternative(op, constructor, &env));
+                clauses_for(op, &alternatives.collect::<Result<Vec<_>, _>>()?)
+            }
+            Some(TypeDefinition::Synonym(synonym)) => {
+                let body = synonym.body.clone().applied(names[written..].iter().map(|&name| Type::Var(name)));
+                vec![Clause { patterns: Vec::new(), body: self.term_at(op, &body, &Kind::Star, &env)? }]
+            }
+            _ => vec![Clause { patterns: Vec::new(), body: iso_of_function(instance) }],
+        };
+        for clause in &mut clauses {
+            clause.patterns.splice(0..0, arguments.iter().cloned());
+        }
+        Ok(Function {
+            name: Expr::Instance(instance.clone()),
+            summary: op.summary(&format!("@{}@", Type::Con(subject))),
+            ty: self.signature(instance, &Type::Con(subject), &kinds, &names),
+            clauses,
+        })
+    }
+
+    /// Whether the constructor can build a value at other arguments than it was matched at.
+    fn check_result(&self, op: Operation, constructor: &Constructor, env: &Environment) -> Result<(), Refusal> {
+        let mut sides = constructor.equations.iter().flat_map(|equation| [&equation.right, &equation.left]);
+        let refined = sides.find_map(|side| env.varying_in(side)).cloned().map(Cause::Refined);
+        let constraint = constructor.context.iter().find(|constraint| op.rebuilds() && env.varies(constraint));
+        match refined.or(constraint.cloned().map(Cause::Constrained)) {
+            Some(cause) => {
+                Err(Refusal::from(cause).within(self.project, Site { constructor: constructor.name, field: None }))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn alternative(
+        &mut self,
+        op: Operation,
+        constructor: &Constructor,
+        env: &Environment,
+    ) -> Result<Alternative, Stop> {
+        let mut env = env.for_new_clause();
+        env.givens.extend(constructor.context.iter().cloned());
+        let mut terms = Vec::new();
+        for (position, field) in constructor.fields.iter().enumerate() {
+            let term = match field.ty {
+                Type::Forall(_) if op == Operation::Iso => self.under_forall(op, &field.ty, &env),
+                _ => self.term_at(op, &field.ty, &Kind::Star, &env),
+            };
+            terms.push(term.map_err(|stop| match stop {
+                Stop::Refused(refusal) => {
+                    refusal.within(self.project, Site { constructor: constructor.name, field: Some(position) }).into()
+                }
+                needs => needs,
+            })?);
+        }
+        Ok(Alternative { constructor: constructor.name, terms })
+    }
+}
+
+impl Alternative {
+    pub(super) fn pattern(&self, stem: &str) -> Expr {
+        Expr::call(self.constructor, Expr::numbered(stem, self.terms.len()))
+    }
+
+    /// Each term, applied to its field in each of the patterns with these stems.
+    fn results(&self, stems: &[&str]) -> Vec<Expr> {
+        let at = |(position, term): (usize, &Expr)| {
+            term.clone().applied(stems.iter().map(|stem| Expr::local(&format!("{stem}{}", position + 1))))
+        };
+        self.terms.iter().enumerate().map(at).collect()
+    }
+
+    /// Runs the actions from the left, and builds the constructor from their results.
+    fn sequenced(&self, actions: Vec<Expr>, finish: Name) -> Expr {
+        let (mut steps, mut fields) = (Vec::new(), Vec::new());
+        for (action, result) in actions.into_iter().zip(Expr::numbered("z", self.terms.len())) {
+            match action {
+                Expr::App(head, value) if *head == Expr::Global(known::return_value()) => fields.extend(value),
+                _ => {
+                    fields.push(result.clone());
+                    steps.push((result, action));
+                }
+            }
+        }
+        let last = Expr::call(finish, [Expr::call(self.constructor, fields)]);
+        if steps.is_empty() { last } else { Expr::Do(steps, Box::new(last)) }
+    }
+
+    fn clause(&self, op: Operation) -> Clause {
+        let stems: &[&str] = if matches!(op, Operation::Equal | Operation::Zip) { &["x", "y"] } else { &["x"] };
+        let mut results = self.results(stems);
+        let body = match (op, op.monoid()) {
+            (_, Some((unit, operator))) => {
+                // Only `reduce` may be given an operator for which the unit is not neutral.
+                results.retain(|result| op == Operation::Reduce || *result != unit);
+                joined(results, &operator, unit)
+            }
+            (Operation::Equal, _) => joined(results, &Expr::Global(known::and()), Expr::Global(known::true_value())),
+            (Operation::Zip, _) => self.sequenced(results, known::just()),
+            (Operation::MapM, _) => self.sequenced(results, known::return_value()),
+            _ => Expr::call(self.constructor, results),
+        };
+        Clause { patterns: stems.iter().map(|stem| self.pattern(stem)).collect(), body }
+    }
+}
+
+/// The operands, nested to the right.
+pub(super) fn joined(operands: Vec<Expr>, operator: &Expr, unit: Expr) -> Expr {
+    operands.into_iter().rev().reduce(|right, left| operator.clone().applied([left, right])).unwrap_or(unit)
+}
+
+/// What a function does with a value of a type that has no constructors. Haskell 98 has no empty `case`.
+pub fn absurd(value: Expr) -> Expr {
+    Expr::call(known::seq(), [value, Expr::Global(known::undefined())])
+}
+
+fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<Clause> {
+    let x = Expr::local("x");
+    if op == Operation::Iso {
+        let halves = [known::fst(), known::snd()].map(|side| Expr::lambda(x.clone(), iso_half(side, alternatives, &x)));
+        return vec![Clause { patterns: Vec::new(), body: Expr::tuple(halves.into()) }];
+    }
+    let mut clauses: Vec<Clause> = alternatives.iter().map(|alternative| alternative.clause(op)).collect();
+    let mismatch = match op {
+        Operation::Equal => Some(known::false_value()),
+        Operation::Zip => Some(known::nothing()),
+        _ => None,
+    };
+    match (alternatives.len(), mismatch) {
+        (0, None) => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
+        (0, Some(_)) => clauses.push(Clause { patterns: vec![x.clone(), Expr::wildcard()], body: absurd(x) }),
+        (2.., Some(result)) => clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::Global(result) }),
+        _ => {}
+    }
+    clauses
+}
+
+fn iso_half(side: Name, alternatives: &[Alternative], subject: &Expr) -> Expr {
+    if alternatives.is_empty() {
+        return absurd(subject.clone());
+    }
+    let branch = |Alternative { constructor, terms }: &Alternative| {
+        let terms = terms.iter().map(|term| Expr::call(side, [term.clone()])).collect();
+        let half = Alternative { constructor: *constructor, terms };
+        (half.pattern("x"), Expr::call(*constructor, half.results(&["x"])))
+    };
+    Expr::Case(Box::new(subject.clone()), alternatives.iter().map(branch).collect())
+}
+
+/// The `seq` keeps an undefined function undefined, where a bare lambda would be a value.
+fn iso_of_function(instance: &Instance) -> Expr {
+    let [function, value] = ["g", "v"].map(Expr::local);
+    let at = |position: usize, name: &str, side: Name| match instance.varying.contains(&position) {
+        true => Expr::call(side, [Expr::local(name)]),
+        false => Expr::Global(known::id()),
+    };
+    let half = |towards: Name, against: Name| {
+        let result = at(1, "onB", towards).apply(function.clone().apply(at(0, "onA", against).apply(value.clone())));
+        let wrapped = Expr::lambda(value.clone(), result);
+        Expr::lambda(function.clone(), Expr::call(known::seq(), [function.clone(), wrapped]))
+    };
+    Expr::tuple(vec![half(known::fst(), known::snd()), half(known::snd(), known::fst())])
+}

@@ -1,0 +1,209 @@
+//! Specialises a polytypic function to types of any kind, after Ralf Hinze's "Polytypic values possess
+//! polykinded types". A type constructor becomes a function, and type application becomes application.
+//!
+//! Nothing here knows where the code goes: a [`Host`] says what can be seen from there, and a
+//! [`Spelling`](super::Spelling) how it is written.
+
+mod classes;
+mod clauses;
+mod operation;
+mod signature;
+mod term;
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+pub use operation::Operation;
+use rustc_hash::FxHashMap;
+pub use signature::Variables;
+pub use term::Environment;
+
+use super::code::{Expr, Function, word_for};
+use super::refusal::Refusal;
+use crate::project::{Project, ProjectModule};
+use crate::syntax::Name;
+use crate::types::{Constructor, DataType, Field, Kind, Type};
+
+/// Positions among the parameters of a type.
+pub type Positions = BTreeSet<usize>;
+
+/// One generated function.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub operation: Operation,
+    /// A type constructor; or a class, for a function that serves all its instances.
+    pub subject: Name,
+    /// The parameters that it takes an argument for. The others are held fixed.
+    pub varying: Positions,
+}
+
+impl Instance {
+    /// Such as `mapTree`. Instances that differ only in `varying` get the same one.
+    pub fn suggested_name(&self) -> String {
+        format!("{}{}", self.operation.prefix(), word_for(self.subject))
+    }
+}
+
+/// What the place that receives the code can see.
+pub trait Host {
+    /// Whether generated code may match and apply the constructors of `data`.
+    fn sees_constructors(&self, data: &DataType) -> bool;
+
+    /// The constructor as it is declared in the output, if that differs: see [`with_pair_witnesses`].
+    /// A parameter that one of its `equations` mentions cannot vary.
+    fn constructor(&self, original: &Arc<Constructor>) -> Arc<Constructor> {
+        original.clone()
+    }
+
+    /// How signatures write an embedding-projection pair. It must be a synonym of the default.
+    fn pair_type(&self, from: Type, to: Type) -> Type {
+        pair_type(from, to)
+    }
+}
+
+fn pair_type(from: Type, to: Type) -> Type {
+    Type::tuple(vec![Type::function(from.clone(), to.clone()), Type::function(to, from)])
+}
+
+/// The constructor with a leading field `(left -> right, right -> left)` in the place of each equation.
+pub fn with_pair_witnesses(original: &Constructor) -> Constructor {
+    let witnesses = original.equations.iter().map(|equation| Field {
+        label: None,
+        ty: pair_type(equation.left.clone(), equation.right.clone()),
+        is_strict: false,
+    });
+    let fields = witnesses.chain(original.fields.iter().cloned()).collect();
+    Constructor { equations: Vec::new(), fields, ..original.clone() }
+}
+
+/// Why a term was not made.
+enum Stop {
+    Refused(Refusal),
+    /// The function in the making needs an argument for this parameter too.
+    Needs(usize),
+}
+
+impl<T: Into<Refusal>> From<T> for Stop {
+    fn from(refusal: T) -> Self {
+        Stop::Refused(refusal.into())
+    }
+}
+
+pub struct Specialiser<'p> {
+    project: &'p Project,
+    /// The module whose class instances count.
+    pub user: &'p ProjectModule,
+    host: &'p dyn Host,
+    /// In the order of first use. An entry is empty while its clauses are being made.
+    functions: IndexMap<Instance, Option<Function>>,
+    /// What came of asking for an instance, where that was not the instance itself.
+    outcomes: FxHashMap<Instance, Result<Instance, Refusal>>,
+    /// Set if each type is to have one function that varies all it can; this finds out what that is.
+    scout: Option<Box<Specialiser<'p>>>,
+}
+
+impl<'p> Specialiser<'p> {
+    /// Its functions take only the arguments that their uses need.
+    pub fn new(project: &'p Project, user: &'p ProjectModule, host: &'p dyn Host) -> Self {
+        Self { project, user, host, functions: IndexMap::new(), outcomes: FxHashMap::default(), scout: None }
+    }
+
+    /// Its functions take an argument for every parameter that can have one.
+    pub fn widest(project: &'p Project, user: &'p ProjectModule, host: &'p dyn Host) -> Self {
+        Self { scout: Some(Box::new(Self::new(project, user, host))), ..Self::new(project, user, host) }
+    }
+
+    /// The operation at `ty`, which has the kind `kind`, given its terms at the parts that vary.
+    /// After a refusal, no function has been added.
+    pub fn term(
+        &mut self,
+        operation: Operation,
+        ty: &Type,
+        kind: &Kind,
+        environment: &Environment,
+    ) -> Result<Expr, Refusal> {
+        let before = self.functions.len();
+        self.term_at(operation, ty, kind, environment).map_err(|stop| {
+            self.functions.truncate(before);
+            match stop {
+                Stop::Refused(refusal) => refusal,
+                Stop::Needs(_) => super::refusal::Cause::Unknown(ty.clone()).into(),
+            }
+        })
+    }
+
+    /// Generates `wanted` and all that it calls. The result may vary more parameters: to change `a` in
+    /// `f a` takes an argument for `f`.
+    pub fn instance(&mut self, wanted: Instance) -> Result<Instance, Refusal> {
+        if self.functions.contains_key(&wanted) {
+            return Ok(wanted);
+        }
+        if let Some(outcome) = self.outcomes.get(&wanted) {
+            return self.instance(outcome.clone()?);
+        }
+        // A recursive use takes this entry on trust, so all that follows it goes if it fails.
+        let position = self.functions.insert_full(wanted.clone(), None).0;
+        let outcome = match self.function(&wanted) {
+            Ok(function) => {
+                self.functions[position] = Some(function);
+                return Ok(wanted);
+            }
+            Err(Stop::Refused(refusal)) => Err(refusal),
+            Err(Stop::Needs(parameter)) => {
+                Ok(Instance { varying: wanted.varying.iter().copied().chain([parameter]).collect(), ..wanted })
+            }
+        };
+        self.functions.truncate(position);
+        self.outcomes.insert(wanted.clone(), outcome);
+        self.instance(wanted)
+    }
+
+    /// The instance that varies all it can, and why each other parameter is held.
+    pub fn widest_instance(&mut self, operation: Operation, subject: Name) -> (Instance, Vec<(usize, Refusal)>) {
+        let (project, user, host) = (self.project, self.user, self.host);
+        let mut temporary = None;
+        let scout = match &mut self.scout {
+            Some(scout) => &mut **scout,
+            None => temporary.insert(Self::new(project, user, host)),
+        };
+        scout.user = user;
+        let (mut varying, mut held) = (Positions::new(), Vec::new());
+        for (position, kind) in project.kind_of(subject).parameters().into_iter().enumerate() {
+            if takes_argument(kind) {
+                match scout.instance(Instance { operation, subject, varying: [position].into() }) {
+                    Ok(instance) => varying.extend(instance.varying),
+                    Err(refusal) => held.push((position, refusal)),
+                }
+            }
+        }
+        (Instance { operation, subject, varying }, held)
+    }
+
+    /// All that has been generated, in the order of first use.
+    pub fn functions(&self) -> impl Iterator<Item = (&Instance, &Function)> {
+        self.functions.iter().filter_map(|(instance, function)| Some((instance, function.as_ref()?)))
+    }
+
+    /// The rank of the instance's type. Hugs stops at 2.
+    pub fn rank(&self, instance: &Instance) -> usize {
+        fn order(kind: &Kind) -> usize {
+            kind.parameters().into_iter().map(|parameter| order(parameter) + 1).max().unwrap_or(0)
+        }
+        let kinds = self.parameter_kinds(instance.subject);
+        instance.varying.iter().filter_map(|&at| kinds.get(at)).map(|kind| order(kind) + 1).max().unwrap_or(1)
+    }
+
+    fn parameter_kinds(&self, subject: Name) -> Vec<Kind> {
+        self.project.kind_of(subject).parameters().into_iter().cloned().collect()
+    }
+}
+
+/// Whether a parameter of this kind leads to values. One whose kind is a promoted type is only an index.
+pub fn takes_argument(kind: &Kind) -> bool {
+    match kind {
+        Kind::Star | Kind::Poly => true,
+        Kind::Arrow(_, result) => takes_argument(result),
+        Kind::Named => false,
+    }
+}

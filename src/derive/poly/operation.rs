@@ -1,0 +1,78 @@
+//! The polytypic functions, and what each is at kind `*`.
+
+use crate::derive::code::Expr;
+use crate::derive::known;
+use crate::syntax::builtin;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Map,
+    /// The embedding-projection map. Given identities it is the identity, on partial values too.
+    Iso,
+    MapM,
+    Equal,
+    Zip,
+    Reduce,
+    Size,
+    Flatten,
+}
+
+impl Operation {
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Operation::Map => "map",
+            Operation::Iso => "iso",
+            Operation::MapM => "mapM",
+            Operation::Equal => "equal",
+            Operation::Zip => "zip",
+            Operation::Reduce => "reduce",
+            Operation::Size => "size",
+            Operation::Flatten => "flatten",
+        }
+    }
+
+    /// Whether it applies constructors at a new type, and so must satisfy their contexts.
+    pub(super) fn rebuilds(self) -> bool {
+        matches!(self, Operation::Map | Operation::Iso | Operation::MapM | Operation::Zip)
+    }
+
+    /// The arguments that come before those for the parameters.
+    pub(super) fn leading_arguments(self) -> Vec<Expr> {
+        if self == Operation::Reduce { vec![Expr::local("unit"), Expr::local("op")] } else { Vec::new() }
+    }
+
+    /// The unit and the operator of a reduction.
+    pub(super) fn monoid(self) -> Option<(Expr, Expr)> {
+        match self {
+            Operation::Reduce => Some((Expr::local("unit"), Expr::local("op"))),
+            Operation::Size => Some((Expr::Verbatim("0".to_owned()), Expr::Global(known::plus()))),
+            Operation::Flatten => Some((Expr::Global(builtin::list()), Expr::Global(known::append()))),
+            _ => None,
+        }
+    }
+
+    /// The term at a type in which nothing varies, if it is the same for all of them.
+    pub(super) fn at_constant_type(self) -> Option<Expr> {
+        let id = || Expr::Global(known::id());
+        match self {
+            Operation::Map => Some(id()),
+            Operation::Iso => Some(Expr::tuple(vec![id(), id()])),
+            Operation::MapM => Some(Expr::Global(known::return_value())),
+            _ => self.monoid().map(|(unit, _)| Expr::call(known::constant(), [unit])),
+        }
+    }
+
+    /// The Haddock line of the function for `subject`.
+    pub(super) fn summary(self, subject: &str) -> String {
+        match self {
+            Operation::Map => format!("Maps over {subject}, keeping its shape."),
+            Operation::Iso => format!("Lifts conversions in both directions to {subject}."),
+            Operation::MapM => format!("Maps over {subject} with effects, which run from left to right."),
+            Operation::Equal => format!("Whether two values of {subject} have one shape and related elements."),
+            Operation::Zip => format!("Combines two values of {subject}, if they have one shape."),
+            Operation::Reduce => format!("Collapses {subject} with a unit and an operator."),
+            Operation::Size => format!("Adds up the sizes of the elements of {subject}."),
+            Operation::Flatten => format!("Joins the lists for the elements of {subject}, from left to right."),
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The term for an operation at a type expression.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use ustr::Ustr;
+
+use super::{Instance, Operation, Positions, Specialiser, Stop, takes_argument};
+use crate::derive::code::Expr;
+use crate::derive::known;
+use crate::derive::refusal::Cause;
+use crate::syntax::{Name, builtin};
+use crate::types::{Kind, Type};
+
+/// What is known about the variables of a type.
+#[derive(Clone, Default)]
+pub struct Environment {
+    bindings: Vec<Binding>,
+    /// Constraints that hold, such as `Functor f`.
+    pub givens: Vec<Type>,
+    /// The parameters that the function in the making has no argument for, with their positions.
+    pub(super) held: Vec<(Ustr, usize)>,
+    /// Counts the lambdas of one clause, so that their variables all differ.
+    lambdas: Rc<Cell<usize>>,
+}
+
+#[derive(Clone)]
+struct Binding {
+    variable: Type,
+    kind: Kind,
+    term: Expr,
+    /// What a map uses in a negative position.
+    inverse: Option<Expr>,
+}
+
+impl Environment {
+    /// Makes `variable` vary, with `term` as the operation at it. It may be a skolem.
+    pub fn bind(&mut self, variable: Type, kind: Kind, term: Expr) {
+        self.bindings.push(Binding { variable, kind, term, inverse: None });
+    }
+
+    /// For a map: `variable` has kind `*`, and may stand on either side of an arrow.
+    pub fn bind_invertible(&mut self, variable: Type, term: Expr, inverse: Expr) {
+        self.bindings.push(Binding { variable, kind: Kind::Star, term, inverse: Some(inverse) });
+    }
+
+    /// The first variable of `ty` that varies.
+    pub(super) fn varying_in(&self, ty: &Type) -> Option<&Type> {
+        let free = ty.free_variables();
+        self.bindings.iter().map(|binding| &binding.variable).find(|variable| match variable {
+            Type::Var(name) => free.contains(name),
+            _ => ty.contains(variable),
+        })
+    }
+
+    pub(super) fn varies(&self, ty: &Type) -> bool {
+        self.varying_in(ty).is_some()
+    }
+
+    /// The same, with the numbering of lambdas started again.
+    pub(super) fn for_new_clause(&self) -> Self {
+        Self { lambdas: Rc::default(), ..self.clone() }
+    }
+
+    fn binding(&self, variable: &Type) -> Option<&Binding> {
+        self.bindings.iter().rev().find(|binding| binding.variable == *variable)
+    }
+
+    fn lambda_number(&self) -> usize {
+        self.lambdas.replace(self.lambdas.get() + 1) + 1
+    }
+}
+
+impl Specialiser<'_> {
+    pub(super) fn term_at(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
+        if kind.parameters().is_empty()
+            && !env.varies(ty)
+            && let Some(term) = op.at_constant_type().or_else(|| self.by_equality(op, ty))
+        {
+            return Ok(term);
+        }
+        let (head, arguments) = ty.spine();
+        if let Some(binding) = env.binding(head) {
+            let mut term = binding.term.clone();
+            for (position, argument) in arguments.into_iter().enumerate() {
+                let kind = binding.kind.parameters().get(position).map_or(Kind::Star, |&kind| kind.clone());
+                if takes_argument(&kind) {
+                    term = term.apply(self.term_at(op, argument, &kind, env)?);
+                } else if env.varies(argument) {
+                    return Err(Cause::Refined(argument.clone()).into());
+                }
+            }
+            return Ok(term);
+        }
+        match head {
+            Type::Con(name) if *name == builtin::arrow() && op == Operation::Map => self.map_function(&arguments, env),
+            Type::Con(name) if self.has_clauses(op, *name) => self.call(op, *name, ty, kind, env),
+            Type::Con(name) if *name == builtin::arrow() => Err(Cause::Function(ty.clone()).into()),
+            Type::Con(_) => self.by_class(op, ty, kind, env),
+            Type::Forall(_) if op == Operation::Map => self.under_forall(op, ty, env),
+            Type::Forall(_) => Err(Cause::Unsupported(format!("`{ty}` is polymorphic")).into()),
+            Type::Family(name, _) => Err(Cause::Unsupported(format!("`{name}` is a type family")).into()),
+            _ => match env.held.iter().find(|(name, _)| *head == Type::Var(*name)) {
+                Some(&(_, position)) => Err(Stop::Needs(position)),
+                None => self.by_class(op, ty, kind, env),
+            },
+        }
+    }
+
+    /// The term at the body of a polymorphic type. It is as polymorphic, so it serves for the whole.
+    pub(super) fn under_forall(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+        let (binders, context, body) = ty.split_forall();
+        let mut inner = env.clone();
+        inner.bindings.retain(|binding| binders.iter().all(|binder| binder.to_type() != binding.variable));
+        inner.held.retain(|(name, _)| binders.iter().all(|binder| binder.name != *name));
+        if let Some(constraint) = context.iter().find(|constraint| inner.varies(constraint)) {
+            return Err(Cause::Constrained(constraint.clone()).into());
+        }
+        inner.givens.extend(context.iter().cloned());
+        self.term_at(op, body, &Kind::Star, &inner)
+    }
+
+    fn has_clauses(&self, op: Operation, name: Name) -> bool {
+        if name == builtin::arrow() {
+            return op == Operation::Iso;
+        }
+        // Everyone knows `fmap` at these two, and every Haskell has it.
+        let is_plain_fmap = op == Operation::Map && (name == builtin::list() || name == known::maybe());
+        let sees = |data: std::sync::Arc<_>| name.module == builtin::MODULE || self.host.sees_constructors(&data);
+        !is_plain_fmap && self.project.data_type(name).is_some_and(sees)
+    }
+
+    /// A call of the function for `subject`, the head of `ty`.
+    fn call(&mut self, op: Operation, subject: Name, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
+        let (arguments, kinds) = (ty.spine().1, self.parameter_kinds(subject));
+        let is_needed = |&at: &usize| arguments.get(at).map_or(takes_argument(&kinds[at]), |given| env.varies(given));
+        let needed: Positions = (0..kinds.len()).filter(is_needed).collect();
+        if kinds.len() != arguments.len() + kind.parameters().len() {
+            return Err(Cause::Unsupported(format!("`{ty}` is used at a kind other than `{kind}`")).into());
+        }
+        if self.scout.is_some() {
+            let (widest, _) = self.widest_instance(op, subject);
+            // An argument for a parameter of any kind would pin that kind to `*`.
+            let is_harmless = |at: &usize| needed.contains(at) || kinds[*at].is_haskell98();
+            if widest.varying.is_superset(&needed) && widest.varying.iter().all(is_harmless) {
+                let before = self.functions.len();
+                match self.call_instance(widest, &arguments, env) {
+                    Ok(term) => return Ok(term),
+                    Err(_) => self.functions.truncate(before),
+                }
+            }
+        }
+        self.call_instance(Instance { operation: op, subject, varying: needed }, &arguments, env)
+    }
+
+    fn call_instance(&mut self, wanted: Instance, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
+        let instance = self.instance(wanted)?;
+        let kinds = self.parameter_kinds(instance.subject);
+        let mut terms = instance.operation.leading_arguments();
+        for &position in instance.varying.range(..arguments.len()) {
+            terms.push(self.term_at(instance.operation, arguments[position], &kinds[position], env)?);
+        }
+        Ok(Expr::Instance(instance).applied(terms))
+    }
+
+    /// A map over the arrow, applied to `arguments`.
+    fn map_function(&mut self, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
+        match arguments {
+            [parameter, result] => {
+                let before = self.map_backwards(parameter, env)?;
+                Ok(around(before, self.term_at(Operation::Map, result, &Kind::Star, env)?, env))
+            }
+            [parameter] => {
+                let after = Expr::local(&format!("k{}", env.lambda_number()));
+                Ok(Expr::lambda(after.clone(), around(self.map_backwards(parameter, env)?, after, env)))
+            }
+            _ => Err(Cause::Negative(Type::Con(builtin::arrow())).into()),
+        }
+    }
+
+    /// The map from the new type to the old, for a type to the left of an arrow.
+    fn map_backwards(&mut self, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+        let Some(variable) = env.varying_in(ty) else { return Ok(Expr::Global(known::id())) };
+        if let Some((parameter, result)) = ty.as_function() {
+            let before = self.term_at(Operation::Map, parameter, &Kind::Star, env)?;
+            return Ok(around(before, self.map_backwards(result, env)?, env));
+        }
+        let mut reversed = env.clone();
+        for binding in reversed.bindings.iter_mut().filter(|binding| ty.contains(&binding.variable)) {
+            let inverse = binding.inverse.take().ok_or_else(|| Cause::Negative(variable.clone()))?;
+            binding.inverse = Some(std::mem::replace(&mut binding.term, inverse));
+        }
+        self.term_at(Operation::Map, ty, &Kind::Star, &reversed)
+    }
+}
+
+/// `\g v -> after (g (before v))`
+fn around(before: Expr, after: Expr, env: &Environment) -> Expr {
+    let number = env.lambda_number();
+    let [function, value] = ["g", "v"].map(|stem| Expr::local(&format!("{stem}{number}")));
+    let body = after.apply(function.clone().apply(before.apply(value.clone())));
+    Expr::lambda(function, Expr::lambda(value, body))
+}
