@@ -1,7 +1,6 @@
 //! From the paths on the command line to sources.
 
 use std::fs;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,14 +9,12 @@ use rustc_hash::FxHashSet;
 
 use super::console::Console;
 use super::failure::{Result, cannot};
-use super::walk::{files_under, is_haskell};
+use super::walk::{SUFFIXES, files_under, is_haskell};
 use crate::diagnostic::{self, Code, Diagnostic};
 use crate::project::Project;
 use crate::project::library::{Ghc, Library};
-use crate::source::{Extensions, Outline, Source};
-
-/// The largest source file that is read: several times the largest generated parsers.
-const MAX_SOURCE_BYTES: u64 = 16 << 20;
+use crate::project::settings::{Flags, Membership, Settings, is_package_file, read_limited};
+use crate::source::{Outline, Source};
 
 /// How sources are read. Every command that reads Haskell takes these.
 #[derive(clap::Args)]
@@ -25,13 +22,13 @@ const MAX_SOURCE_BYTES: u64 = 16 << 20;
 pub struct InputArgs {
     /// Turn a language extension on in every module, or off with No in front
     #[arg(short = 'X', value_name = "EXTENSION")]
-    pub extensions: Vec<String>,
+    extensions: Vec<String>,
     /// Define a macro for modules that use CPP
     #[arg(short = 'D', value_name = "MACRO[=VALUE]")]
-    pub macros: Vec<String>,
+    macros: Vec<String>,
     /// Look here for the files that #include names
     #[arg(short = 'I', value_name = "DIR")]
-    pub include_dirs: Vec<PathBuf>,
+    include_dirs: Vec<PathBuf>,
     /// The compiler that knows the packages that are not built in
     #[arg(long, value_name = "PATH", default_value = "ghc")]
     ghc: PathBuf,
@@ -47,9 +44,14 @@ pub struct Entry {
     pub relative: PathBuf,
     /// False for a module that was read only because a named file imports it.
     pub is_named: bool,
+    pub membership: Option<Membership>,
 }
 
 impl Entry {
+    pub fn new(root: &Path, relative: PathBuf) -> Self {
+        Self { root: root.to_owned(), relative, is_named: true, membership: None }
+    }
+
     pub fn path(&self) -> PathBuf {
         self.root.join(&self.relative)
     }
@@ -62,91 +64,183 @@ pub struct Input {
     pub entries: Vec<Entry>,
     /// The files that are only copied.
     pub others: Vec<Entry>,
+    pub ghc: Ghc,
     pub library: Arc<Library>,
+    pub settings: Settings,
+    /// The real path of each source.
+    seen: FxHashSet<PathBuf>,
 }
 
 impl InputArgs {
-    /// Reads each folder in full, and each file with the modules that it imports from beside it.
-    /// `output` is a folder that is not to be read.
-    pub fn read(&self, paths: &[PathBuf], output: Option<&Path>, console: &Console) -> Result<Input> {
-        let ghc = Ghc { program: self.ghc.clone(), package_dbs: self.package_dbs.clone(), ..Ghc::default() };
-        let library = Arc::new(Library::with_ghc(ghc));
-        let mut extensions = Extensions::default();
-        self.extensions.iter().for_each(|word| extensions.set(word));
-        let load = |path: &Path| Source::decode(path.to_owned(), &read_source(path)?, &extensions).map(Arc::new);
+    /// An input with no files yet.
+    pub fn start(&self) -> Result<Input> {
+        for database in &self.package_dbs {
+            fs::read_dir(database).map_err(cannot("read the package database", database))?;
+        }
+        // `--verify` runs the compiler in another folder.
+        let anchored = |path: &PathBuf| std::path::absolute(path).unwrap_or(path.clone());
+        let program = if self.ghc.components().count() > 1 { anchored(&self.ghc) } else { self.ghc.clone() };
+        let ghc = Ghc { program, package_dbs: self.package_dbs.iter().map(anchored).collect() };
+        let library = Arc::new(Library::with_ghc(ghc.clone()));
+        let (extensions, macros) = (self.extensions.clone(), self.macros.clone());
+        let settings =
+            Settings::new(Flags { extensions, macros, include_dirs: self.include_dirs.clone() }, library.clone());
+        let (sources, entries, others, seen) = Default::default();
+        Ok(Input { sources, entries, others, ghc, library, settings, seen })
+    }
 
-        let (mut entries, mut others, mut single_files) = (Vec::new(), Vec::new(), Vec::new());
-        let mut seen = FxHashSet::default();
-        let mut is_new = |entry: &Entry| seen.insert(fs::canonicalize(entry.path()).unwrap_or(entry.path()));
+    /// Reads each folder in full, the source folders of each `.cabal` file, and each Haskell file
+    /// with the modules that it imports. `output` is a folder that is not to be read.
+    pub fn read(&self, paths: &[PathBuf], output: Option<&Path>, console: &Console) -> Result<Input> {
+        let mut input = self.start()?;
+        let mut single_files = Vec::new();
         for path in paths {
             if fs::metadata(path).map_err(cannot("read", path))?.is_dir() {
-                let found = files_under(path, output)?.into_iter();
-                for entry in found.map(|relative| Entry { root: path.clone(), relative, is_named: true }) {
-                    if !is_haskell(&entry.relative) {
-                        others.push(entry);
-                    } else if is_new(&entry) {
-                        entries.push(entry);
-                    }
-                }
-            } else if is_haskell(path) {
-                let entry = entry_of_file(path, &*load(path)?);
-                if is_new(&entry) {
-                    single_files.push(entries.len());
-                    entries.push(entry);
-                }
+                input.list_folder(path, output)?;
+            } else if is_package_file(path) {
+                input.list_package(path, output)?;
+            } else if is_haskell(path) && path.is_file() {
+                let mut entry = Entry::new(Path::new(""), path.clone());
+                entry.membership = input.settings.membership(path)?;
+                entry.move_root_to_module(&*input.load(&entry)?);
+                single_files.extend(input.list(entry));
             } else {
-                let message = format!("{} is neither a folder nor a Haskell file", path.display());
+                let message = format!("{} is not a folder, a Haskell file or a .cabal file", path.display());
                 return Err(Diagnostic::new(Code::Usage, message).into());
             }
         }
-        if entries.is_empty() {
+        if input.entries.is_empty() {
             let names: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
-            return Err(
-                Diagnostic::new(Code::Usage, format!("there is no Haskell file in {}", names.join(", "))).into()
-            );
+            let message = format!("there is no Haskell source in {}", names.join(", "));
+            return Err(Diagnostic::new(Code::Usage, message).into());
         }
-
-        let progress = console.progress("Reading", Some(entries.len()));
-        let loaded: Vec<_> = entries.par_iter().map(|entry| load(&entry.path())).inspect(|_| progress.inc(1)).collect();
-        let mut sources = loaded.into_iter().collect::<diagnostic::Result<Vec<_>>>()?;
-        while let Some(index) = single_files.pop() {
-            let root = entries[index].root.clone();
-            for import in Outline::of(&sources[index]).imports {
-                let stem = PathBuf::from(import.name.replace('.', "/"));
-                for extension in ["hs", "lhs", "hs-boot", "lhs-boot"] {
-                    let entry = Entry { root: root.clone(), relative: stem.with_extension(extension), is_named: false };
-                    if entry.path().is_file() && is_new(&entry) {
-                        single_files.push(entries.len());
-                        sources.push(load(&entry.path())?);
-                        entries.push(entry);
-                    }
-                }
-            }
-        }
-        Ok(Input { sources, entries, others, library })
+        let progress = console.progress("Reading", Some(input.entries.len()));
+        input.load_listed(|| progress.inc(1))?;
+        input.follow_imports(single_files, &[])?;
+        Ok(input)
     }
 }
 
 impl Input {
     pub fn project(&self) -> Result<Project> {
+        let components = self.entries.iter().filter_map(|entry| entry.membership.as_ref()?.component());
+        let dependencies: FxHashSet<&String> = components.flat_map(|component| &component.dependencies).collect();
+        self.library.prefer_packages(dependencies.into_iter().cloned().collect());
         Ok(Project::new(self.sources.clone(), self.library.clone())?)
     }
-}
 
-/// The root of `src/A/B.hs` is `src` if it holds the module `A.B`.
-fn entry_of_file(path: &Path, source: &Source) -> Entry {
-    let module = PathBuf::from(Outline::of(source).name.replace('.', "/"));
-    let depth = if path.with_extension("").ends_with(&module) { module.components().count() } else { 1 };
-    let root = path.ancestors().nth(depth).unwrap_or(Path::new("")).to_owned();
-    Entry { relative: path.strip_prefix(&root).unwrap_or(path).to_owned(), root, is_named: true }
-}
-
-pub fn read_source(path: &Path) -> diagnostic::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let read = fs::File::open(path).and_then(|file| file.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes));
-    if read.map_err(cannot("read", path))? as u64 > MAX_SOURCE_BYTES {
-        let message = format!("{} is larger than the limit of {} MiB", path.display(), MAX_SOURCE_BYTES >> 20);
-        return Err(Diagnostic::new(Code::Limit, message).help("split the module, or move it out of the folder"));
+    /// The index of the entry, unless its file is listed already.
+    pub fn list(&mut self, entry: Entry) -> Option<usize> {
+        self.seen.insert(fs::canonicalize(entry.path()).unwrap_or(entry.path())).then(|| {
+            self.entries.push(entry);
+            self.entries.len() - 1
+        })
     }
-    Ok(bytes)
+
+    fn list_folder(&mut self, root: &Path, output: Option<&Path>) -> Result<()> {
+        let real_root = fs::canonicalize(root).map_err(cannot("read", root))?;
+        for relative in files_under(root, output)? {
+            let mut entry = Entry::new(root, relative);
+            if is_haskell(&entry.relative) {
+                entry.membership = self.settings.membership(&entry.path())?;
+            }
+            // Of a whole package, only what its components hold is translated.
+            let is_stray = |membership: &Membership| {
+                let package = std::path::absolute(&membership.package.file.path);
+                membership.component().is_none() && package.is_ok_and(|package| package.starts_with(&real_root))
+            };
+            if !is_haskell(&entry.relative) || entry.membership.as_ref().is_some_and(is_stray) {
+                self.others.push(entry);
+            } else if self.list(entry.clone()).is_none() {
+                self.others.extend(entry.path().is_symlink().then_some(entry));
+            }
+        }
+        Ok(())
+    }
+
+    fn list_package(&mut self, file: &Path, output: Option<&Path>) -> Result<()> {
+        let package = self.settings.read_package(file)?;
+        let folders = package.components.iter().flat_map(|component| &component.source_dirs);
+        let mut folders: Vec<PathBuf> =
+            folders.map(|folder| Path::new(".").join(package.folder()).join(folder)).collect();
+        // The deepest first, so that each file is found under its own source folder.
+        folders.sort_by_key(|folder| std::cmp::Reverse(folder.components().count()));
+        let real_output = output.and_then(|output| fs::canonicalize(output).ok());
+        folders.retain(|folder| folder.is_dir() && fs::canonicalize(folder).ok() != real_output);
+        let tidy = |folder: &Path| {
+            folder.strip_prefix(".").ok().filter(|rest| *rest != Path::new("")).unwrap_or(folder).to_owned()
+        };
+        folders.iter().try_for_each(|folder| self.list_folder(&tidy(folder), output))
+    }
+
+    fn load(&self, entry: &Entry) -> diagnostic::Result<Arc<Source>> {
+        let dialect = self.settings.dialect(entry.membership.as_ref());
+        Source::decode(entry.path(), &read_limited(&entry.path())?, &dialect).map(Arc::new)
+    }
+
+    fn load_listed(&mut self, tick: impl Fn() + Sync) -> Result<()> {
+        let waiting = self.entries[self.sources.len()..].par_iter();
+        let loaded: Vec<_> = waiting.map(|entry| self.load(entry)).inspect(|_| tick()).collect();
+        self.sources.extend(loaded.into_iter().collect::<diagnostic::Result<Vec<_>>>()?);
+        Ok(())
+    }
+
+    /// Reads what these sources import, directly or not, from their own root, the source folders
+    /// of their package, and `search_path`.
+    pub fn follow_imports(&mut self, mut importers: Vec<usize>, search_path: &[PathBuf]) -> Result<()> {
+        let mut asked = FxHashSet::default();
+        while !importers.is_empty() {
+            let imports: Vec<_> =
+                importers.par_iter().map(|&index| Outline::imports_of(&self.sources[index])).collect();
+            for (importer, imports) in std::mem::take(&mut importers).into_iter().zip(imports) {
+                let roots = [self.entries[importer].search_path(), search_path.to_vec()].concat();
+                for import in imports.iter().filter(|import| asked.insert((roots[0].clone(), import.name))) {
+                    for mut entry in files_of_module(&import.name, &roots) {
+                        entry.membership = self.settings.membership(&entry.path())?;
+                        importers.extend(self.list(entry));
+                    }
+                }
+            }
+            self.load_listed(|| ())?;
+        }
+        Ok(())
+    }
+}
+
+/// A module's file and boot file, from the first root that has it.
+fn files_of_module(module: &str, roots: &[PathBuf]) -> Vec<Entry> {
+    let stem = PathBuf::from(module.replace('.', "/"));
+    let under = |root: &PathBuf| {
+        let candidates =
+            SUFFIXES.map(|suffix| Entry { is_named: false, ..Entry::new(root, stem.with_extension(suffix)) });
+        candidates.into_iter().filter(|entry| entry.path().is_file()).collect::<Vec<_>>()
+    };
+    roots.iter().map(under).find(|found| !found.is_empty()).unwrap_or_default()
+}
+
+impl Entry {
+    /// The root of `src/A/B.hs` is `src` if it holds the module `A.B`.
+    pub fn move_root_to_module(&mut self, source: &Source) {
+        let path = self.path();
+        self.root = source_root(&path, source).to_owned();
+        self.relative = path.strip_prefix(&self.root).unwrap_or(&path).to_owned();
+    }
+
+    fn search_path(&self) -> Vec<PathBuf> {
+        let mut roots = vec![self.root.clone()];
+        if let Some((own, Membership { package, .. })) =
+            self.membership.as_ref().and_then(|m| Some((m.component()?, m)))
+        {
+            let components = [own].into_iter().chain(package.components.iter().filter(|other| other.is_library));
+            roots.extend(components.flat_map(|component| &component.source_dirs).map(|dir| package.folder().join(dir)));
+        }
+        roots
+    }
+}
+
+/// The folder in which a compiler would look for the imports of the module at `path`.
+pub fn source_root<'a>(path: &'a Path, source: &Source) -> &'a Path {
+    let module = PathBuf::from(Outline::name_of(source).replace('.', "/"));
+    let depth = if path.with_extension("").ends_with(&module) { module.components().count() } else { 1 };
+    path.ancestors().nth(depth).unwrap_or(Path::new(""))
 }

@@ -1,10 +1,14 @@
 //! Arguments, files, and what the user sees. The code beneath returns values and does no output.
 
 mod check;
+mod completions;
 mod console;
+mod explain;
 mod failure;
 mod input;
+mod man;
 mod output;
+mod preprocess;
 mod rewrite;
 mod support;
 mod walk;
@@ -44,6 +48,9 @@ enum Command {
     Rewrite(rewrite::Args),
     Check(check::Args),
     Support(support::Args),
+    Explain(explain::Args),
+    Completions(completions::Args),
+    Man(man::Args),
 }
 
 #[derive(Args)]
@@ -63,7 +70,16 @@ pub fn main() -> ExitCode {
         Command::Rewrite(args) => rewrite::run(args, console),
         Command::Check(args) => check::run(args, console),
         Command::Support(args) => support::run(args, console),
+        Command::Explain(args) => explain::run(args, console),
+        Command::Completions(args) => completions::run(args, console),
+        Command::Man(args) => man::run(args, console),
     })
+}
+
+/// Runs `gadtless-pp` with the arguments of this process.
+pub fn preprocessor_main() -> ExitCode {
+    let args = preprocess::Args::parse();
+    run(&args.global, |console| preprocess::run(&args, console))
 }
 
 fn run(global: &GlobalArgs, command: impl FnOnce(&Console) -> Result<()> + Send) -> ExitCode {

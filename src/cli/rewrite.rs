@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use super::console::Console;
 use super::failure::Result;
 use super::input::{Input, InputArgs};
-use super::output::OutputArgs;
+use super::output::{OutputArgs, verify};
 use crate::rewrite::{self, Encoding, Options, Outcome, Target, Verdict};
 
 const EXAMPLES: &str = "\
@@ -29,6 +29,9 @@ pub struct Args {
     /// Translate every GADT that can be, and leave the others
     #[arg(long)]
     keep_going: bool,
+    /// Type-check the result with the target compiler before anything is written
+    #[arg(long)]
+    verify: bool,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -51,10 +54,9 @@ impl From<TargetArg> for Target {
     }
 }
 
-#[derive(Clone, Copy, Default, ValueEnum)]
+#[derive(Clone, Copy, ValueEnum)]
 enum EncodingArg {
     /// Leibniz proofs where they are enough, and pairs elsewhere
-    #[default]
     Auto,
     /// Leibniz proofs, which cannot take a type apart
     Leibniz,
@@ -69,7 +71,7 @@ pub struct ChoiceArgs {
     #[arg(long, value_enum, default_value_t)]
     pub target: TargetArg,
     /// How a constructor holds its type equations
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, value_enum, default_value = "auto")]
     encoding: EncodingArg,
     /// Allow the lemma that `T a = T b` gives `a = b`, which is outside Haskell 98
     #[arg(long)]
@@ -103,6 +105,10 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
             let left = format!("`{}` is left as it is ({})", gadt.name, gadt.place);
             console.diagnostics([&reason.clone().note(left).as_warning()]);
         }
+    }
+    if args.verify {
+        let _progress = console.progress("Verifying", None);
+        verify(&input, &outcome.translation, args.choices.target.into())?;
     }
     args.output.deliver(&input, &outcome.translation, console)
 }

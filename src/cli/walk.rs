@@ -11,8 +11,10 @@ use super::output::MANIFEST;
 
 const BUILD_FOLDERS: [&str; 2] = ["dist-newstyle", "dist-gadtless"];
 
+pub const SUFFIXES: [&str; 4] = ["hs", "lhs", "hs-boot", "lhs-boot"];
+
 pub fn is_haskell(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| ["hs", "lhs", "hs-boot", "lhs-boot"].iter().any(|e| extension == *e))
+    path.extension().is_some_and(|extension| SUFFIXES.iter().any(|e| extension == *e))
 }
 
 /// The paths relative to `root`, sorted. Hidden files, build folders, `output` and the tool's

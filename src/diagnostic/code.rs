@@ -1,7 +1,7 @@
 use std::fmt;
 
 /// The kind of a message. Numbers are part of the interface: never reuse or change one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter)]
 pub enum Code {
     Io = 1,
     Usage = 2,
@@ -9,6 +9,8 @@ pub enum Code {
     Syntax = 10,
     Unsupported = 11,
     Limit = 12,
+    Preprocessor = 13,
+    Package = 14,
     UnknownImport = 20,
     NotInScope = 21,
     ImportCycle = 22,
@@ -19,6 +21,7 @@ pub enum Code {
     NotLiftable = 42,
     NotOnTarget = 43,
     SelfCheck = 90,
+    Verify = 91,
 }
 
 impl fmt::Display for Code {

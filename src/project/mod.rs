@@ -10,6 +10,7 @@ mod kinds;
 pub mod library;
 mod resolve;
 mod scope;
+pub mod settings;
 
 use std::sync::{Arc, OnceLock};
 

@@ -1,9 +1,10 @@
 //! Blanks out what surrounds the code: literate prose, Bird tracks, a shebang, a byte-order mark.
 
 use super::BYTE_ORDER_MARK;
+use super::cpp::is_directive;
 
 /// The code of `text` at the same offsets, and whether it is written with Bird tracks.
-pub fn code_of(text: &str, is_literate: bool) -> (String, bool) {
+pub fn code_of(text: &str, is_literate: bool, uses_cpp: bool) -> (String, bool) {
     let mut code = String::with_capacity(text.len());
     let body = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
     blank(&mut code, &text[..text.len() - body.len()]);
@@ -12,7 +13,7 @@ pub fn code_of(text: &str, is_literate: bool) -> (String, bool) {
         in_code_block &= !line.starts_with("\\end{code}");
         if index == 0 && line.starts_with("#!") {
             blank(&mut code, line);
-        } else if !is_literate || in_code_block {
+        } else if !is_literate || in_code_block || uses_cpp && is_directive(line) {
             code.push_str(line);
         } else if let Some(rest) = line.strip_prefix('>') {
             bird_tracks = true;
@@ -26,7 +27,7 @@ pub fn code_of(text: &str, is_literate: bool) -> (String, bool) {
     (code, bird_tracks)
 }
 
-fn blank(code: &mut String, text: &str) {
+pub fn blank(code: &mut String, text: &str) {
     code.extend(text.bytes().map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
 }
 
@@ -36,8 +37,8 @@ mod tests {
 
     #[test]
     fn both_styles_keep_their_offsets() {
-        assert_eq!(code_of("é\n\n> x = 1\n", true), ("  \n\n  x = 1\n".to_owned(), true));
-        let (code, bird_tracks) = code_of("\\begin{code}\nx\n\\end{code}\ny", true);
+        assert_eq!(code_of("é\n\n> x = 1\n", true, false), ("  \n\n  x = 1\n".to_owned(), true));
+        let (code, bird_tracks) = code_of("\\begin{code}\nx\n\\end{code}\ny", true, false);
         assert_eq!((code.as_str(), bird_tracks), ("            \nx\n          \n ", false));
     }
 }

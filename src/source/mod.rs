@@ -1,5 +1,6 @@
 //! Bytes to parseable text, and text back to bytes.
 
+mod cpp;
 mod encoding;
 mod extensions;
 mod lexer;
@@ -11,13 +12,15 @@ mod top_level;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use cpp::{Environment, Preprocessor, evaluate as evaluate_condition};
+pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_symbol_char};
 pub use outline::Outline;
 pub use repair::Parseable;
 pub use top_level::TopLevel;
 
-use crate::diagnostic::{File, OffsetMap, Place, Result, Span};
+use crate::diagnostic::{Diagnostic, File, OffsetMap, Place, Result, Span};
 
 /// One Haskell file. Every span in the tool is a range of its text.
 #[derive(Debug)]
@@ -28,32 +31,87 @@ pub struct Source {
     pub extensions: Extensions,
     /// Whether each line of code starts with `>`.
     pub bird_tracks: bool,
-    /// The extensions that were on before the file's own pragmas.
-    defaults: Extensions,
+    preprocessed: cpp::Findings,
+    dialect: Dialect,
+}
+
+/// What is set for a file from outside it.
+#[derive(Clone, Debug, Default)]
+pub struct Dialect {
+    /// The extensions that are on before the file's own pragmas.
+    pub extensions: Extensions,
+    pub preprocessor: Preprocessor,
 }
 
 impl Source {
-    pub fn decode(path: PathBuf, bytes: &[u8], defaults: &Extensions) -> Result<Self> {
+    pub fn decode(path: PathBuf, bytes: &[u8], dialect: &Dialect) -> Result<Self> {
         let text = encoding::decode(&path, bytes)?;
-        Ok(Self::new(File { path, text, origin: None }, defaults))
+        match Self::read(File { path, text, origin: None }, dialect) {
+            (_, Some(error)) => Err(error),
+            (source, None) => Ok(source),
+        }
     }
 
     /// A source that the tool itself wrote.
     pub fn generated(path: impl Into<PathBuf>, text: String) -> Self {
-        Self::new(File { path: path.into(), text, origin: None }, &Extensions::default())
+        Self::new(File { path: path.into(), text, origin: None }, &Dialect::default())
     }
 
     /// The result of editing this source. Messages about it still point into the original.
     pub fn edited(&self, text: String, map: OffsetMap) -> Self {
         let origin = Some((self.file.clone(), map));
-        Self::new(File { path: self.file.path.clone(), text, origin }, &self.defaults)
+        Self::new(File { path: self.file.path.clone(), text, origin }, &self.dialect)
     }
 
-    fn new(file: File, defaults: &Extensions) -> Self {
+    /// Directives that make no sense stay in the code, where the parser finds them.
+    pub fn new(file: File, dialect: &Dialect) -> Self {
+        Self::read(file, dialect).0
+    }
+
+    fn read(file: File, dialect: &Dialect) -> (Self, Option<Diagnostic>) {
+        let file = Arc::new(file);
         let is_literate = file.path.extension().is_some_and(|e| e == "lhs" || e == "lhs-boot");
-        let (code, bird_tracks) = literate::code_of(&file.text, is_literate);
-        let extensions = defaults.with_pragmas_of(&code);
-        Self { file: Arc::new(file), code, extensions, bird_tracks, defaults: defaults.clone() }
+        let (mut code, bird_tracks) = literate::code_of(&file.text, is_literate, false);
+        let mut extensions = dialect.extensions.with_pragmas_of(&code);
+        let (mut preprocessed, mut error) = (cpp::Findings::default(), None);
+        if extensions.has(Extension::Cpp) {
+            match dialect.preprocessor.run(&file.path, &literate::code_of(&file.text, is_literate, true).0) {
+                Ok(done) => (code, preprocessed) = done,
+                Err(found) => error = Some(found.in_file(&file)),
+            }
+            extensions = dialect.extensions.with_pragmas_of(&code);
+        }
+        (Self { file, code, extensions, bird_tracks, preprocessed, dialect: dialect.clone() }, error)
+    }
+
+    /// The extensions that are on before the file's own pragmas.
+    pub fn default_extensions(&self) -> &Extensions {
+        &self.dialect.extensions
+    }
+
+    /// Each CPP directive, in order. It has to keep its line to itself, from the margin.
+    pub fn directives(&self) -> &[Span] {
+        &self.preprocessed.directives
+    }
+
+    /// The CPP branches that are not taken, and macro definitions. They are blank in the code.
+    pub fn inactive(&self) -> &[Span] {
+        &self.preprocessed.inactive
+    }
+
+    /// The wanted names, without qualifiers, in inactive text and in what `#include` brings.
+    pub fn inactive_mentions(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<(&str, Span)> {
+        let lex =
+            |text, start| lexer::Lexer::new(text, start, &self.extensions).filter(|t| t.is_name() && is_wanted(t.base));
+        let here = self.inactive().iter().flat_map(|span| lex(&self.text()[..span.end], span.start));
+        let included =
+            self.preprocessed.included.iter().flat_map(|(at, text)| lex(text, 0).map(|token| (token.base, *at)));
+        included.chain(here.map(|token| (token.base, token.span))).collect()
+    }
+
+    /// What had to be guessed to choose the CPP branches.
+    pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        self.preprocessed.warnings.iter().map(|warning| warning.clone().in_file(&self.file))
     }
 
     pub fn text(&self) -> &str {

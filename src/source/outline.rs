@@ -26,11 +26,25 @@ pub struct ImportedModule {
 
 impl Outline {
     pub fn of(source: &Source) -> Self {
+        Self::up_to(source, |_| false)
+    }
+
+    /// The module's name, for the cost of its first tokens.
+    pub fn name_of(source: &Source) -> Ustr {
+        Self::up_to(source, |token| matches!(token, "where" | "(" | "import" | "=")).name
+    }
+
+    /// The imports, for the cost of the module's head.
+    pub fn imports_of(source: &Source) -> Vec<ImportedModule> {
+        Self::up_to(source, |token| matches!(token, "=" | "::" | "class" | "instance" | "newtype")).imports
+    }
+
+    fn up_to(source: &Source, is_end: impl Fn(&str) -> bool) -> Self {
         let mut outline =
             Self { name: ustr("Main"), imports: Vec::new(), words: FxHashSet::default(), may_declare_gadt: false };
         let mut words = FxHashSet::default();
         let (mut awaited, mut boot, mut data_column) = (None, false, None);
-        for token in source.lex(source.span()) {
+        for token in source.lex(source.span()).take_while(|token| !is_end(token.text)) {
             boot |= token.kind == TokenKind::Pragma && token.text.contains("SOURCE");
             if token.is_trivia() {
                 continue;

@@ -4,6 +4,8 @@ mod atomic;
 mod diff;
 mod folder;
 mod in_place;
+mod package;
+mod verify;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -13,6 +15,7 @@ use std::sync::Arc;
 pub use folder::MANIFEST;
 use folder::{Content, Tree};
 use serde_json::json;
+pub use verify::verify;
 
 use super::console::{Console, count};
 use super::failure::{Failure, Result, cannot};
@@ -70,6 +73,10 @@ impl OutputArgs {
     /// Shows the translation's warnings, then writes or prints it.
     pub fn deliver(&self, input: &Input, translation: &Translation, console: &Console) -> Result<()> {
         console.diagnostics(&translation.warnings);
+        console.diagnostics(
+            &translation.changed.keys().flat_map(|&index| input.sources[index].warnings()).collect::<Vec<_>>(),
+        );
+        console.diagnostics(&package::advice(input, translation));
         if let Some(folder) = self.folder() {
             return write_folder(folder, input, translation, console);
         }
@@ -95,20 +102,13 @@ impl OutputArgs {
     }
 }
 
-/// New modules go beside the first module that changes.
-fn entry_of_added(input: &Input, translation: &Translation, added: &Source) -> Entry {
-    let neighbour = &input.entries[translation.changed.keys().next().copied().unwrap_or_default()];
-    Entry { root: neighbour.root.clone(), relative: added.file.path.clone(), is_named: true }
-}
-
 fn changes(input: &Input, translation: &Translation) -> Result<Vec<Change>> {
     let mut changes = BTreeMap::new();
     for (&index, source) in &translation.changed {
         let (entry, old) = (input.entries[index].clone(), Some(input.sources[index].to_bytes()));
         changes.insert(entry.path(), Change { entry, old, new: source.to_bytes() });
     }
-    for source in &translation.added {
-        let entry = entry_of_added(input, translation, source);
+    for (entry, source) in package::added_files(input, translation) {
         let old = atomic::read_if_there(&entry.path())?;
         changes.insert(entry.path(), Change { entry, old, new: source.to_bytes() });
     }
@@ -130,9 +130,9 @@ fn tree(input: &Input, translation: &Translation) -> Result<Tree> {
     for entry in &input.others {
         tree.entry(entry.relative.clone()).or_insert(Content { text: None, original: Some(entry.path()) });
     }
-    for source in &translation.added {
+    for (entry, source) in package::added_files(input, translation) {
         let content = Content { text: Some(source.clone()), original: None };
-        tree.insert(entry_of_added(input, translation, source).relative, content);
+        tree.insert(entry.relative, content);
     }
     Ok(tree)
 }

@@ -13,13 +13,11 @@ pub struct Ghc {
     pub program: PathBuf,
     /// Searched before GHC's own databases, the last one first.
     pub package_dbs: Vec<PathBuf>,
-    /// Where two packages have a module of the same name, one of these wins.
-    pub preferred_packages: Vec<String>,
 }
 
 impl Default for Ghc {
     fn default() -> Self {
-        Self { program: "ghc".into(), package_dbs: Vec::new(), preferred_packages: Vec::new() }
+        Self { program: "ghc".into(), package_dbs: Vec::new() }
     }
 }
 

@@ -14,11 +14,17 @@ const FORMAT_VERSION: u32 = 1;
 pub struct Installed {
     ghc: Ghc,
     packages: OnceLock<Result<Vec<Package>, String>>,
+    compiler_version: OnceLock<Option<String>>,
+    pub preferred: OnceLock<Vec<String>>,
 }
 
 impl Installed {
     pub fn new(ghc: Ghc) -> Self {
-        Self { ghc, packages: OnceLock::new() }
+        Self { ghc, packages: OnceLock::new(), compiler_version: OnceLock::new(), preferred: OnceLock::new() }
+    }
+
+    pub fn compiler_version(&self) -> Option<&str> {
+        self.compiler_version.get_or_init(|| self.ghc.version().ok()).as_deref()
     }
 
     fn packages(&self) -> Result<&[Package], &String> {
@@ -50,7 +56,8 @@ impl Installed {
             let is_hidden = package.hidden_modules.iter().any(|name| name == module);
             let is_listed = is_hidden || package.exposed_modules.iter().any(|name| name == module);
             let file = is_listed.then(|| package.interface_file(module))??;
-            Some(((is_hidden, !self.ghc.preferred_packages.contains(&package.name), !package.is_exposed), file))
+            let is_preferred = self.preferred.get().is_some_and(|names| names.contains(&package.name));
+            Some(((is_hidden, !is_preferred, !package.is_exposed), file))
         });
         candidates.min_by_key(|(rank, _)| *rank).map(|(_, file)| file).ok_or_else(|| {
             format!(

@@ -53,14 +53,21 @@ impl Library {
         }
     }
 
-    /// The version of the package whose interfaces are used, such as `4.15.1.0`.
-    pub fn package_version(&self, package: &str) -> Option<String> {
-        embedded::package_version(package).map(str::to_owned).or_else(|| self.installed.as_ref()?.version(package))
+    /// Where two packages have a module of the same name, one of these wins. Only the first call counts.
+    pub fn prefer_packages(&self, names: Vec<String>) {
+        self.installed.iter().for_each(|installed| _ = installed.preferred.set(names.clone()));
     }
 
-    /// The version of the GHC that the embedded interfaces come from.
-    pub fn compiler_version(&self) -> &'static str {
-        embedded::compiler_version()
+    /// A version such as `4.15.1.0`: the installed one, or else the embedded one.
+    pub fn package_version(&self, package: &str) -> Option<String> {
+        let installed = self.installed.as_ref().and_then(|installed| installed.version(package));
+        installed.or_else(|| embedded::package_version(package).map(str::to_owned))
+    }
+
+    /// The version of the user's GHC, or else of the one that the embedded interfaces come from.
+    pub fn compiler_version(&self) -> String {
+        let installed = self.installed.as_ref().and_then(Installed::compiler_version);
+        installed.unwrap_or(embedded::compiler_version()).to_owned()
     }
 }
 
