@@ -11,6 +11,8 @@ mod output;
 mod preprocess;
 mod rewrite;
 mod support;
+#[doc(hidden)]
+pub mod survey;
 mod walk;
 
 use std::num::NonZeroUsize;

@@ -1,10 +1,11 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod corpus;
 mod interfaces;
 mod test;
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use clap::Parser;
@@ -16,12 +17,15 @@ enum Task {
     Test(test::Args),
     /// Regenerate the embedded library interfaces from an installed GHC
     Interfaces(interfaces::Args),
+    /// Translate Haskell source trees, and count what is translated, refused and wrong
+    Corpus(corpus::Args),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Test(args) => test::run(&args),
         Task::Interfaces(args) => interfaces::run(args),
+        Task::Corpus(args) => corpus::run(&args),
     }
 }
 
@@ -34,6 +38,17 @@ fn cargo() -> Command {
     let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
     command.current_dir(repository());
     command
+}
+
+/// Builds the binaries, and gives the path of `gadtless`.
+fn build(profile: &str) -> Result<PathBuf> {
+    let arguments =
+        ["build", "--package", "gadtless", "--message-format", "json-render-diagnostics", "--profile", profile];
+    let output = cargo().args(arguments).stderr(Stdio::inherit()).output().context("cargo could not be run")?;
+    ensure!(output.status.success(), "the build failed");
+    let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<serde_json::Value>().flatten();
+    let mut ours = messages.filter(|message| message["target"]["name"] == "gadtless");
+    ours.find_map(|message| Some(message["executable"].as_str()?.into())).context("cargo built no gadtless")
 }
 
 fn succeed(command: &mut Command) -> Result<()> {

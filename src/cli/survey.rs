@@ -1,0 +1,85 @@
+//! A source tree as the tool sees it, for the development tasks. It is no stable interface.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use clap::Parser;
+
+use super::GlobalArgs;
+use super::console::Console;
+use super::input::{InputArgs, source_root};
+use crate::diagnostic::Diagnostic;
+use crate::source::{ExtensionPragma, Outline, Source};
+use crate::syntax::{DeclKind, parse_module};
+
+#[derive(Parser)]
+struct Args {
+    #[command(flatten)]
+    input: InputArgs,
+    #[command(flatten)]
+    global: GlobalArgs,
+}
+
+pub struct Module {
+    pub name: String,
+    pub path: PathBuf,
+    /// The folder that its imports are found in.
+    pub root: PathBuf,
+    pub imports: Vec<String>,
+    /// What its package and `flags` tell GHC.
+    pub ghc_arguments: Vec<OsString>,
+    source: Arc<Source>,
+}
+
+/// The modules under `folder`. `flags` are those of the command line that concern reading.
+pub fn modules(folder: &Path, flags: &[OsString]) -> Result<Vec<Module>, String> {
+    let args = Args::try_parse_from([&["survey".into()], flags].concat()).map_err(|error| error.to_string())?;
+    let input = args.input.read(&[folder.to_owned()], None, &Console::new(&args.global.console));
+    let input = input.map_err(|failure| failure.0.iter().map(one_line).collect::<Vec<_>>().join("\n"))?;
+    let modules = input.entries.iter().zip(&input.sources).map(|(entry, source)| Module {
+        name: Outline::name_of(source).to_string(),
+        path: entry.path(),
+        root: source_root(&entry.path(), source).to_owned(),
+        imports: Outline::imports_of(source).iter().map(|import| import.name.to_string()).collect(),
+        ghc_arguments: input.settings.flags(entry.membership.as_ref()).ghc_arguments(),
+        source: source.clone(),
+    });
+    Ok(modules.collect())
+}
+
+fn one_line(diagnostic: &Diagnostic) -> String {
+    match diagnostic.place() {
+        Some(place) => format!("{place}: {}: {}", diagnostic.message, place.source_line().trim()),
+        None => diagnostic.message.clone(),
+    }
+}
+
+impl Module {
+    pub fn text(&self) -> &str {
+        self.source.text()
+    }
+
+    /// Whether it has a declaration in GADT syntax.
+    pub fn declares_gadt(&self) -> bool {
+        let Ok(module) = parse_module(&self.source) else { return Outline::of(&self.source).may_declare_gadt };
+        let mut decls = module.decls.iter().flat_map(|decl| decl.members().iter().chain([decl]));
+        decls.any(|decl| matches!(&decl.kind, DeclKind::Data(data) if data.gadt_where.is_some()))
+    }
+
+    /// Whether one of its own pragmas turns GADTs on.
+    pub fn asks_for_gadts(&self) -> bool {
+        let pragmas = ExtensionPragma::all_in(self.source.code());
+        pragmas.iter().flat_map(|pragma| &pragma.entries).any(|(word, _)| matches!(*word, "GADTs" | "GADTSyntax"))
+    }
+
+    /// The number of its declarations, and a line for each that the parser cannot read.
+    pub fn syntax_errors(&self) -> (usize, Vec<String>) {
+        match parse_module(&self.source) {
+            Ok(module) => {
+                (module.decls.len(), module.syntax_errors(&self.source).map(|(_, error)| one_line(&error)).collect())
+            }
+            Err(error) => (1, vec![one_line(&error)]),
+        }
+    }
+}
