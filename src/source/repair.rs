@@ -1,11 +1,14 @@
 //! The text that the grammar is given for one top-level item.
 //!
 //! The grammar ignores which extensions are on, and cannot read tabs or a body in braces. Tokens
-//! that it would misread are swapped for harmless ones of the same width, so that layout is
-//! unaffected. Names are read from the source afterwards, never from this text.
+//! that it would misread are swapped for harmless ones, and each token keeps its place in the
+//! layout. Names are read from the source afterwards, never from this text.
 
 use super::{Extension, Source, Token, TokenKind, advance_column};
 use crate::diagnostic::{OffsetMap, Span};
+
+/// Where text is inserted, every column is multiplied by this. That makes room, and keeps the layout.
+const STRETCH: usize = 4;
 
 pub struct Parseable {
     pub text: String,
@@ -18,39 +21,62 @@ impl Parseable {
     pub fn of(source: &Source, tokens: &[Token]) -> Self {
         let mut out = Self { text: String::new(), map: OffsetMap::default(), column: 0 };
         let Some(first) = tokens.first() else { return out };
+        let insertions = insertions(source, tokens);
+        let stretch = if insertions.is_empty() { 1 } else { STRETCH };
+        let mut insertions = insertions.into_iter().peekable();
         // The first token goes to the margin, and all others one column right of where they were.
         let mut column = source.column(first.span.start);
-        let mut in_forall = false;
+        let (mut in_forall, mut brackets) = (false, Vec::new());
         for (index, token) in tokens.iter().enumerate() {
             if let Some(before) = index.checked_sub(1).map(|before| &tokens[before]) {
                 let between = &source.text()[before.span.start..token.span.start];
                 let last_line = between.rsplit_once('\n').map(|(_, last_line)| last_line);
                 column = last_line.map_or_else(|| advance_column(column, between), |line| advance_column(0, line));
-                out.move_to(column + 1, last_line.is_some(), before.span.end == token.span.start);
+                if before.span.end != token.span.start || stretch > 1 && before.is_layout_keyword() {
+                    out.move_to((column + 1) * stretch, between[before.text.len()..].contains('\n'));
+                }
             }
-            let neighbours = Neighbours::of(tokens, index);
+            while let Some((_, text)) = insertions.next_if(|&(before, _)| before == index) {
+                out.write(text);
+            }
+            let neighbours = Neighbours::of(tokens, index, brackets.last().copied());
             let disguise = disguise(source, token, &neighbours).filter(|_| !(in_forall && token.text == "."));
             out.push(disguise.as_deref().unwrap_or(token.text), token.span);
             in_forall = matches!(token.text, "forall" | "∀") || in_forall && token.text != ".";
+            if !neighbours.in_field_label {
+                match token.text {
+                    "(" | "[" | "{" => brackets.push(token.text),
+                    ")" | "]" | "}" => _ = brackets.pop(),
+                    _ => {}
+                }
+            }
         }
         out.text.push('\n');
         out
     }
 
-    fn move_to(&mut self, column: usize, on_new_line: bool, touches_previous: bool) {
+    fn move_to(&mut self, column: usize, on_new_line: bool) {
         if on_new_line {
             self.text.push('\n');
             self.column = 0;
         }
-        if !touches_previous {
-            let spaces = column.saturating_sub(self.column).max(1);
-            self.text.extend(std::iter::repeat_n(' ', spaces));
-            self.column += spaces;
-        }
+        let spaces = column.saturating_sub(self.column).max(1);
+        self.text.extend(std::iter::repeat_n(' ', spaces));
+        self.column += spaces;
     }
 
     fn push(&mut self, text: &str, original: Span) {
-        self.map.record(self.text.len(), original);
+        if text.len() == original.range().len() {
+            self.map.record(self.text.len(), original);
+        } else {
+            // A shortened literal: its quotes stand for the two ends.
+            self.map.record(self.text.len(), Span::new(original.start, original.start + 1));
+            self.map.record(self.text.len() + text.len() - 1, Span::new(original.end - 1, original.end));
+        }
+        self.write(text);
+    }
+
+    fn write(&mut self, text: &str) {
         self.text.push_str(text);
         self.column = match text.rsplit_once('\n') {
             Some((_, last_line)) => advance_column(0, last_line),
@@ -59,21 +85,70 @@ impl Parseable {
     }
 }
 
-/// The tokens that touch a token, with no space between.
+/// Text to put in front of the token at each index, in order. It has an empty span in the tree.
+fn insertions(source: &Source, tokens: &[Token]) -> Vec<(usize, &'static str)> {
+    let mut found = Vec::new();
+    let touch = |left: &Token, right: &Token| left.span.end == right.span.start;
+    let is_quote =
+        |name: &str| source.extensions.has(Extension::TemplateHaskellQuotes) && ["e", "d", "t", "p"].contains(&name);
+    for index in 0..tokens.len() {
+        match (tokens[0].text, &tokens[index..]) {
+            // `[x|x<-xs]` is no quasi-quote; a real one is a single token.
+            (_, [open, name, bar, ..]) if open.text == "[" && bar.text.starts_with('|') => {
+                let is_word = name.kind != TokenKind::Operator && touch(open, name) && touch(name, bar);
+                found.extend((is_word && !is_quote(name.text)).then_some((index + 1, " ")));
+            }
+            // A functional dependency with nothing on its left.
+            ("class", [before, arrow, ..]) if matches!(before.text, "|" | ",") && matches!(arrow.text, "->" | "→") => {
+                found.push((index + 1, " x "));
+            }
+            // `type a + b = c` in an instance becomes `type X (a + b) = c`.
+            ("instance", [keyword, next, ..]) if keyword.text == "type" => {
+                let start = index + 1 + usize::from(next.text == "instance");
+                if let Some(length) = infix_left_side(&tokens[start..]) {
+                    found.extend([(start, " X("), (start + length, ")")]);
+                }
+            }
+            _ => {}
+        }
+    }
+    found.sort_by_key(|&(index, _)| index);
+    found
+}
+
+/// The number of tokens before the first `=`, if an operator stands between them.
+fn infix_left_side(tokens: &[Token]) -> Option<usize> {
+    let length = tokens.iter().position(|token| matches!(token.text, "=" | "type" | "forall"))?;
+    let mut depth = 0;
+    let is_infix = tokens[..length].iter().any(|token| {
+        depth += i32::from(token.opens_bracket()) - i32::from(token.closes_bracket());
+        depth == 0 && (token.text == "`" || token.kind == TokenKind::Operator && token.text != "@")
+    });
+    (is_infix && tokens[length].text == "=").then_some(length)
+}
+
+/// What surrounds a token.
 struct Neighbours<'a> {
+    /// The token that touches it on the left, with no space between.
     before: Option<&'a Token<'a>>,
-    after: Option<&'a Token<'a>>,
     follows_import: bool,
+    /// Whether it is one of the three tokens of an operator that names a record's field.
+    in_field_label: bool,
 }
 
 impl<'a> Neighbours<'a> {
-    fn of(tokens: &'a [Token<'a>], index: usize) -> Self {
-        let span = tokens[index].span;
-        let previous = tokens[..index].last();
+    fn of(tokens: &'a [Token<'a>], index: usize, innermost_bracket: Option<&str>) -> Self {
+        let is_label = |window: &[Token]| {
+            matches!([0, 1, 3, 4].map(|at| window[at].text), ["{" | ",", "(", ")", "::" | "∷" | "=" | "," | "}"])
+                && window[2].kind == TokenKind::Operator
+                && !window[2].base.starts_with(':')
+                && window[1].span.end + window[2].text.len() == window[3].span.start
+        };
+        let around = &tokens[index.saturating_sub(3)..tokens.len().min(index + 4)];
         Self {
-            before: previous.filter(|before| before.span.end == span.start),
-            after: tokens.get(index + 1).filter(|after| after.span.start == span.end),
+            before: tokens[..index].last().filter(|before| before.span.end == tokens[index].span.start),
             follows_import: index == 1 && tokens[0].text == "import",
+            in_field_label: innermost_bracket == Some("{") && around.windows(5).any(is_label),
         }
     }
 
@@ -89,12 +164,16 @@ fn disguise(source: &Source, token: &Token, neighbours: &Neighbours) -> Option<S
     use Extension::*;
     let off = |extension| !source.extensions.has(extension);
     let filled = |filler: &str| Some(filler.repeat(token.text.len()));
-    let is_quoter = neighbours.before.is_some_and(|before| before.text == "[")
-        && neighbours.after.is_some_and(|after| after.text.starts_with('|'));
     match (token.kind, token.text) {
-        // Lowering takes a number that is a name in the source for that name.
-        (TokenKind::Lower, name) if is_quoter && name.is_ascii() && off(TemplateHaskellQuotes) => filled("0"),
+        _ if neighbours.in_field_label => filled("x"),
+        // The grammar's look-ahead takes some characters for brackets and comments.
+        (TokenKind::Literal, text) if text.starts_with('\'') => Some("'x'".to_owned()),
+        (TokenKind::Literal, text) if text.starts_with('"') && text.len() > 3 && text.is_ascii() => {
+            Some("\"x\"".to_owned())
+        }
         (TokenKind::Lower, "safe") if neighbours.follows_import => filled(" "),
+        // Arrow notation has the shape of a lambda, and lowering tells them apart.
+        (TokenKind::Lower, "proc") if !off(Arrows) => Some("\\   ".to_owned()),
         (TokenKind::Lower, "rec" | "mdo") if off(RecursiveDo) && off(Arrows) => filled("x"),
         (TokenKind::Lower, "pattern") if off(PatternSynonyms) => filled("x"),
         (TokenKind::Operator, ".") if off(OverloadedRecordDot) => filled("+"),

@@ -7,6 +7,8 @@ mod lower;
 mod module;
 mod name;
 mod parse;
+#[cfg(test)]
+mod repair_tests;
 mod ty;
 pub mod visit;
 

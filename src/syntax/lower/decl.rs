@@ -63,7 +63,10 @@ impl Lower<'_> {
     }
 
     fn class(&self, node: Node) -> Lowered<ClassDecl> {
-        let side = |dependency, name| fields(dependency, name).into_iter().map(|v| ustr(self.text(v))).collect();
+        // The grammar is shown a variable, with no text, on an empty side.
+        let side = |dependency, name| {
+            fields(dependency, name).into_iter().map(|v| ustr(self.text(v))).filter(|v| !v.is_empty()).collect()
+        };
         let dependencies = items_in(node, "fundeps").into_iter().map(|d| (side(d, "matched"), side(d, "determined")));
         Ok(ClassDecl {
             context: self.context(node)?,

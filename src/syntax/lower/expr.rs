@@ -15,10 +15,6 @@ impl Lower<'_> {
         let stmts = |nodes| each(nodes, |stmt| self.stmt(stmt));
         Ok(match node.kind() {
             "variable" | "constructor" | "qualified" | "prefix_id" | "prefix_tuple" => ExprKind::Name(self.ident(node)),
-            // The grammar is shown a number for the `x` of `[x|x<-xs]`.
-            "literal" if self.source.tokens(self.span(node)).all(|token| token.is_name()) => {
-                ExprKind::Name(self.ident(node))
-            }
             "literal" => ExprKind::Literal(self.literal(self.only_child(node)?)),
             "apply" => match self.field(node, "argument")? {
                 ty if ty.kind() == "type_application" => {
@@ -36,6 +32,7 @@ impl Lower<'_> {
                 |operator| Ok(self.operator(operator)),
             )?),
             "left_section" | "right_section" => self.section(node)?,
+            "lambda" if self.text(node).starts_with("proc") => ExprKind::Unsupported("arrow notation"),
             "lambda" => ExprKind::Lambda(Box::new(self.lambda(node)?)),
             "lambda_case" | "lambda_cases" => ExprKind::LambdaCase(self.alternatives(node)?),
             "let_in" => ExprKind::Let(self.decls_in(node, "binds")?, boxed("expression")?),

@@ -106,6 +106,10 @@ impl Lower<'_> {
     /// The head of an instance, whose arguments are types.
     pub(super) fn applied_head(&self, declaration: Node) -> Lowered<TypeExpr> {
         let (first, rest) = self.head_parts(declaration)?;
+        // The grammar is shown a head, with no text, in front of an infix one.
+        if let ([bracketed], true) = (rest.as_slice(), self.span(first).is_empty()) {
+            return self.ty(self.last_child(*bracketed)?);
+        }
         let head = match first.kind() {
             "parens" if optional(first, "name").is_some() => self.applied_head(first)?,
             _ => self.ty(first)?,
