@@ -19,3 +19,6 @@ pub mod source;
 pub mod syntax;
 #[doc(hidden)]
 pub mod types;
+
+#[cfg(test)]
+mod mutate;

@@ -3,6 +3,8 @@
 mod decl;
 mod expr;
 mod fixity;
+#[cfg(test)]
+mod fuzz_tests;
 mod lower;
 mod module;
 mod name;

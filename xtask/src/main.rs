@@ -1,5 +1,6 @@
 //! Development tasks, run as `cargo xtask TASK`.
 
+mod bench;
 mod corpus;
 mod interfaces;
 mod test;
@@ -19,6 +20,8 @@ enum Task {
     Interfaces(interfaces::Args),
     /// Translate Haskell source trees, and count what is translated, refused and wrong
     Corpus(corpus::Args),
+    /// Measure time and memory, each beside its peer
+    Bench(bench::Args),
 }
 
 fn main() -> Result<()> {
@@ -26,6 +29,7 @@ fn main() -> Result<()> {
         Task::Test(args) => test::run(&args),
         Task::Interfaces(args) => interfaces::run(args),
         Task::Corpus(args) => corpus::run(&args),
+        Task::Bench(args) => bench::run(&args),
     }
 }
 

@@ -83,3 +83,38 @@ fn quoted(path: &Path) -> String {
     };
     path.to_string_lossy().chars().map(escape).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::mutate::fuzz;
+    use crate::source::Dialect;
+
+    const INPUT: &str = "# 1 \"A.hs\"\n# 1 \"a.h\" 1\nh = 0\n# 3 \"A.hs\" 2\nx = 1\n{-\n# 9 \"A.hs\"\n-}\ny = 2\n";
+
+    fn round_trip(input: &str, name: &str) -> String {
+        let original = Arc::new(File { path: name.into(), text: "é line\n".repeat(20), origin: None });
+        with_pragmas(&Source::new(without_markers(input, &original), &Dialect::default()), &original)
+    }
+
+    #[test]
+    fn markers_become_pragmas_between_tokens() {
+        let pragma = |line| format!("{{-# LINE {line} \"A.hs\" #-}}\n");
+        assert_eq!(
+            round_trip(INPUT, "A.hs"),
+            format!("{}h = 0\n{}x = 1\n{{-\n-}}\n{}y = 2\n", pragma(1), pragma(3), pragma(10))
+        );
+    }
+
+    #[test]
+    fn a_file_name_stays_text() {
+        assert_eq!(round_trip("", "a\\\" #-}\nb.hs"), "{-# LINE 1 \"a\\\\\\\" #-}?b.hs\" #-}\n");
+    }
+
+    #[test]
+    fn mutated_input_still_starts_at_the_original() {
+        fuzz(&[INPUT.into()], |bytes| {
+            assert!(round_trip(&String::from_utf8_lossy(bytes), "A.hs").starts_with("{-# LINE 1 "))
+        });
+    }
+}

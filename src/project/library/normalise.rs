@@ -56,14 +56,14 @@ pub fn map_tokens(line: &str, mut change: impl FnMut(&Token) -> Option<String>) 
     out + &source.text()[copied..]
 }
 
-/// The repairs that any line of `module` may need.
-pub fn line(module: &str, line: &str) -> String {
+/// The repairs that any line may need. `is_own` knows the names that its module defines.
+pub fn line(line: &str, is_own: impl Fn(&str) -> bool) -> String {
     let line = strictness(&without_packages(line)).replace("TypeError ...", "GHC.TypeLits.TypeError _");
     // In parentheses, the kind of types would be read as an operator.
     let declares_star = ["(*)", "type (*)", "type family (*)"].iter().any(|head| line.trim_start().starts_with(head));
     let line = if declares_star { line } else { line.replace("(*)", "GHC.Types.Type") };
     map_tokens(&line, |token| match NEVER_QUALIFIED.iter().find(|(name, _)| *name == token.text) {
-        Some((name, home)) if *home != module => Some(format!("{home}.{name}")),
+        Some((name, home)) if !is_own(name) => Some(format!("{home}.{name}")),
         _ if token.kind == TokenKind::Pragma => Some(String::new()),
         _ => None,
     })
@@ -162,7 +162,12 @@ mod tests {
     }
 
     #[test]
+    fn a_modules_own_name_is_not_taken_for_a_primitive() {
+        assert_eq!(line("data T = FUN | THUNK", |name| name == "FUN"), "data T = FUN | THUNK");
+    }
+
+    #[test]
     fn unpacked_fields_are_strict() {
-        assert_eq!(line("M", "data T = T {-# UNPACK #-}p-1.0:A.B (TYPE r)"), "data T = T !A.B (GHC.Prim.TYPE r)");
+        assert_eq!(line("data T = T {-# UNPACK #-}p-1.0:A.B (TYPE r)", |_| false), "data T = T !A.B (GHC.Prim.TYPE r)");
     }
 }

@@ -79,3 +79,35 @@ fn without_ghc_the_missing_module_is_named() {
     let reason = library.why_missing(ustr("Data.Text"));
     assert!(reason.contains("`Data.Text`") && reason.contains("could not be run"), "{reason}");
 }
+
+/// Reads all that the text offers, and counts it.
+fn read_everything(text: String) -> usize {
+    let module = LibraryModule::read(text.into());
+    module.unreadable().len() + module.exports().len()
+}
+
+#[test]
+fn a_damaged_cache_entry_is_read_as_far_as_it_goes() {
+    let samples =
+        ["Data.Type.Equality", "Control.Monad.State.Class"].map(|name| embedded::module(name).unwrap().into());
+    crate::mutate::fuzz(&samples, |bytes| {
+        assert!(read_everything(String::from_utf8_lossy(bytes).into()) <= bytes.len())
+    });
+}
+
+#[test]
+fn strange_output_of_ghc_is_trimmed_as_far_as_it_goes() {
+    let ghc = Ghc::default();
+    let file = ghc.packages().unwrap().iter().find_map(|package| package.interface_file("Data.Type.Equality")).unwrap();
+    let show = |flags: &[&str]| ghc::output_of(ghc.command().arg("--show-iface").arg(&file).args(flags)).unwrap();
+    let (plain, debug) = (show(&ghc::PRINTING_FLAGS), show(&["-dppr-debug", ghc::PRINTING_FLAGS[0]]));
+    let exports = debug.split("module dependencies").next().unwrap();
+    let declarations =
+        plain.lines().filter(|line| !line.starts_with("  [") && !line.starts_with("  $t") && !line.contains("_$"));
+    let sample = [exports].into_iter().chain(declarations).collect::<Vec<_>>().join("\n");
+    crate::mutate::fuzz(&[sample.into()], |bytes| {
+        let text = String::from_utf8_lossy(bytes);
+        let trimmed = trim::Trimmed::of("M", &text, &text).finish();
+        assert!(trimmed.starts_with("module M\n") && read_everything(trimmed) <= bytes.len());
+    });
+}

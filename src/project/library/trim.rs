@@ -101,7 +101,7 @@ impl Trimmed {
     fn read_block(&mut self, block: &[&str], owners: &FxHashMap<&str, &str>) {
         let Some(first) = block.first() else { return };
         let (name, after_name) = first.split_once(" ::").unwrap_or((first, ""));
-        let clean = |text: &str| normalise::line(&self.module, text.trim());
+        let clean = |text: &str| self.normalised(text.trim());
         if let Some(axiom) = name.strip_prefix("axiom ") {
             let text = if after_name.is_empty() { block.get(1).unwrap_or(&"") } else { after_name };
             // The instance of a data family has a declaration of its own.
@@ -123,10 +123,10 @@ impl Trimmed {
         match first.split(' ').take(3).collect::<Vec<_>>()[..] {
             ["type" | "data" | "newtype" | "class", ..] => self.add_type(block),
             ["pattern", name, "::"] if self.undeclared.remove(&(Namespace::Value, base_of(name))) => {
-                self.body.push(format!("declare ; {}\n  {}", base_of(name), normalise::line(&self.module, first)));
+                self.body.push(format!("declare ; {}\n  {}", base_of(name), self.normalised(first)));
             }
             [name, "::", _] if !is_selector(block) && self.undeclared.remove(&(Namespace::Value, base_of(name))) => {
-                self.body.push(format!("value {}", normalise::line(&self.module, first)));
+                self.body.push(format!("value {}", self.normalised(first)));
             }
             _ => {}
         }
@@ -137,7 +137,7 @@ impl Trimmed {
         if block.iter().any(|line| line.contains("(%")) {
             return;
         }
-        let lines: Vec<String> = block.iter().map(|line| normalise::line(&self.module, line)).collect();
+        let lines: Vec<String> = block.iter().map(|line| self.normalised(line)).collect();
         let mut lines = normalise::type_declaration(&lines);
         // An associated type's kind signature is no Haskell inside its class, so it gets an entry.
         while let Some(at) = lines.iter().position(|line| line.starts_with(' ') && is_kind_signature(line)) {
@@ -159,6 +159,10 @@ impl Trimmed {
         }
         let names = [&types[..], &[";"], &values[..]].concat().join(" ");
         self.body.push(format!("declare {names}\n  {}", lines.join("\n  ")));
+    }
+
+    fn normalised(&self, line: &str) -> String {
+        normalise::line(line, |name| self.exports.values().flatten().any(|export| export == name))
     }
 
     pub fn lacks(&self, namespace: Namespace, base: &str) -> bool {

@@ -90,3 +90,16 @@ fn a_file_finds_its_component() {
     assert_eq!(place_of("app/Unlisted.hs"), (Some(1), 1));
     assert_eq!(place_of("Setup.hs").0, None);
 }
+
+#[test]
+fn mutated_files_are_read_or_refused_with_a_place() {
+    crate::mutate::fuzz(&[crate::mutate::fixtures(&[".cabal"]), vec![PACKAGE.into()]].concat(), |bytes| {
+        match parse(&String::from_utf8_lossy(bytes)) {
+            Ok(package) => {
+                let mut extensions = package.components.iter().flat_map(|component| &component.extensions);
+                assert!(extensions.all(|(_, span)| package.file.text.get(span.range()).is_some()));
+            }
+            Err(error) => assert!(error.render().contains("p.cabal")),
+        }
+    });
+}
