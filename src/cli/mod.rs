@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod console;
+mod derive;
 mod explain;
 mod failure;
 mod input;
@@ -49,6 +50,7 @@ struct Cli {
 enum Command {
     Rewrite(rewrite::Args),
     Check(check::Args),
+    Derive(derive::Args),
     Support(support::Args),
     Explain(explain::Args),
     Completions(completions::Args),
@@ -71,6 +73,7 @@ pub fn main() -> ExitCode {
     run(&cli.global, |console| match &cli.command {
         Command::Rewrite(args) => rewrite::run(args, console),
         Command::Check(args) => check::run(args, console),
+        Command::Derive(args) => derive::run(args, console),
         Command::Support(args) => support::run(args, console),
         Command::Explain(args) => explain::run(args, console),
         Command::Completions(args) => completions::run(args, console),

@@ -5,7 +5,7 @@ use ustr::{Ustr, ustr};
 use super::known;
 use super::poly::Instance;
 use crate::syntax::{Name, builtin, is_operator};
-use crate::types::Type;
+use crate::types::{Binder, Field, Type};
 
 /// An expression or a pattern.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -88,6 +88,9 @@ impl Expr {
             Expr::App(head, mut first) if *head == Expr::Global(known::constant()) && first.len() == 1 => {
                 first.swap_remove(0)
             }
+            Expr::App(head, pair) if *head == Expr::Global(known::compose()) && pair.len() == 2 => {
+                pair.into_iter().rfold(argument, |value, function| function.apply(value))
+            }
             Expr::App(head, mut earlier) => {
                 earlier.push(argument);
                 Expr::App(head, earlier)
@@ -137,10 +140,29 @@ impl Expr {
 }
 
 impl Function {
+    /// A function of one clause.
+    pub fn simple(name: Name, summary: String, ty: Type, patterns: Vec<Expr>, body: Expr) -> Self {
+        Self { name: Expr::Global(name), summary, ty, clauses: vec![Clause { patterns, body }] }
+    }
+
     pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
         let parts = self.clauses.iter().flat_map(|clause| clause.patterns.iter().chain([&clause.body]));
         parts.for_each(|part| part.visit(action));
     }
+}
+
+/// What a function does with a value of a type that has no constructors. Haskell 98 has no empty `case`.
+pub fn absurd(value: Expr) -> Expr {
+    Expr::call(known::seq(), [value, Expr::Global(known::undefined())])
+}
+
+/// The clauses; or if there are none, the one for an empty type, after these `arguments`.
+pub fn or_absurd(mut clauses: Vec<Clause>, arguments: Vec<Expr>) -> Vec<Clause> {
+    if clauses.is_empty() {
+        let x = Expr::local("x");
+        clauses.push(Clause { patterns: [arguments, vec![x.clone()]].concat(), body: absurd(x) });
+    }
+    clauses
 }
 
 /// A type or constructor as part of an identifier: `Tree`, `List`, `Tuple2`, and `Plus` for `:+:`.
@@ -167,4 +189,55 @@ fn word_for_symbol(symbol: char) -> &'static str {
 pub fn capitalised(word: &str) -> String {
     let mut letters = word.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// What the module `M.Derived` is made of.
+pub enum Declaration {
+    Function(Function),
+    Data(Data),
+    Fusion(Box<Fusion>),
+    /// The type `Eql` and its constructor `Refl`.
+    Equality,
+}
+
+pub struct Data {
+    pub name: Name,
+    pub summary: String,
+    pub is_newtype: bool,
+    pub parameters: Vec<Binder>,
+    pub constructors: Vec<DataConstructor>,
+    pub kinds: Kinds,
+}
+
+/// The kinds of the parameters of a generated type, as far as they can be named.
+pub struct Kinds {
+    pub parameters: Vec<Option<Type>>,
+    /// Whether they are needed even where a kind that nothing constrains is `*`.
+    pub are_needed: bool,
+}
+
+pub struct DataConstructor {
+    pub name: Name,
+    pub existentials: Vec<Binder>,
+    pub context: Vec<Type>,
+    pub fields: Vec<Field>,
+}
+
+impl Data {
+    /// A newtype whose constructor has the same name.
+    pub fn newtype(name: Name, summary: String, parameters: &[Binder], ty: Type, kinds: Kinds) -> Self {
+        let fields = vec![Field { label: None, ty, is_strict: false }];
+        let constructors = vec![DataConstructor { name, existentials: Vec::new(), context: Vec::new(), fields }];
+        Self { name, summary, is_newtype: true, parameters: parameters.to_vec(), constructors, kinds }
+    }
+}
+
+/// The rule that rewrites `fold handlers (build ...)`, with the pragmas that give it time to fire.
+pub struct Fusion {
+    pub fold: Name,
+    pub build: Name,
+    /// The polymorphic ones have their types.
+    pub variables: Vec<(Expr, Option<Type>)>,
+    pub left: Expr,
+    pub right: Expr,
 }

@@ -19,9 +19,11 @@ names! {
     and = "GHC.Classes" "&&";
     append = "GHC.Base" "++";
     bool = "GHC.Types" "Bool";
+    char = "GHC.Types" "Char";
     compose = "GHC.Base" ".";
     concat_map = "Data.Foldable" "concatMap";
     constant = "GHC.Base" "const";
+    either = "Data.Either" "Either";
     eq = "GHC.Classes" "Eq";
     eq1 = "Data.Functor.Classes" "Eq1";
     equals = "GHC.Classes" "==";
@@ -34,6 +36,7 @@ names! {
     id = "GHC.Base" "id";
     int = "GHC.Types" "Int";
     just = "GHC.Maybe" "Just";
+    left = "Data.Either" "Left";
     lift_eq = "Data.Functor.Classes" "liftEq";
     map_m = "Data.Traversable" "mapM";
     maybe = "GHC.Maybe" "Maybe";
@@ -41,8 +44,10 @@ names! {
     nothing = "GHC.Maybe" "Nothing";
     plus = "GHC.Num" "+";
     return_value = "GHC.Base" "return";
+    right = "Data.Either" "Right";
     seq = "GHC.Prim" "seq";
     snd = "Data.Tuple" "snd";
+    star = "GHC.Types" "Type";
     traversable = "Data.Traversable" "Traversable";
     true_value = "GHC.Types" "True";
     undefined = "GHC.Err" "undefined";
@@ -60,7 +65,7 @@ mod tests {
     #[test]
     fn each_name_is_the_original_of_a_public_one() {
         let library = Library::embedded();
-        let public = ["Prelude", "Data.Functor.Classes"].map(|name| library.module(name.into()).unwrap());
+        let public = ["Prelude", "Data.Functor.Classes", "Data.Kind"].map(|name| library.module(name.into()).unwrap());
         for name in super::all() {
             assert!(public.iter().flat_map(|module| module.exports()).any(|entity| entity.name == name), "{name:?}");
         }

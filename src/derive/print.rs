@@ -23,7 +23,7 @@ pub trait Spelling {
     }
 }
 
-type Doc = RcDoc<'static, ()>;
+pub(super) type Doc = RcDoc<'static, ()>;
 
 pub struct Printer<'s>(pub &'s mut dyn Spelling);
 
@@ -121,7 +121,7 @@ impl Printer<'_> {
         if name.module == builtin::MODULE { name.base.to_string() } else { self.0.name(Namespace::Value, name) }
     }
 
-    pub(super) fn doc(&mut self, expr: &Expr, at: Precedence) -> Doc {
+    fn doc(&mut self, expr: &Expr, at: Precedence) -> Doc {
         use Precedence::*;
         let (doc, tightness) = match expr {
             Expr::Local(name) => (Doc::text(self.0.local(name)), Argument),

@@ -78,7 +78,7 @@ impl Refusal {
 }
 
 impl Site {
-    fn describe(self, project: &Project) -> String {
+    pub fn describe(self, project: &Project) -> String {
         let Some(position) = self.field else { return format!("the constructor `{}`", self.constructor) };
         let constructor = project.constructor(self.constructor);
         match constructor.and_then(|constructor| constructor.fields.get(position)?.label) {

@@ -151,7 +151,8 @@ fn write_folder(folder: &Path, input: &Input, translation: &Translation, console
     }
     let written = folder::write(folder, MANIFEST, &tree(input, translation)?)?;
     let translated = format!("Translated {} of {}. ", translation.changed.len(), count(input.sources.len(), "module"));
-    report(folder, &written, &translated, console)
+    let only_adds = translation.changed.is_empty() && !translation.added.is_empty();
+    report(folder, &written, if only_adds { "" } else { &translated }, console)
 }
 
 pub fn write_support(folder: &Path, modules: &[Arc<Source>], console: &Console) -> Result<()> {

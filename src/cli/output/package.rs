@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use crate::cli::input::{Entry, Input};
+use crate::cli::input::{Entry, Input, source_root};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::emit::Translation;
 use crate::project::settings::{Component, Membership, Package};
@@ -48,6 +48,16 @@ pub fn added_files<'a>(input: &Input, translation: &'a Translation) -> Vec<(Entr
         Entry::new(&host.entry.root, folder.to_owned())
     };
     let mut folders: Vec<Entry> = hosts(input, translation).iter().map(source_folder).collect();
+    // A derived module `M.Derived` goes beside `M`, wherever that is.
+    let beside = |added: &Source| {
+        let parent = Outline::name_of(added).as_str().strip_suffix(".Derived")?;
+        let index = input.sources.iter().position(|source| Outline::name_of(source) == parent)?;
+        let entry = &input.entries[index];
+        Some(Entry::new(&entry.root, source_root(&entry.relative, &input.sources[index]).to_owned()))
+    };
+    if folders.is_empty() {
+        folders.extend(translation.added.iter().find_map(|added| beside(added)));
+    }
     if folders.is_empty() {
         let first = translation.changed.keys().next().copied().unwrap_or_default();
         folders.push(Entry::new(&input.entries[first].root, "".into()));
@@ -55,7 +65,8 @@ pub fn added_files<'a>(input: &Input, translation: &'a Translation) -> Vec<(Entr
     let in_folder = |folder: &Entry, source: &Source| Entry::new(&folder.root, folder.relative.join(&source.file.path));
     folders
         .iter()
-        .flat_map(|folder| translation.added.iter().map(move |source| (in_folder(folder, source), source)))
+        .flat_map(|folder| translation.added.iter().map(move |source| (folder, source)))
+        .map(|(folder, source)| (in_folder(beside(source).as_ref().unwrap_or(folder), source), source))
         .collect()
 }
 

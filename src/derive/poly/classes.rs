@@ -22,13 +22,15 @@ impl Specialiser<'_> {
     }
 
     fn through_eq(&mut self, op: Operation, ty: &Type) -> Option<Expr> {
-        if !ty.free_variables().is_empty() || !self.holds(known::eq(), ty, &[]) {
+        if !matches!(op, Operation::Equal | Operation::Zip)
+            || !ty.free_variables().is_empty()
+            || !self.holds(known::eq(), ty, &[])
+        {
             return None;
         }
         match op {
             Operation::Equal => Some(Expr::Global(known::equals())),
-            Operation::Zip => self.for_class(op, known::eq()).ok(),
-            _ => None,
+            _ => self.for_class(op, known::eq()).ok(),
         }
     }
 
@@ -40,6 +42,9 @@ impl Specialiser<'_> {
             Operation::Equal => vec![known::eq1()],
             Operation::Zip => vec![known::eq1(), known::traversable()],
             Operation::Reduce | Operation::Size | Operation::Flatten => vec![known::foldable()],
+            Operation::Generic(_) | Operation::ToSum | Operation::FromSum => {
+                return Err(Cause::Unknown(ty.spine().0.clone()).into());
+            }
         };
         if let Some(term) = self.through_eq(op, ty).filter(|_| !env.varies(ty)) {
             return Ok(term);

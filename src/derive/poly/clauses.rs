@@ -3,7 +3,7 @@
 use ustr::{Ustr, ustr};
 
 use super::{Environment, Instance, Operation, Specialiser, Stop};
-use crate::derive::code::{Clause, Expr, Function, capitalised};
+use crate::derive::code::{Clause, Expr, Function, absurd, capitalised};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site};
 use crate::syntax::{Name, builtin};
@@ -23,6 +23,9 @@ impl Specialiser<'_> {
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;
         let mut names: Vec<Ustr> = match &definition {
+            Some(TypeDefinition::Data(data)) if matches!(op, Operation::ToSum | Operation::FromSum) => {
+                return Ok(super::generic::conversion(instance, data));
+            }
             Some(TypeDefinition::Class(_)) => return Ok(self.class_function(instance)),
             Some(TypeDefinition::Data(data)) => data.parameters.iter().map(|binder| binder.name).collect(),
             Some(TypeDefinition::Synonym(synonym)) => synonym.parameters.iter().map(|binder| binder.name).collect(),
@@ -53,7 +56,11 @@ impl Specialiser<'_> {
                 // A refined index is the deeper reason, so it is found before any field is looked at.
                 constructors.iter().try_for_each(|constructor| self.check_result(op, constructor, &env))?;
                 let alternatives = constructors.iter().map(|constructor| self.alternative(op, constructor, &env));
-                clauses_for(op, &alternatives.collect::<Result<Vec<_>, _>>()?)
+                let alternatives = alternatives.collect::<Result<Vec<_>, _>>()?;
+                match self.generic(op) {
+                    Some(generic) => vec![self.generic_clause(generic, data, alternatives)?],
+                    None => clauses_for(op, &alternatives),
+                }
             }
             Some(TypeDefinition::Synonym(synonym)) => {
                 let body = synonym.body.clone().applied(names[written..].iter().map(|&name| Type::Var(name)));
@@ -111,7 +118,7 @@ impl Specialiser<'_> {
 }
 
 impl Alternative {
-    pub(super) fn pattern(&self, stem: &str) -> Expr {
+    fn pattern(&self, stem: &str) -> Expr {
         Expr::call(self.constructor, Expr::numbered(stem, self.terms.len()))
     }
 
@@ -160,11 +167,6 @@ impl Alternative {
 /// The operands, nested to the right.
 pub(super) fn joined(operands: Vec<Expr>, operator: &Expr, unit: Expr) -> Expr {
     operands.into_iter().rev().reduce(|right, left| operator.clone().applied([left, right])).unwrap_or(unit)
-}
-
-/// What a function does with a value of a type that has no constructors. Haskell 98 has no empty `case`.
-pub fn absurd(value: Expr) -> Expr {
-    Expr::call(known::seq(), [value, Expr::Global(known::undefined())])
 }
 
 fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<Clause> {

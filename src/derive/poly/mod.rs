@@ -6,6 +6,7 @@
 
 mod classes;
 mod clauses;
+mod generic;
 mod operation;
 mod signature;
 mod term;
@@ -13,10 +14,11 @@ mod term;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use generic::Generic;
 use indexmap::IndexMap;
 pub use operation::Operation;
 use rustc_hash::FxHashMap;
-pub use signature::Variables;
+pub(super) use signature::Variables;
 pub use term::Environment;
 
 use super::code::{Expr, Function, word_for};
@@ -95,6 +97,7 @@ pub struct Specialiser<'p> {
     /// The module whose class instances count.
     pub user: &'p ProjectModule,
     host: &'p dyn Host,
+    generics: &'p [Generic],
     /// In the order of first use. An entry is empty while its clauses are being made.
     functions: IndexMap<Instance, Option<Function>>,
     /// What came of asking for an instance, where that was not the instance itself.
@@ -106,12 +109,21 @@ pub struct Specialiser<'p> {
 impl<'p> Specialiser<'p> {
     /// Its functions take only the arguments that their uses need.
     pub fn new(project: &'p Project, user: &'p ProjectModule, host: &'p dyn Host) -> Self {
-        Self { project, user, host, functions: IndexMap::new(), outcomes: FxHashMap::default(), scout: None }
+        Self {
+            project,
+            user,
+            host,
+            generics: &[],
+            functions: IndexMap::new(),
+            outcomes: FxHashMap::default(),
+            scout: None,
+        }
     }
 
     /// Its functions take an argument for every parameter that can have one.
-    pub fn widest(project: &'p Project, user: &'p ProjectModule, host: &'p dyn Host) -> Self {
-        Self { scout: Some(Box::new(Self::new(project, user, host))), ..Self::new(project, user, host) }
+    pub fn widest(project: &'p Project, user: &'p ProjectModule, host: &'p dyn Host, generics: &'p [Generic]) -> Self {
+        let narrow = || Self { generics, ..Self::new(project, user, host) };
+        Self { scout: Some(Box::new(narrow())), ..narrow() }
     }
 
     /// The operation at `ty`, which has the kind `kind`, given its terms at the parts that vary.

@@ -1,5 +1,7 @@
 //! The polytypic functions, and what each is at kind `*`.
 
+use ustr::Ustr;
+
 use crate::derive::code::Expr;
 use crate::derive::known;
 use crate::syntax::builtin;
@@ -15,6 +17,11 @@ pub enum Operation {
     Reduce,
     Size,
     Flatten,
+    /// A user's own function, by the prefix of its cases.
+    Generic(Ustr),
+    /// From a type to its sum of products, which is what a user's function is defined on.
+    ToSum,
+    FromSum,
 }
 
 impl Operation {
@@ -28,6 +35,9 @@ impl Operation {
             Operation::Reduce => "reduce",
             Operation::Size => "size",
             Operation::Flatten => "flatten",
+            Operation::Generic(prefix) => prefix.as_str(),
+            Operation::ToSum => "sumOf",
+            Operation::FromSum => "fromSumOf",
         }
     }
 
@@ -73,6 +83,9 @@ impl Operation {
             Operation::Reduce => format!("Collapses {subject} with a unit and an operator."),
             Operation::Size => format!("Adds up the sizes of the elements of {subject}."),
             Operation::Flatten => format!("Joins the lists for the elements of {subject}, from left to right."),
+            Operation::Generic(prefix) => format!("The polytypic @{prefix}@, specialised to {subject}."),
+            Operation::ToSum => format!("One layer of {subject} as a sum of products."),
+            Operation::FromSum => format!("Builds one layer of {subject} from a sum of products."),
         }
     }
 }

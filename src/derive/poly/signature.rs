@@ -4,7 +4,7 @@ use ustr::{Ustr, ustr};
 
 use super::{Instance, Operation, Specialiser, takes_argument};
 use crate::derive::known;
-use crate::types::{Binder, Kind, Type, unused_name};
+use crate::types::{Binder, Kind, Substitution, Type, unused_name};
 
 /// Hands out the type variables of one signature.
 #[derive(Clone, Default)]
@@ -32,6 +32,7 @@ impl Variables {
 }
 
 /// An operation's type at kind `*`.
+#[derive(Clone)]
 pub(super) struct BaseType {
     /// What stands for each copy of the subject in `body`.
     pub copies: Vec<Ustr>,
@@ -48,8 +49,13 @@ impl Specialiser<'_> {
         let [x, y, result] = copies.map(Type::Var);
         let [z, m] = ["z", "m"].map(|name| Type::Var(ustr(name)));
         let (mut context, mut leading) = (Vec::new(), Vec::new());
+        if let Some(generic) = self.generic(operation) {
+            return generic.base_type.clone();
+        }
         let (index_sharing, body) = match operation {
-            Operation::Map => (vec![0, 0], Type::function(x, y)),
+            Operation::Map | Operation::Generic(_) | Operation::ToSum | Operation::FromSum => {
+                (vec![0, 0], Type::function(x, y))
+            }
             Operation::Iso => (vec![0, 0], self.host.pair_type(x, y)),
             Operation::MapM => {
                 context.push(Type::app(Type::Con(known::monad()), m.clone()));
@@ -123,7 +129,7 @@ impl BaseType {
                 }
             }
         }
-        let instantiation: crate::types::Substitution = self.copies.iter().copied().zip(heads).collect();
+        let instantiation: Substitution = self.copies.iter().copied().zip(heads).collect();
         (binders, Type::curried(arguments.into_iter(), instantiation.apply(&self.body)))
     }
 }

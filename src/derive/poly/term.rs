@@ -81,16 +81,18 @@ impl Specialiser<'_> {
         }
         let (head, arguments) = ty.spine();
         if let Some(binding) = env.binding(head) {
-            let mut term = binding.term.clone();
-            for (position, argument) in arguments.into_iter().enumerate() {
-                let kind = binding.kind.parameters().get(position).map_or(Kind::Star, |&kind| kind.clone());
-                if takes_argument(&kind) {
-                    term = term.apply(self.term_at(op, argument, &kind, env)?);
-                } else if env.varies(argument) {
-                    return Err(Cause::Refined(argument.clone()).into());
-                }
+            return self.apply_term(op, binding.term.clone(), &binding.kind, &arguments, env);
+        }
+        if let (Some(generic), Type::Con(name)) = (self.generic(op), head) {
+            if let Some(case) = generic.case_for_string(ty) {
+                return Ok(Expr::Global(case));
             }
-            return Ok(term);
+            if let Some(case) = generic.case_for(self.project, *name) {
+                return self.apply_term(op, Expr::Global(case), &self.project.kind_of(*name), &arguments, env);
+            }
+            if !self.has_clauses(op, *name) {
+                return Err(generic.missing_case(*name).into());
+            }
         }
         match head {
             Type::Con(name) if *name == builtin::arrow() && op == Operation::Map => self.map_function(&arguments, env),
@@ -105,6 +107,26 @@ impl Specialiser<'_> {
                 None => self.by_class(op, ty, kind, env),
             },
         }
+    }
+
+    /// Applies the term for a type of the kind `kind` to the terms for its arguments.
+    fn apply_term(
+        &mut self,
+        op: Operation,
+        mut term: Expr,
+        kind: &Kind,
+        arguments: &[&Type],
+        env: &Environment,
+    ) -> Result<Expr, Stop> {
+        for (position, &argument) in arguments.iter().enumerate() {
+            let kind = kind.parameters().get(position).map_or(Kind::Star, |&kind| kind.clone());
+            if takes_argument(&kind) {
+                term = term.apply(self.term_at(op, argument, &kind, env)?);
+            } else if env.varies(argument) {
+                return Err(Cause::Refined(argument.clone()).into());
+            }
+        }
+        Ok(term)
     }
 
     /// The term at the body of a polymorphic type. It is as polymorphic, so it serves for the whole.

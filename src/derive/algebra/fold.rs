@@ -1,0 +1,262 @@
+//! The fold, the build, their fusion rule, and the Church encoding.
+
+use super::{Group, Occurrence, types_of};
+use crate::derive::code::{Clause, Data, Declaration, Expr, Function, Fusion, or_absurd, word_for};
+use crate::derive::known;
+use crate::derive::poly::{Environment, Operation, Specialiser};
+use crate::derive::refusal::{Refusal, Site};
+use crate::types::{Binder, Constructor, DataType, Kind, Substitution, Type, unused_name};
+
+/// What the folds of one group have in common.
+struct Algebra<'g> {
+    group: &'g Group<'g>,
+    /// If nothing is refined or nested, a carrier is a plain type and `build` takes no seed.
+    is_regular: bool,
+    carriers: Vec<Binder>,
+    handlers: Vec<Expr>,
+    handler_types: Vec<Type>,
+}
+
+impl Group<'_> {
+    pub fn fold_package(&self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+        let arity = self.members.iter().map(|member| member.parameters.len()).max().unwrap_or(0);
+        let mut handlers: Vec<Expr> = Vec::new();
+        for constructor in self.constructors() {
+            let name = format!("on{}", word_for(constructor.name));
+            let name = unused_name(&name, |name| handlers.contains(&Expr::Local(name)));
+            handlers.push(Expr::Local(name));
+        }
+        let mut algebra = Algebra {
+            group: self,
+            is_regular: (0..arity).all(|at| self.is_uniform(at)) && self.constructors().all(|c| !c.refines()),
+            carriers: self.carriers(&mut self.variables(), "r"),
+            handlers,
+            handler_types: Vec::new(),
+        };
+        let mut clauses = vec![Vec::new(); self.members.len()];
+        for (member, data) in self.members.iter().enumerate() {
+            for constructor in &data.constructors {
+                clauses[member].push(algebra.add_handler(specialiser, member, constructor)?);
+            }
+        }
+        Ok(clauses.into_iter().enumerate().flat_map(|(member, own)| algebra.declarations(member, own)).collect())
+    }
+}
+
+impl Algebra<'_> {
+    fn carrier(&self, carriers: &[Binder], member: usize, arguments: &[Type]) -> Type {
+        carriers[member].to_type().applied(if self.is_regular { Vec::new() } else { arguments.to_vec() })
+    }
+
+    fn fold_of(&self, member: usize) -> Expr {
+        Expr::call(self.group.name("fold", self.group.members[member].name, ""), self.handlers.clone())
+    }
+
+    /// Works out the type of the constructor's handler, and gives the clause that calls it.
+    fn add_handler(
+        &mut self,
+        specialiser: &mut Specialiser,
+        member: usize,
+        constructor: &Constructor,
+    ) -> Result<Clause, Refusal> {
+        let environment = self.group.environment(constructor);
+        let values = Expr::numbered("x", constructor.fields.len());
+        let (mut fields, mut body) = (Vec::new(), self.handlers[self.handler_types.len()].clone());
+        for (position, (field, value)) in constructor.fields.iter().zip(&values).enumerate() {
+            let site = Site { constructor: constructor.name, field: Some(position) };
+            let (ty, term) = self.folded(specialiser, site, &field.ty, &environment)?;
+            fields.push(ty);
+            body = body.apply(term.apply(value.clone()));
+        }
+        let result = self.carrier(&self.carriers, member, &types_of(&constructor.universals));
+        self.handler_types.push(self.quantified(constructor, Type::curried(fields.into_iter(), result)));
+        Ok(Clause { patterns: [self.handlers.clone(), vec![Expr::call(constructor.name, values)]].concat(), body })
+    }
+
+    /// The type with carriers in the place of the recursive occurrences, and the function that gets there.
+    fn folded(
+        &self,
+        specialiser: &mut Specialiser,
+        site: Site,
+        ty: &Type,
+        environment: &Environment,
+    ) -> Result<(Type, Expr), Refusal> {
+        let (holes, occurrences) = self.group.holes(ty);
+        let (mut fillings, mut terms) = (Vec::new(), Vec::new());
+        for occurrence in occurrences {
+            let (member, fold) = (occurrence.member, self.fold_of(occurrence.member));
+            let (arguments, term) = match self.folded_inside(specialiser, site, &occurrence, environment) {
+                Some((arguments, inner)) => (arguments, Expr::call(known::compose(), [fold, inner])),
+                None => (occurrence.arguments, fold),
+            };
+            fillings.push(self.carrier(&self.carriers, member, &arguments));
+            terms.push(term);
+        }
+        Ok((holes.filled(&fillings), self.group.map_field(specialiser, site, (&holes, terms), environment)?))
+    }
+
+    /// In `Bush (Bush a)` the inner bushes are folded first. Where the outer type has no map to reach them
+    /// with, they are only an index, and stay.
+    fn folded_inside(
+        &self,
+        specialiser: &mut Specialiser,
+        site: Site,
+        occurrence: &Occurrence,
+        environment: &Environment,
+    ) -> Option<(Vec<Type>, Expr)> {
+        let (mut arguments, mut inner) = (occurrence.arguments.clone(), environment.clone());
+        let mut shape = Type::Con(self.group.members[occurrence.member].name);
+        for (position, argument) in arguments.iter_mut().enumerate() {
+            if self.group.mentions_member(argument) {
+                let hole = Type::Var(format!("#{position}").into());
+                let (folded, term) = self.folded(specialiser, site, argument, environment).ok()?;
+                inner.bind(hole.clone(), Kind::Star, term);
+                (*argument, shape) = (folded, Type::app(shape, hole));
+            } else {
+                shape = Type::app(shape, argument.clone());
+            }
+        }
+        let map = specialiser.term(Operation::Map, &shape, &Kind::Star, &inner).ok()?;
+        (arguments != occurrence.arguments).then_some((arguments, map))
+    }
+
+    /// Closes the type of a handler over the variables that are not the fold's own.
+    fn quantified(&self, constructor: &Constructor, ty: Type) -> Type {
+        if self.is_regular {
+            let shared = types_of(&self.group.members[0].parameters);
+            let ty = Type::forall(constructor.existentials.clone(), constructor.context.clone(), ty);
+            return Substitution::of(&constructor.universals, shared).apply(&ty);
+        }
+        let equalities = constructor.equations.iter().map(|each| Type::equality(each.right.clone(), each.left.clone()));
+        let mut ty = Type::forall(Vec::new(), equalities.chain(constructor.context.iter().cloned()).collect(), ty);
+        while let Some(solved) = without_one_equation(&ty) {
+            ty = solved;
+        }
+        let (_, context, body) = ty.split_forall();
+        let is_own = |name: &ustr::Ustr| constructor.variables().any(|binder| binder.name == *name);
+        let binders = ty.free_variables().into_iter().filter(is_own).map(Binder::named).collect();
+        Type::forall(binders, context.to_vec(), body.clone())
+    }
+
+    fn declarations(&self, member: usize, clauses: Vec<Clause>) -> Vec<Declaration> {
+        let (group, data) = (self.group, &self.group.members[member]);
+        let subject = Type::Con(data.name);
+        let [fold, build] = ["fold", "build"].map(|prefix| group.name(prefix, data.name, ""));
+        let mut variables = group.variables();
+        group.carriers(&mut variables, "r");
+        let parameters =
+            if self.is_regular { group.members[0].parameters.clone() } else { group.indices(&mut variables, data) };
+        let arguments = types_of(&parameters);
+        let whole = subject.clone().applied(arguments.clone());
+        let with_handlers = |rest: Type| Type::curried(self.handler_types.iter().cloned(), rest);
+        let result = self.carrier(&self.carriers, member, &arguments);
+        let mut declarations = vec![Declaration::Function(Function {
+            name: Expr::Global(fold),
+            summary: format!("Replaces each constructor of @{subject}@ by its handler."),
+            ty: Type::forall(
+                Vec::new(),
+                group.functor_context(&arguments),
+                with_handlers(Type::function(whole.clone(), result.clone())),
+            ),
+            clauses: or_absurd(clauses, self.handlers.clone()),
+        })];
+
+        let (producer, mut seeds) = (Expr::local("g"), Vec::new());
+        let (mut produced, mut built, mut bound) = (result.clone(), whole.clone(), self.carriers.clone());
+        if !self.is_regular {
+            let seed = Type::Var(variables.fresh("c", &group.project.kind_of(data.name)));
+            let own = group.indices(&mut variables, data);
+            let own_result = self.carrier(&self.carriers, member, &types_of(&own));
+            produced = Type::function(seed.clone().applied(types_of(&own)), own_result);
+            built = Type::function(seed.applied(arguments), built);
+            bound.extend(own);
+            seeds.push(Expr::local("seed"));
+        }
+        let producer_type = Type::forall(bound, Vec::new(), with_handlers(produced));
+        let build_arguments = [vec![producer.clone()], seeds.clone()].concat();
+        declarations.push(Declaration::Function(Function::simple(
+            build,
+            format!("Runs a producer with the constructors of @{subject}@. Under @-O@ it fuses with '{fold}'."),
+            Type::function(producer_type.clone(), built),
+            build_arguments.clone(),
+            producer.clone().applied(self.constructors()).applied(seeds.clone()),
+        )));
+
+        // In the rule the producer's own carriers are in the scope of the fold's, so those are renamed.
+        let others = Substitution::of(&self.carriers, types_of(&group.carriers(&mut variables, "s")));
+        let annotation = |ty: &Type| ty.any(&mut |part| matches!(part, Type::Forall(_))).then(|| others.apply(ty));
+        let handlers = self.handlers.iter().cloned().zip(self.handler_types.iter().map(annotation));
+        let rest = [(producer.clone(), Some(producer_type))].into_iter().chain(seeds.iter().map(|s| (s.clone(), None)));
+        declarations.push(Declaration::Fusion(Box::new(Fusion {
+            fold,
+            build,
+            variables: handlers.chain(rest).collect(),
+            left: self.fold_of(member).apply(Expr::call(build, build_arguments)),
+            right: producer.applied(self.handlers.clone()).applied(seeds),
+        })));
+        let encoded = Type::forall(self.carriers.clone(), Vec::new(), with_handlers(result));
+        declarations.extend(self.church_encoding(member, data, &parameters, encoded));
+        declarations
+    }
+
+    fn constructors(&self) -> impl Iterator<Item = Expr> {
+        self.group.constructors().map(|constructor| Expr::Global(constructor.name))
+    }
+
+    fn church_encoding(
+        &self,
+        member: usize,
+        data: &DataType,
+        parameters: &[Binder],
+        encoded: Type,
+    ) -> [Declaration; 3] {
+        let (group, subject, arguments) = (self.group, Type::Con(data.name), types_of(parameters));
+        let [name, to, from] = ["Church", "toChurch", "fromChurch"].map(|prefix| group.name(prefix, data.name, ""));
+        let [whole, church] = [data.name, name].map(|head| Type::Con(head).applied(arguments.clone()));
+        let [x, g] = ["x", "g"].map(Expr::local);
+        let folded = self.fold_of(member).apply(x.clone());
+        let abstracted = self.handlers.iter().rfold(folded, |body, handler| Expr::lambda(handler.clone(), body));
+        [
+            Declaration::Data(Data::newtype(
+                name,
+                format!("The Church encoding of @{subject}@: a value as its own fold."),
+                parameters,
+                encoded,
+                group.newtype_kinds(data),
+            )),
+            Declaration::Function(Function::simple(
+                to,
+                format!("Encodes a value of @{subject}@. Its inverse is '{from}'."),
+                Type::forall(
+                    Vec::new(),
+                    group.functor_context(&arguments),
+                    Type::function(whole.clone(), church.clone()),
+                ),
+                vec![x],
+                Expr::call(name, [abstracted]),
+            )),
+            Declaration::Function(Function::simple(
+                from,
+                format!("Decodes a value of @{subject}@. Its inverse is '{to}'."),
+                Type::function(church, whole),
+                vec![Expr::call(name, [g.clone()])],
+                g.applied(self.constructors()),
+            )),
+        ]
+    }
+}
+
+/// Substitutes away an equality of the context that has a variable on one side. One with a family
+/// stays, since it could leave a variable that nothing determines.
+fn without_one_equation(ty: &Type) -> Option<Type> {
+    let (_, context, body) = ty.split_forall();
+    context.iter().enumerate().find_map(|(position, constraint)| {
+        let (left, right) = constraint.as_equality().filter(|_| !constraint.has_families())?;
+        let solution = [(left, right), (right, left)].into_iter().find_map(|(variable, value)| match variable {
+            Type::Var(name) if variable == value || !value.contains(variable) => Some((*name, value.clone())),
+            _ => None,
+        })?;
+        let rest = [&context[..position], &context[position + 1..]].concat();
+        Some(Substitution::from_iter([solution]).apply(&Type::forall(Vec::new(), rest, body.clone())))
+    })
+}

@@ -1,0 +1,159 @@
+//! Puts the text of one generated module together.
+
+mod declarations;
+mod imports;
+
+use std::collections::BTreeSet;
+
+pub use imports::Exporters;
+use imports::{Imports, listing};
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::Ustr;
+
+use super::code::{Declaration, Expr};
+use super::poly::{Instance, Specialiser};
+use super::print::{Printer, Spelling};
+use crate::diagnostic::{Code, Diagnostic, Place, Result};
+use crate::project::{Project, ProjectModule};
+use crate::syntax::{Name, Namespace};
+
+/// The first line of every generated module. A module without it is never replaced.
+pub const BANNER: &str = "-- Written by gadtless derive. Changes are lost when it runs again.";
+
+/// A module `M.Derived` in the making.
+pub struct DerivedModule<'p> {
+    pub home: &'p ProjectModule,
+    pub name: Ustr,
+    /// What it exports. The functions that these need besides are added when it is printed.
+    pub declarations: Vec<Declaration>,
+}
+
+pub struct ModuleText {
+    pub text: String,
+    pub imported: Vec<String>,
+}
+
+struct Names<'p> {
+    imports: Imports<'p>,
+    instances: FxHashMap<Instance, Name>,
+}
+
+impl Spelling for Names<'_> {
+    fn name(&mut self, namespace: Namespace, name: Name) -> String {
+        self.imports.spell(namespace, name)
+    }
+
+    fn instance(&mut self, instance: &Instance) -> String {
+        match self.instances.get(instance) {
+            Some(&name) => self.imports.spell(Namespace::Value, name),
+            None => instance.suggested_name(),
+        }
+    }
+}
+
+impl DerivedModule<'_> {
+    /// `public` names the instances that some generated module exports.
+    pub fn print(
+        mut self,
+        project: &Project,
+        exporters: &Exporters,
+        specialiser: &Specialiser,
+        public: &FxHashMap<Instance, Name>,
+    ) -> Result<ModuleText> {
+        let mut instances = public.clone();
+        let (mut defined, mut exports) = (FxHashSet::default(), Vec::new());
+        for declaration in &self.declarations {
+            let names = self.names_defined_by(declaration, public);
+            if let Some((_, name)) = names.iter().find(|entry| !defined.insert(**entry)) {
+                let message = format!("two declarations in `{}` would both be named `{name}`", self.name);
+                return Err(self.error(message).help("rename one of the types, or derive less for it"));
+            }
+            exports.extend(names.first().map(|(namespace, name)| match namespace {
+                Namespace::Type if names.len() > 1 => format!("{name} (..)"),
+                _ => name.to_string(),
+            }));
+        }
+        self.add_helpers(specialiser, &mut instances, &mut defined);
+
+        let extensions: BTreeSet<&str> =
+            self.declarations.iter().flat_map(|declaration| declarations::extensions(project, declaration)).collect();
+        let has_poly_kinds = extensions.contains("PolyKinds");
+        let mut names = Names { imports: Imports::new(exporters, defined), instances };
+        let mut printer = Printer(&mut names);
+        let body: Vec<String> =
+            self.declarations.iter().map(|declaration| printer.declaration(declaration, has_poly_kinds)).collect();
+        if let Some(&name) = names.imports.unreachable.first() {
+            let message = format!("`{}` needs `{name}`, which `{}` does not export", self.name, name.module);
+            let error = Diagnostic::new(Code::NotDerivable, message).help("add it to the export list");
+            return Err(error.at_place(&header_of(project.home_of(name).unwrap_or(self.home)), ""));
+        }
+        let pragmas: String = extensions.iter().map(|extension| format!("{{-# LANGUAGE {extension} #-}}\n")).collect();
+        let summary = format!("-- | Functions that follow from the types of \"{}\".\n", self.home.outline.name);
+        let header = summary + &listing(&format!("module {}", self.name), exports, " where");
+        let sections = [format!("{BANNER}\n{pragmas}"), header, names.imports.text()].into_iter().chain(body);
+        Ok(ModuleText {
+            text: sections.collect::<Vec<_>>().join("\n"),
+            imported: names.imports.modules().map(str::to_owned).collect(),
+        })
+    }
+
+    /// Adds a private copy of each instance that is called here and exported nowhere.
+    fn add_helpers(
+        &mut self,
+        specialiser: &Specialiser,
+        instances: &mut FxHashMap<Instance, Name>,
+        defined: &mut FxHashSet<(Namespace, Name)>,
+    ) {
+        let functions: FxHashMap<_, _> = specialiser.functions().collect();
+        let mut next = 0;
+        while let Some(declaration) = self.declarations.get(next) {
+            next += 1;
+            let Declaration::Function(function) = declaration else { continue };
+            let mut helpers = Vec::new();
+            function.visit(&mut |part| {
+                if let Expr::Instance(instance) = part
+                    && !instances.contains_key(instance)
+                {
+                    let mut name = Name::new(&self.name, &instance.suggested_name());
+                    while !defined.insert((Namespace::Value, name)) {
+                        name.base = format!("{name}'").into();
+                    }
+                    instances.insert(instance.clone(), name);
+                    helpers.extend(functions.get(instance).map(|&helper| Declaration::Function(helper.clone())));
+                }
+            });
+            self.declarations.extend(helpers);
+        }
+    }
+
+    /// The first is the one to export.
+    fn names_defined_by(
+        &self,
+        declaration: &Declaration,
+        public: &FxHashMap<Instance, Name>,
+    ) -> Vec<(Namespace, Name)> {
+        match declaration {
+            Declaration::Function(function) => match &function.name {
+                Expr::Global(name) => vec![(Namespace::Value, *name)],
+                Expr::Instance(instance) => Vec::from_iter(public.get(instance).map(|name| (Namespace::Value, *name))),
+                _ => Vec::new(),
+            },
+            Declaration::Data(data) => {
+                let constructors = data.constructors.iter().map(|constructor| (Namespace::Value, constructor.name));
+                [(Namespace::Type, data.name)].into_iter().chain(constructors).collect()
+            }
+            Declaration::Equality => {
+                vec![(Namespace::Type, Name::new(&self.name, "Eql")), (Namespace::Value, Name::new(&self.name, "Refl"))]
+            }
+            Declaration::Fusion(_) => Vec::new(),
+        }
+    }
+
+    fn error(&self, message: String) -> Diagnostic {
+        Diagnostic::new(Code::NotDerivable, message).at_place(&header_of(self.home), "")
+    }
+}
+
+pub fn header_of(module: &ProjectModule) -> Place {
+    module.source.place(module.syntax().ok().and_then(|syntax| syntax.header).unwrap_or_default())
+}

@@ -1,0 +1,216 @@
+//! A user's own polytypic function: a module with its type at kind `*` and its cases.
+
+use ustr::{Ustr, ustr};
+
+use super::clauses::{Alternative, joined};
+use super::signature::BaseType;
+use super::{Environment, Instance, Operation, Positions, Specialiser, Stop};
+use crate::derive::code::{Clause, Expr, Function, capitalised, word_for};
+use crate::derive::known;
+use crate::derive::refusal::{Cause, Refusal, Site, place_of_type};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::project::{Project, ProjectModule};
+use crate::syntax::{DeclKind, Name, Namespace, builtin};
+use crate::types::{Binder, DataType, Kind, Substitution, Type, TypeDefinition, ValueDefinition, match_type};
+
+const FORMAT: &str = "a polytypic function `name` needs `type Name a = ...`, and `nameUnit`, `nameSum` and \
+                      `nameProduct` with their signatures";
+
+pub struct Generic {
+    pub prefix: Ustr,
+    module: Ustr,
+    pub(super) base_type: BaseType,
+    /// What is applied to the name of each constructor and the term for its fields.
+    on_constructor: Option<Name>,
+    on_string: Option<Name>,
+}
+
+impl Generic {
+    /// Every function that `module` defines: one for each synonym `Name` that has a `nameUnit`.
+    pub fn all_in(project: &Project, module: &ProjectModule) -> Result<Vec<Generic>> {
+        let mut found = Vec::new();
+        for decl in &module.syntax().map_err(|error| error.in_file(&module.source.file))?.decls {
+            if let DeclKind::Function(name, _) = &decl.kind
+                && let Some(prefix) = name.base.strip_suffix("Unit")
+                && !module.declarations_of(Namespace::Type, ustr(&capitalised(prefix))).is_empty()
+            {
+                found.push(Generic::read(project, module, ustr(prefix))?);
+            }
+        }
+        if found.is_empty() || module.outline.name == "Main" {
+            let problem = if found.is_empty() { "defines no polytypic function" } else { "needs a module header" };
+            let message = format!("{} {problem}", module.source.file.path.display());
+            let start = module.source.place(Span::default());
+            return Err(Diagnostic::new(Code::NotDerivable, message).at_place(&start, "").help(FORMAT));
+        }
+        Ok(found)
+    }
+
+    fn read(project: &Project, module: &ProjectModule, prefix: Ustr) -> Result<Generic> {
+        let synonym_name = module.name_of(ustr(&capitalised(&prefix)));
+        let error = |message: String| {
+            let error = Diagnostic::new(Code::NotDerivable, message).help(FORMAT);
+            place_of_type(project, synonym_name).iter().fold(error, |error, place| error.at_place(place, ""))
+        };
+        let TypeDefinition::Synonym(synonym) = project.type_definition(synonym_name)? else {
+            return Err(error(format!("`{synonym_name}` must be a type synonym")));
+        };
+        let case = |word: &str| typed_case(project, module.key, prefix, word);
+        let (mut context, mut at_unit) = (Vec::new(), Substitution::default());
+        for (word, subject) in [("Unit", builtin::tuple(0)), ("Sum", known::either()), ("Product", builtin::tuple(2))] {
+            let (name, ty) =
+                case(word).ok_or_else(|| error(format!("`{prefix}{word}` or its signature is missing")))?;
+            let (_, own_context, mut result) = ty.split_forall();
+            for _ in project.kind_of(subject).parameters() {
+                result = result.as_function().map_or(result, |(_, rest)| rest);
+            }
+            let mut found = Substitution::default();
+            let fits = match_type(&synonym.body, result, &mut found);
+            let arguments: Vec<_> = synonym.parameters.iter().map(|p| (p, found.get(p.name))).collect();
+            let is_subject = |argument: &Option<&Type>| argument.is_some_and(|ty| ty.head_name() == Some(subject));
+            if !fits || !arguments.iter().any(|(_, argument)| is_subject(argument)) {
+                return Err(error(format!("the type of `{name}` does not end in `{synonym_name}` at `{subject}`")));
+            }
+            let to_parameters: Substitution = arguments
+                .iter()
+                .filter_map(|(parameter, argument)| match argument {
+                    Some(Type::Var(variable)) => Some((*variable, parameter.to_type())),
+                    _ => None,
+                })
+                .collect();
+            for constraint in own_context.iter().map(|constraint| to_parameters.apply(constraint)) {
+                if !context.contains(&constraint) {
+                    context.push(constraint);
+                }
+            }
+            if word == "Unit" {
+                at_unit = found;
+            }
+        }
+        // A parameter that the unit case leaves open is the same throughout, like the monad of `mapM`.
+        let is_copy = |parameter: &&Binder| at_unit.get(parameter.name) == Some(&Type::tuple(Vec::new()));
+        let written: Vec<&Binder> = synonym.parameters.iter().filter(is_copy).collect();
+        let copies: Vec<Ustr> = (1..=written.len()).map(|number| ustr(&format!("#{number}"))).collect();
+        let body = Substitution::of(written, copies.iter().map(|&copy| Type::Var(copy))).apply(&synonym.body);
+        let base_type = BaseType { index_sharing: vec![0; copies.len()], copies, context, leading: Vec::new(), body };
+        let [on_constructor, on_string] = ["Constructor", "String"].map(|word| case(word).map(|(name, _)| name));
+        Ok(Generic { prefix, module: module.key, base_type, on_constructor, on_string })
+    }
+
+    fn structural_case(&self, word: &str) -> Expr {
+        Expr::Global(Name { module: self.module, base: ustr(&format!("{}{word}", self.prefix)) })
+    }
+
+    /// The case that the user wrote for a type constructor.
+    pub(super) fn case_for(&self, project: &Project, subject: Name) -> Option<Name> {
+        let word = match subject {
+            _ if subject == known::either() => "Sum".to_owned(),
+            _ if subject == builtin::tuple(2) => "Product".to_owned(),
+            _ => word_for(subject),
+        };
+        // The name alone could be meant for another type: `Sum` is also a newtype in base.
+        let (case, ty) = typed_case(project, self.module, self.prefix, &word)?;
+        ty.contains(&Type::Con(subject)).then_some(case)
+    }
+
+    pub(super) fn case_for_string(&self, ty: &Type) -> Option<Name> {
+        self.on_string.filter(|_| *ty == Type::list(Type::Con(known::char())))
+    }
+
+    pub(super) fn missing_case(&self, subject: Name) -> Cause {
+        let case = format!("{}{}", self.prefix, word_for(subject));
+        let subject = Type::Con(subject);
+        Cause::Unsupported(format!("`{}` has no case `{case}`, with a signature, for `{subject}`", self.module))
+    }
+}
+
+fn typed_case(project: &Project, module: Ustr, prefix: Ustr, word: &str) -> Option<(Name, Type)> {
+    let name = Name { module, base: ustr(&format!("{prefix}{word}")) };
+    match project.value(name) {
+        Ok(ValueDefinition::Typed(ty)) => Some((name, ty)),
+        _ => None,
+    }
+}
+
+impl<'p> Specialiser<'p> {
+    pub(super) fn generic(&self, operation: Operation) -> Option<&'p Generic> {
+        self.generics.iter().find(|generic| operation == Operation::Generic(generic.prefix))
+    }
+
+    /// The user's cases give the function at a sum of products. A map over the function's own type
+    /// then carries it to `data`.
+    pub(super) fn generic_clause(
+        &mut self,
+        generic: &Generic,
+        data: &DataType,
+        alternatives: Vec<Alternative>,
+    ) -> std::result::Result<Clause, Stop> {
+        let not_a_sum = || Cause::Unsupported(format!("`{}` is not a sum of products", data.name));
+        if let Some(constructor) =
+            data.constructors.iter().find(|c| c.refines() || !c.existentials.is_empty() || !c.context.is_empty())
+        {
+            let site = Site { constructor: constructor.name, field: None };
+            return Err(Refusal::from(not_a_sum()).within(self.project, site).into());
+        }
+        if alternatives.is_empty() {
+            return Err(not_a_sum().into());
+        }
+        let [unit, sum, product] = ["Unit", "Sum", "Product"].map(|word| generic.structural_case(word));
+        let summands = alternatives.into_iter().map(|Alternative { constructor, terms }| {
+            let fields = joined(terms, &product, unit.clone());
+            let name = Expr::Verbatim(format!("\"{}\"", constructor.base.replace('\\', "\\\\")));
+            generic.on_constructor.into_iter().fold(fields, |fields, case| Expr::call(case, [name.clone(), fields]))
+        });
+        let at_sum = joined(summands.collect(), &sum, unit.clone());
+
+        let conversion = |operation| Instance { operation, subject: data.name, varying: Positions::new() };
+        let from = Expr::Instance(self.instance(conversion(Operation::FromSum))?);
+        let to = Expr::Instance(self.instance(conversion(Operation::ToSum))?);
+        let (mut one_way, mut both_ways) = (Environment::default(), Environment::default());
+        let BaseType { copies, context, body, .. } = &generic.base_type;
+        (one_way.givens, both_ways.givens) = (context.clone(), context.clone());
+        for &copy in copies {
+            one_way.bind_invertible(Type::Var(copy), from.clone(), to.clone());
+            both_ways.bind(Type::Var(copy), Kind::Star, Expr::tuple(vec![from.clone(), to.clone()]));
+        }
+        // A map reads better, but cannot pass through a data type that has the subject on both sides.
+        let carry = match self.term(Operation::Map, body, &Kind::Star, &one_way) {
+            Ok(map) => map,
+            Err(_) => Expr::call(known::fst(), [self.term(Operation::Iso, body, &Kind::Star, &both_ways)?]),
+        };
+        Ok(match carry.apply(at_sum) {
+            Expr::Lambda(patterns, body) => Clause { patterns, body: *body },
+            body => Clause { patterns: Vec::new(), body },
+        })
+    }
+}
+
+/// The function from `data` to its sum of products, or the one back. Both nest to the right.
+pub(super) fn conversion(instance: &Instance, data: &DataType) -> Function {
+    let is_outward = instance.operation == Operation::ToSum;
+    let clauses = data.constructors.iter().enumerate().map(|(position, constructor)| {
+        let fields = Expr::numbered("x", constructor.fields.len());
+        let mut summand = joined(fields.clone(), &Expr::Global(builtin::tuple(2)), Expr::tuple(Vec::new()));
+        if position + 1 < data.constructors.len() {
+            summand = Expr::call(known::left(), [summand]);
+        }
+        let summand = (0..position).fold(summand, |inner, _| Expr::call(known::right(), [inner]));
+        let value = Expr::call(constructor.name, fields);
+        let (pattern, body) = if is_outward { (value, summand) } else { (summand, value) };
+        Clause { patterns: vec![pattern], body }
+    });
+    let nested = |parts: Vec<Type>, operator: Name| {
+        let joined = parts.into_iter().rev().reduce(|right, left| Type::Con(operator).applied([left, right]));
+        joined.unwrap_or_else(|| Type::tuple(Vec::new()))
+    };
+    let products =
+        data.constructors.iter().map(|c| nested(c.fields.iter().map(|f| f.ty.clone()).collect(), builtin::tuple(2)));
+    let sum = nested(products.collect(), known::either());
+    let whole = Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type));
+    Function {
+        name: Expr::Instance(instance.clone()),
+        summary: instance.operation.summary(&format!("@{}@", Type::Con(data.name))),
+        ty: if is_outward { Type::function(whole, sum) } else { Type::function(sum, whole) },
+        clauses: clauses.collect(),
+    }
+}
