@@ -161,6 +161,27 @@ pub enum PatKind {
     Unsupported(&'static str),
 }
 
+impl Clause {
+    /// Stands for the left side of a pattern synonym's builder, which binds witnesses as a pattern does.
+    pub fn builder_id(&self) -> NodeId {
+        self.rhs.branches.first().map_or_else(NodeId::default, |branch| branch.body.id)
+    }
+}
+
+impl Rhs {
+    /// Whether some branch has no guard that can fail.
+    pub fn always_succeeds(&self) -> bool {
+        let is_true = |name: super::Name| name.is("GHC.Base", "otherwise") || name.is("GHC.Types", "True");
+        self.branches.iter().any(|branch| {
+            branch.guards.iter().all(|guard| match &guard.kind {
+                StmtKind::Let(_) => true,
+                StmtKind::Bind(pattern, _) => pattern.matches_anything(),
+                StmtKind::Expr(condition) => condition.as_name().and_then(Ident::global).is_some_and(is_true),
+            })
+        })
+    }
+}
+
 impl Expr {
     pub fn new(span: Span, kind: ExprKind) -> Self {
         Self { id: NodeId::default(), span, kind }
@@ -182,6 +203,20 @@ impl Expr {
 
     pub fn as_constructor(&self) -> Option<&Ident> {
         self.as_name().filter(|name| name.is_constructor())
+    }
+
+    /// What is applied to types, and those types; for `f @a @b`, `f` and `[a, b]`.
+    pub fn type_applications(&self) -> (&Expr, Vec<&TypeExpr>) {
+        let (mut head, mut arguments) = (self, Vec::new());
+        while let ExprKind::TypeApp(function, argument) = &head.kind {
+            arguments.insert(0, argument);
+            head = function;
+        }
+        (head, arguments)
+    }
+
+    pub fn is_empty_case(&self) -> bool {
+        matches!(&self.kind, ExprKind::Case(_, clauses) | ExprKind::LambdaCase(clauses) if clauses.is_empty())
     }
 
     /// Whether it can be an argument without parentheses.
@@ -249,6 +284,11 @@ impl Pat {
             pending.extend(next.children().into_iter().rev());
         }
         found
+    }
+
+    /// Whether it matches without looking at the value.
+    pub fn matches_anything(&self) -> bool {
+        matches!(self.without_parens().kind, PatKind::Var(_) | PatKind::Wildcard | PatKind::Lazy(_))
     }
 
     pub fn binder(&self) -> Option<&Ident> {

@@ -19,6 +19,28 @@ impl<'a> Node<'a> {
         }
     }
 
+    pub fn of_clause(clause: &'a Clause) -> Vec<Node<'a>> {
+        let mut children = Children(Vec::new());
+        children.clauses(std::slice::from_ref(clause));
+        children.0
+    }
+
+    pub fn as_decl(self) -> Option<&'a Decl> {
+        match self {
+            Node::Decl(decl) => Some(decl),
+            _ => None,
+        }
+    }
+
+    /// The variables that are bound anywhere inside it.
+    pub fn binders(self) -> impl Iterator<Item = &'a Ident> {
+        self.descendants().filter_map(|node| match node {
+            Node::Decl(Decl { kind: DeclKind::Function(name, _), .. }) => Some(name),
+            Node::Pat(pattern) => pattern.binder(),
+            _ => None,
+        })
+    }
+
     pub fn children(self) -> Vec<Node<'a>> {
         let mut children = Children(Vec::new());
         match self {

@@ -1,0 +1,148 @@
+//! Binding groups and generalisation.
+
+use rustc_hash::FxHashSet;
+use ustr::ustr;
+
+use super::checker::Checker;
+use super::groups::{Signatures, is_unsigned, signatures, unsigned_groups};
+use crate::diagnostic::{Result, unsupported};
+use crate::source::Extension;
+use crate::syntax::visit::Node;
+use crate::syntax::{Clause, Decl, DeclKind, Ident, Target, TypeExpr};
+use crate::types::{Binder, MetaId, Type};
+
+impl<'p> Checker<'_, 'p> {
+    pub fn local_bindings(&mut self, decls: &'p [Decl]) -> Result<()> {
+        if decls.is_empty() {
+            return Ok(());
+        }
+        let signatures = signatures(decls);
+        for decl in decls {
+            if let DeclKind::Unsupported(what) = decl.kind {
+                return Err(unsupported(what, decl.span));
+            }
+            for name in decl.binders() {
+                if let Some(written) = signatures.get(&name.target) {
+                    let ty = self.signature(written)?;
+                    let is_closed = !ty.any(&mut |part| matches!(part, Type::Skolem(_) | Type::Meta(_)));
+                    self.bind(name, ty, is_closed);
+                }
+            }
+        }
+        for group in unsigned_groups(decls, &signatures) {
+            let group: Vec<&Decl> = group.into_iter().map(|position| &decls[position]).collect();
+            self.infer_group(&group, &signatures)?;
+        }
+        for decl in decls.iter().filter(|decl| !is_unsigned(decl, &signatures)) {
+            if let DeclKind::Function(name, _) = &decl.kind
+                && let Some(variable) = self.variables.get(&name.target).cloned()
+            {
+                self.signed_function(decl, &variable.ty, signatures.get(&name.target).copied(), |_| true)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn signed_function(&mut self, decl: &'p Decl, ty: &Type, written: Option<&TypeExpr>, is_needed: impl Fn(&Clause) -> bool) -> Result<()> {
+        let DeclKind::Function(_, clauses) = &decl.kind else { return Err(unsupported("this form of binding", decl.span)) };
+        self.scoped(|this| {
+            let body = this.skolemise_signature(ty, written);
+            this.function(clauses, clauses.first().map_or(0, |clause| clause.patterns.len()), &body, decl.span, is_needed)
+        })
+    }
+
+    /// Infers bindings that depend on each other, and binds their variables.
+    pub fn infer_group(&mut self, group: &[&'p Decl], signatures: &Signatures) -> Result<()> {
+        let names: Vec<&Ident> =
+            group.iter().flat_map(|decl| decl.binders()).filter(|name| !signatures.contains_key(&name.target)).collect();
+        let is_closed = self.is_closed(group);
+        if !is_closed && self.mono_local_binds {
+            return self.monomorphic_group(group, &names).map(drop);
+        }
+        if !is_closed {
+            self.solve_enclosing_groups()?;
+        }
+        let (first_group, first_residual) = (self.groups.len(), self.residual.len());
+        let types = self.scoped(|this| {
+            this.here.level += 1;
+            this.open_group(true);
+            this.monomorphic_group(group, &names)
+        })?;
+        self.solve_groups_from(first_group)?;
+        let constraints = self.residual.split_off(first_residual);
+        let is_simple = |decl: &&Decl| !matches!(&decl.kind, DeclKind::Function(_, clauses) if clauses.iter().any(|c| !c.patterns.is_empty()));
+        let is_restricted = self.has(Extension::MonomorphismRestriction) && group.iter().any(is_simple);
+        for (name, ty) in names.into_iter().zip(self.generalise(&types, constraints, is_restricted)) {
+            if let (Target::Local(id), Type::Forall(_), false) = (name.target, &ty, is_closed) {
+                self.generalised_open.push((id, ty.clone()));
+            }
+            self.bind(name, ty, is_closed);
+        }
+        Ok(())
+    }
+
+    fn monomorphic_group(&mut self, group: &[&'p Decl], names: &[&Ident]) -> Result<Vec<Type>> {
+        let types: Vec<Type> = names.iter().map(|_| self.fresh()).collect();
+        names.iter().zip(&types).for_each(|(name, ty)| self.bind(name, ty.clone(), false));
+        for decl in group {
+            match &decl.kind {
+                DeclKind::PatternBinding(pattern, rhs) => {
+                    let ty = self.fresh();
+                    self.lazy_pattern(pattern, &ty)?;
+                    self.rhs(rhs, &ty)?;
+                }
+                DeclKind::Function(name, _) => {
+                    let ty = self.variables.get(&name.target).map(|known| known.ty.clone()).unwrap_or_else(|| self.fresh());
+                    self.signed_function(decl, &ty, None, |_| true)?;
+                }
+                _ => {}
+            }
+        }
+        Ok(types)
+    }
+
+    /// Whether every variable that the group takes from outside is closed.
+    pub fn is_closed(&self, group: &[&Decl]) -> bool {
+        let inner: FxHashSet<Target> = group.iter().flat_map(|decl| Node::Decl(decl).binders()).map(|name| name.target).collect();
+        let mut outer = group.iter().flat_map(|decl| Node::Decl(decl).uses()).filter(|name| !inner.contains(&name.target));
+        outer.all(|name| match name.target {
+            Target::Local(_) => self.variables.get(&name.target).is_some_and(|variable| variable.is_closed),
+            _ => true,
+        })
+    }
+
+    /// Quantifies over the unknowns that belong to the group, and the constraints on them.
+    pub fn generalise(&mut self, types: &[Type], constraints: Vec<Type>, is_restricted: bool) -> Vec<Type> {
+        let level = self.here.level;
+        let own = |this: &Self, ty: &Type| -> Vec<MetaId> {
+            this.metas.unsolved_in(ty).into_iter().filter(|&meta| this.metas.level(meta) > level).collect()
+        };
+        if is_restricted {
+            let constrained: Vec<MetaId> = constraints.iter().flat_map(|constraint| own(self, constraint)).collect();
+            constrained.into_iter().for_each(|meta| self.metas.lower(meta, level));
+        }
+        let mut quantified: indexmap::IndexSet<MetaId> = types.iter().flat_map(|ty| own(self, ty)).collect();
+        let (mut context, mut others) = (indexmap::IndexSet::new(), constraints);
+        // A constraint brings in its other unknowns, which a functional dependency may determine.
+        while let Some(at) = others.iter().position(|constraint| own(self, constraint).iter().any(|meta| quantified.contains(meta))) {
+            let constraint = self.metas.zonk(&others.remove(at));
+            quantified.extend(own(self, &constraint));
+            context.insert(constraint);
+        }
+        self.residual.extend(others);
+        let binders: Vec<Binder> = quantified.iter().map(|meta| Binder { name: ustr(&format!("t{}", meta.0)), kind: None, inferred: true }).collect();
+        let abstracted = |ty: &Type| {
+            self.metas.zonk(ty).replace(&mut |part| match part {
+                Type::Meta(meta) => quantified.get_index_of(meta).map(|at| binders[at].to_type()),
+                _ => None,
+            })
+        };
+        let context: Vec<Type> = context.iter().map(abstracted).collect();
+        let schemes = types.iter().map(|ty| Type::forall(binders.clone(), context.clone(), abstracted(ty))).collect();
+        for (meta, binder) in quantified.into_iter().zip(&binders) {
+            let skolem = self.skolems_for(std::slice::from_ref(binder)).apply(&binder.to_type());
+            self.metas.set(meta, skolem);
+        }
+        schemes
+    }
+}

@@ -1,0 +1,62 @@
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::Span;
+use crate::proof::Proof;
+use crate::syntax::{Name, NodeId};
+use crate::types::{Kind, Type};
+
+/// Where a piece of code uses the equations of the constructors that it matches.
+#[derive(Debug, Default)]
+pub struct Facts {
+    /// From an expression's type to the type that its place needs.
+    pub casts: FxHashMap<NodeId, Cast>,
+    /// From the type of what is matched to the type of the pattern.
+    pub pattern_casts: FxHashMap<NodeId, Cast>,
+    /// For a use of a constructor, by equation: the witnesses that are not `refl`. For the pattern
+    /// of a synonym, the witnesses that it provides.
+    pub witnesses: FxHashMap<(NodeId, usize), (Name, Cast)>,
+    /// The dictionaries that an expression needs at another type than the one at which they exist.
+    pub dictionaries: FxHashMap<NodeId, Vec<Dictionary>>,
+    /// The matches that are complete only because of equations, by the place of the last clause,
+    /// or of the `case` if there is none.
+    pub incomplete_without_equations: Vec<Span>,
+    /// The kinds of the types that proofs lift through or past, where they are not `*`.
+    pub kinds: FxHashMap<Type, Kind>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cast {
+    pub proof: Proof,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Dictionary {
+    pub class: Name,
+    /// From the constraint that holds to the one that is needed.
+    pub cast: Cast,
+}
+
+impl Facts {
+    pub fn extend(&mut self, more: Facts) {
+        self.casts.extend(more.casts);
+        self.pattern_casts.extend(more.pattern_casts);
+        self.witnesses.extend(more.witnesses);
+        self.dictionaries.extend(more.dictionaries);
+        self.incomplete_without_equations.extend(more.incomplete_without_equations);
+        self.kinds.extend(more.kinds);
+    }
+
+    /// Every proof, in the order of the text, each with the constructor that is to hold it, if one is.
+    pub fn proofs(&self) -> Vec<(&Cast, Option<Name>)> {
+        let dictionaries = self.dictionaries.values().flatten().map(|dictionary| &dictionary.cast);
+        let casts = self.casts.values().chain(self.pattern_casts.values()).chain(dictionaries).map(|cast| (cast, None));
+        let mut all: Vec<_> = casts.chain(self.witnesses.values().map(|(holder, cast)| (cast, Some(*holder)))).collect();
+        all.sort_by_key(|(cast, _)| cast.span);
+        all
+    }
+
+    pub fn kind_of(&self, ty: &Type) -> &Kind {
+        self.kinds.get(ty).unwrap_or(&Kind::Star)
+    }
+}

@@ -1,0 +1,136 @@
+//! Checks patterns. What they bind and assume lasts until the enclosing scope ends.
+
+use super::application::field_type;
+use super::checker::{Checker, Site, known};
+use crate::diagnostic::{Code, Diagnostic, Result, unsupported};
+use crate::proof::Witness;
+use crate::syntax::{Ident, Literal, Pat, PatKind};
+use crate::types::{Kind, Substitution, Type};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Strictness {
+    Strict,
+    /// Under `~` or on the left of a binding. It assumes nothing, and no part of it can be moved out.
+    Lazy,
+}
+
+impl<'p> Checker<'_, 'p> {
+    pub fn pattern(&mut self, pattern: &'p Pat, matched: &Type) -> Result<()> {
+        self.pattern_with(pattern, matched, Strictness::Strict)
+    }
+
+    pub fn lazy_pattern(&mut self, pattern: &'p Pat, matched: &Type) -> Result<()> {
+        self.pattern_with(pattern, matched, Strictness::Lazy)
+    }
+
+    fn pattern_with(&mut self, pattern: &'p Pat, matched: &Type, strictness: Strictness) -> Result<()> {
+        let site = if strictness == Strictness::Lazy { Site::Rigid } else { Site::Pattern(pattern.id) };
+        let has_type = |this: &mut Self, ty: Type| {
+            let matched = this.instantiate(matched, pattern.id, pattern.span);
+            this.meet(matched, ty, site, pattern.span);
+        };
+        match &pattern.kind {
+            PatKind::Wildcard => {}
+            PatKind::Var(name) => self.pattern_variable(name, matched, strictness),
+            PatKind::As(name, inner) => {
+                self.pattern_variable(name, matched, strictness);
+                self.pattern_with(inner, matched, strictness)?;
+            }
+            PatKind::Paren(inner) | PatKind::Bang(inner) => self.pattern_with(inner, matched, strictness)?,
+            PatKind::Lazy(inner) => {
+                let ty = self.fresh();
+                has_type(self, ty.clone());
+                self.lazy_pattern(inner, &ty)?;
+            }
+            PatKind::Literal(literal) => {
+                let ty = self.literal(*literal, pattern.id, pattern.span)?;
+                if matches!(literal, Literal::Integer | Literal::Fraction) {
+                    self.want(known::constraint("GHC.Classes", "Eq", &ty), pattern.id, pattern.span);
+                }
+                has_type(self, ty);
+            }
+            PatKind::Tuple(parts) => {
+                let types: Vec<Type> = parts.iter().map(|_| self.fresh()).collect();
+                has_type(self, Type::tuple(types.clone()));
+                parts.iter().zip(&types).try_for_each(|(part, ty)| self.pattern_with(part, ty, strictness))?;
+            }
+            PatKind::List(elements) => {
+                let element = self.fresh();
+                has_type(self, Type::list(element.clone()));
+                elements.iter().try_for_each(|part| self.pattern_with(part, &element, strictness))?;
+            }
+            PatKind::Typed(inner, written) => {
+                let ty = self.converter.ty(written)?;
+                for name in ty.free_variables() {
+                    if self.type_variable(name).is_none() {
+                        let unknown = self.fresh();
+                        self.bind_type_variable(name, unknown);
+                    }
+                }
+                let ty = self.close(&ty);
+                match ty {
+                    Type::Forall(_) => self.meet(matched.clone(), ty.clone(), site, pattern.span),
+                    _ => has_type(self, ty.clone()),
+                }
+                self.pattern_with(inner, &ty, strictness)?;
+            }
+            PatKind::View(view, inner) => {
+                let (matched, viewed) = (self.instantiate(matched, pattern.id, pattern.span), self.fresh());
+                self.check(view, &Type::function(matched, viewed.clone()))?;
+                self.pattern_with(inner, &viewed, strictness)?;
+            }
+            PatKind::Con { constructor: ident, .. } | PatKind::Record(ident, _) => {
+                let (constructor, required) = self.constructor_of(ident)?;
+                let mut types = self.fresh_for(&constructor.universals);
+                has_type(self, types.apply(&constructor.result));
+                required.iter().for_each(|constraint| self.want(types.apply(constraint), pattern.id, pattern.span));
+                if strictness == Strictness::Strict {
+                    self.open_constructor(pattern, &constructor, &mut types);
+                } else {
+                    types.extend(self.fresh_for(&constructor.existentials));
+                }
+                let parts: Vec<(&Pat, &Type)> = match &pattern.kind {
+                    PatKind::Record(_, fields) => {
+                        let typed = fields.fields.iter().map(|field| Ok((&field.value, field_type(&constructor, &field.name)?)));
+                        typed.collect::<Result<_>>()?
+                    }
+                    _ if pattern.children().len() != constructor.fields.len() => {
+                        let (wanted, given) = (constructor.fields.len(), pattern.children().len());
+                        let message = format!("`{ident}` has {wanted} fields, but this pattern has {given}");
+                        return Err(Diagnostic::new(Code::Type, message).at(pattern.span, ""));
+                    }
+                    _ => pattern.children().into_iter().zip(constructor.fields.iter().map(|field| &field.ty)).collect(),
+                };
+                parts.into_iter().try_for_each(|(part, ty)| self.pattern_with(part, &types.apply(ty), strictness))?;
+            }
+            PatKind::Chain(_) => return Err(unsupported("this use of operators", pattern.span)),
+            PatKind::Unsupported(what) => return Err(unsupported(what, pattern.span)),
+        }
+        Ok(())
+    }
+
+    /// The variables of a binding have their types before its pattern is checked.
+    fn pattern_variable(&mut self, name: &Ident, matched: &Type, strictness: Strictness) {
+        match self.variables.get(&name.target).filter(|_| strictness == Strictness::Lazy).map(|known| known.ty.clone()) {
+            Some(ty) => {
+                let ty = self.instantiate(&ty, Default::default(), name.span);
+                self.meet(matched.clone(), ty, Site::Rigid, name.span);
+            }
+            None => self.bind(name, matched.clone(), false),
+        }
+    }
+
+    /// Brings a constructor's existentials, context and equations into scope.
+    fn open_constructor(&mut self, pattern: &Pat, constructor: &crate::types::Constructor, types: &mut Substitution) {
+        if !constructor.existentials.is_empty() {
+            self.here.level += 1;
+            types.extend(self.skolems_for(&constructor.existentials));
+            self.kinded.extend(constructor.fields.iter().map(|field| (types.apply(&field.ty), Some(Kind::Star))));
+        }
+        let equations = constructor.equations.iter().enumerate().map(|(index, equation)| {
+            let witness = Witness { pattern: pattern.id, index, constructor: constructor.name, span: pattern.span };
+            (self.is_witnessed(constructor.name).then_some(witness), types.apply(&equation.left), types.apply(&equation.right))
+        });
+        self.assume(constructor.context.iter().map(|constraint| types.apply(constraint)).collect(), equations.collect());
+    }
+}

@@ -1,0 +1,251 @@
+//! Solves the junctions of each group, and proves those that unification alone cannot close.
+
+use super::checker::{Checker, Junction, Site, Wanted};
+use super::{Cast, Dictionary};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::proof::{Equations, Prover, Witness};
+use crate::types::{MAX_TYPE_SIZE, Type};
+
+/// The equations of one group.
+pub(super) struct Givens<'f> {
+    /// Those that the compiler will still know.
+    pub native: Equations<'f>,
+    pub all: Equations<'f>,
+    pub witnesses: Vec<(Witness, Type, Type)>,
+}
+
+/// Which junctions get to choose types first. Those that come later get the casts.
+#[derive(Clone, Copy)]
+enum Order {
+    LeavesFirst,
+    RootFirst,
+}
+
+/// One way to solve a group.
+struct Attempt {
+    order: Order,
+    /// For a wanted constraint, the form in which it has a dictionary.
+    pins: Vec<(Type, Type)>,
+    /// The junctions that need a proof.
+    open: Vec<usize>,
+    cost: usize,
+}
+
+const CAST_COST: usize = 4;
+const CARRY_COST: usize = 50;
+
+impl<'a> Checker<'a, '_> {
+    pub fn solve_groups_from(&mut self, first: usize) -> Result<()> {
+        (first..self.groups.len()).try_for_each(|group| self.solve_group(group))
+    }
+
+    /// Solves what has been recorded so far around this place, so that its equations are known.
+    pub fn solve_enclosing_groups(&mut self) -> Result<()> {
+        let enclosing: Vec<usize> = std::iter::successors(Some(self.here.group), |&group| self.groups[group].outer).collect();
+        let refined = enclosing.iter().rposition(|&group| !self.groups[group].is_eager).map_or(0, |outermost| outermost + 1);
+        enclosing[..refined].iter().rev().try_for_each(|&group| self.solve_group(group))
+    }
+
+    pub fn givens(&self, assumptions: usize) -> Givens<'a> {
+        let mut givens = Givens { native: self.no_equations.clone(), all: self.no_equations.clone(), witnesses: Vec::new() };
+        let nested: Vec<_> = self.assumptions_from(assumptions).collect();
+        for (witness, left, right) in nested.into_iter().rev().flat_map(|assumed| &assumed.equations) {
+            let (left, right) = (self.metas.zonk(left), self.metas.zonk(right));
+            givens.all.assume(&left, &right);
+            match witness {
+                Some(witness) => givens.witnesses.push((*witness, left, right)),
+                None => givens.native.assume(&left, &right),
+            }
+        }
+        givens
+    }
+
+    fn solve_group(&mut self, group: usize) -> Result<()> {
+        let junctions = std::mem::take(&mut self.groups[group].junctions);
+        let wanted = std::mem::take(&mut self.groups[group].wanted);
+        if junctions.is_empty() && wanted.is_empty() {
+            return Ok(());
+        }
+        let givens = self.givens(self.groups[group].assumptions);
+        let start = self.metas.snapshot();
+        let mut best = self.attempt(Order::LeavesFirst, &junctions, &wanted, &givens);
+        if best.cost > CAST_COST + 1 && !givens.witnesses.is_empty() {
+            self.metas.roll_back(start);
+            let other = self.attempt(Order::RootFirst, &junctions, &wanted, &givens);
+            if other.cost < best.cost {
+                best = other;
+            } else {
+                self.metas.roll_back(start);
+                best.open = self.unify_all(best.order, &best.pins, &junctions, &wanted, &givens);
+            }
+        }
+        let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses);
+        best.open.iter().try_for_each(|&at| self.prove_junction(&junctions[at], &givens, &mut prover))?;
+        for wanted in wanted {
+            self.carry_dictionaries(&wanted, &givens, &mut prover)?;
+            if self.metas.zonk(&wanted.constraint).has_metas() {
+                self.residual.push(wanted.constraint);
+            }
+        }
+        Ok(())
+    }
+
+    /// Unifies in one order. Where that leaves an overloaded name without a dictionary, it fixes
+    /// that name's type first and starts again.
+    fn attempt(&mut self, order: Order, junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Attempt {
+        let start = self.metas.snapshot();
+        let (mut pins, mut pinned) = (Vec::new(), vec![false; wanted.len()]);
+        loop {
+            let open = self.unify_all(order, &pins, junctions, wanted, givens);
+            let (known, mut carried) = (pins.len(), 0);
+            for (wanted, pinned) in wanted.iter().zip(&mut pinned) {
+                match self.other_form(wanted, givens) {
+                    Some(_) if *pinned => carried += 1,
+                    Some(form) => {
+                        pins.push((wanted.constraint.clone(), form));
+                        *pinned = true;
+                    }
+                    None => {}
+                }
+            }
+            if pins.len() == known {
+                let cost = open.iter().map(|&at| self.cost(&junctions[at])).sum::<usize>() + carried * CARRY_COST;
+                return Attempt { order, pins, open, cost };
+            }
+            self.metas.roll_back(start);
+        }
+    }
+
+    /// Returns the junctions whose sides are not the same in the end.
+    fn unify_all(&mut self, order: Order, pins: &[(Type, Type)], junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Vec<usize> {
+        let mut open: Vec<usize> = (0..junctions.len()).collect();
+        open.sort_by_key(|&at| match (junctions[at].site, order) {
+            (Site::Rigid, _) => (0, at),
+            (Site::Pattern(_), _) => (1, at),
+            (Site::Expression(_), Order::LeavesFirst) => (2, at),
+            (Site::Expression(_), Order::RootFirst) => (2, junctions.len() - at),
+            (Site::Witness(..) | Site::Hint, _) => (3, at),
+        });
+        let differs = |this: &mut Self, at: usize| !this.metas.unify(&junctions[at].actual, &junctions[at].expected, &givens.native);
+        let mut flexible = open.split_off(open.partition_point(|&at| junctions[at].site == Site::Rigid));
+        open.retain(|&at| differs(self, at));
+        for (constraint, form) in pins {
+            self.metas.unify(constraint, form, &givens.native);
+        }
+        flexible.retain(|&at| differs(self, at));
+        open.extend(flexible);
+
+        // What is still unknown takes its type from the other side, seen through the equations.
+        let mut improvable: Vec<&Wanted> = wanted.iter().collect();
+        let mut guess = false;
+        loop {
+            let before = self.metas.snapshot();
+            improvable.retain(|wanted| !self.improve(wanted, givens));
+            for &at in &open {
+                let Junction { actual, expected, site, .. } = &junctions[at];
+                if *site != Site::Hint && !self.metas.unify_partly(actual, expected, &givens.all) && guess {
+                    self.unify_under_families(actual, expected, givens);
+                }
+            }
+            if !self.metas.changed_since(before) {
+                if guess || open.is_empty() {
+                    break;
+                }
+                guess = true;
+            }
+        }
+        open.retain(|&at| junctions[at].site != Site::Hint && differs(self, at));
+        open
+    }
+
+    /// A last resort for `F a = F ?`: only an injective family justifies it, but nothing else could.
+    fn unify_under_families(&mut self, left: &Type, right: &Type, givens: &Givens) {
+        match (givens.all.normalise(&self.metas.zonk(left)), givens.all.normalise(&self.metas.zonk(right))) {
+            (Type::App(f, a), Type::App(g, b)) => [(f, g), (a, b)].iter().for_each(|(x, y)| self.unify_under_families(x, y, givens)),
+            (Type::Family(family, these), Type::Family(other, those)) if family == other => {
+                these.iter().zip(those.iter()).for_each(|(x, y)| drop(self.metas.unify(x, y, &givens.all)));
+            }
+            _ => {}
+        }
+    }
+
+    /// A measure of how much a cast disturbs the code: lifting costs more, and moving a pattern most.
+    fn cost(&self, junction: &Junction) -> usize {
+        fn distance(left: &Type, right: &Type) -> usize {
+            match (left, right) {
+                _ if left == right => 0,
+                (Type::App(f, a), Type::App(g, b)) => 2 + distance(f, g) + distance(a, b),
+                (Type::Family(..), _) | (_, Type::Family(..)) => 3,
+                _ => 1,
+            }
+        }
+        let base = match junction.site {
+            Site::Witness(..) | Site::Hint => 0,
+            Site::Expression(_) => CAST_COST,
+            Site::Pattern(_) => 4 * CAST_COST,
+            Site::Rigid => 10 * CARRY_COST,
+        };
+        base + distance(&self.metas.zonk(&junction.actual), &self.metas.zonk(&junction.expected))
+    }
+
+    fn prove_junction(&mut self, junction: &Junction, givens: &Givens, prover: &mut Prover) -> Result<()> {
+        let span = junction.span;
+        let too_large = || {
+            let message = format!("a type here never stops reducing, or has more than {MAX_TYPE_SIZE} parts");
+            Diagnostic::new(Code::Limit, message).at(span, "").help("look for a type family that loops or a type that doubles")
+        };
+        if self.metas.overflowed {
+            return Err(too_large());
+        }
+        let (actual, expected) = (self.metas.zonk(&junction.actual), self.metas.zonk(&junction.expected));
+        let Some(proof) = prover.prove(&actual, &expected) else {
+            // Families that the witnesses have no bearing on are the compiler's business.
+            let is_unaffected = |ty: &Type| givens.all.normalise(ty) == givens.native.normalise(ty);
+            let has_families = actual.has_families() || expected.has_families();
+            return match has_families && is_unaffected(&actual) && is_unaffected(&expected) {
+                _ if givens.all.gave_up() || givens.native.gave_up() => Err(too_large()),
+                true => Ok(()),
+                false => Err(mismatch(&actual, &expected, junction, givens)),
+            };
+        };
+        if proof.is_refl() || givens.native.is_contradictory() {
+            return Ok(());
+        }
+        let cast = Cast { proof: self.pin_under_families(&proof, junction.bound, givens, span)?, span };
+        match junction.site {
+            Site::Expression(node) => drop(self.facts.casts.insert(node, cast)),
+            Site::Pattern(node) => drop(self.facts.pattern_casts.insert(node, cast)),
+            Site::Witness(node, index, holder) => drop(self.facts.witnesses.insert((node, index), (holder, cast))),
+            Site::Hint => {}
+            Site::Rigid => {
+                return Err(Diagnostic::new(Code::Unsupported, format!("`{actual}` must be `{expected}` at a place that cannot hold a cast"))
+                    .at(span, "only an equation makes them equal")
+                    .help("match with `case` instead of a lazy pattern, or write the annotation or constraint at the refined type"));
+            }
+        }
+        Ok(())
+    }
+
+    fn carry_dictionaries(&mut self, wanted: &Wanted, givens: &Givens, prover: &mut Prover) -> Result<()> {
+        for (available, needed) in self.missing_dictionaries(wanted, givens) {
+            if let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) {
+                let proof = self.pin_arguments(&proof, wanted.context.bound, givens, wanted.span)?;
+                self.facts.dictionaries.entry(wanted.node).or_default().push(Dictionary { class, cast: Cast { proof, span: wanted.span } });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens) -> Diagnostic {
+    if givens.all.are_equal(actual, expected) {
+        return Diagnostic::new(Code::NotLiftable, format!("no cast can turn `{actual}` into `{expected}`"))
+            .at(junction.span, "the types differ under a `forall`")
+            .help("wrap the polymorphic part in a newtype, or apply the function to its arguments here");
+    }
+    let mut error = Diagnostic::new(Code::Type, format!("`{actual}` does not match `{expected}`")).at(junction.span, "");
+    for (witness, left, right) in &givens.witnesses {
+        error = error.at(witness.span, format!("this gives `{left} = {right}`"));
+    }
+    error.help("check that the module compiles; if it does, a type signature here may help")
+}

@@ -1,0 +1,112 @@
+//! Decides equality under a set of equations, by giving every type a normal form.
+
+use std::cell::Cell;
+
+use crate::types::{Families, MAX_TYPE_SIZE, Type, reduce};
+
+/// How many reductions one normal form may take. Families can loop.
+const MAX_REDUCTIONS: usize = 2_000;
+
+#[derive(Clone)]
+pub struct Equations<'f> {
+    families: &'f dyn Families,
+    /// From a variable or a stuck family to what it equals.
+    rules: Vec<(Type, Type)>,
+    contradictory: bool,
+    gave_up: Cell<bool>,
+}
+
+impl<'f> Equations<'f> {
+    pub fn new(families: &'f dyn Families) -> Self {
+        Self { families, rules: Vec::new(), contradictory: false, gave_up: Cell::new(false) }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty() && !self.contradictory
+    }
+
+    pub fn is_contradictory(&self) -> bool {
+        self.contradictory
+    }
+
+    /// Whether a family has looped, or grown a type past the limit.
+    pub fn gave_up(&self) -> bool {
+        self.gave_up.get()
+    }
+
+    pub fn assume(&mut self, left: &Type, right: &Type) {
+        let (left, right) = (self.normalise(left), self.normalise(right));
+        match (&left, &right) {
+            _ if left == right => {}
+            (Type::App(f, a), Type::App(g, b)) => {
+                self.assume(f, g);
+                self.assume(a, b);
+            }
+            _ if replaceability(&left) >= replaceability(&right) && !matches!(left, Type::Family(..) if right.contains(&left)) => {
+                self.add_rule(left, right);
+            }
+            _ => self.add_rule(right, left),
+        }
+    }
+
+    fn add_rule(&mut self, from: Type, to: Type) {
+        if replaceability(&from).is_none() || to.contains(&from) {
+            self.contradictory |= !from.has_families() && !to.has_families() && !matches!(from, Type::Forall(_));
+            return;
+        }
+        // A family that was stuck on `from` may reduce now.
+        let is_unstuck = |(stuck, _): &mut (Type, Type)| stuck.contains(&from);
+        let unstuck: Vec<_> = self.rules.extract_if(.., is_unstuck).collect();
+        self.rules.push((from, to));
+        unstuck.iter().for_each(|(left, right)| self.assume(left, right));
+    }
+
+    pub fn normalise(&self, ty: &Type) -> Type {
+        if self.rules.is_empty() && !ty.has_families() {
+            return ty.clone();
+        }
+        self.normalise_within(ty, &mut { MAX_REDUCTIONS })
+    }
+
+    pub fn are_equal(&self, left: &Type, right: &Type) -> bool {
+        left == right || self.normalise(left) == self.normalise(right)
+    }
+
+    /// What a rule says that a variable equals, not normalised any further.
+    pub fn expand(&self, ty: &Type) -> Option<&Type> {
+        self.rules.iter().find(|(from, _)| from == ty).map(|(_, to)| to)
+    }
+
+    /// The variables and families whose normal form is `normal`.
+    pub fn names_for(&self, normal: &Type) -> impl Iterator<Item = &Type> {
+        self.rules.iter().filter(move |(_, to)| self.normalise(to) == *normal).map(|(from, _)| from)
+    }
+
+    fn normalise_within(&self, ty: &Type, fuel: &mut usize) -> Type {
+        if self.gave_up() {
+            return ty.clone();
+        }
+        let ty = ty.map_children(|child| self.normalise_within(child, fuel));
+        let next = self.expand(&ty).cloned().or_else(|| match &ty {
+            Type::Family(family, arguments) if !self.gave_up() => reduce(self.families, *family, arguments),
+            _ => None,
+        });
+        let Some(next) = next else { return ty };
+        if *fuel == 0 || next.is_larger_than(MAX_TYPE_SIZE) {
+            self.gave_up.set(true);
+            return ty;
+        }
+        *fuel -= 1;
+        self.normalise_within(&next, fuel)
+    }
+}
+
+/// Of two sides, the higher is replaced by the lower: a family by a variable, an inner variable by an outer one.
+fn replaceability(ty: &Type) -> Option<(u8, usize)> {
+    match ty {
+        Type::Skolem(skolem) => Some((0, skolem.id)),
+        Type::Meta(meta) => Some((1, meta.0)),
+        Type::Family(..) => Some((2, 0)),
+        _ => None,
+    }
+}

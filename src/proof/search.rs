@@ -1,0 +1,229 @@
+//! Finds the cheapest proof of an equality: a shortest path between types, where a step is a
+//! witness, or a lifting whose parts are found the same way. It decomposes only if it has to.
+
+use rustc_hash::FxHashMap;
+
+use super::{Equations, Proof, Rule, Witness};
+use crate::types::Type;
+
+const DECOMPOSITION_COST: usize = 20;
+const MAX_DEPTH: usize = 500;
+
+#[derive(Clone)]
+struct Priced {
+    proof: Proof,
+    cost: usize,
+}
+
+pub struct Prover<'a, 'f> {
+    /// The equations that the compiler will still know, which need no proof.
+    native: &'a Equations<'f>,
+    /// Those, and the witnesses' too.
+    all: &'a Equations<'f>,
+    edges: Vec<Priced>,
+    is_decomposed: bool,
+    /// `None` also while the search for that pair is under way.
+    found: FxHashMap<(Type, Type), Option<Priced>>,
+    depth: usize,
+}
+
+impl<'a, 'f> Prover<'a, 'f> {
+    pub fn new(native: &'a Equations<'f>, all: &'a Equations<'f>, witnesses: &[(Witness, Type, Type)]) -> Self {
+        let edge = |(witness, left, right): &(Witness, Type, Type)| Priced {
+            proof: Proof::new(native.normalise(left), native.normalise(right), Rule::Given(*witness)),
+            cost: 1,
+        };
+        let edges = witnesses.iter().map(edge).collect();
+        Self { native, all, edges, is_decomposed: false, found: FxHashMap::default(), depth: 0 }
+    }
+
+    pub fn prove(&mut self, left: &Type, right: &Type) -> Option<Proof> {
+        let (left, right) = (self.native.normalise(left), self.native.normalise(right));
+        let mut found = self.search_afresh(&left, &right);
+        if found.is_none() && self.all.is_contradictory() {
+            return Some(Proof::new(left, right, Rule::Absurd));
+        }
+        if found.is_none() && !self.is_decomposed {
+            self.is_decomposed = true;
+            while self.decompose_once() {}
+            found = self.search_afresh(&left, &right);
+        }
+        found.map(|priced| priced.proof)
+    }
+
+    fn search_afresh(&mut self, left: &Type, right: &Type) -> Option<Priced> {
+        self.found.retain(|_, result| result.is_some());
+        self.search(left, right)
+    }
+
+    fn sides(&self) -> Vec<Type> {
+        let all = self.edges.iter().flat_map(|edge| [edge.proof.left.clone(), edge.proof.right.clone()]);
+        all.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+    }
+
+    /// Adds edges between the parts of applications that are known to be equal. Returns whether it added any.
+    fn decompose_once(&mut self) -> bool {
+        let mut sides = self.sides();
+        let reduced: Vec<Type> = sides.clone().iter().flat_map(|side| self.reductions(side)).map(|step| step.proof.right).collect();
+        sides.extend(reduced);
+        sides.retain(|side| matches!(side, Type::App(..)));
+        let known = self.edges.len();
+        for (position, left) in sides.iter().enumerate() {
+            for right in &sides[position + 1..] {
+                if let Some(whole) = self.search_afresh(left, right) {
+                    self.add_parts(whole);
+                }
+            }
+        }
+        self.edges.len() > known
+    }
+
+    fn add_parts(&mut self, whole: Priced) {
+        let (Type::App(f, a), Type::App(g, b)) = (&whole.proof.left, &whole.proof.right) else { return };
+        let part = |left: &Type, right: &Type, rule| Proof::new(left.clone(), right.clone(), rule);
+        if self.search_afresh(a, b).is_none() {
+            let proof = part(a, b, Rule::Argument(whole.proof.clone()));
+            self.edges.push(Priced { proof, cost: whole.cost + DECOMPOSITION_COST });
+        }
+        let proof = part(f, g, Rule::Function(whole.proof.clone()));
+        if matches!((&**f, &**g), (Type::App(..), Type::App(..))) {
+            self.add_parts(Priced { proof, cost: whole.cost });
+        } else if self.search_afresh(f, g).is_none() {
+            self.edges.push(Priced { proof, cost: whole.cost + DECOMPOSITION_COST });
+        }
+    }
+
+    fn search(&mut self, left: &Type, right: &Type) -> Option<Priced> {
+        if left == right {
+            return Some(Priced { proof: Proof::refl(left.clone()), cost: 0 });
+        }
+        let key = (left.clone(), right.clone());
+        if let Some(known) = self.found.get(&key) {
+            return known.clone();
+        }
+        if self.depth == MAX_DEPTH || !self.all.is_contradictory() && !self.all.are_equal(left, right) {
+            return None;
+        }
+        self.found.insert(key.clone(), None);
+        self.depth += 1;
+        let path = self.shortest_path(left, right);
+        self.depth -= 1;
+        self.found.insert(key, path.clone());
+        path
+    }
+
+    fn shortest_path(&mut self, start: &Type, goal: &Type) -> Option<Priced> {
+        let normal = self.all.normalise(start);
+        let mut edges = self.edges.clone();
+        edges.retain(|edge| self.all.is_contradictory() || self.all.normalise(&edge.proof.left) == normal);
+        let sides = |edges: &[Priced]| -> indexmap::IndexSet<Type> {
+            let sides = edges.iter().flat_map(|edge| [edge.proof.left.clone(), edge.proof.right.clone()]);
+            [start.clone(), goal.clone()].into_iter().chain(sides).collect()
+        };
+        for node in sides(&edges) {
+            edges.extend(self.reductions(&node));
+        }
+        let mut open = sides(&edges);
+        let mut frontier = vec![Priced { proof: Proof::refl(start.clone()), cost: 0 }];
+        loop {
+            let cheapest = (0..frontier.len()).min_by_key(|&at| frontier[at].cost)?;
+            let path = frontier.remove(cheapest);
+            let here = &path.proof.right;
+            if here == goal {
+                return Some(path);
+            }
+            if !open.shift_remove(here) {
+                continue;
+            }
+            let along = edges.iter().filter(|edge| edge.proof.left == *here).cloned();
+            let against = edges.iter().filter(|edge| edge.proof.right == *here);
+            let mut steps: Vec<Priced> = along.chain(against.map(|edge| Priced { proof: edge.proof.symm(), ..*edge })).collect();
+            steps.extend(open.iter().filter_map(|there| self.lift(here, there)));
+            frontier.extend(steps.iter().map(|step| Priced { proof: path.proof.trans(&step.proof), cost: path.cost + step.cost }));
+        }
+    }
+
+    fn lift(&mut self, left: &Type, right: &Type) -> Option<Priced> {
+        match (left, right) {
+            (Type::App(f, a), Type::App(g, b)) => {
+                let (function, argument) = (self.search(f, g)?, self.search(a, b)?);
+                Some(Priced { cost: function.cost + argument.cost + 1, proof: Proof::app(function.proof, argument.proof) })
+            }
+            (Type::Family(family, these), Type::Family(other, those)) if family == other => {
+                let parts: Vec<Priced> = these.iter().zip(those.iter()).map(|(a, b)| self.search(a, b)).collect::<Option<_>>()?;
+                let cost = parts.iter().map(|part| part.cost).sum::<usize>() + 2;
+                let rule = Rule::Family(*family, parts.into_iter().map(|part| part.proof).collect());
+                Some(Priced { proof: Proof::new(left.clone(), self.native.normalise(right), rule), cost })
+            }
+            _ => None,
+        }
+    }
+
+    /// The steps by which a family reduces once the witnesses have refined its arguments.
+    fn reductions(&mut self, ty: &Type) -> Vec<Priced> {
+        let (mut steps, mut current) = (Vec::new(), ty.clone());
+        while matches!(current, Type::Family(..)) && steps.len() < MAX_DEPTH {
+            // An argument that is equal to its normal form only by decomposing stays as it is until that is allowed.
+            let refined = current.map_children(|argument| {
+                let normal = self.all.normalise(argument);
+                let shallow = self.edges.iter().find(|edge| edge.proof.right == *argument).map(|edge| edge.proof.left.clone());
+                let mut candidates = [normal].into_iter().chain(shallow.filter(|side| side.head_name().is_some() || matches!(side.spine().0, Type::Promoted(_))));
+                candidates.find(|candidate| self.search(argument, candidate).is_some()).unwrap_or_else(|| argument.clone())
+            });
+            let Some(step) = self.lift(&current, &refined).filter(|step| step.proof.right != current) else { break };
+            current = step.proof.right.clone();
+            steps.push(step);
+        }
+        steps
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ustr::ustr;
+
+    use super::*;
+    use crate::syntax::{Name, NodeId};
+    use crate::types::{Families, FamilyRule, Skolem};
+
+    struct NoFamilies;
+
+    impl Families for NoFamilies {
+        fn rules(&self, _: Name, _: &[Type]) -> (Vec<FamilyRule>, bool) {
+            (Vec::new(), false)
+        }
+    }
+
+    fn variables() -> [Type; 3] {
+        [0, 1, 2].map(|id| Type::Skolem(Skolem { id, name: ustr("a"), level: 0 }))
+    }
+
+    fn prove(givens: &[(Type, Type)], left: &Type, right: &Type) -> Option<Proof> {
+        let (native, mut all) = (Equations::new(&NoFamilies), Equations::new(&NoFamilies));
+        let mut witnesses = Vec::new();
+        for (index, (left, right)) in givens.iter().enumerate() {
+            all.assume(left, right);
+            let witness = Witness { pattern: NodeId(0), index, constructor: Name::new("M", "C"), span: Default::default() };
+            witnesses.push((witness, left.clone(), right.clone()));
+        }
+        Prover::new(&native, &all, &witnesses).prove(left, right)
+    }
+
+    #[test]
+    fn it_decomposes_only_when_nothing_else_will_do() {
+        let [t, a, b] = variables();
+        let (list_a, list_b) = (Type::list(a.clone()), Type::list(b.clone()));
+        let givens = [(list_a.clone(), t.clone()), (list_b.clone(), t.clone())];
+        assert!(!prove(&givens, &list_a, &list_b).unwrap().steps().any(Proof::decomposes));
+        assert!(prove(&givens, &a, &b).unwrap().decomposes());
+        assert!(prove(&givens, &a, &t).is_none());
+    }
+
+    #[test]
+    fn a_lifting_can_stand_between_two_witnesses() {
+        let [t, a, b] = variables();
+        let givens = [(Type::list(a.clone()), t.clone()), (b.clone(), a)];
+        let proof = prove(&givens, &Type::list(b.clone()), &t).unwrap();
+        assert_eq!(proof.witnesses().map(|witness| witness.index).collect::<Vec<_>>(), [1, 0]);
+    }
+}
