@@ -9,8 +9,10 @@ pub mod derive;
 pub mod diagnostic;
 #[doc(hidden)]
 pub mod emit;
+mod infer;
 #[doc(hidden)]
 pub mod project;
+mod proof;
 #[doc(hidden)]
 pub mod rewrite;
 #[doc(hidden)]

@@ -138,12 +138,16 @@ impl<'p> Checker<'_, 'p> {
         let unknowns = self.fresh_for(constructor.variables());
         let field = constructor.field_index(label.base).map(|at| &constructor.fields[at].ty);
         // Once its constructor holds witnesses, a selector no longer insists on the index.
-        let is_general = self.is_witnessed(constructor.name) && !field.is_some_and(|ty| constructor.mentions_existential(ty));
+        let is_general =
+            self.is_witnessed(constructor.name) && !field.is_some_and(|ty| constructor.mentions_existential(ty));
         for equation in &constructor.equations {
             let site = if is_general { Site::Hint } else { Site::Rigid };
             self.meet(unknowns.apply(&equation.left), unknowns.apply(&equation.right), site, span);
         }
-        unknowns.apply(&Type::function(constructor.result.clone(), field.cloned().unwrap_or_else(|| Type::tuple(Vec::new()))))
+        unknowns.apply(&Type::function(
+            constructor.result.clone(),
+            field.cloned().unwrap_or_else(|| Type::tuple(Vec::new())),
+        ))
     }
 
     /// A constructor or a pattern synonym in equation form, and the constraints that matching on it needs.
@@ -158,7 +162,12 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// Instantiates a constructor where it builds a value. Returns the types of its fields and of the result.
-    fn instantiate_constructor(&mut self, expr: &Expr, ident: &Ident, type_arguments: &[&TypeExpr]) -> Result<(Arc<Constructor>, Substitution)> {
+    fn instantiate_constructor(
+        &mut self,
+        expr: &Expr,
+        ident: &Ident,
+        type_arguments: &[&TypeExpr],
+    ) -> Result<(Arc<Constructor>, Substitution)> {
         let (constructor, required) = self.constructor_of(ident)?;
         let mut unknowns = self.fresh_for(constructor.variables());
         for ((_, variable), argument) in constructor.written_variables.iter().zip(type_arguments) {
@@ -169,13 +178,17 @@ impl<'p> Checker<'_, 'p> {
             let site = if holds_witness { Site::Witness(expr.id, index, constructor.name) } else { Site::Rigid };
             self.meet(unknowns.apply(&equation.left), unknowns.apply(&equation.right), site, expr.span);
         }
-        required.iter().chain(&constructor.context).for_each(|constraint| self.want(unknowns.apply(constraint), expr.id, expr.span));
+        required
+            .iter()
+            .chain(&constructor.context)
+            .for_each(|constraint| self.want(unknowns.apply(constraint), expr.id, expr.span));
         Ok((constructor, unknowns))
     }
 
     fn construct(&mut self, expr: &Expr, ident: &Ident, type_arguments: &[&TypeExpr]) -> Result<Type> {
         let (constructor, unknowns) = self.instantiate_constructor(expr, ident, type_arguments)?;
-        Ok(unknowns.apply(&Type::curried(constructor.fields.iter().map(|field| field.ty.clone()), constructor.result.clone())))
+        Ok(unknowns
+            .apply(&Type::curried(constructor.fields.iter().map(|field| field.ty.clone()), constructor.result.clone())))
     }
 
     pub fn record(&mut self, whole: &'p Expr, head: &'p Expr, fields: &'p Fields<Expr>) -> Result<Type> {
@@ -191,11 +204,21 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// Checks the record that is updated. A variable may change if only the new fields mention it.
-    fn update(&mut self, whole: &Expr, record: &'p Expr, fields: &Fields<Expr>) -> Result<(Arc<Constructor>, Substitution)> {
+    fn update(
+        &mut self,
+        whole: &Expr,
+        record: &'p Expr,
+        fields: &Fields<Expr>,
+    ) -> Result<(Arc<Constructor>, Substitution)> {
         let first = fields.fields.first().map(|field| self.definition(&field.name)).transpose()?;
-        let Some((_, ValueDefinition::Field(first))) = first else { return Err(unsupported("this record update", whole.span)) };
-        let has_all = |constructor: &Arc<Constructor>| fields.fields.iter().all(|field| constructor.field_index(field.name.base).is_some());
-        let siblings = self.project.data_type(first.data_type).map(|data| data.constructors.clone()).unwrap_or_default();
+        let Some((_, ValueDefinition::Field(first))) = first else {
+            return Err(unsupported("this record update", whole.span));
+        };
+        let has_all = |constructor: &Arc<Constructor>| {
+            fields.fields.iter().all(|field| constructor.field_index(field.name.base).is_some())
+        };
+        let siblings =
+            self.project.data_type(first.data_type).map(|data| data.constructors.clone()).unwrap_or_default();
         let mut updated: Vec<_> = siblings.into_iter().filter(has_all).collect();
         updated.extend(updated.is_empty().then_some(first));
         let constructor = updated[0].clone();
@@ -221,7 +244,8 @@ impl<'p> Checker<'_, 'p> {
 }
 
 pub(super) fn field_type<'c>(constructor: &'c Constructor, label: &Ident) -> Result<&'c Type> {
-    let missing = || Diagnostic::new(Code::Type, format!("`{}` has no field `{label}`", constructor.name)).at(label.span, "");
+    let missing =
+        || Diagnostic::new(Code::Type, format!("`{}` has no field `{label}`", constructor.name)).at(label.span, "");
     constructor.field_index(label.base).map(|at| &constructor.fields[at].ty).ok_or_else(missing)
 }
 

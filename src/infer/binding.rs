@@ -43,18 +43,35 @@ impl<'p> Checker<'_, 'p> {
         Ok(())
     }
 
-    pub fn signed_function(&mut self, decl: &'p Decl, ty: &Type, written: Option<&TypeExpr>, is_needed: impl Fn(&Clause) -> bool) -> Result<()> {
-        let DeclKind::Function(_, clauses) = &decl.kind else { return Err(unsupported("this form of binding", decl.span)) };
+    pub fn signed_function(
+        &mut self,
+        decl: &'p Decl,
+        ty: &Type,
+        written: Option<&TypeExpr>,
+        is_needed: impl Fn(&Clause) -> bool,
+    ) -> Result<()> {
+        let DeclKind::Function(_, clauses) = &decl.kind else {
+            return Err(unsupported("this form of binding", decl.span));
+        };
         self.scoped(|this| {
             let body = this.skolemise_signature(ty, written);
-            this.function(clauses, clauses.first().map_or(0, |clause| clause.patterns.len()), &body, decl.span, is_needed)
+            this.function(
+                clauses,
+                clauses.first().map_or(0, |clause| clause.patterns.len()),
+                &body,
+                decl.span,
+                is_needed,
+            )
         })
     }
 
     /// Infers bindings that depend on each other, and binds their variables.
     pub fn infer_group(&mut self, group: &[&'p Decl], signatures: &Signatures) -> Result<()> {
-        let names: Vec<&Ident> =
-            group.iter().flat_map(|decl| decl.binders()).filter(|name| !signatures.contains_key(&name.target)).collect();
+        let names: Vec<&Ident> = group
+            .iter()
+            .flat_map(|decl| decl.binders())
+            .filter(|name| !signatures.contains_key(&name.target))
+            .collect();
         let is_closed = self.is_closed(group);
         if !is_closed && self.mono_local_binds {
             return self.monomorphic_group(group, &names).map(drop);
@@ -92,7 +109,8 @@ impl<'p> Checker<'_, 'p> {
                     self.rhs(rhs, &ty)?;
                 }
                 DeclKind::Function(name, _) => {
-                    let ty = self.variables.get(&name.target).map(|known| known.ty.clone()).unwrap_or_else(|| self.fresh());
+                    let ty =
+                        self.variables.get(&name.target).map(|known| known.ty.clone()).unwrap_or_else(|| self.fresh());
                     self.signed_function(decl, &ty, None, |_| true)?;
                 }
                 _ => {}
@@ -103,8 +121,10 @@ impl<'p> Checker<'_, 'p> {
 
     /// Whether every variable that the group takes from outside is closed.
     pub fn is_closed(&self, group: &[&Decl]) -> bool {
-        let inner: FxHashSet<Target> = group.iter().flat_map(|decl| Node::Decl(decl).binders()).map(|name| name.target).collect();
-        let mut outer = group.iter().flat_map(|decl| Node::Decl(decl).uses()).filter(|name| !inner.contains(&name.target));
+        let inner: FxHashSet<Target> =
+            group.iter().flat_map(|decl| Node::Decl(decl).binders()).map(|name| name.target).collect();
+        let mut outer =
+            group.iter().flat_map(|decl| Node::Decl(decl).uses()).filter(|name| !inner.contains(&name.target));
         outer.all(|name| match name.target {
             Target::Local(_) => self.variables.get(&name.target).is_some_and(|variable| variable.is_closed),
             _ => true,
@@ -124,13 +144,18 @@ impl<'p> Checker<'_, 'p> {
         let mut quantified: indexmap::IndexSet<MetaId> = types.iter().flat_map(|ty| own(self, ty)).collect();
         let (mut context, mut others) = (indexmap::IndexSet::new(), constraints);
         // A constraint brings in its other unknowns, which a functional dependency may determine.
-        while let Some(at) = others.iter().position(|constraint| own(self, constraint).iter().any(|meta| quantified.contains(meta))) {
+        while let Some(at) =
+            others.iter().position(|constraint| own(self, constraint).iter().any(|meta| quantified.contains(meta)))
+        {
             let constraint = self.metas.zonk(&others.remove(at));
             quantified.extend(own(self, &constraint));
             context.insert(constraint);
         }
         self.residual.extend(others);
-        let binders: Vec<Binder> = quantified.iter().map(|meta| Binder { name: ustr(&format!("t{}", meta.0)), kind: None, inferred: true }).collect();
+        let binders: Vec<Binder> = quantified
+            .iter()
+            .map(|meta| Binder { name: ustr(&format!("t{}", meta.0)), kind: None, inferred: true })
+            .collect();
         let abstracted = |ty: &Type| {
             self.metas.zonk(ty).replace(&mut |part| match part {
                 Type::Meta(meta) => quantified.get_index_of(meta).map(|at| binders[at].to_type()),

@@ -118,7 +118,12 @@ pub(super) struct Wanted {
 }
 
 impl<'a, 'p> Checker<'a, 'p> {
-    pub fn new(inference: &'a Inference<'p>, module: &'p ProjectModule, families: &'a dyn Families, mode: Mode) -> Result<Self> {
+    pub fn new(
+        inference: &'a Inference<'p>,
+        module: &'p ProjectModule,
+        families: &'a dyn Families,
+        mode: Mode,
+    ) -> Result<Self> {
         let project = inference.project;
         Ok(Self {
             inference,
@@ -168,11 +173,8 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     pub fn skolems_for(&mut self, binders: &[Binder]) -> Substitution {
-        // Unique across checks, because their facts are merged. Only the order within a check matters.
-        static NEXT: AtomicUsize = AtomicUsize::new(0);
         let skolem = |binder: &Binder| {
-            let id = NEXT.fetch_add(1, Ordering::Relaxed);
-            let skolem = Type::Skolem(Skolem { id, name: binder.name, level: self.here.level });
+            let skolem = fresh_skolem(binder.name, self.here.level);
             self.kinded.extend(binder.kind.clone().map(|kind| (skolem.clone(), Some(kind))));
             (binder.name, skolem)
         };
@@ -193,7 +195,9 @@ impl<'a, 'p> Checker<'a, 'p> {
     pub fn want(&mut self, constraint: Type, node: NodeId, span: Span) {
         match constraint.as_equality() {
             Some((left, right)) => self.meet(left.clone(), right.clone(), Site::Rigid, span),
-            None => self.groups[self.here.group].wanted.push(Wanted { constraint, node, span, context: self.here.clone() }),
+            None => {
+                self.groups[self.here.group].wanted.push(Wanted { constraint, node, span, context: self.here.clone() })
+            }
         }
     }
 
@@ -209,7 +213,8 @@ impl<'a, 'p> Checker<'a, 'p> {
             equality.is_none()
         });
         self.kinded.extend(dictionaries.iter().map(|constraint| (constraint.clone(), None)));
-        self.kinded.extend(equations.iter().map(|(_, left, right)| (Type::equality(left.clone(), right.clone()), None)));
+        self.kinded
+            .extend(equations.iter().map(|(_, left, right)| (Type::equality(left.clone(), right.clone()), None)));
         let refines = !equations.is_empty();
         self.assumptions.push(Assumptions { outer: Some(self.here.assumptions), dictionaries, equations });
         self.here.assumptions = self.assumptions.len() - 1;
@@ -250,7 +255,9 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     pub fn type_variable(&self, name: Ustr) -> Option<&Type> {
-        self.bound_from(self.here.bound).find(|bound| bound.is_type_variable && bound.name == name).map(|bound| &bound.ty)
+        self.bound_from(self.here.bound)
+            .find(|bound| bound.is_type_variable && bound.name == name)
+            .map(|bound| &bound.ty)
     }
 
     /// Gives each free variable its scoped meaning, or else a fresh unknown.
@@ -303,6 +310,12 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
         ty
     }
+}
+
+pub(super) fn fresh_skolem(name: Ustr, level: usize) -> Type {
+    // Unique across checks, because their facts are merged. Only the order within a check matters.
+    static NEXT: AtomicUsize = AtomicUsize::new(0);
+    Type::Skolem(Skolem { id: NEXT.fetch_add(1, Ordering::Relaxed), name, level })
 }
 
 /// The types and classes that Haskell's own syntax refers to.

@@ -23,7 +23,10 @@ impl Checker<'_, '_> {
             for at in std::mem::replace(&mut done, all.len())..all.len() {
                 let constraint = self.no_equations.normalise(&all[at]);
                 let parts = constraint.spine().1.into_iter().cloned();
-                match constraint.head_name().map(|name| (crate::syntax::builtin::tuple_size(name), self.project.class(name))) {
+                match constraint
+                    .head_name()
+                    .map(|name| (crate::syntax::builtin::tuple_size(name), self.project.class(name)))
+                {
                     Some((Some(_), _)) => all.extend(parts),
                     Some((_, Some(class))) => {
                         let arguments = Substitution::of(&class.parameters, parts);
@@ -50,7 +53,8 @@ impl Checker<'_, '_> {
         let constraint = givens.native.normalise(&self.metas.zonk(&wanted.constraint));
         let evidence = self.evidence(wanted, givens);
         let is_closed = !constraint.any(&mut |part| matches!(part, Type::Skolem(_)));
-        let is_plain = is_closed && evidence.dictionaries.iter().all(|given| given.head_name() != constraint.head_name());
+        let is_plain =
+            is_closed && evidence.dictionaries.iter().all(|given| given.head_name() != constraint.head_name());
         (!is_plain && !self.holds(&constraint, &evidence, MAX_DEPTH)).then_some((constraint, evidence))
     }
 
@@ -71,7 +75,9 @@ impl Checker<'_, '_> {
             }
             match (self.matching_instance(&constraint), self.form_that_holds(&constraint, &evidence, depth)) {
                 (_, Some(form)) => missing.push((form, constraint)),
-                (Some((instance, types)), None) => pending.extend(instance.context.iter().map(|part| (types.apply(part), depth - 1))),
+                (Some((instance, types)), None) => {
+                    pending.extend(instance.context.iter().map(|part| (types.apply(part), depth - 1)))
+                }
                 (None, None) => {
                     let normal = givens.all.normalise(&constraint);
                     let is_closed = !normal.any(&mut |part| matches!(part, Type::Skolem(_)));
@@ -85,7 +91,10 @@ impl Checker<'_, '_> {
     fn holds(&self, constraint: &Type, evidence: &Evidence, depth: usize) -> bool {
         let constraint = evidence.givens.native.normalise(constraint);
         let (head, arguments) = constraint.spine();
-        if depth == 0 || evidence.dictionaries.contains(&constraint) || arguments.iter().any(|ty| matches!(ty.spine().0, Type::Meta(_))) {
+        if depth == 0
+            || evidence.dictionaries.contains(&constraint)
+            || arguments.iter().any(|ty| matches!(ty.spine().0, Type::Meta(_)))
+        {
             return true;
         }
         if let Some((left, right)) = constraint.as_equality() {
@@ -109,7 +118,8 @@ impl Checker<'_, '_> {
         if let Some(given) = evidence.dictionaries.iter().find(|given| all.are_equal(given, constraint)) {
             return Some(given.clone());
         }
-        let (instance, types) = self.matching_instance(constraint).or_else(|| self.matching_instance(&all.normalise(constraint)))?;
+        let (instance, types) =
+            self.matching_instance(constraint).or_else(|| self.matching_instance(&all.normalise(constraint)))?;
         let mut chosen = Substitution::default();
         for part in instance.context.iter().filter(|part| types.apply(part).free_variables().is_empty()) {
             let form = self.form_that_holds(&types.apply(part), evidence, depth - 1)?;
@@ -127,7 +137,10 @@ impl Checker<'_, '_> {
         };
         match structural_instance(constraint) {
             Some(instance) => matching(&instance),
-            None => self.project.instances(self.module, constraint).find_map(|instances| instances.iter().find_map(matching)),
+            None => self
+                .project
+                .instances(self.module, constraint)
+                .find_map(|instances| instances.iter().find_map(matching)),
         }
     }
 
@@ -143,16 +156,22 @@ impl Checker<'_, '_> {
 
     fn improve_constraint(&mut self, constraint: &Type, evidence: &Evidence, level: usize, depth: usize) -> bool {
         let all = &evidence.givens.all;
-        let Some(class) = constraint.head_name().and_then(|name| self.project.class(name)).filter(|_| depth > 0) else { return true };
+        let Some(class) = constraint.head_name().and_then(|name| self.project.class(name)).filter(|_| depth > 0) else {
+            return true;
+        };
         let normal = all.normalise(&self.metas.zonk(constraint));
         let arguments = normal.spine().1;
         let determines = |candidate: &Type, from: &[usize], types: &mut Substitution| {
             let theirs = candidate.spine().1;
-            let agrees = |at: &usize| theirs.get(*at).zip(arguments.get(*at)).is_some_and(|(a, b)| match_type(&all.normalise(a), b, types));
+            let agrees = |at: &usize| {
+                theirs.get(*at).zip(arguments.get(*at)).is_some_and(|(a, b)| match_type(&all.normalise(a), b, types))
+            };
             candidate.head_name() == normal.head_name() && from.iter().all(agrees)
         };
         for (from, _) in &class.dependencies {
-            if let Some(given) = evidence.dictionaries.iter().find(|given| determines(given, from, &mut Substitution::default())) {
+            if let Some(given) =
+                evidence.dictionaries.iter().find(|given| determines(given, from, &mut Substitution::default()))
+            {
                 self.metas.unify(constraint, given, all);
                 return true;
             }
@@ -179,7 +198,9 @@ impl Checker<'_, '_> {
     /// Gives the numeric unknowns that nothing has determined their default types.
     pub fn default_unknowns(&mut self) {
         let integer = Type::Con(Name::new("GHC.Num.Integer", "Integer"));
-        for (class, default) in [(("GHC.Real", "Fractional"), known::primitive("Double")), (("GHC.Num", "Num"), integer)] {
+        for (class, default) in
+            [(("GHC.Real", "Fractional"), known::primitive("Double")), (("GHC.Num", "Num"), integer)]
+        {
             let constraints = self.residual.iter().map(|constraint| self.metas.zonk(constraint)).collect();
             for constraint in self.with_superclasses(constraints) {
                 if let (Type::Con(name), [Type::Meta(meta)]) = (constraint.spine().0, &constraint.spine().1[..])
@@ -200,9 +221,13 @@ fn structural_instance(constraint: &Type) -> Option<Instance> {
         ("Typeable", Type::App(..)) => {
             let [function, argument] = ["f", "a"].map(|name| Type::Var(ustr::ustr(name)));
             let of = |ty| Type::app((**class).clone(), ty);
-            return Some(Instance { context: vec![of(function.clone()), of(argument.clone())], head: of(Type::app(function, argument)) });
+            return Some(Instance {
+                context: vec![of(function.clone()), of(argument.clone())],
+                head: of(Type::app(function, argument)),
+            });
         }
-        ("Typeable", Type::Con(_) | Type::Promoted(_)) | ("Typeable" | "KnownNat" | "KnownSymbol", Type::Literal(_)) => Vec::new(),
+        ("Typeable", Type::Con(_) | Type::Promoted(_))
+        | ("Typeable" | "KnownNat" | "KnownSymbol", Type::Literal(_)) => Vec::new(),
         _ => return None,
     };
     Some(Instance { context, head: constraint.clone() })

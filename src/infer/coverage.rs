@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use super::checker::Checker;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::checker::{Checker, fresh_skolem};
 use crate::diagnostic::Span;
+use crate::project::Project;
 use crate::proof::Equations;
-use crate::syntax::{Clause, Pat, PatKind, builtin};
-use crate::types::{Constructor, Substitution, Type, match_type};
+use crate::syntax::{Clause, Name, NodeId, Pat, PatKind, builtin};
+use crate::types::{Constructor, DataType, Substitution, Type, match_type};
 
 /// How many cases are looked at in one match. There can be exponentially many.
 const MAX_CASES: usize = 20_000;
@@ -27,120 +30,138 @@ enum Shape {
     Opaque,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Missing {
-    Nothing,
-    OnlyImpossible,
-    Possible,
-}
-
 impl<'p> Checker<'_, 'p> {
     pub fn note_match(&mut self, clauses: &'p [Clause], parameters: &[Type], span: Span) {
         let span = clauses.last().map_or(span, |last| last.span);
         self.matches.push(Match { clauses, parameters: parameters.to_vec(), assumptions: self.here.assumptions, span });
     }
 
-    pub fn find_impossible_cases(&mut self) {
-        for Match { clauses, parameters, assumptions, span } in std::mem::take(&mut self.matches) {
-            let patterns = || clauses.iter().flat_map(|clause| &clause.patterns).flat_map(Pat::descendants);
-            let is_witnessed = |pattern: &Pat| pattern.constructor().and_then(|name| name.global()).is_some_and(|name| {
-                let siblings = self.project.constructor(name).and_then(|found| self.project.data_type(found.data_type));
-                siblings.is_some_and(|data| data.constructors.iter().any(|sibling| self.is_witnessed(sibling.name)))
-            });
-            if !clauses.is_empty() && !patterns().any(is_witnessed) {
-                continue;
+    pub fn find_complete_matches(&mut self) {
+        let coverage = Coverage { project: self.project, ignored: &FxHashSet::default() };
+        let is_gadt = |data: Option<Arc<DataType>>| {
+            data.is_some_and(|data| data.constructors.iter().any(|c| self.is_witnessed(c.name)))
+        };
+        let is_of_gadt = |pattern: &Pat| {
+            let constructor = pattern.constructor().and_then(|name| self.project.constructor(name.global()?));
+            is_gadt(constructor.and_then(|found| self.project.data_type(found.data_type)))
+        };
+        let is_complete = |Match { clauses, parameters, assumptions, .. }: &&Match| {
+            let mut patterns = clauses.iter().flat_map(|clause| &clause.patterns).flat_map(Pat::descendants);
+            if !clauses.is_empty() && !patterns.any(is_of_gadt) {
+                return false;
+            }
+            let types: Vec<Type> = parameters.iter().map(|ty| self.metas.zonk(ty)).collect();
+            let equations = self.givens(*assumptions).all;
+            if let ([], [ty]) = (clauses, &types[..]) {
+                let data = equations.normalise(ty).head_name().and_then(|name| self.project.data_type(name));
+                let mut constructors = data.iter().flat_map(|data| &data.constructors);
+                return constructors.all(|constructor| refine(constructor, ty, &equations).1.is_contradictory())
+                    && is_gadt(data);
             }
             let total = clauses.iter().filter(|clause| clause.rhs.always_succeeds());
-            let rows: Vec<Vec<Shape>> = total.map(|clause| clause.patterns.iter().map(|pattern| self.shape(pattern)).collect()).collect();
-            let types: Vec<Type> = parameters.iter().map(|ty| self.metas.zonk(ty)).collect();
-            let equations = self.givens(assumptions).all;
-            let missing = match types.first().filter(|_| clauses.is_empty()) {
-                Some(ty) => self.missing_from_empty_case(ty, &equations),
-                None => self.missing(&rows, &types, &equations, &mut { MAX_CASES }),
-            };
-            if missing == Missing::OnlyImpossible {
-                self.facts.incomplete_without_equations.push(span);
-            }
-        }
+            let rows: Vec<Vec<Shape>> =
+                total.map(|clause| clause.patterns.iter().map(|pattern| coverage.shape(pattern)).collect()).collect();
+            coverage.covers(&rows, &types, Some(&equations), &mut { MAX_CASES })
+        };
+        self.facts.complete_matches = self.matches.iter().filter(is_complete).map(|found| found.span).collect();
     }
+}
 
+/// Whether the rows match every value, when no equation rules any out. The `ignored` patterns count as wildcards.
+pub fn is_exhaustive(project: &Project, rows: &[Vec<&Pat>], ignored: &FxHashSet<NodeId>) -> bool {
+    let coverage = Coverage { project, ignored };
+    let rows: Vec<Vec<Shape>> =
+        rows.iter().map(|row| row.iter().map(|pattern| coverage.shape(pattern)).collect()).collect();
+    let types = vec![Type::tuple(Vec::new()); rows.first().map_or(0, Vec::len)];
+    coverage.covers(&rows, &types, None, &mut { MAX_CASES })
+}
+
+/// The types of the constructor's fields, and what is known once a value of type `ty` has matched it.
+fn refine<'f>(constructor: &Constructor, ty: &Type, equations: &Equations<'f>) -> (Vec<Type>, Equations<'f>) {
+    let mut types: Substitution =
+        constructor.variables().map(|binder| (binder.name, fresh_skolem(binder.name, 0))).collect();
+    let mut known = Substitution::default();
+    if match_type(&constructor.result, &equations.normalise(ty), &mut known) {
+        types.extend(known);
+    }
+    let mut refined = equations.clone();
+    constructor
+        .equations
+        .iter()
+        .for_each(|equation| refined.assume(&types.apply(&equation.left), &types.apply(&equation.right)));
+    (constructor.fields.iter().map(|field| types.apply(&field.ty)).collect(), refined)
+}
+
+struct Coverage<'c> {
+    project: &'c Project,
+    ignored: &'c FxHashSet<NodeId>,
+}
+
+impl Coverage<'_> {
     fn shape(&self, pattern: &Pat) -> Shape {
-        let built = |name, parts| self.project.constructor(name).map_or(Shape::Opaque, |found| Shape::Constructor(found, parts));
+        let built = |name, parts| {
+            self.project.constructor(name).map_or(Shape::Opaque, |found| Shape::Constructor(found, parts))
+        };
         let parts = || pattern.children().into_iter().map(|part| self.shape(part)).collect::<Vec<_>>();
         match &pattern.kind {
+            _ if self.ignored.contains(&pattern.id) => Shape::Any,
             PatKind::Var(_) | PatKind::Wildcard | PatKind::Lazy(_) => Shape::Any,
-            PatKind::Paren(inner) | PatKind::As(_, inner) | PatKind::Bang(inner) | PatKind::Typed(inner, _) => self.shape(inner),
-            PatKind::Tuple(components) => built(builtin::tuple(components.len()), parts()),
-            PatKind::List(_) => {
-                parts().into_iter().rfold(built(builtin::list(), Vec::new()), |rest, first| built(builtin::cons(), vec![first, rest]))
+            PatKind::Paren(inner) | PatKind::As(_, inner) | PatKind::Bang(inner) | PatKind::Typed(inner, _) => {
+                self.shape(inner)
             }
+            PatKind::Tuple(components) => built(builtin::tuple(components.len()), parts()),
+            PatKind::List(_) => parts()
+                .into_iter()
+                .rfold(built(builtin::list(), Vec::new()), |rest, first| built(builtin::cons(), vec![first, rest])),
             PatKind::Con { constructor, .. } => constructor.global().map_or(Shape::Opaque, |name| built(name, parts())),
-            PatKind::Record(constructor, fields) => match constructor.global().and_then(|name| self.project.constructor(name)) {
-                Some(found) => {
-                    let written = |label| fields.fields.iter().find(|field| Some(field.name.base) == label);
-                    let parts = found.fields.iter().map(|field| written(field.label).map_or(Shape::Any, |field| self.shape(&field.value)));
-                    Shape::Constructor(found.clone(), parts.collect())
+            PatKind::Record(constructor, fields) => {
+                match constructor.global().and_then(|name| self.project.constructor(name)) {
+                    Some(found) => {
+                        let written = |label| fields.fields.iter().find(|field| Some(field.name.base) == label);
+                        let parts = found
+                            .fields
+                            .iter()
+                            .map(|field| written(field.label).map_or(Shape::Any, |field| self.shape(&field.value)));
+                        Shape::Constructor(found.clone(), parts.collect())
+                    }
+                    None => Shape::Opaque,
                 }
-                None => Shape::Opaque,
-            },
+            }
             _ => Shape::Opaque,
         }
     }
 
-    fn missing_from_empty_case(&mut self, ty: &Type, equations: &Equations) -> Missing {
-        let data = equations.normalise(ty).head_name().and_then(|name| self.project.data_type(name));
-        let constructors = data.iter().flat_map(|data| &data.constructors);
-        let cases = constructors.map(|constructor| match self.refine(constructor, ty, equations).1.is_contradictory() {
-            true if self.is_witnessed(constructor.name) => Missing::OnlyImpossible,
-            true => Missing::Nothing,
-            false => Missing::Possible,
-        });
-        cases.collect::<Vec<_>>().into_iter().max().unwrap_or(Missing::Nothing)
-    }
-
-    /// The types of the constructor's fields, and what is known once a value of type `ty` has matched it.
-    fn refine<'f>(&mut self, constructor: &Constructor, ty: &Type, equations: &Equations<'f>) -> (Vec<Type>, Equations<'f>) {
-        let mut types = self.skolems_for(&constructor.variables().cloned().collect::<Vec<_>>());
-        let mut known = Substitution::default();
-        if match_type(&constructor.result, &equations.normalise(ty), &mut known) {
-            types.extend(known);
+    fn covers(&self, rows: &[Vec<Shape>], types: &[Type], equations: Option<&Equations>, budget: &mut usize) -> bool {
+        if equations.is_some_and(Equations::is_contradictory)
+            || rows.iter().any(|row| row.iter().all(|shape| matches!(shape, Shape::Any)))
+        {
+            return true;
         }
-        let mut refined = equations.clone();
-        constructor.equations.iter().for_each(|equation| refined.assume(&types.apply(&equation.left), &types.apply(&equation.right)));
-        (constructor.fields.iter().map(|field| types.apply(&field.ty)).collect(), refined)
-    }
-
-    fn missing(&mut self, rows: &[Vec<Shape>], types: &[Type], equations: &Equations, budget: &mut usize) -> Missing {
-        if rows.iter().any(|row| row.iter().all(|shape| matches!(shape, Shape::Any))) {
-            return Missing::Nothing;
-        }
-        let (Some((ty, later)), false, 1..) = (types.split_first(), rows.is_empty(), *budget) else {
-            return if equations.is_contradictory() { Missing::OnlyImpossible } else { Missing::Possible };
-        };
+        let (Some((ty, later)), false, 1..) = (types.split_first(), rows.is_empty(), *budget) else { return false };
         *budget -= 1;
-        let matched = rows.iter().find_map(|row| match row.first() {
-            Some(Shape::Constructor(constructor, _)) => Some(constructor),
-            _ => None,
-        });
-        let Some(matched) = matched else {
-            let rest = rows.iter().filter(|row| matches!(row.first(), Some(Shape::Any))).map(|row| row[1..].to_vec());
-            return self.missing(&rest.collect::<Vec<_>>(), later, equations, budget);
-        };
-        let mut worst = Missing::Nothing;
-        let siblings = self.project.data_type(matched.data_type).map(|data| data.constructors.clone());
-        for constructor in siblings.unwrap_or_else(|| vec![matched.clone()]) {
-            let narrowed = rows.iter().filter_map(|row| match row.first()? {
-                Shape::Any => Some([&vec![Shape::Any; constructor.fields.len()], &row[1..]].concat()),
-                Shape::Constructor(other, parts) if other.name == constructor.name => Some([parts, &row[1..]].concat()),
-                _ => None,
-            });
-            let narrowed: Vec<_> = narrowed.collect();
-            let (fields, refined) = self.refine(&constructor, ty, equations);
-            worst = worst.max(self.missing(&narrowed, &[&fields, later].concat(), &refined, budget));
-            if worst == Missing::Possible {
-                break;
+        let (mut by_constructor, mut general) = (FxHashMap::<Name, Vec<Vec<Shape>>>::default(), Vec::new());
+        let mut matched = None;
+        for (first, rest) in rows.iter().filter_map(|row| row.split_first()) {
+            match first {
+                Shape::Constructor(constructor, parts) => {
+                    matched = Some(constructor);
+                    by_constructor.entry(constructor.name).or_default().push([parts, rest].concat());
+                }
+                Shape::Any => general.push(rest.to_vec()),
+                Shape::Opaque => {}
             }
         }
-        worst
+        let Some(matched) = matched else { return self.covers(&general, later, equations, budget) };
+        let siblings = self
+            .project
+            .data_type(matched.data_type)
+            .map_or_else(|| vec![matched.clone()], |data| data.constructors.clone());
+        siblings.iter().all(|constructor| {
+            let mut rows = by_constructor.remove(&constructor.name).unwrap_or_default();
+            rows.extend(general.iter().map(|rest| [&vec![Shape::Any; constructor.fields.len()][..], rest].concat()));
+            let (fields, refined) = equations.map(|known| refine(constructor, ty, known)).unzip();
+            let fields = fields.unwrap_or_else(|| vec![ty.clone(); constructor.fields.len()]);
+            self.covers(&rows, &[&fields, later].concat(), refined.as_ref(), budget)
+        })
     }
 }

@@ -104,7 +104,8 @@ impl<'p> Checker<'_, 'p> {
                 let types: Vec<Type> = parts.iter().map(|_| self.fresh()).collect();
                 let present = parts.iter().zip(&types).filter_map(|(part, ty)| Some((part.as_ref()?, ty)));
                 present.into_iter().try_for_each(|(part, ty)| self.check(part, ty))?;
-                let missing: Vec<Type> = parts.iter().zip(&types).filter(|(part, _)| part.is_none()).map(|(_, ty)| ty.clone()).collect();
+                let missing: Vec<Type> =
+                    parts.iter().zip(&types).filter(|(part, _)| part.is_none()).map(|(_, ty)| ty.clone()).collect();
                 Type::curried(missing.into_iter(), Type::tuple(types))
             }
             List(_) | Sequence(_) if self.has(Extension::OverloadedLists) => {
@@ -137,7 +138,9 @@ impl<'p> Checker<'_, 'p> {
         let (module, class) = match literal {
             _ if self.module.source.slice(span).ends_with('#') => return Ok(self.fresh()),
             Literal::Char => return Ok(known::primitive("Char")),
-            Literal::String if !self.has(Extension::OverloadedStrings) => return Ok(Type::list(known::primitive("Char"))),
+            Literal::String if !self.has(Extension::OverloadedStrings) => {
+                return Ok(Type::list(known::primitive("Char")));
+            }
             Literal::String => ("Data.String", "IsString"),
             Literal::Integer => ("GHC.Num", "Num"),
             Literal::Fraction => ("GHC.Real", "Fractional"),
@@ -154,7 +157,14 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// Checks those clauses of a function for which `is_needed` holds.
-    pub fn function(&mut self, clauses: &'p [Clause], arity: usize, ty: &Type, span: Span, is_needed: impl Fn(&Clause) -> bool) -> Result<()> {
+    pub fn function(
+        &mut self,
+        clauses: &'p [Clause],
+        arity: usize,
+        ty: &Type,
+        span: Span,
+        is_needed: impl Fn(&Clause) -> bool,
+    ) -> Result<()> {
         self.scoped(|this| {
             let (mut parameters, mut result) = (Vec::new(), ty.clone());
             for _ in 0..arity {
@@ -164,7 +174,10 @@ impl<'p> Checker<'_, 'p> {
                 result = rest;
             }
             this.note_match(clauses, &parameters, span);
-            clauses.iter().filter(|clause| is_needed(clause)).try_for_each(|clause| this.clause(clause, &parameters, &result))
+            clauses
+                .iter()
+                .filter(|clause| is_needed(clause))
+                .try_for_each(|clause| this.clause(clause, &parameters, &result))
         })
     }
 

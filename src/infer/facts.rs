@@ -1,4 +1,4 @@
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Span;
 use crate::proof::Proof;
@@ -17,9 +17,9 @@ pub struct Facts {
     pub witnesses: FxHashMap<(NodeId, usize), (Name, Cast)>,
     /// The dictionaries that an expression needs at another type than the one at which they exist.
     pub dictionaries: FxHashMap<NodeId, Vec<Dictionary>>,
-    /// The matches that are complete only because of equations, by the place of the last clause,
-    /// or of the `case` if there is none.
-    pub incomplete_without_equations: Vec<Span>,
+    /// The matches on GADTs that leave out no possible case, by the place of the last clause, or
+    /// of the `case` if there is none.
+    pub complete_matches: FxHashSet<Span>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
     pub kinds: FxHashMap<Type, Kind>,
 }
@@ -43,7 +43,7 @@ impl Facts {
         self.pattern_casts.extend(more.pattern_casts);
         self.witnesses.extend(more.witnesses);
         self.dictionaries.extend(more.dictionaries);
-        self.incomplete_without_equations.extend(more.incomplete_without_equations);
+        self.complete_matches.extend(more.complete_matches);
         self.kinds.extend(more.kinds);
     }
 
@@ -51,7 +51,8 @@ impl Facts {
     pub fn proofs(&self) -> Vec<(&Cast, Option<Name>)> {
         let dictionaries = self.dictionaries.values().flatten().map(|dictionary| &dictionary.cast);
         let casts = self.casts.values().chain(self.pattern_casts.values()).chain(dictionaries).map(|cast| (cast, None));
-        let mut all: Vec<_> = casts.chain(self.witnesses.values().map(|(holder, cast)| (cast, Some(*holder)))).collect();
+        let mut all: Vec<_> =
+            casts.chain(self.witnesses.values().map(|(holder, cast)| (cast, Some(*holder)))).collect();
         all.sort_by_key(|(cast, _)| cast.span);
         all
     }

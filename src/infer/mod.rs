@@ -21,9 +21,10 @@ mod unify;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-pub use facts::{Cast, Dictionary, Facts};
+pub use coverage::is_exhaustive;
+pub use facts::{Cast, Facts};
 use rustc_hash::{FxHashMap, FxHashSet};
-pub use synonym::{SynonymType, synonym_type};
+pub use synonym::synonym_type;
 
 use self::checker::Checker;
 use crate::diagnostic::Result;
@@ -67,7 +68,9 @@ impl<'p> Inference<'p> {
     /// Whether the declaration may be typed differently once local bindings generalise.
     pub fn relies_on_mono_local_binds(&self, module: &'p ProjectModule, position: usize) -> bool {
         let families = self.project.families(module);
-        Checker::new(self, module, &families, Mode::default()).and_then(|mut checker| checker.generalises_more(position)).unwrap_or(true)
+        Checker::new(self, module, &families, Mode::default())
+            .and_then(|mut checker| checker.generalises_more(position))
+            .unwrap_or(true)
     }
 
     /// The type of a top-level binding or pattern synonym that has no signature.
@@ -76,7 +79,12 @@ impl<'p> Inference<'p> {
         if let Some(ty) = known().get(&name) {
             return ty.clone();
         }
-        let unknown = || crate::diagnostic::Diagnostic::new(crate::diagnostic::Code::Type, format!("the type of `{name}` cannot be inferred"));
+        let unknown = || {
+            crate::diagnostic::Diagnostic::new(
+                crate::diagnostic::Code::Type,
+                format!("the type of `{name}` cannot be inferred"),
+            )
+        };
         let module = self.project.home_of(name).ok_or_else(unknown)?;
         let families = self.project.families(module);
         let mut checker = Checker::new(self, module, &families, Mode::default())?;

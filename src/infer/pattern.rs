@@ -91,7 +91,10 @@ impl<'p> Checker<'_, 'p> {
                 }
                 let parts: Vec<(&Pat, &Type)> = match &pattern.kind {
                     PatKind::Record(_, fields) => {
-                        let typed = fields.fields.iter().map(|field| Ok((&field.value, field_type(&constructor, &field.name)?)));
+                        let typed = fields
+                            .fields
+                            .iter()
+                            .map(|field| Ok((&field.value, field_type(&constructor, &field.name)?)));
                         typed.collect::<Result<_>>()?
                     }
                     _ if pattern.children().len() != constructor.fields.len() => {
@@ -111,7 +114,8 @@ impl<'p> Checker<'_, 'p> {
 
     /// The variables of a binding have their types before its pattern is checked.
     fn pattern_variable(&mut self, name: &Ident, matched: &Type, strictness: Strictness) {
-        match self.variables.get(&name.target).filter(|_| strictness == Strictness::Lazy).map(|known| known.ty.clone()) {
+        match self.variables.get(&name.target).filter(|_| strictness == Strictness::Lazy).map(|known| known.ty.clone())
+        {
             Some(ty) => {
                 let ty = self.instantiate(&ty, Default::default(), name.span);
                 self.meet(matched.clone(), ty, Site::Rigid, name.span);
@@ -129,8 +133,15 @@ impl<'p> Checker<'_, 'p> {
         }
         let equations = constructor.equations.iter().enumerate().map(|(index, equation)| {
             let witness = Witness { pattern: pattern.id, index, constructor: constructor.name, span: pattern.span };
-            (self.is_witnessed(constructor.name).then_some(witness), types.apply(&equation.left), types.apply(&equation.right))
+            (
+                self.is_witnessed(constructor.name).then_some(witness),
+                types.apply(&equation.left),
+                types.apply(&equation.right),
+            )
         });
-        self.assume(constructor.context.iter().map(|constraint| types.apply(constraint)).collect(), equations.collect());
+        self.assume(
+            constructor.context.iter().map(|constraint| types.apply(constraint)).collect(),
+            equations.collect(),
+        );
     }
 }

@@ -20,7 +20,13 @@ struct Pinner<'c> {
 }
 
 impl Checker<'_, '_> {
-    pub fn pin_under_families(&self, proof: &Proof, bound: Option<usize>, givens: &Givens, span: Span) -> Result<Proof> {
+    pub fn pin_under_families(
+        &self,
+        proof: &Proof,
+        bound: Option<usize>,
+        givens: &Givens,
+        span: Span,
+    ) -> Result<Proof> {
         if !proof.steps().any(|step| matches!(*step.rule, Rule::Family(..))) {
             return Ok(proof.clone());
         }
@@ -41,16 +47,23 @@ impl Checker<'_, '_> {
             (!matches!(ty, Type::Forall(_))).then(|| pinned(&ty, Pin::TypeOfVariable(variable.name)))
         });
         let of_witnesses = givens.witnesses.iter().flat_map(|(witness, left, right)| {
-            let given = Proof::new(givens.native.normalise(left), givens.native.normalise(right), Rule::Given(*witness));
+            let given =
+                Proof::new(givens.native.normalise(left), givens.native.normalise(right), Rule::Given(*witness));
             [given.symm(), given].map(|side| pinned(&side.left.clone(), Pin::LeftOf(side)))
         });
         let roots = of_variables.chain(of_witnesses).collect();
-        let is_in_scope = move |namespace, name| self.project.scope(self.module).is_ok_and(|scope| scope.spell(namespace, name).is_some());
+        let is_in_scope = move |namespace, name| {
+            self.project.scope(self.module).is_ok_and(|scope| scope.spell(namespace, name).is_some())
+        };
         let is_writable = move |ty: &Type| {
             !ty.any(&mut |part| match part {
-                Type::Con(name) | Type::Family(name, _) => name.module != builtin::MODULE && !is_in_scope(Namespace::Type, *name),
+                Type::Con(name) | Type::Family(name, _) => {
+                    name.module != builtin::MODULE && !is_in_scope(Namespace::Type, *name)
+                }
                 Type::Promoted(name) => !is_in_scope(Namespace::Value, *name),
-                Type::Skolem(skolem) => !type_variables.iter().any(|bound| bound.name == skolem.name && self.metas.resolve(&bound.ty) == part),
+                Type::Skolem(skolem) => !type_variables
+                    .iter()
+                    .any(|bound| bound.name == skolem.name && self.metas.resolve(&bound.ty) == part),
                 Type::Meta(_) => true,
                 _ => false,
             })
@@ -89,7 +102,9 @@ impl Pinner<'_> {
         if (self.is_writable)(ty) {
             return Ok(pinned(ty, Pin::Written));
         }
-        if let Some(found) = self.roots.iter().filter_map(|root| part_of(root, ty)).min_by_key(|found| found.steps().count()) {
+        if let Some(found) =
+            self.roots.iter().filter_map(|root| part_of(root, ty)).min_by_key(|found| found.steps().count())
+        {
             return Ok(found);
         }
         match ty {
@@ -98,9 +113,14 @@ impl Pinner<'_> {
                 let arguments = arguments.iter().map(|argument| self.ty(argument)).collect::<Result<_>>()?;
                 Ok(Proof::new(ty.clone(), ty.clone(), Rule::Family(*name, arguments)))
             }
-            _ => Err(Diagnostic::new(Code::NotLiftable, format!("a proof has to name the type `{ty}`, and nothing in scope has it"))
-                .at(self.span, "the proof is needed here")
-                .help("give a name to an argument whose type mentions it, or bind it with `forall` and ScopedTypeVariables")),
+            _ => Err(Diagnostic::new(
+                Code::NotLiftable,
+                format!("a proof has to name the type `{ty}`, and nothing in scope has it"),
+            )
+            .at(self.span, "the proof is needed here")
+            .help(
+                "give a name to an argument whose type mentions it, or bind it with `forall` and ScopedTypeVariables",
+            )),
         }
     }
 }
@@ -108,8 +128,10 @@ impl Pinner<'_> {
 fn part_of(whole: &Proof, wanted: &Type) -> Option<Proof> {
     match &whole.left {
         ty if ty == wanted => Some(whole.clone()),
-        Type::App(function, argument) if whole.left.contains(wanted) => part_of(&pinned(argument, Pin::ArgumentOf(whole.clone())), wanted)
-            .or_else(|| part_of(&pinned(function, Pin::FunctionOf(whole.clone())), wanted)),
+        Type::App(function, argument) if whole.left.contains(wanted) => {
+            part_of(&pinned(argument, Pin::ArgumentOf(whole.clone())), wanted)
+                .or_else(|| part_of(&pinned(function, Pin::FunctionOf(whole.clone())), wanted))
+        }
         _ => None,
     }
 }

@@ -1,7 +1,7 @@
 //! Solves the junctions of each group, and proves those that unification alone cannot close.
 
 use super::checker::{Checker, Junction, Site, Wanted};
-use super::{Cast, Dictionary};
+use super::facts::{Cast, Dictionary};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::proof::{Equations, Prover, Witness};
 use crate::types::{MAX_TYPE_SIZE, Type};
@@ -41,13 +41,16 @@ impl<'a> Checker<'a, '_> {
 
     /// Solves what has been recorded so far around this place, so that its equations are known.
     pub fn solve_enclosing_groups(&mut self) -> Result<()> {
-        let enclosing: Vec<usize> = std::iter::successors(Some(self.here.group), |&group| self.groups[group].outer).collect();
-        let refined = enclosing.iter().rposition(|&group| !self.groups[group].is_eager).map_or(0, |outermost| outermost + 1);
+        let enclosing: Vec<usize> =
+            std::iter::successors(Some(self.here.group), |&group| self.groups[group].outer).collect();
+        let refined =
+            enclosing.iter().rposition(|&group| !self.groups[group].is_eager).map_or(0, |outermost| outermost + 1);
         enclosing[..refined].iter().rev().try_for_each(|&group| self.solve_group(group))
     }
 
     pub fn givens(&self, assumptions: usize) -> Givens<'a> {
-        let mut givens = Givens { native: self.no_equations.clone(), all: self.no_equations.clone(), witnesses: Vec::new() };
+        let mut givens =
+            Givens { native: self.no_equations.clone(), all: self.no_equations.clone(), witnesses: Vec::new() };
         let nested: Vec<_> = self.assumptions_from(assumptions).collect();
         for (witness, left, right) in nested.into_iter().rev().flat_map(|assumed| &assumed.equations) {
             let (left, right) = (self.metas.zonk(left), self.metas.zonk(right));
@@ -117,7 +120,14 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Returns the junctions whose sides are not the same in the end.
-    fn unify_all(&mut self, order: Order, pins: &[(Type, Type)], junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Vec<usize> {
+    fn unify_all(
+        &mut self,
+        order: Order,
+        pins: &[(Type, Type)],
+        junctions: &[Junction],
+        wanted: &[Wanted],
+        givens: &Givens,
+    ) -> Vec<usize> {
         let mut open: Vec<usize> = (0..junctions.len()).collect();
         open.sort_by_key(|&at| match (junctions[at].site, order) {
             (Site::Rigid, _) => (0, at),
@@ -126,7 +136,9 @@ impl<'a> Checker<'a, '_> {
             (Site::Expression(_), Order::RootFirst) => (2, junctions.len() - at),
             (Site::Witness(..) | Site::Hint, _) => (3, at),
         });
-        let differs = |this: &mut Self, at: usize| !this.metas.unify(&junctions[at].actual, &junctions[at].expected, &givens.native);
+        let differs = |this: &mut Self, at: usize| {
+            !this.metas.unify(&junctions[at].actual, &junctions[at].expected, &givens.native)
+        };
         let mut flexible = open.split_off(open.partition_point(|&at| junctions[at].site == Site::Rigid));
         open.retain(|&at| differs(self, at));
         for (constraint, form) in pins {
@@ -161,9 +173,13 @@ impl<'a> Checker<'a, '_> {
     /// A last resort for `F a = F ?`: only an injective family justifies it, but nothing else could.
     fn unify_under_families(&mut self, left: &Type, right: &Type, givens: &Givens) {
         match (givens.all.normalise(&self.metas.zonk(left)), givens.all.normalise(&self.metas.zonk(right))) {
-            (Type::App(f, a), Type::App(g, b)) => [(f, g), (a, b)].iter().for_each(|(x, y)| self.unify_under_families(x, y, givens)),
+            (Type::App(f, a), Type::App(g, b)) => {
+                [(f, g), (a, b)].iter().for_each(|(x, y)| self.unify_under_families(x, y, givens))
+            }
             (Type::Family(family, these), Type::Family(other, those)) if family == other => {
-                these.iter().zip(those.iter()).for_each(|(x, y)| drop(self.metas.unify(x, y, &givens.all)));
+                for (this, that) in these.iter().zip(those.iter()) {
+                    self.metas.unify(this, that, &givens.all);
+                }
             }
             _ => {}
         }
@@ -192,7 +208,9 @@ impl<'a> Checker<'a, '_> {
         let span = junction.span;
         let too_large = || {
             let message = format!("a type here never stops reducing, or has more than {MAX_TYPE_SIZE} parts");
-            Diagnostic::new(Code::Limit, message).at(span, "").help("look for a type family that loops or a type that doubles")
+            Diagnostic::new(Code::Limit, message)
+                .at(span, "")
+                .help("look for a type family that loops or a type that doubles")
         };
         if self.metas.overflowed {
             return Err(too_large());
@@ -230,7 +248,11 @@ impl<'a> Checker<'a, '_> {
         for (available, needed) in self.missing_dictionaries(wanted, givens) {
             if let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) {
                 let proof = self.pin_arguments(&proof, wanted.context.bound, givens, wanted.span)?;
-                self.facts.dictionaries.entry(wanted.node).or_default().push(Dictionary { class, cast: Cast { proof, span: wanted.span } });
+                self.facts
+                    .dictionaries
+                    .entry(wanted.node)
+                    .or_default()
+                    .push(Dictionary { class, cast: Cast { proof, span: wanted.span } });
             }
         }
         Ok(())
@@ -243,7 +265,8 @@ fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens
             .at(junction.span, "the types differ under a `forall`")
             .help("wrap the polymorphic part in a newtype, or apply the function to its arguments here");
     }
-    let mut error = Diagnostic::new(Code::Type, format!("`{actual}` does not match `{expected}`")).at(junction.span, "");
+    let mut error =
+        Diagnostic::new(Code::Type, format!("`{actual}` does not match `{expected}`")).at(junction.span, "");
     for (witness, left, right) in &givens.witnesses {
         error = error.at(witness.span, format!("this gives `{left} = {right}`"));
     }

@@ -91,7 +91,9 @@ impl<'p> Checker<'_, 'p> {
             let mut types = universals.clone();
             types.extend(this.fresh_for(&declared.existentials));
             for (parameter, field) in synonym.parameters.iter().zip(&declared.fields) {
-                let binds = |pattern: &&crate::syntax::Pat| pattern.binder().is_some_and(|name| name.target == parameter.target);
+                let binds = |pattern: &&crate::syntax::Pat| {
+                    pattern.binder().is_some_and(|name| name.target == parameter.target)
+                };
                 let binder = synonym.pattern.descendants().into_iter().find(binds);
                 if let Some((binder, variable)) = binder.zip(this.variables.get(&parameter.target).cloned()) {
                     this.meet(variable.ty, types.apply(&field.ty), Site::Pattern(binder.id), binder.span);
@@ -109,10 +111,18 @@ impl<'p> Checker<'_, 'p> {
                 let mut types = universals.clone();
                 types.extend(this.skolems_for(&declared.existentials));
                 let equations = declared.equations.iter().enumerate().map(|(index, equation)| {
-                    let witness = Witness { pattern: clause.builder_id(), index, constructor: declared.name, span: clause.span };
-                    (this.is_witnessed(declared.name).then_some(witness), types.apply(&equation.left), types.apply(&equation.right))
+                    let witness =
+                        Witness { pattern: clause.builder_id(), index, constructor: declared.name, span: clause.span };
+                    (
+                        this.is_witnessed(declared.name).then_some(witness),
+                        types.apply(&equation.left),
+                        types.apply(&equation.right),
+                    )
                 });
-                this.assume(declared.context.iter().map(|constraint| types.apply(constraint)).collect(), equations.collect());
+                this.assume(
+                    declared.context.iter().map(|constraint| types.apply(constraint)).collect(),
+                    equations.collect(),
+                );
                 let parameters: Vec<Type> = declared.fields.iter().map(|field| types.apply(&field.ty)).collect();
                 this.clause(clause, &parameters, &result)
             })
@@ -123,7 +133,9 @@ impl<'p> Checker<'_, 'p> {
     pub fn infer_synonym(&mut self, synonym: &'p PatternSynonym) -> Result<Vec<(Name, Type)>> {
         let itself = Node::Pat(&synonym.pattern).patterns().filter_map(|pattern| pattern.constructor());
         if itself.map(|name| name.target).any(|target| target == synonym.name.target) {
-            return Err(Diagnostic::new(Code::Type, "a pattern synonym is defined in terms of itself").at(synonym.head, ""));
+            return Err(
+                Diagnostic::new(Code::Type, "a pattern synonym is defined in terms of itself").at(synonym.head, "")
+            );
         }
         let (matched, fields) = self.scoped(|this| {
             this.here.level += 1;
@@ -134,7 +146,9 @@ impl<'p> Checker<'_, 'p> {
         })?;
         self.solve_groups_from(0)?;
         let mut types = vec![Type::curried(fields.iter().cloned(), matched.clone())];
-        types.extend(fields.into_iter().filter(|_| synonym.is_record).map(|field| Type::function(matched.clone(), field)));
+        types.extend(
+            fields.into_iter().filter(|_| synonym.is_record).map(|field| Type::function(matched.clone(), field)),
+        );
         let names = [&synonym.name].into_iter().chain(&synonym.parameters).map(|name| self.module.name_of(name.base));
         let (names, constraints): (Vec<Name>, _) = (names.collect(), std::mem::take(&mut self.residual));
         Ok(names.into_iter().zip(self.generalise(&types, constraints, false)).collect())

@@ -33,7 +33,7 @@ impl<'p> Checker<'_, 'p> {
         })?;
         self.solve_groups_from(0)?;
         self.default_unknowns();
-        self.find_impossible_cases();
+        self.find_complete_matches();
         Ok(())
     }
 
@@ -46,11 +46,13 @@ impl<'p> Checker<'_, 'p> {
         };
         self.declaration(position, &|nodes| {
             let signed = signatures_in(nodes);
-            let mut binders = nodes.iter().flat_map(|node| node.descendants()).filter_map(Node::as_decl).flat_map(Decl::binders);
+            let mut binders =
+                nodes.iter().flat_map(|node| node.descendants()).filter_map(Node::as_decl).flat_map(Decl::binders);
             binders.any(|name| matches!(name.target, Target::Local(_)) && !signed.contains(&name.target))
         })?;
         // With one use, a general type is taken at the one instance anyway, unless its context cannot be written.
-        let uses = |id| Node::Decl(&self.decls[position]).uses().filter(|name| name.target == Target::Local(id)).count();
+        let uses =
+            |id| Node::Decl(&self.decls[position]).uses().filter(|name| name.target == Target::Local(id)).count();
         let is_simple = |constraint: &Type| matches!(constraint.spine().1[..], [Type::Var(_)]);
         Ok(self.generalised_open.iter().any(|(id, ty)| uses(*id) > 1 || !ty.split_forall().1.iter().all(is_simple)))
     }
@@ -64,7 +66,9 @@ impl<'p> Checker<'_, 'p> {
             steps().for_each(|step| kinds.observe_equal(&step.left, &step.right));
             let mut found = rustc_hash::FxHashMap::default();
             for side in steps().flat_map(|step| [&step.left, &step.right]) {
-                side.visit(|part| found.extend(Some((part.clone(), kinds.kind_of(part))).filter(|(_, kind)| *kind != Kind::Star)));
+                side.visit(|part| {
+                    found.extend(Some((part.clone(), kinds.kind_of(part))).filter(|(_, kind)| *kind != Kind::Star))
+                });
             }
             self.facts.kinds = found;
         }
@@ -104,7 +108,10 @@ impl<'p> Checker<'_, 'p> {
             }
         }
         self.infer_group(&group, &signatures)?;
-        Ok(names.iter().filter_map(|name| Some((name.global()?, self.variables.get(&name.target)?.ty.clone()))).collect())
+        Ok(names
+            .iter()
+            .filter_map(|name| Some((name.global()?, self.variables.get(&name.target)?.ty.clone())))
+            .collect())
     }
 
     fn declaration(&mut self, position: usize, is_needed: Filter) -> Result<()> {
@@ -133,9 +140,11 @@ impl<'p> Checker<'_, 'p> {
     }
 
     pub fn written_signature(&self, base: Ustr) -> Option<&'p TypeExpr> {
-        self.module.declarations_of(Namespace::Value, base).iter().find_map(|&position| match &self.decls[position].kind {
-            DeclKind::Signature(_, ty) | DeclKind::PatternSignature(_, ty) => Some(ty),
-            _ => None,
+        self.module.declarations_of(Namespace::Value, base).iter().find_map(|&position| {
+            match &self.decls[position].kind {
+                DeclKind::Signature(_, ty) | DeclKind::PatternSignature(_, ty) => Some(ty),
+                _ => None,
+            }
         })
     }
 
@@ -169,7 +178,9 @@ impl<'p> Checker<'_, 'p> {
             let arguments = Substitution::of(&class.parameters, head.spine().1.into_iter().cloned());
             let declares = |names: &[Ident]| names.iter().any(|other| other.base == name.base);
             let written = members.iter().rev().find_map(|other| match &other.kind {
-                DeclKind::Signature(names, ty) | DeclKind::DefaultSignature(names, ty) if declares(names) => Some((other, ty)),
+                DeclKind::Signature(names, ty) | DeclKind::DefaultSignature(names, ty) if declares(names) => {
+                    Some((other, ty))
+                }
                 _ => None,
             });
             let ty = match (written, class.methods.iter().find(|(method, _)| *method == name.base)) {

@@ -114,19 +114,28 @@ impl Metas {
             }
             _ if left == right => true,
             (Type::Meta(meta), other) | (other, Type::Meta(meta)) => {
-                self.solve(*meta, other) || !equations.is_empty() | other.has_families() && self.solve_normalised(*meta, other, equations)
+                self.solve(*meta, other)
+                    || !equations.is_empty() | other.has_families() && self.solve_normalised(*meta, other, equations)
             }
             (Type::Forall(this), Type::Forall(that)) if this.binders.len() == that.binders.len() => {
                 // These skolems are deeper than every unknown, so none can escape.
                 let (id, level) = (usize::MAX / 2 + self.all.len(), usize::MAX);
-                let skolems = || this.binders.iter().enumerate().map(|(at, binder)| Type::Skolem(Skolem { id: id + at, name: binder.name, level }));
-                let (these, those) = (Substitution::of(&this.binders, skolems()), Substitution::of(&that.binders, skolems()));
+                let skolems = || {
+                    this.binders
+                        .iter()
+                        .enumerate()
+                        .map(|(at, binder)| Type::Skolem(Skolem { id: id + at, name: binder.name, level }))
+                };
+                let (these, those) =
+                    (Substitution::of(&this.binders, skolems()), Substitution::of(&that.binders, skolems()));
                 let mut parts = this.context.iter().zip(&that.context).chain([(&this.body, &that.body)]);
                 parts.all(|(a, b)| self.unify_partly(&these.apply(a), &those.apply(b), equations))
             }
             _ => match (self.step(&left, equations), self.step(&right, equations)) {
                 (None, None) => self.zonk(&left) == self.zonk(&right),
-                (new_left, new_right) => self.unify_partly(&new_left.unwrap_or(left), &new_right.unwrap_or(right), equations),
+                (new_left, new_right) => {
+                    self.unify_partly(&new_left.unwrap_or(left), &new_right.unwrap_or(right), equations)
+                }
             },
         }
     }
@@ -153,7 +162,10 @@ impl Metas {
         let level = self.level(meta);
         let abstracted = normal.replace(&mut |part| {
             let is_inner = part.any(&mut |inner| matches!(inner, Type::Skolem(skolem) if skolem.level > level));
-            equations.names_for(part).find(|name| matches!(name, Type::Skolem(skolem) if is_inner && skolem.level <= level)).cloned()
+            equations
+                .names_for(part)
+                .find(|name| matches!(name, Type::Skolem(skolem) if is_inner && skolem.level <= level))
+                .cloned()
         });
         self.solve(meta, &abstracted)
     }

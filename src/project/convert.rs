@@ -101,7 +101,11 @@ impl Converter<'_> {
         match (found, self.scope) {
             (Some(Type::Promoted(_)) | None, _) if matches!(ident.base.as_str(), "*" | "★") => Ok(star()),
             (Some(head), _) => Ok(head),
-            (None, Some(scope)) => Err(scope.not_found(ident)),
+            (None, Some(scope)) => match scope.not_found(ident) {
+                // It is taken for an abstract type; nothing is lifted through it.
+                error if error.code == Code::UnknownImport => Ok(Type::Con(Name::unknown(ident.base))),
+                error => Err(error),
+            },
             (None, None) => Err(unsupported("this type", ident.span)),
         }
     }

@@ -16,7 +16,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
 pub use kinds::KindInference;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub use scope::Scope;
 use ustr::{Ustr, ustr};
 
@@ -25,6 +25,7 @@ use self::library::Library;
 use self::scope::Exports;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::{Outline, Source};
+use crate::syntax::visit::Node;
 use crate::syntax::{self, Decl, Module, Name, Namespace};
 
 /// All the sources of one run. Everything about them is worked out on first use, on any thread.
@@ -49,6 +50,7 @@ pub struct ProjectModule {
     scope: OnceLock<Result<Scope>>,
     exports: OnceLock<Arc<Exports>>,
     resolved: OnceLock<Result<Vec<Decl>>>,
+    local_names: OnceLock<FxHashSet<Ustr>>,
 }
 
 impl Project {
@@ -101,6 +103,7 @@ impl ProjectModule {
             scope: OnceLock::new(),
             exports: OnceLock::new(),
             resolved: OnceLock::new(),
+            local_names: OnceLock::new(),
         }
     }
 
@@ -121,6 +124,25 @@ impl ProjectModule {
     /// The positions of the top-level declarations that define `base` or give its signature.
     pub fn declarations_of(&self, namespace: Namespace, base: Ustr) -> &[usize] {
         self.parsed().map_or(&[], |(_, index)| index.positions(namespace, base))
+    }
+
+    pub fn declares_fixity(&self, base: Ustr) -> bool {
+        self.parsed().is_ok_and(|(_, index)| index.fixities.contains_key(&base))
+    }
+
+    /// Whether a local variable has this name anywhere in the module.
+    pub fn may_bind_locally(&self, base: Ustr) -> bool {
+        let collect = || {
+            let decls = self.syntax().map(|syntax| syntax.decls.as_slice()).unwrap_or_default();
+            let outermost =
+                decls.iter().flat_map(|decl| decl.members().iter().chain(decl.members().is_empty().then_some(decl)));
+            outermost
+                .flat_map(|decl| Node::Decl(decl).children())
+                .flat_map(Node::binders)
+                .map(|name| name.base)
+                .collect()
+        };
+        self.outline.words.contains(&base) && self.local_names.get_or_init(collect).contains(&base)
     }
 
     fn parsed(&self) -> Result<&(Module, DeclarationIndex)> {

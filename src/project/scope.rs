@@ -133,8 +133,8 @@ impl Scope {
         self.imports.iter().any(|(import, exports)| is_open(import) && !exports.gaps.is_empty())
     }
 
-    pub fn imported_modules(&self) -> impl Iterator<Item = Ustr> {
-        self.imports.iter().map(|(import, _)| import.module)
+    pub fn has_qualifier(&self, qualifier: Ustr) -> bool {
+        qualifier == self.module_name || self.imports_under(Some(qualifier)).next().is_some()
     }
 
     /// The error for a name that `lookup` does not find.

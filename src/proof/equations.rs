@@ -42,7 +42,9 @@ impl<'f> Equations<'f> {
                 self.assume(f, g);
                 self.assume(a, b);
             }
-            _ if replaceability(&left) >= replaceability(&right) && !matches!(left, Type::Family(..) if right.contains(&left)) => {
+            _ if replaceability(&left) >= replaceability(&right)
+                && !matches!(left, Type::Family(..) if right.contains(&left)) =>
+            {
                 self.add_rule(left, right);
             }
             _ => self.add_rule(right, left),

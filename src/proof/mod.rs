@@ -114,7 +114,9 @@ impl Proof {
 
     pub fn children(&self) -> Vec<&Proof> {
         match &*self.rule {
-            Rule::Refl | Rule::Given(_) | Rule::Absurd | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_)) => Vec::new(),
+            Rule::Refl | Rule::Given(_) | Rule::Absurd | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_)) => {
+                Vec::new()
+            }
             Rule::Symm(inner) | Rule::Argument(inner) | Rule::Function(inner) => vec![inner],
             Rule::Pinned(Pin::LeftOf(inner) | Pin::ArgumentOf(inner) | Pin::FunctionOf(inner)) => vec![inner],
             Rule::Trans(first, second) | Rule::App(first, second) => vec![first, second],
@@ -151,7 +153,9 @@ impl Proof {
             Rule::Function(inner) => Rule::Function(change(inner)?),
             Rule::Trans(first, second) => Rule::Trans(change(first)?, change(second)?),
             Rule::App(function, argument) => Rule::App(change(function)?, change(argument)?),
-            Rule::Family(name, arguments) => Rule::Family(*name, arguments.iter().map(change).collect::<Result<_, E>>()?),
+            Rule::Family(name, arguments) => {
+                Rule::Family(*name, arguments.iter().map(change).collect::<Result<_, E>>()?)
+            }
             Rule::Refl | Rule::Pinned(_) | Rule::Given(_) | Rule::Absurd => return Ok(self.clone()),
         };
         Ok(Proof::new(self.left.clone(), self.right.clone(), rule))

@@ -64,7 +64,8 @@ impl<'a, 'f> Prover<'a, 'f> {
     /// Adds edges between the parts of applications that are known to be equal. Returns whether it added any.
     fn decompose_once(&mut self) -> bool {
         let mut sides = self.sides();
-        let reduced: Vec<Type> = sides.clone().iter().flat_map(|side| self.reductions(side)).map(|step| step.proof.right).collect();
+        let reduced: Vec<Type> =
+            sides.clone().iter().flat_map(|side| self.reductions(side)).map(|step| step.proof.right).collect();
         sides.extend(reduced);
         sides.retain(|side| matches!(side, Type::App(..)));
         let known = self.edges.len();
@@ -137,9 +138,12 @@ impl<'a, 'f> Prover<'a, 'f> {
             }
             let along = edges.iter().filter(|edge| edge.proof.left == *here).cloned();
             let against = edges.iter().filter(|edge| edge.proof.right == *here);
-            let mut steps: Vec<Priced> = along.chain(against.map(|edge| Priced { proof: edge.proof.symm(), ..*edge })).collect();
+            let mut steps: Vec<Priced> =
+                along.chain(against.map(|edge| Priced { proof: edge.proof.symm(), ..*edge })).collect();
             steps.extend(open.iter().filter_map(|there| self.lift(here, there)));
-            frontier.extend(steps.iter().map(|step| Priced { proof: path.proof.trans(&step.proof), cost: path.cost + step.cost }));
+            frontier.extend(
+                steps.iter().map(|step| Priced { proof: path.proof.trans(&step.proof), cost: path.cost + step.cost }),
+            );
         }
     }
 
@@ -147,10 +151,14 @@ impl<'a, 'f> Prover<'a, 'f> {
         match (left, right) {
             (Type::App(f, a), Type::App(g, b)) => {
                 let (function, argument) = (self.search(f, g)?, self.search(a, b)?);
-                Some(Priced { cost: function.cost + argument.cost + 1, proof: Proof::app(function.proof, argument.proof) })
+                Some(Priced {
+                    cost: function.cost + argument.cost + 1,
+                    proof: Proof::app(function.proof, argument.proof),
+                })
             }
             (Type::Family(family, these), Type::Family(other, those)) if family == other => {
-                let parts: Vec<Priced> = these.iter().zip(those.iter()).map(|(a, b)| self.search(a, b)).collect::<Option<_>>()?;
+                let parts: Vec<Priced> =
+                    these.iter().zip(those.iter()).map(|(a, b)| self.search(a, b)).collect::<Option<_>>()?;
                 let cost = parts.iter().map(|part| part.cost).sum::<usize>() + 2;
                 let rule = Rule::Family(*family, parts.into_iter().map(|part| part.proof).collect());
                 Some(Priced { proof: Proof::new(left.clone(), self.native.normalise(right), rule), cost })
@@ -166,9 +174,14 @@ impl<'a, 'f> Prover<'a, 'f> {
             // An argument that is equal to its normal form only by decomposing stays as it is until that is allowed.
             let refined = current.map_children(|argument| {
                 let normal = self.all.normalise(argument);
-                let shallow = self.edges.iter().find(|edge| edge.proof.right == *argument).map(|edge| edge.proof.left.clone());
-                let mut candidates = [normal].into_iter().chain(shallow.filter(|side| side.head_name().is_some() || matches!(side.spine().0, Type::Promoted(_))));
-                candidates.find(|candidate| self.search(argument, candidate).is_some()).unwrap_or_else(|| argument.clone())
+                let shallow =
+                    self.edges.iter().find(|edge| edge.proof.right == *argument).map(|edge| edge.proof.left.clone());
+                let mut candidates = [normal].into_iter().chain(
+                    shallow.filter(|side| side.head_name().is_some() || matches!(side.spine().0, Type::Promoted(_))),
+                );
+                candidates
+                    .find(|candidate| self.search(argument, candidate).is_some())
+                    .unwrap_or_else(|| argument.clone())
             });
             let Some(step) = self.lift(&current, &refined).filter(|step| step.proof.right != current) else { break };
             current = step.proof.right.clone();
@@ -203,7 +216,8 @@ mod tests {
         let mut witnesses = Vec::new();
         for (index, (left, right)) in givens.iter().enumerate() {
             all.assume(left, right);
-            let witness = Witness { pattern: NodeId(0), index, constructor: Name::new("M", "C"), span: Default::default() };
+            let witness =
+                Witness { pattern: NodeId(0), index, constructor: Name::new("M", "C"), span: Default::default() };
             witnesses.push((witness, left.clone(), right.clone()));
         }
         Prover::new(&native, &all, &witnesses).prove(left, right)

@@ -1,21 +1,41 @@
-//! The interface of the rewrite. It translates nothing yet.
+//! Removes GADTs: finds them, infers where their equations are used, and turns that into edits.
 
+mod analysis;
+mod body;
+mod declaration;
+mod encoding;
+mod leibniz;
+mod mentions;
+mod module;
+mod plan;
+mod prepare;
+mod shapes;
+mod support;
+mod writer;
+
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::diagnostic::{Code, Diagnostic, Place};
+use rayon::prelude::*;
+use strum::IntoEnumIterator;
+
+use self::encoding::Choice;
+use self::plan::{Exclusions, Plan};
+use self::support::{Dialect, SupportModule};
+use crate::diagnostic::{Diagnostic, Place};
 use crate::emit::Translation;
 use crate::project::Project;
 use crate::source::Source;
 use crate::syntax::Name;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Target {
     #[default]
     Ghc,
     Hugs,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Encoding {
     #[default]
     Auto,
@@ -30,6 +50,7 @@ pub struct Options {
     pub assume_injective: bool,
     pub skip: Vec<String>,
     pub keep_going: bool,
+    /// Translate this source alone, in a way that does not depend on the modules that import it.
     pub only: Option<usize>,
 }
 
@@ -45,20 +66,96 @@ pub struct GadtReport {
 }
 
 pub enum Verdict {
+    /// It is written in GADT syntax, but refines nothing.
     Plain,
-    Leibniz { casts: usize, lemma: Option<Place> },
-    Pairs { casts: usize, forced_by: Option<Place> },
+    /// `lemma` is the first use of the injectivity lemma.
+    Leibniz {
+        casts: usize,
+        lemma: Option<Place>,
+    },
+    Pairs {
+        casts: usize,
+        forced_by: Option<Place>,
+    },
     Skipped,
     Blocked(Diagnostic),
 }
 
-pub fn rewrite(project: &Project, _options: &Options) -> Result<Outcome, Vec<Diagnostic>> {
-    if project.modules.iter().any(|module| module.outline.may_declare_gadt) {
-        return Err(vec![Diagnostic::new(Code::Unsupported, "this version translates no GADT")]);
-    }
-    Ok(Outcome { translation: Translation::default(), gadts: Vec::new() })
+/// A reason not to go on, and what would have to be left as it is for that reason to go away.
+struct Refusal {
+    diagnostic: Diagnostic,
+    gadts: Vec<Name>,
+    module: usize,
 }
 
-pub fn support_modules(_options: &Options) -> Vec<Arc<Source>> {
-    Vec::new()
+type Refusable<T> = Result<T, Vec<Refusal>>;
+
+/// All the results, or else all the refusals.
+fn gather<T>(results: impl IntoIterator<Item = Refusable<T>>) -> Refusable<Vec<T>> {
+    let (mut values, mut refusals) = (Vec::new(), Vec::new());
+    for result in results {
+        match result {
+            Ok(value) => values.push(value),
+            Err(more) => refusals.extend(more),
+        }
+    }
+    if refusals.is_empty() { Ok(values) } else { Err(refusals) }
+}
+
+pub fn rewrite(project: &Project, options: &Options) -> Result<Outcome, Vec<Diagnostic>> {
+    let mut exclusions = Exclusions::of(project, options).map_err(|error| vec![error])?;
+    loop {
+        match translate(project, options, &exclusions) {
+            Ok(outcome) => return Ok(outcome),
+            Err(refusals) if options.keep_going && exclusions.add(project, &refusals) => {}
+            Err(refusals) => {
+                let mut seen = BTreeSet::new();
+                let diagnostics = refusals.into_iter().map(|refusal| refusal.diagnostic);
+                return Err(diagnostics.filter(|diagnostic| seen.insert(diagnostic.render())).collect());
+            }
+        }
+    }
+}
+
+/// Every support module that output for these options can import, whatever the project.
+pub fn support_modules(options: &Options) -> Vec<Arc<Source>> {
+    let is_for_ghc = options.target == Target::Ghc;
+    let modules = SupportModule::iter().filter(|module| match module {
+        SupportModule::Injectivity => options.assume_injective,
+        SupportModule::HigherKinded | SupportModule::Bridge => is_for_ghc,
+        _ => true,
+    });
+    support::sources(modules.collect(), Dialect { target: options.target, poly_kinded: is_for_ghc })
+}
+
+fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Outcome> {
+    let prepared = prepare::prepare(original, options, exclusions)?;
+    let project = prepared.project.as_ref().unwrap_or(original);
+    let plan = Plan::new(project, options, exclusions)?;
+    let analyses = analysis::analyse(&plan)?;
+    let choice = Choice::new(&plan, &analyses)?;
+    let rewritten =
+        gather(analyses.par_iter().map(|analysis| module::rewrite(&plan, &choice, analysis)).collect::<Vec<_>>())?;
+
+    let mut translation =
+        Translation { changed: prepared.changed, warnings: exclusions.warnings(), ..Translation::default() };
+    let mut support = BTreeSet::new();
+    for (analysis, rewritten) in analyses.iter().zip(rewritten) {
+        translation.changed.extend(rewritten.source.map(|source| (analysis.module.index, source)));
+        translation.warnings.extend(analysis.warnings.iter().cloned());
+        support.extend(rewritten.support);
+    }
+    translation.changed.retain(|index, _| options.only.is_none_or(|only| only == *index));
+    for source in support::sources(support, choice.dialect) {
+        // An earlier run may have left the module among the sources.
+        match project.modules.iter().find(|module| module.source.file.path.ends_with(&source.file.path)) {
+            Some(existing) if existing.source.text() == source.text() || options.only.is_some() => {}
+            Some(existing) => {
+                let replaced = existing.source.edited(source.text().to_owned(), Default::default());
+                translation.changed.insert(existing.index, Arc::new(replaced));
+            }
+            None => translation.added.push(source),
+        }
+    }
+    Ok(Outcome { translation, gadts: choice.reports(&plan, &analyses) })
 }

@@ -11,9 +11,11 @@ use crate::diagnostic::Span;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumString)]
 pub enum Extension {
     Arrows,
+    BangPatterns,
     #[strum(to_string = "CPP")]
     Cpp,
     DataKinds,
+    EmptyCase,
     ExistentialQuantification,
     ExtendedDefaultRules,
     FlexibleContexts,
@@ -51,6 +53,7 @@ pub enum Extension {
     TypeOperators,
     UnboxedSums,
     UnboxedTuples,
+    ViewPatterns,
 }
 
 impl Extension {
@@ -64,6 +67,8 @@ impl Extension {
             PolyKinds => &[KindSignatures],
             TemplateHaskell => &[TemplateHaskellQuotes],
             Ghc2021 => &[
+                BangPatterns,
+                EmptyCase,
                 ExistentialQuantification,
                 FlexibleContexts,
                 GadtSyntax,
@@ -89,6 +94,25 @@ impl Default for Extensions {
 impl Extensions {
     pub fn has(&self, extension: Extension) -> bool {
         self.0.contains(&extension)
+    }
+
+    /// Whether one is on whose syntax the grammar may not fully know.
+    pub fn changes_syntax(&self) -> bool {
+        use Extension::*;
+        let others = [
+            Cpp,
+            Arrows,
+            DataKinds,
+            MagicHash,
+            NPlusKPatterns,
+            PatternSynonyms,
+            QuasiQuotes,
+            LinearTypes,
+            ImplicitParams,
+        ];
+        let more =
+            [RecursiveDo, TemplateHaskellQuotes, TypeFamilies, UnboxedSums, UnboxedTuples, PolyKinds, OverloadedLabels];
+        others.into_iter().chain(more).any(|extension| self.has(extension))
     }
 
     /// Applies one word of a pragma, such as `GADTs` or `NoImplicitPrelude`.

@@ -94,6 +94,20 @@ impl Source {
         &self.preprocessed.directives
     }
 
+    /// Whether `offset` lies inside an `#if`.
+    pub fn is_conditional(&self, offset: usize) -> bool {
+        let before = self.directives().iter().take_while(|directive| directive.start < offset);
+        let keywords: Vec<&str> =
+            before.map(|directive| self.text()[directive.range()].trim_start_matches(['#', ' ', '\t'])).collect();
+        let count = |start| keywords.iter().filter(|keyword| keyword.starts_with(start)).count();
+        count("if") > count("endif")
+    }
+
+    /// Whether a pragma of the file itself names the extension.
+    pub fn names_extension(&self, name: &str) -> bool {
+        ExtensionPragma::all_in(&self.code).iter().any(|pragma| pragma.entries.iter().any(|(entry, _)| *entry == name))
+    }
+
     /// The CPP branches that are not taken, and macro definitions. They are blank in the code.
     pub fn inactive(&self) -> &[Span] {
         &self.preprocessed.inactive

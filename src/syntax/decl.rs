@@ -129,6 +129,8 @@ pub struct PatternSynonym {
     pub is_implicitly_bidirectional: bool,
     /// The clauses after `where`.
     pub builder: Clauses,
+    /// The synonym's name in each of those clauses.
+    pub builder_names: Vec<Ident>,
 }
 
 impl Decl {
@@ -148,6 +150,15 @@ impl Decl {
             DeclKind::Instance(instance) => &instance.members,
             _ => &[],
         }
+    }
+}
+
+impl DataDecl {
+    /// Whether it is in GADT syntax, or has an equation in the context of a constructor.
+    pub fn is_gadt(&self) -> bool {
+        let mut constraints =
+            self.constructors.iter().flat_map(|constructor| &constructor.context).flat_map(TypeExpr::constraints);
+        self.gadt_where.is_some() || constraints.any(|constraint| constraint.as_equality().is_some())
     }
 }
 

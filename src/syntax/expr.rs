@@ -215,6 +215,18 @@ impl Expr {
         (head, arguments)
     }
 
+    /// Whether it may end inside a layout block.
+    pub fn ends_in_block(&self) -> bool {
+        use ExprKind::*;
+        match &self.kind {
+            Case(..) | LambdaCase(_) | Do(_) | MultiIf(_) => true,
+            App(_, last) | Infix { right: last, .. } | Negate(last) | Let(_, last) => last.ends_in_block(),
+            If(parts) => parts[2].ends_in_block(),
+            Lambda(clause) => clause.rhs.branches.iter().any(|branch| branch.body.ends_in_block()),
+            _ => false,
+        }
+    }
+
     pub fn is_empty_case(&self) -> bool {
         matches!(&self.kind, ExprKind::Case(_, clauses) | ExprKind::LambdaCase(clauses) if clauses.is_empty())
     }
@@ -284,6 +296,11 @@ impl Pat {
             pending.extend(next.children().into_iter().rev());
         }
         found
+    }
+
+    /// Whether it can only be written in parentheses.
+    pub fn needs_parentheses(&self) -> bool {
+        matches!(self.kind, PatKind::Typed(..) | PatKind::View(..))
     }
 
     /// Whether it matches without looking at the value.

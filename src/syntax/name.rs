@@ -20,9 +20,20 @@ pub struct Name {
     pub base: Ustr,
 }
 
+const UNKNOWN_MODULE: &str = "<unknown>";
+
 impl Name {
     pub fn new(module: &str, base: &str) -> Self {
         Self { module: ustr(module), base: ustr(base) }
+    }
+
+    /// Stands for something from a module that cannot be read.
+    pub fn unknown(base: Ustr) -> Self {
+        Self { module: ustr(UNKNOWN_MODULE), base }
+    }
+
+    pub fn is_unknown(self) -> bool {
+        self.module == UNKNOWN_MODULE
     }
 
     pub fn is(self, module: &str, base: &str) -> bool {

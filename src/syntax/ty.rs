@@ -76,6 +76,25 @@ impl TypeExpr {
         }
     }
 
+    /// This type and all inside it.
+    pub fn descendants(&self) -> impl Iterator<Item = &TypeExpr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    /// What stands before each arrow of a function type or kind.
+    pub fn parameters(&self) -> Vec<&TypeExpr> {
+        match &self.without_parens().kind {
+            TypeKind::Function(parameter, result) => [vec![&**parameter], result.parameters()].concat(),
+            TypeKind::Forall(_, body) => body.parameters(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Each occurrence of a variable that no `forall` inside binds, from the left.
     pub fn free_variables(&self) -> Vec<(Ustr, Span)> {
         let mut found: Vec<_> = self.children().into_iter().flat_map(TypeExpr::free_variables).collect();
@@ -100,7 +119,7 @@ impl TypeExpr {
     pub fn as_equality(&self) -> Option<(Span, Span)> {
         let TypeKind::Chain(items) = &self.without_parens().kind else { return None };
         let tilde = items.iter().position(
-            |item| matches!(item, ChainItem::Operator(TypeExpr { kind: TypeKind::Con(op), .. }) if op.base == "~"),
+            |item| matches!(item, ChainItem::Operator(TypeExpr { kind: TypeKind::Con(op), .. }) if matches!(op.base.as_str(), "~" | "~~")),
         )?;
         let span_of = |side: &[ChainItem<TypeExpr, TypeExpr>]| match (side.first()?, side.last()?) {
             (ChainItem::Operand(first), ChainItem::Operand(last)) => Some(first.span.to(last.span)),

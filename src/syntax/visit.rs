@@ -25,6 +25,45 @@ impl<'a> Node<'a> {
         children.0
     }
 
+    /// The types that are written in the node itself, other than those of constructors.
+    pub fn types(self) -> Vec<&'a TypeExpr> {
+        match self {
+            Node::Expr(Expr { kind: ExprKind::Typed(_, ty) | ExprKind::TypeApp(_, ty), .. })
+            | Node::Pat(Pat { kind: PatKind::Typed(_, ty), .. }) => vec![ty],
+            Node::Decl(decl) => match &decl.kind {
+                DeclKind::Signature(_, ty)
+                | DeclKind::DefaultSignature(_, ty)
+                | DeclKind::PatternSignature(_, ty)
+                | DeclKind::Synonym(_, ty) => vec![ty],
+                DeclKind::Class(class) => class.context.iter().collect(),
+                DeclKind::Instance(instance) => vec![&instance.ty],
+                _ => Vec::new(),
+            },
+            _ => Vec::new(),
+        }
+    }
+
+    /// The blocks of `let` and `where` that belong to the node itself.
+    pub fn local_declarations(self) -> Vec<&'a [Decl]> {
+        let of_clauses = |clauses: &'a [Clause]| clauses.iter().map(|clause| &clause.rhs.bindings[..]).collect();
+        match self {
+            Node::Decl(Decl { kind: DeclKind::Function(_, clauses), .. })
+            | Node::Expr(Expr { kind: ExprKind::Case(_, clauses) | ExprKind::LambdaCase(clauses), .. }) => {
+                of_clauses(clauses)
+            }
+            Node::Decl(Decl { kind: DeclKind::PatternBinding(_, Rhs { bindings: decls, .. }), .. })
+            | Node::Expr(Expr { kind: ExprKind::Let(decls, _), .. }) => vec![decls],
+            Node::Expr(Expr { kind: ExprKind::Do(stmts) | ExprKind::Comprehension(_, stmts), .. }) => {
+                let block = |stmt: &'a Stmt| match &stmt.kind {
+                    StmtKind::Let(decls) => Some(&decls[..]),
+                    _ => None,
+                };
+                stmts.iter().filter_map(block).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     pub fn as_decl(self) -> Option<&'a Decl> {
         match self {
             Node::Decl(decl) => Some(decl),

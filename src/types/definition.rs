@@ -131,6 +131,14 @@ impl Constructor {
         ty.free_variables().iter().any(|name| self.existentials.iter().any(|binder| binder.name == *name))
     }
 
+    /// The existentials that a field, an equation or a constraint mentions.
+    pub fn used_existentials(&self) -> Vec<Ustr> {
+        let equations = self.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
+        let types = self.fields.iter().map(|field| &field.ty).chain(equations).chain(&self.context);
+        let used: Vec<Ustr> = types.flat_map(Type::free_variables).collect();
+        self.existentials.iter().map(|binder| binder.name).filter(|name| used.contains(name)).collect()
+    }
+
     /// The result type as GADT syntax writes it, with each index in its place.
     pub fn refined_result(&self) -> Type {
         let indices = self.equations.iter().filter_map(|equation| match equation.origin {

@@ -30,6 +30,13 @@ impl Kind {
         parameters
     }
 
+    pub fn result(&self) -> &Kind {
+        match self {
+            Kind::Arrow(_, result) => result.result(),
+            _ => self,
+        }
+    }
+
     /// Whether it is built from `*` and `->` alone.
     pub fn is_haskell98(&self) -> bool {
         match self {

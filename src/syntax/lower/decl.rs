@@ -111,9 +111,11 @@ impl Lower<'_> {
         }
         let head = self.pattern(synonym)?;
         let (name, _) = self.synonym_head(synonym, head.clone())?;
+        let mut builder_names = Vec::new();
         let builder = each(items_in(node, "constructors"), |clause| {
             let left = self.field(clause, "pattern")?;
-            let (_, patterns) = self.synonym_head(left, self.pattern(left)?)?;
+            let (name, patterns) = self.synonym_head(left, self.pattern(left)?)?;
+            builder_names.push(name);
             Ok(Clause { span: self.span(clause), patterns, is_infix: left.kind() == "infix", rhs: self.rhs(clause)? })
         })?;
         Ok(DeclKind::PatternSynonym(Box::new(PatternSynonym {
@@ -124,6 +126,7 @@ impl Lower<'_> {
             pattern: self.pattern(self.field(node, "pattern")?)?,
             is_implicitly_bidirectional: child_of_kind(node, "=").is_some(),
             builder,
+            builder_names,
         })))
     }
 

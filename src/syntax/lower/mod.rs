@@ -134,7 +134,7 @@ impl<'a> Lower<'a> {
     /// The names of `a :: t` and of `a, b :: t`.
     fn names(&self, node: Node) -> Vec<Ident> {
         let mut names = items_in(node, "names");
-        names.extend(optional(node, "name"));
+        names.extend(optional(node, "name").filter(|_| names.is_empty()));
         names.into_iter().map(|name| self.ident(name)).collect()
     }
 

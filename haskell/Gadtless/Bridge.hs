@@ -1,0 +1,12 @@
+{-# LANGUAGE TypeOperators #-}
+
+-- | Uses base's equality without a match on 'Refl'. Written by gadtless; changes to it will be lost.
+module Gadtless.Bridge (fromRefl) where
+
+import Data.Type.Equality ((:~:) (Refl), apply, castWith)
+import Prelude ()
+
+import Gadtless.Equality ((:=:) (Proof))
+
+fromRefl :: (a :~: b) -> (a :=: b)
+fromRefl r = Proof (castWith (apply Refl r))

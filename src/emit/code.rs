@@ -1,0 +1,31 @@
+use std::fmt;
+
+/// A generated expression on one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Code {
+    text: String,
+    is_atomic: bool,
+}
+
+impl Code {
+    pub fn atom(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_atomic: true }
+    }
+
+    pub fn applied_to(self, arguments: impl IntoIterator<Item = Code>) -> Self {
+        arguments.into_iter().fold(self, |function, argument| Self {
+            text: format!("{function} {}", argument.as_argument()),
+            is_atomic: false,
+        })
+    }
+
+    pub fn as_argument(&self) -> String {
+        if self.is_atomic { self.text.clone() } else { format!("({self})") }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

@@ -1,0 +1,160 @@
+//! Applies edits that lie inside one another.
+
+use std::cmp::Reverse;
+
+use super::layout::Writer;
+use super::text::Piece;
+use super::{Text, text};
+use crate::diagnostic::Span;
+use crate::source::Source;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct EditId(usize);
+
+/// Spans must start and end between tokens, and either nest or lie apart. Of two edits to the same
+/// span the earlier is the outer one: where its text refers to that span, the later one applies.
+#[derive(Default)]
+pub struct Edits(Vec<Edit>);
+
+struct Edit {
+    id: EditId,
+    span: Span,
+    text: Text,
+}
+
+impl Edits {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn replace(&mut self, span: Span, text: impl Into<Text>) -> EditId {
+        let id = EditId(self.0.len());
+        self.0.push(Edit { id, span, text: text.into() });
+        id
+    }
+
+    /// Sets the text of an edit that was made early, so that it would be the outer one.
+    pub fn set(&mut self, id: EditId, text: Text) {
+        self.0[id.0].text = text;
+    }
+
+    pub fn delete(&mut self, span: Span) {
+        self.replace(span, Text::default());
+    }
+
+    pub fn wrap(&mut self, before: impl Into<Text>, span: Span, after: impl Into<Text>) {
+        self.replace(span, text![before, span, after]);
+    }
+
+    /// Adds text that belongs to no token, such as whole lines.
+    pub fn insert(&mut self, offset: usize, text: impl Into<Text>) {
+        self.replace(Span::empty_at(offset), text);
+    }
+
+    pub fn apply(mut self, source: &Source) -> Source {
+        self.0.sort_by_key(|edit| (edit.span.start, !edit.span.is_empty(), Reverse(edit.span.end), edit.id.0));
+        let mut renderer =
+            Renderer { edits: &self.0, is_active: vec![false; self.0.len()], writer: Writer::new(source) };
+        renderer.span(source.span(), true);
+        let (text, map) = renderer.writer.finish();
+        source.edited(text, map)
+    }
+}
+
+struct Renderer<'a> {
+    edits: &'a [Edit],
+    /// By id: the edits whose text is being written, and the insertions that are done.
+    is_active: Vec<bool>,
+    writer: Writer<'a>,
+}
+
+impl Renderer<'_> {
+    fn span(&mut self, span: Span, is_whole_file: bool) {
+        let mut done = span.start;
+        let mut next = self.edits.partition_point(|edit| edit.span.start < span.start);
+        while let Some(edit) = self.edits.get(next).filter(|edit| edit.span.start <= span.end) {
+            next += 1;
+            let is_for_what_follows = edit.span.start == span.end && !is_whole_file;
+            if edit.span.start < done || edit.span.end > span.end || is_for_what_follows || self.is_active[edit.id.0] {
+                continue;
+            }
+            self.writer.copy(Span::new(done, edit.span.start));
+            self.edit(edit);
+            done = edit.span.end;
+            if !edit.span.is_empty() {
+                next = next.max(self.edits.partition_point(|edit| edit.span.start < done));
+            }
+        }
+        self.writer.copy(Span::new(done, span.end));
+    }
+
+    fn edit(&mut self, edit: &Edit) {
+        self.is_active[edit.id.0] = true;
+        self.writer.start_edit(edit.span);
+        self.text(&edit.text);
+        self.is_active[edit.id.0] = edit.span.is_empty();
+    }
+
+    fn text(&mut self, text: &Text) {
+        let start = self.writer.start_text();
+        for piece in &text.0 {
+            match piece {
+                Piece::New(text) => self.writer.write(text, &start),
+                Piece::Verbatim(text) => self.writer.push(text),
+                Piece::Aligned(text) => self.text(text),
+                Piece::Source(span) => self.span(*span, false),
+                Piece::Moved(span, removed_by) => {
+                    let was_active = std::mem::replace(&mut self.is_active[removed_by.0], true);
+                    self.span(*span, false);
+                    self.is_active[removed_by.0] = was_active;
+                }
+                Piece::Line(indent) => self.writer.new_line(&start, *indent),
+                Piece::Follow(column) => self.writer.follow(*column, &start),
+                Piece::IndentAs(offset) => self.writer.indent_as(*offset),
+            }
+        }
+        self.writer.end_text(&start);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Wraps the first `word` in `f (...)`.
+    fn wrapped(code: &str, word: &str) -> String {
+        let start = code.find(word).unwrap();
+        let mut edits = Edits::default();
+        edits.wrap("f (", Span::new(start, start + word.len()), ")");
+        edits.apply(&Source::generated("A.hs", code.to_owned())).text().to_owned()
+    }
+
+    #[test]
+    fn a_block_moves_with_its_first_line() {
+        let code = "g = x $ do a\n           b\n             c\n  where y = 1\n";
+        assert_eq!(wrapped(code, "x"), "g = f (x) $ do a\n               b\n                 c\n  where y = 1\n");
+    }
+
+    #[test]
+    fn a_block_on_its_own_lines_stays() {
+        assert_eq!(wrapped("g = x $ do\n\ta\n\tb\n", "x"), "g = f (x) $ do\n\ta\n\tb\n");
+    }
+
+    #[test]
+    fn aligned_guards_stay_aligned() {
+        assert_eq!(wrapped("g x | a = 1\n    | b = 2\n", "x"), "g f (x) | a = 1\n        | b = 2\n");
+    }
+
+    #[test]
+    fn the_first_item_of_a_block_keeps_its_column() {
+        assert_eq!(wrapped("g = do x\n       y\n", "x"), "g = do f (x)\n       y\n");
+    }
+
+    #[test]
+    fn edits_to_one_span_nest_in_order() {
+        let (mut edits, x) = (Edits::default(), Span::new(4, 5));
+        edits.wrap("[", x, "]");
+        edits.wrap("(", x, ")");
+        assert_eq!(edits.apply(&Source::generated("A.hs", "g = x".to_owned())).text(), "g = [(x)]");
+    }
+}

@@ -1,0 +1,125 @@
+//! Names for generated code that capture nothing and that nothing captures.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::FxHashSet;
+use ustr::{Ustr, ustr};
+
+use crate::diagnostic::Span;
+use crate::project::{ProjectModule, Scope};
+use crate::syntax::{Export, Name, Namespace, is_operator};
+use crate::types::{Precedence, Type, unused_name};
+
+/// The names that generated code takes from other modules, and the imports that they need.
+pub struct Imports<'p> {
+    module: &'p ProjectModule,
+    scope: &'p Scope,
+    /// By module, the entries of its import list.
+    unqualified: BTreeMap<Ustr, BTreeSet<String>>,
+    qualified: BTreeSet<Ustr>,
+    /// The qualifier of every module in `qualified`.
+    alias: Ustr,
+}
+
+impl<'p> Imports<'p> {
+    pub fn new(module: &'p ProjectModule, scope: &'p Scope) -> Self {
+        let alias = unused_name("G", |alias| scope.has_qualifier(alias));
+        Self { module, scope, unqualified: BTreeMap::new(), qualified: BTreeSet::new(), alias }
+    }
+
+    /// How to write `name`, which is imported from `exporter` if it is not in scope yet. An operator
+    /// comes without parentheses. A constructor has a `parent` type.
+    pub fn name(&mut self, namespace: Namespace, name: Name, exporter: &str, parent: Option<&str>) -> String {
+        let is_shadowed = namespace == Namespace::Value && self.module.may_bind_locally(name.base);
+        if let Some(spelled) =
+            self.scope.spell(namespace, name).filter(|spelled| !is_shadowed || spelled != name.base.as_str())
+        {
+            return spelled;
+        }
+        let is_taken =
+            |namespace, base: Ustr| self.module.outline.words.contains(&base) || self.scope.has(namespace, base);
+        let parent_is_taken = parent.is_some_and(|parent| is_taken(Namespace::Type, ustr(parent)));
+        if is_taken(namespace, name.base) || parent_is_taken || self.scope.has_unknown_names() {
+            self.qualified.insert(ustr(exporter));
+            return format!("{}.{}", self.alias, name.base);
+        }
+        let entry = match parent {
+            Some(parent) => format!("{parent} (..)"),
+            None if is_operator(&name.base) => format!("({})", name.base),
+            None => name.base.to_string(),
+        };
+        self.unqualified.entry(ustr(exporter)).or_default().insert(entry);
+        name.base.to_string()
+    }
+
+    /// A type as it can be written here, or else the first name in it that is not in scope.
+    pub fn print(&self, ty: &Type, at: Precedence) -> Result<String, Name> {
+        let mut missing = None;
+        let printed = ty.print(at, &mut |name| {
+            let spelled = self.scope.spell(Namespace::Type, name).or_else(|| self.scope.spell(Namespace::Value, name));
+            spelled.unwrap_or_else(|| missing.get_or_insert(name).base.to_string())
+        });
+        missing.map_or(Ok(printed), Err)
+    }
+
+    /// A name for a new top-level thing, unlike every name that the module can see or has used.
+    pub fn unused_top_level(&self, stem: &str) -> Ustr {
+        let is_in_scope = |name| self.scope.has(Namespace::Type, name) || self.scope.has(Namespace::Value, name);
+        unused_name(stem, |name| self.module.outline.words.contains(&name) || is_in_scope(name))
+    }
+
+    /// A word to put in new top-level names if the module exports them, so that they cannot clash with an importer's.
+    pub fn module_word(&self) -> String {
+        let name = self.module.outline.name;
+        let is_own = |export: &Export| matches!(export, Export::Module(exported) if *exported == name);
+        let exports_all =
+            self.module.syntax().is_ok_and(|syntax| syntax.exports.as_ref().is_none_or(|list| list.iter().any(is_own)));
+        if exports_all && name != "Main" { name.replace('.', "") } else { String::new() }
+    }
+
+    pub fn modules(&self) -> impl Iterator<Item = Ustr> {
+        self.unqualified.keys().chain(&self.qualified).copied()
+    }
+
+    pub fn declarations(&self) -> Vec<String> {
+        let listed = self.unqualified.iter().map(|(module, entries)| {
+            format!("import {module} ({})", entries.iter().map(String::as_str).collect::<Vec<_>>().join(", "))
+        });
+        listed
+            .chain(self.qualified.iter().map(|module| format!("import qualified {module} as {}", self.alias)))
+            .collect()
+    }
+}
+
+/// New local variables for one declaration. They shadow nothing.
+pub struct LocalNames<'p> {
+    scope: &'p Scope,
+    words: FxHashSet<&'p str>,
+    in_use: Vec<Ustr>,
+}
+
+impl<'p> LocalNames<'p> {
+    pub fn new(module: &'p ProjectModule, scope: &'p Scope, declaration: Span) -> Self {
+        Self { scope, words: module.source.tokens(declaration).map(|token| token.text).collect(), in_use: Vec::new() }
+    }
+
+    /// The first free one of `preferred`, or else the first of them with a number.
+    pub fn take(&mut self, preferred: &[&str]) -> Ustr {
+        let is_taken = |name: Ustr| {
+            self.words.contains(name.as_str()) || self.in_use.contains(&name) || self.scope.has(Namespace::Value, name)
+        };
+        let free = preferred.iter().map(|name| ustr(name)).find(|&name| !is_taken(name));
+        let name = free.unwrap_or_else(|| unused_name(preferred.first().unwrap_or(&"x"), is_taken));
+        self.in_use.push(name);
+        name
+    }
+
+    pub fn mark(&self) -> usize {
+        self.in_use.len()
+    }
+
+    /// Frees the names that were taken after `mark`, once their scope has ended.
+    pub fn release(&mut self, mark: usize) {
+        self.in_use.truncate(mark);
+    }
+}

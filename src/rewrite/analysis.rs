@@ -1,0 +1,98 @@
+//! Infers the facts about each module that may have to change.
+
+use rayon::prelude::*;
+
+use super::plan::Plan;
+use super::{Refusable, Refusal, gather, mentions};
+use crate::diagnostic::{Code, Diagnostic};
+use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
+use crate::project::ProjectModule;
+use crate::source::Extension;
+use crate::syntax::visit::Node;
+use crate::syntax::{Decl, DeclKind, Ident, Name};
+use crate::types::ValueDefinition;
+
+pub struct Analysis<'p> {
+    pub module: &'p ProjectModule,
+    pub decls: &'p [Decl],
+    pub facts: Facts,
+    /// Whether it declares or matches a GADT that is left as it is.
+    pub keeps_gadts: bool,
+    pub mode: Mode,
+    pub needs_mono_local_binds: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn analyse<'p>(plan: &'p Plan<'p>) -> Refusable<Vec<Analysis<'p>>> {
+    let inference = Inference::new(plan.project, &plan.witnessed);
+    gather(
+        plan.affected_modules()
+            .into_par_iter()
+            .map(|module| analyse_module(plan, &inference, module))
+            .collect::<Vec<_>>(),
+    )
+}
+
+fn analyse_module<'p>(
+    plan: &Plan<'p>,
+    inference: &Inference<'p>,
+    module: &'p ProjectModule,
+) -> Refusable<Analysis<'p>> {
+    let refusal = |error: Diagnostic| {
+        vec![Refusal { diagnostic: error.in_file(&module.source.file), gadts: Vec::new(), module: module.index }]
+    };
+    let decls = plan.project.resolved(module).map_err(refusal)?;
+    let warnings = mentions::check(plan, module, decls)?;
+
+    // `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
+    let extensions = &module.source.extensions;
+    let loses_equations = extensions.has(Extension::Gadts) && !extensions.has(Extension::TypeFamilies);
+    let matched = decls.iter().flat_map(|decl| Node::Decl(decl).patterns()).filter_map(|pattern| pattern.constructor());
+    let unwitnessed: Vec<(&Ident, Name)> =
+        matched.filter_map(|ident| Some((ident, unwitnessed_gadt(plan, ident)?))).collect();
+    let keeps_gadts = plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
+        || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
+        || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.exclusions.gadts.contains_key(gadt));
+    let mode = Mode { bridges_refl: loses_equations && !keeps_gadts };
+    if mode.bridges_refl {
+        if let Some((ident, gadt)) = unwitnessed.iter().find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) {
+            let message = format!("`{ident}` is a constructor of `{gadt}`, a GADT of another package");
+            let help = format!(
+                "add the sources of `{}` to the paths, or turn on TypeFamilies, which also allows this match",
+                gadt.module
+            );
+            return Err(refusal(
+                Diagnostic::new(Code::Unsupported, message)
+                    .at(ident.span, "this match needs the GADTs extension")
+                    .help(help),
+            ));
+        }
+        mentions::refuse_equality_constraints(plan, module, decls).map_err(refusal)?;
+    }
+
+    let mut facts = Facts::default();
+    let checked = decls.iter().enumerate().map(|(position, decl)| {
+        inference.facts(module, position, mode).map_err(|error| plan.refusal(module, decl, error))
+    });
+    gather(checked)?.into_iter().for_each(|more| facts.extend(more));
+    let loses_mono_local_binds = mode.bridges_refl
+        && extensions.has(Extension::MonoLocalBinds)
+        && !module.source.names_extension("MonoLocalBinds");
+    let has_bindings = |decl: &Decl| !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::Data(_));
+    let needs_mono_local_binds = loses_mono_local_binds
+        && (0..decls.len())
+            .any(|position| has_bindings(&decls[position]) && inference.relies_on_mono_local_binds(module, position));
+    Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, warnings })
+}
+
+/// If the constructor or synonym has equations that no witness will stand for, its type or itself.
+fn unwitnessed_gadt(plan: &Plan, ident: &Ident) -> Option<Name> {
+    let name = ident.global().filter(|name| !plan.constructors.contains_key(name))?;
+    match plan.project.value(name).ok()? {
+        ValueDefinition::Constructor(constructor) => constructor.refines().then_some(constructor.data_type),
+        ValueDefinition::PatternSynonym(Some(ty)) => {
+            synonym_type(plan.project, name, &ty).constructor.refines().then_some(name)
+        }
+        _ => None,
+    }
+}

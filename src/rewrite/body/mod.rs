@@ -1,0 +1,129 @@
+//! Rewrites code: gives constructors their witnesses, and puts casts where the facts ask for them.
+
+mod clauses;
+mod expr;
+mod merge;
+mod moves;
+mod pattern;
+mod synonym;
+
+use rustc_hash::FxHashSet;
+
+use super::analysis::Analysis;
+use super::plan::Plan;
+use super::writer::ProofWriter;
+use crate::diagnostic::{Result, Span};
+use crate::emit::{Edits, LocalNames};
+use crate::infer::{Facts, is_base_refl};
+use crate::project::Scope;
+use crate::source::Source;
+use crate::syntax::visit::Node;
+use crate::syntax::*;
+
+pub struct BodyRewriter<'a, 'w> {
+    plan: &'w Plan<'w>,
+    analysis: &'a Analysis<'a>,
+    facts: &'a Facts,
+    source: &'a Source,
+    scope: &'a Scope,
+    writer: &'a mut ProofWriter<'w>,
+    edits: &'a mut Edits,
+    names: LocalNames<'a>,
+    /// The witnesses that some proof uses, by pattern and position. The others are matched by `_`.
+    used: FxHashSet<(NodeId, usize)>,
+    /// For a pattern synonym: a view pattern to match a witness against as well.
+    slot_suffixes: rustc_hash::FxHashMap<(NodeId, usize), String>,
+    /// The record constructors whose witnesses are referred to by label.
+    pub labelled: FxHashSet<Name>,
+}
+
+/// What may stand at a place in an expression without parentheses.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Position {
+    Anything,
+    /// Beside an operator, or at the head of an application.
+    Application,
+    Atom,
+}
+
+impl<'a, 'w> BodyRewriter<'a, 'w> {
+    pub fn new(
+        analysis: &'a Analysis<'a>,
+        scope: &'a Scope,
+        writer: &'a mut ProofWriter<'w>,
+        edits: &'a mut Edits,
+    ) -> Self {
+        let proofs = analysis.facts.proofs();
+        Self {
+            plan: writer.plan,
+            analysis,
+            facts: &analysis.facts,
+            source: &analysis.module.source,
+            scope,
+            writer,
+            edits,
+            names: LocalNames::new(analysis.module, scope, Span::default()),
+            used: proofs
+                .iter()
+                .flat_map(|(cast, _)| cast.proof.witnesses())
+                .map(|witness| (witness.pattern, witness.index))
+                .collect(),
+            slot_suffixes: Default::default(),
+            labelled: FxHashSet::default(),
+        }
+    }
+
+    pub fn top_level(&mut self, decl: &'a Decl) -> Result<()> {
+        let is_rewritten = |name: &Ident| {
+            name.global().is_some_and(|name| self.plan.constructors.contains_key(&name) || is_base_refl(name))
+        };
+        let has_work = Node::Decl(decl).descendants().any(|node| match node {
+            Node::Expr(expr) => expr.as_name().is_some_and(is_rewritten) || expr.is_empty_case(),
+            Node::Pat(pattern) => pattern.constructor().is_some_and(is_rewritten),
+            Node::Decl(decl) => matches!(decl.kind, DeclKind::PatternSignature(..) | DeclKind::PatternSynonym(_)),
+        });
+        if !has_work {
+            return Ok(());
+        }
+        self.names = LocalNames::new(self.analysis.module, self.scope, decl.span);
+        self.decl(decl)
+    }
+
+    fn decls(&mut self, decls: &'a [Decl]) -> Result<()> {
+        decls.iter().try_for_each(|decl| self.decl(decl))
+    }
+
+    fn decl(&mut self, decl: &'a Decl) -> Result<()> {
+        match &decl.kind {
+            DeclKind::Function(name, clauses) => self.clauses(clauses, clauses::Form::Function(name)),
+            DeclKind::PatternBinding(pattern, rhs) => {
+                self.pattern(pattern, false)?;
+                self.rhs(rhs)
+            }
+            DeclKind::PatternSignature(names, ty) => self.synonym_signature(names, ty),
+            DeclKind::PatternSynonym(synonym) => self.synonym(synonym),
+            _ => self.decls(decl.members()),
+        }
+    }
+
+    fn rhs(&mut self, rhs: &'a Rhs) -> Result<()> {
+        self.branches(&rhs.branches)?;
+        self.decls(&rhs.bindings)
+    }
+
+    fn branches(&mut self, branches: &'a [Guarded]) -> Result<()> {
+        for branch in branches {
+            let mark = self.names.mark();
+            self.stmts(&branch.guards, moves::Block::Guards)?;
+            self.expr(&branch.body, Position::Anything)?;
+            self.names.release(mark);
+        }
+        Ok(())
+    }
+
+    /// The token that follows `offset`, and whether it is on the same line.
+    fn next_token(&self, offset: usize) -> Option<(&'a str, bool)> {
+        let token = self.source.tokens(Span::new(offset, self.source.code().len())).next()?;
+        Some((token.text, !self.source.slice(Span::new(offset, token.span.start)).contains('\n')))
+    }
+}

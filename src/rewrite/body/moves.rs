@@ -1,0 +1,156 @@
+//! Takes apart a match in which a pattern needs a cast: `size (RPair a b) (x, y)`.
+//!
+//! Such a pattern is replaced by a variable, and matched later against that variable, cast. All the
+//! patterns after it go too, so that values are still looked at in the same order.
+
+use ustr::Ustr;
+
+use super::{BodyRewriter, Position};
+use crate::diagnostic::{Result, Span};
+use crate::emit::{Code, Text, text};
+use crate::infer::{Cast, Facts};
+use crate::syntax::*;
+
+/// A pattern that has to leave its place.
+#[derive(Clone, Copy)]
+pub(super) struct Hole<'a> {
+    /// All that is replaced: the pattern with its parentheses, and with its `x@`.
+    pub whole: &'a Pat,
+    pub pattern: &'a Pat,
+    /// The variable of an as-pattern, which saves making one up.
+    pub variable: Option<&'a Ident>,
+    pub cast: Option<&'a Cast>,
+}
+
+/// Patterns that can be matched together, as a tuple.
+pub(super) struct Stage<'a> {
+    pub holes: Vec<Hole<'a>>,
+    pub variables: Vec<Ustr>,
+    pub patterns: Vec<Text>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Block {
+    Do,
+    Comprehension,
+    Guards,
+}
+
+/// The outermost patterns that have to move, in the order in which they are matched.
+pub(super) fn holes<'a>(facts: &'a Facts, patterns: impl IntoIterator<Item = &'a Pat>) -> Vec<Hole<'a>> {
+    let mut found = Vec::new();
+    let mut pending: Vec<&Pat> = patterns.into_iter().collect();
+    pending.reverse();
+    while let Some(whole) = pending.pop() {
+        let (variable, pattern) = match &whole.without_parens().kind {
+            PatKind::As(name, inner) => (Some(name), inner.without_parens()),
+            _ => (None, whole.without_parens()),
+        };
+        let cast = facts.pattern_casts.get(&pattern.id);
+        if cast.is_some() || !found.is_empty() && !pattern.matches_anything() {
+            found.push(Hole { whole, pattern, variable, cast });
+        } else {
+            pending.extend(pattern.children().into_iter().rev());
+        }
+    }
+    found
+}
+
+impl Hole<'_> {
+    /// Whether it can only be matched once `earlier` has been.
+    fn depends_on(&self, earlier: &Hole) -> bool {
+        let inside = |span: Span| earlier.whole.span.contains(span);
+        inside(self.whole.span)
+            || self.cast.is_some_and(|cast| cast.proof.witnesses().any(|witness| inside(witness.span)))
+    }
+}
+
+/// The holes, with those inside them, grouped into stages.
+pub(super) fn staged<'a>(facts: &'a Facts, mut pending: Vec<Hole<'a>>) -> Vec<Vec<Hole<'a>>> {
+    let mut stages: Vec<Vec<Hole>> = Vec::new();
+    pending.reverse();
+    while let Some(hole) = pending.pop() {
+        pending.extend(holes(facts, hole.pattern.children()).into_iter().rev());
+        match stages.last_mut().filter(|stage| !stage.iter().any(|earlier| hole.depends_on(earlier))) {
+            Some(stage) => stage.push(hole),
+            None => stages.push(vec![hole]),
+        }
+    }
+    stages
+}
+
+pub(super) fn tupled(parts: Vec<Text>) -> Text {
+    let is_tuple = parts.len() > 1;
+    Text::separated(parts, ", ").parenthesised_if(is_tuple)
+}
+
+impl<'a> BodyRewriter<'a, '_> {
+    /// Puts variables in the places of the holes. This comes before other edits to the patterns.
+    pub(super) fn vacate(&mut self, holes: Vec<Hole<'a>>) -> Stage<'a> {
+        let (mut variables, mut patterns) = (Vec::new(), Vec::new());
+        for hole in &holes {
+            let variable = hole.variable.map_or_else(|| self.names.take(&["v", "w", "u"]), |name| name.base);
+            // `f(x, y)` and `(x, y)z` need no spaces, but a variable does.
+            let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+            let space = |is_needed: bool| if is_needed { " " } else { "" };
+            let (before, after) =
+                (&self.source.code()[..hole.whole.span.start], &self.source.code()[hole.whole.span.end..]);
+            let edit = self.edits.replace(
+                hole.whole.span,
+                format!("{}{variable}{}", space(before.ends_with(is_word)), space(after.starts_with(is_word))),
+            );
+            variables.push(variable);
+            patterns.push(Text::moved(hole.pattern.span, edit).parenthesised_if(hole.pattern.needs_parentheses()));
+        }
+        Stage { holes, variables, patterns }
+    }
+
+    /// What a stage's patterns are matched against. The witnesses must have their names by now.
+    pub(super) fn scrutinees(&mut self, stage: &Stage) -> Result<Vec<Code>> {
+        let scrutinee = |(hole, variable): (&Hole, &Ustr)| {
+            let variable = Code::atom(variable.as_str());
+            hole.cast.map_or(Ok(variable.clone()), |cast| Ok(self.writer.cast(cast)?.applied_to([variable])))
+        };
+        stage.holes.iter().zip(&stage.variables).map(scrutinee).collect()
+    }
+
+    pub(super) fn stmts(&mut self, stmts: &'a [Stmt], block: Block) -> Result<()> {
+        for stmt in stmts {
+            match &stmt.kind {
+                StmtKind::Let(decls) => self.decls(decls)?,
+                StmtKind::Expr(expr) => self.expr(expr, Position::Anything)?,
+                StmtKind::Bind(pattern, value) => self.bind(stmt, pattern, value, block)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Each moved pattern gets a statement of its own, so that failure means what it did.
+    fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: Block) -> Result<()> {
+        let stages = staged(self.facts, holes(self.facts, [pattern]));
+        let edit = (!stages.is_empty()).then(|| self.edits.replace(stmt.span, Text::default()));
+        // A block at the end of the statement would take in a statement that is added after `;`.
+        let is_on_one_line = block != Block::Do || self.next_token(stmt.span.end).is_some_and(|(next, _)| next == ";");
+        if edit.is_some() && is_on_one_line && value.ends_in_block() {
+            self.edits.wrap("(", value.span, ")");
+        }
+        self.expr(value, Position::Anything)?;
+        let stages: Vec<Stage> = stages.into_iter().map(|holes| self.vacate(holes)).collect();
+        self.pattern(pattern, false)?;
+        let mut whole = text![stmt.span];
+        for stage in stages {
+            for (pattern, scrutinee) in stage.patterns.iter().cloned().zip(self.scrutinees(&stage)?) {
+                whole.push(match block {
+                    Block::Do => {
+                        let returned = self.writer.standard("return", "Control.Monad").applied_to([scrutinee]);
+                        text![if is_on_one_line { text!["; "] } else { Text::line(0) }, pattern, " <- ", returned]
+                    }
+                    Block::Comprehension => text![", ", pattern, " <- [", scrutinee, "]"],
+                    Block::Guards => text![", ", pattern, " <- ", scrutinee],
+                });
+            }
+        }
+        edit.into_iter().for_each(|edit| self.edits.set(edit, whole.clone()));
+        Ok(())
+    }
+}

@@ -1,0 +1,340 @@
+//! Rewrites a GADT declaration as ordinary constructors with witness fields.
+
+use std::sync::Arc;
+
+use super::Target;
+use super::plan::Gadt;
+use super::writer::{ProofWriter, Side};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::emit::{Edits, Text, text};
+use crate::project::{KindInference, Project};
+use crate::source::{Extension, Source};
+use crate::syntax::*;
+use crate::types::{Constructor, DataType, Equation, EquationOrigin, Kind, Precedence, Type};
+
+/// How far a constructor's further lines are indented.
+const CONTINUATION: usize = 4;
+
+pub fn rewrite(gadt: &Gadt, writer: &mut ProofWriter, edits: &mut Edits) -> Result<()> {
+    refuse_kinds(gadt, writer)?;
+    let mut rewriter = DeclarationRewriter { gadt, source: &gadt.module.source, writer, edits };
+    rewriter.head();
+    let mut constructors = gadt.data.constructors.as_slice();
+    for (position, written) in gadt.decl.constructors.iter().enumerate() {
+        let (own, later) = constructors.split_at(written.names.len());
+        constructors = later;
+        if written.result.is_some() || own.iter().any(|constructor| constructor.refines()) {
+            rewriter.signature(written, own, position == 0)?;
+        }
+    }
+    Ok(())
+}
+
+/// The kind of the two sides of each equation.
+pub fn equation_kinds<'d>(project: &'d Project, data: &'d DataType) -> impl Iterator<Item = (&'d Equation, Kind)> {
+    data.constructors.iter().filter(|constructor| constructor.refines()).flat_map(move |constructor| {
+        let mut kinds = KindInference::new(project);
+        constructor.variables().for_each(|binder| kinds.observe(&binder.to_type(), binder.kind.as_ref()));
+        kinds.observe(&constructor.result, Some(&Kind::Star));
+        constructor.fields.iter().for_each(|field| kinds.observe(&field.ty, Some(&Kind::Star)));
+        constructor.equations.iter().for_each(|equation| kinds.observe_equal(&equation.left, &equation.right));
+        constructor.equations.iter().map(move |equation| (equation, kinds.kind_of(&equation.right)))
+    })
+}
+
+fn refuse_kinds(gadt: &Gadt, writer: &ProofWriter) -> Result<()> {
+    let (project, name) = (writer.plan.project, gadt.data.name);
+    for (equation, kind) in equation_kinds(project, &gadt.data) {
+        let is_kind_variable =
+            gadt.data.parameters.iter().any(|p| p.to_type() == equation.right && p.kind == Some(Kind::Poly));
+        let has_own_kind = match equation.left.spine().0 {
+            Type::Con(head) => !matches!(project.kind_of(*head).result(), Kind::Poly),
+            head => matches!(head, Type::Promoted(_) | Type::Literal(_)),
+        };
+        if is_kind_variable && has_own_kind && gadt.module.source.extensions.has(Extension::PolyKinds) {
+            let message =
+                format!("`{name}` refines the kind of its index as well as the index, to `{}`", equation.left);
+            return Err(Diagnostic::new(Code::Unsupported, message)
+                .at(gadt.decl.head.span, "a witness relates types of one kind")
+                .help(format!("leave it as it is, with `--skip {name}`")));
+        }
+        if kind != Kind::Star && writer.target() == Target::Hugs {
+            let message = format!("`{name}` refines an index of kind `{kind}`, and Hugs has proofs only at kind `*`");
+            return Err(Diagnostic::new(Code::NotOnTarget, message)
+                .at(gadt.decl.head.span, "")
+                .help("use `--target ghc`"));
+        }
+    }
+    Ok(())
+}
+
+/// A written type as one side of a witness's type.
+pub fn written_side(ty: &TypeExpr) -> Side {
+    let ty = match ty.without_parens() {
+        TypeExpr { kind: TypeKind::Kinded(..), .. } => ty,
+        bare => bare,
+    };
+    let tightness = match ty.kind {
+        _ if ty.is_atomic() => Precedence::Argument,
+        TypeKind::App(..) => Precedence::Operand,
+        _ => Precedence::Top,
+    };
+    Side { text: ty.span.into(), tightness }
+}
+
+/// The two sides of a written `a ~ b`.
+pub fn equality_sides(constraint: &TypeExpr) -> Option<(Side, Side)> {
+    let (left, right) = constraint.as_equality()?;
+    let side = |span: Span| {
+        let operand = constraint.without_parens().children().into_iter().find(|part| part.span == span);
+        operand.map_or(Side { text: span.into(), tightness: Precedence::Top }, written_side)
+    };
+    Some((side(left), side(right)))
+}
+
+/// The constraints of a context other than its equalities, with their `=> `.
+pub fn class_context(context: Option<&TypeExpr>) -> Option<Text> {
+    let context = context?;
+    let all = context.constraints();
+    let kept: Vec<&TypeExpr> = all.iter().copied().filter(|constraint| constraint.as_equality().is_none()).collect();
+    let joined = Text::separated(kept.iter().map(|constraint| constraint.span.into()), ", ");
+    match kept[..] {
+        [] => None,
+        _ if kept.len() == all.len() => Some(text![context.span, " => "]),
+        [only] => Some(
+            joined.parenthesised_if(matches!(only.kind, TypeKind::Forall(..) | TypeKind::Qualified(..))).then(" => "),
+        ),
+        _ => Some(text!["(", joined, ") => "]),
+    }
+}
+
+struct DeclarationRewriter<'a, 'w> {
+    gadt: &'a Gadt<'a>,
+    source: &'a Source,
+    writer: &'a mut ProofWriter<'w>,
+    edits: &'a mut Edits,
+}
+
+impl DeclarationRewriter<'_, '_> {
+    fn keeps_kinds(&self) -> bool {
+        self.writer.target() == Target::Ghc
+    }
+
+    /// Turns a kind signature into parameters, and drops `where` with its braces and semicolons.
+    fn head(&mut self) {
+        let decl = self.gadt.decl;
+        let Some(keyword) = decl.gadt_where else { return };
+        if !self.keeps_kinds() {
+            for binder in decl.head.parameters.iter().filter(|binder| binder.kind.is_some()) {
+                self.edits.replace(binder.span, binder.name.as_str());
+            }
+        }
+        let kinds = decl.kind.as_ref().map(TypeExpr::parameters).unwrap_or_default();
+        let implied = self.gadt.data.parameters.len() - self.implied_parameters();
+        let mut parameters = Text::default();
+        for (position, parameter) in self.gadt.data.parameters[implied..].iter().enumerate() {
+            let is_default = |kind: &&&TypeExpr| {
+                matches!(kind.kind, TypeKind::Star) && !self.source.extensions.has(Extension::PolyKinds)
+            };
+            parameters.push(match kinds.get(position).filter(|kind| self.keeps_kinds() && !is_default(kind)) {
+                Some(kind) => text![format!(" ({} :: ", parameter.name), kind.without_parens().span, ")"],
+                None => text![format!(" {}", parameter.name)],
+            });
+        }
+        let dropped = Span::new(decl.head.span.end, keyword.end);
+        let (comments, ends_line) = Text::comments_in(self.source, dropped, 2);
+        self.edits
+            .replace(dropped, text![parameters, comments, if ends_line { Text::line(0) } else { Text::default() }]);
+
+        let body = Span::new(keyword.end, decl.deriving_span.map_or(self.gadt.span.end, |deriving| deriving.start));
+        let is_in_constructor = |span: Span| {
+            let next = decl.constructors.partition_point(|constructor| constructor.span.end <= span.start);
+            decl.constructors.get(next).is_some_and(|constructor| constructor.span.contains(span))
+        };
+        for token in self.source.tokens(body).filter(|token| !is_in_constructor(token.span)) {
+            let spaces_before = self.source.code()[..token.span.start].trim_end_matches(' ').len();
+            let start = if self.source.starts_line(token.span.start) { token.span.start } else { spaces_before };
+            self.edits.replace(
+                Span::new(start, token.span.end),
+                if start == token.span.start && token.text != "}" { " " } else { "" },
+            );
+        }
+    }
+
+    /// How many parameters only the kind signature gives.
+    fn implied_parameters(&self) -> usize {
+        let converter = self.writer.plan.project.converter(self.gadt.module).ok();
+        converter
+            .zip(self.gadt.decl.kind.as_ref())
+            .map_or(0, |(converter, kind)| converter.kind(kind).parameters().len())
+    }
+
+    fn signature(
+        &mut self,
+        written: &ConstructorDecl,
+        constructors: &[Arc<Constructor>],
+        is_first: bool,
+    ) -> Result<()> {
+        let mut whole = Text::default();
+        for (position, (name, constructor)) in written.names.iter().zip(constructors).enumerate() {
+            if written.result.is_some() {
+                let bar = if is_first && position == 0 { "= " } else { "| " };
+                let separator = if self.source.starts_line(written.span.start) { Text::line(0) } else { text![" "] };
+                whole.push(if position == 0 { text![bar] } else { text![separator, bar] });
+            }
+            whole.push(self.constructor(written, name, constructor, position + 1 == constructors.len())?);
+        }
+        self.edits.replace(written.span, whole);
+        if let Some(constructor) = constructors.first() {
+            self.rename_variables(written, constructor);
+        }
+        Ok(())
+    }
+
+    fn rename_variables(&mut self, written: &ConstructorDecl, constructor: &Constructor) {
+        let kinds = written.forall.iter().flatten().filter_map(|binder| binder.kind.as_ref());
+        let types =
+            written.fields.iter().map(|field| &field.ty).chain(&written.context).chain(&written.result).chain(kinds);
+        for (variable, span) in types.flat_map(TypeExpr::free_variables) {
+            if let Some((_, name)) =
+                constructor.written_variables.iter().find(|(from, to)| *from == variable && from != to)
+            {
+                let is_backquoted = self.source.slice(span).starts_with('`');
+                self.edits.replace(span, if is_backquoted { format!("`{name}`") } else { name.to_string() });
+            }
+        }
+    }
+
+    /// Of the constructors that share a signature, the last keeps the comments inside it.
+    fn constructor(
+        &mut self,
+        written: &ConstructorDecl,
+        name: &Ident,
+        constructor: &Constructor,
+        keeps_comments: bool,
+    ) -> Result<Text> {
+        let source = self.source;
+        let between = |from: usize, to: usize| match keeps_comments {
+            true => Text::separator_for(source, Span::new(from, to), CONTINUATION),
+            false => text![" "],
+        };
+        let witnesses = constructor.equations.iter().map(|equation| self.witness_type(written, constructor, equation));
+        let witnesses = witnesses.collect::<Result<Vec<Text>>>()?;
+        let mut out =
+            text![self.quantifier(written, constructor), class_context(written.context.as_ref()).unwrap_or_default()];
+        let argument = |field: &FieldDecl| Text::from(field.span).parenthesised_if(!field.ty.is_atomic());
+        let mut done = written.span.start;
+        match (written.braces.filter(|_| !written.fields.is_empty()), &written.fields[..]) {
+            (Some(braces), [first, ..]) => {
+                let labels = self.writer.plan.witness_labels.get(&constructor.name).into_iter().flatten();
+                let first = first.names.first().map_or(first.span, |label| label.span);
+                let separator = self.field_separator(written, first);
+                let added =
+                    labels.zip(witnesses).map(|(label, ty)| text![format!("{label} :: "), ty, separator.clone()]);
+                out.push(text![name.prefix_form(), between(done, braces.start), Span::new(braces.start, first.start)]);
+                out.push(Text::separated(added, "").aligned().then(Span::new(first.start, braces.end)));
+                done = braces.end;
+            }
+            (None, [left, right]) if witnesses.is_empty() && self.shows_infix(name) => {
+                let (comments, _) = Text::comments_in(source, Span::new(done, left.span.start), CONTINUATION);
+                let opening = if comments.is_empty() { comments } else { between(done, left.span.start) };
+                out.push(text![
+                    opening,
+                    argument(left),
+                    format!(" {name}"),
+                    between(left.span.end, right.span.start),
+                    argument(right)
+                ]);
+                done = right.span.end;
+            }
+            _ => {
+                out.push(name.prefix_form());
+                witnesses.into_iter().for_each(|ty| out.push(text![" (", ty, ")"]));
+                for field in &written.fields {
+                    out.push(text![between(done, field.span.start), argument(field)]);
+                    done = field.span.end;
+                }
+            }
+        }
+        if keeps_comments {
+            let (comments, ends_line) = Text::comments_in(source, Span::new(done, written.span.end), CONTINUATION);
+            let is_followed =
+                !source.slice(Span::new(written.span.end, source.line_end(written.span.end))).trim().is_empty();
+            out.push(comments.then(if ends_line && is_followed { Text::line(CONTINUATION) } else { Text::default() }));
+        }
+        Ok(out)
+    }
+
+    /// What goes between an added field and the record's first one, in the style of the record.
+    fn field_separator(&self, written: &ConstructorDecl, first: Span) -> Text {
+        let second = written.fields.get(1).and_then(|field| field.names.first());
+        let is_vertical = second.is_some_and(|second| self.source.slice(first.gap_to(second.span)).contains('\n'));
+        let has_leading_commas = second.is_some_and(|second| !self.source.starts_line(second.span.start));
+        match (is_vertical, has_leading_commas) {
+            (false, _) => text![", "],
+            (true, true) => text![Text::outdented_line(2), ", "],
+            (true, false) => text![",", Text::line(0)],
+        }
+    }
+
+    /// In GADT syntax an operator is shown infix if it has a fixity declaration; `deriving Show` must go on seeing that.
+    fn shows_infix(&self, name: &Ident) -> bool {
+        is_operator(&name.base) && self.gadt.module.declares_fixity(name.base)
+    }
+
+    fn quantifier(&mut self, written: &ConstructorDecl, constructor: &Constructor) -> Text {
+        let explicit = written.forall.as_deref().unwrap_or_default();
+        let written_kind = |name| {
+            let (from, _) = constructor.written_variables.iter().find(|(_, to)| *to == name)?;
+            explicit.iter().find(|binder| binder.name == *from)?.kind.as_ref().filter(|_| self.keeps_kinds())
+        };
+        let used = constructor.used_existentials();
+        let in_kinds: Vec<_> =
+            used.iter().filter_map(|name| written_kind(*name)).flat_map(TypeExpr::free_variables).collect();
+        let is_in_kinds = |name| {
+            constructor
+                .written_variables
+                .iter()
+                .any(|(from, to)| *to == name && in_kinds.iter().any(|(v, _)| v == from))
+        };
+        let names = constructor
+            .existentials
+            .iter()
+            .map(|binder| binder.name)
+            .filter(|name| used.contains(name) || is_in_kinds(*name));
+        let binders: Vec<Text> = names
+            .map(|name| {
+                written_kind(name).map_or(text![name.as_str()], |kind| text![format!("({name} :: "), kind.span, ")"])
+            })
+            .collect();
+        if binders.is_empty() { Text::default() } else { text!["forall ", Text::separated(binders, " "), ". "] }
+    }
+
+    fn witness_type(
+        &mut self,
+        written: &ConstructorDecl,
+        constructor: &Constructor,
+        equation: &Equation,
+    ) -> Result<Text> {
+        let printed = |ty: &Type| -> Result<Side> {
+            let text = self.writer.imports.print(ty, Precedence::Argument).map_err(super::shapes::not_in_scope)?;
+            Ok(Side { text: text.into(), tightness: Precedence::Argument })
+        };
+        let as_written = match equation.origin {
+            EquationOrigin::Index(position) => {
+                let (head, indices) = written.result.as_ref().map(TypeExpr::spine).unzip();
+                let is_direct = matches!(head, Some(TypeExpr { kind: TypeKind::Con(head), .. }) if head.base == self.gadt.data.name.base);
+                let index = indices
+                    .filter(|_| is_direct && self.gadt.decl.instance_of.is_none())
+                    .and_then(|all| all.get(position).copied());
+                index.map(written_side).zip(printed(&equation.right).ok())
+            }
+            EquationOrigin::Context(position) => {
+                let constraints = written.context.as_ref().map(TypeExpr::constraints).unwrap_or_default();
+                constraints.get(position).and_then(|constraint| equality_sides(constraint))
+            }
+        };
+        let (left, right) = as_written.map_or_else(|| Ok((printed(&equation.left)?, printed(&equation.right)?)), Ok)?;
+        Ok(self.writer.witness_type(constructor.name, left, right))
+    }
+}

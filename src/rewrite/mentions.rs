@@ -1,0 +1,191 @@
+//! Looks for what the rewrite would miss: uses of a rewritten name in places that it cannot edit.
+
+use rustc_hash::FxHashSet;
+use ustr::ustr;
+
+use super::plan::Plan;
+use super::{Refusable, Refusal, gather};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::project::{ProjectModule, Scope};
+use crate::source::{Source, Token, TokenKind};
+use crate::syntax::visit::Node;
+use crate::syntax::*;
+
+/// Returns warnings about the code that CPP leaves out.
+pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refusable<Vec<Diagnostic>> {
+    let source = &*module.source;
+    let Ok(scope) = plan.project.scope(module) else { return Ok(Vec::new()) };
+    let refuse = |error: Diagnostic, gadt: Option<Name>| {
+        Err(vec![Refusal {
+            diagnostic: error.in_file(&source.file),
+            gadts: gadt.into_iter().collect(),
+            module: module.index,
+        }])
+    };
+    let mentions = Mentions { plan, scope };
+    gather(decls.iter().map(|decl| {
+        let (mut understood, mut opaque) = (FxHashSet::default(), Vec::new());
+        for node in Node::Decl(decl).descendants() {
+            understood.extend(names_in(node).map(|name| name.span.start));
+            opaque.extend(opaque_part(node).map(|what| (node.span(), what)));
+        }
+        let mut previous = "";
+        for token in source.tokens(decl.span) {
+            let is_ticked = std::mem::replace(&mut previous, token.text) == "'";
+            let inside = opaque.iter().find(|(span, _)| span.contains(token.span));
+            match (mentions.constructor(&token), mentions.gadt(&token), inside) {
+                (Some(gadt), _, Some((_, what))) => return refuse(hidden_in(what, &token), Some(gadt)),
+                (_, Some(gadt), Some((_, what))) if what.contains("Template Haskell") => {
+                    return refuse(hidden_in(what, &token), Some(gadt));
+                }
+                (Some(gadt), ..)
+                    if !(token.span.start.saturating_sub(2)..=token.span.start)
+                        .any(|start| understood.contains(&start))
+                        && (is_ticked || scope.lookup(Namespace::Type, &ident_of(&token)).is_none()) =>
+                {
+                    let message = format!(
+                        "`{}` is used as a type, and a constructor with a witness cannot be promoted",
+                        token.text
+                    );
+                    return refuse(
+                        Diagnostic::new(Code::Unsupported, message)
+                            .at(token.span, "")
+                            .help(format!("leave its type as it is, with `--skip {gadt}`")),
+                        Some(gadt),
+                    );
+                }
+                _ => {}
+            }
+        }
+        match decl.kind {
+            DeclKind::Unreadable(at) if !is_harmless(source, decl.span) => refuse(syntax_error(source, at), None),
+            _ => Ok(()),
+        }
+    }))?;
+    for rules in
+        source.lex(source.span()).filter(|token| token.kind == TokenKind::Pragma && token.text.contains("RULES"))
+    {
+        let inside = Span::new(rules.span.start + "{-#".len(), rules.span.end - "#-}".len());
+        if let Some((token, gadt)) =
+            source.tokens(inside).find_map(|token| Some((token, mentions.constructor(&token)?)))
+        {
+            refuse(hidden_in("a RULES pragma", &token), Some(gadt))?;
+        }
+    }
+    Ok(inactive_branches(plan, source))
+}
+
+/// An unreadable declaration is passed through if an extension could explain it: the grammar lags
+/// behind GHC. In plain Haskell it is a syntax error.
+fn is_harmless(source: &Source, decl: Span) -> bool {
+    let words: Vec<&str> = source.tokens(decl).map(|token| token.text).collect();
+    let may_be_gadt = matches!(words.first(), Some(&("data" | "newtype"))) && words.contains(&"where");
+    source.extensions.changes_syntax() && !may_be_gadt
+}
+
+fn hidden_in(what: &str, token: &Token) -> Diagnostic {
+    let code = if what == UNREADABLE { Code::Syntax } else { Code::Unsupported };
+    Diagnostic::new(code, format!("`{}` is used in {what}, which cannot be rewritten", token.text))
+        .at(token.span, "")
+        .help("move this use into an ordinary definition, or leave the type as it is with `--skip`")
+}
+
+const UNREADABLE: &str = "a declaration with a syntax error";
+
+fn opaque_part(node: Node) -> Option<&'static str> {
+    match node {
+        Node::Decl(Decl { kind: DeclKind::Unreadable(_), .. }) => Some(UNREADABLE),
+        Node::Decl(Decl { kind: DeclKind::Unsupported(what), .. })
+        | Node::Expr(Expr { kind: ExprKind::Unsupported(what), .. })
+        | Node::Pat(Pat { kind: PatKind::Unsupported(what), .. }) => {
+            Some(what).filter(|what| !what.contains("role")).copied()
+        }
+        _ => None,
+    }
+}
+
+/// The constructors that the node itself names, as values.
+fn names_in<'a>(node: Node<'a>) -> Box<dyn Iterator<Item = &'a Ident> + 'a> {
+    match node {
+        Node::Expr(expr) => Box::new(expr.as_name().into_iter()),
+        Node::Pat(pattern) => Box::new(pattern.constructor().into_iter()),
+        Node::Decl(decl) => match &decl.kind {
+            DeclKind::Data(data) => Box::new(data.constructors.iter().flat_map(|constructor| &constructor.names)),
+            DeclKind::Fixity(_, names) | DeclKind::PatternSignature(names, _) => Box::new(names.iter()),
+            DeclKind::PatternSynonym(synonym) => Box::new(synonym.builder_names.iter().chain([&synonym.name])),
+            _ => Box::new(std::iter::empty()),
+        },
+    }
+}
+
+fn ident_of(token: &Token) -> Ident {
+    let qualifier = token.text[..token.text.len() - token.base.len()].strip_suffix('.').map(ustr);
+    Ident { qualifier, base: ustr(token.base), span: token.span, target: Target::Unknown }
+}
+
+struct Mentions<'a> {
+    plan: &'a Plan<'a>,
+    scope: &'a Scope,
+}
+
+impl Mentions<'_> {
+    fn lookup(&self, namespace: Namespace, token: &Token) -> Option<Name> {
+        let is_candidate =
+            matches!(token.kind, TokenKind::Upper | TokenKind::Operator) && self.plan.words.contains(&ustr(token.base));
+        is_candidate.then(|| self.scope.lookup(namespace, &ident_of(token)))?
+    }
+
+    /// If the token can be a constructor with witnesses, its type.
+    fn constructor(&self, token: &Token) -> Option<Name> {
+        let constructor = self.plan.constructors.get(&self.lookup(Namespace::Value, token)?)?;
+        constructor.refines().then_some(constructor.data_type)
+    }
+
+    fn gadt(&self, token: &Token) -> Option<Name> {
+        self.lookup(Namespace::Type, token)
+            .filter(|name| self.plan.gadts.iter().any(|gadt| gadt.data.name == *name && gadt.data.refines()))
+    }
+}
+
+/// One warning for each branch that CPP leaves out and that names a constructor with witnesses.
+fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
+    let mut found = source.inactive_mentions(|word| {
+        plan.words.contains(&ustr(word)) && plan.witnessed.iter().any(|name| name.base == word)
+    });
+    found.dedup_by_key(|(_, at)| source.inactive().iter().position(|branch| branch.contains(*at)));
+    let warning = |(name, at): (&str, Span)| {
+        Diagnostic::new(
+            Code::Unsupported,
+            format!("`{name}` is used in code that CPP leaves out or brings in, which is not translated"),
+        )
+        .at_place(&source.place(at), "")
+        .help("to translate another branch instead, set its macros with `-D`")
+        .as_warning()
+    };
+    found.into_iter().map(warning).collect()
+}
+
+/// Refuses a `~` that the rewrite does not remove, in a module that is about to lose the right to it.
+pub(super) fn refuse_equality_constraints(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Result<()> {
+    if !module.outline.words.contains(&ustr("~")) {
+        return Ok(());
+    }
+    let nodes = decls.iter().flat_map(|decl| Node::Decl(decl).descendants());
+    let types = nodes.flat_map(|node| match node {
+        Node::Decl(Decl { kind: DeclKind::PatternSignature(names, _), .. })
+            if names.iter().all(|name| plan.witnessed.contains(&module.name_of(name.base))) =>
+        {
+            Vec::new()
+        }
+        Node::Decl(Decl { kind: DeclKind::Data(data), .. }) => {
+            data.constructors.iter().flat_map(|c| &c.fields).map(|field| &field.ty).collect()
+        }
+        _ => node.types(),
+    });
+    match types.flat_map(TypeExpr::descendants).find(|ty| ty.as_equality().is_some()) {
+        Some(equality) => Err(Diagnostic::new(Code::Unsupported, "this equality constraint needs the GADTs extension")
+            .at(equality.span, "it cannot be solved by substitution")
+            .help("turn on TypeFamilies in this module, which also allows `~`, or take a proof as an argument")),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,139 @@
+//! Rewrites one module: its declarations and code, then its imports, exports and pragmas.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::analysis::Analysis;
+use super::encoding::Choice;
+use super::plan::Plan;
+use super::support::SupportModule;
+use super::writer::ProofWriter;
+use super::{Refusable, Refusal, body, declaration, gather};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
+use crate::project::Scope;
+use crate::source::{Extension, Source};
+use crate::syntax::*;
+
+pub struct Rewritten {
+    /// `None` if nothing in the module changes.
+    pub source: Option<Arc<Source>>,
+    pub support: BTreeSet<SupportModule>,
+}
+
+pub(super) fn rewrite(plan: &Plan, choice: &Choice, analysis: &Analysis) -> Refusable<Rewritten> {
+    let (module, source) = (analysis.module, &*analysis.module.source);
+    let refusal = |error: Diagnostic, gadts| {
+        vec![Refusal { diagnostic: error.in_file(&source.file), gadts, module: module.index }]
+    };
+    let (syntax, scope) = module
+        .syntax()
+        .and_then(|syntax| Ok((syntax, plan.project.scope(module)?)))
+        .map_err(|error| refusal(error, Vec::new()))?;
+    let mut writer = ProofWriter::new(plan, choice, &analysis.facts, Imports::new(module, scope));
+    let mut edits = Edits::default();
+
+    let own = plan.gadts.iter().filter(|gadt| gadt.module.index == module.index);
+    gather(own.map(|gadt| {
+        declaration::rewrite(gadt, &mut writer, &mut edits)
+            .map_err(|error| refusal(error.or_at(gadt.decl.head.span), vec![gadt.data.name]))
+    }))?;
+    let mut rewriter = body::BodyRewriter::new(analysis, scope, &mut writer, &mut edits);
+    gather(
+        analysis.decls.iter().map(|decl| rewriter.top_level(decl).map_err(|error| plan.refusal(module, decl, error))),
+    )?;
+    let labelled = rewriter.labelled;
+
+    list_witness_labels(plan, syntax, scope, &labelled, &mut edits);
+    let helpers: Vec<String> = writer.helpers.values().map(|(_, declaration)| declaration.clone()).collect();
+    append_declarations(&mut edits, source, syntax, None, &helpers);
+    insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
+    update_extensions(plan, analysis, writer.extensions, &mut edits);
+
+    let support = writer.imports.modules().filter_map(SupportModule::named).collect();
+    let rewritten = (!edits.is_empty()).then(|| checked(source, syntax, edits)).transpose();
+    let rewritten = rewritten.map_err(|error| refusal(error, Vec::new()))?;
+    Ok(Rewritten { source: rewritten.filter(|new| new.text() != source.text()), support })
+}
+
+/// Applies the edits, and parses the result to be sure that they have broken nothing.
+pub(super) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<Arc<Source>> {
+    let edited = edits.apply(source);
+    let broken = |cause: Diagnostic| {
+        let error = Diagnostic::new(
+            Code::SelfCheck,
+            "the translation of this code does not parse, which is a fault in gadtless",
+        );
+        let error = cause.place().iter().fold(error, |error, place| error.at_place(place, ""));
+        error.help("lay the code out in a more usual way, and please report it")
+    };
+    let after = parse_module(&edited).map_err(broken)?;
+    let known: Vec<_> = before.syntax_errors(source).map(|(span, _)| source.place(span).original().span).collect();
+    let is_new = |(span, _): &(_, _)| {
+        !known
+            .iter()
+            .any(|old| old.contains(crate::diagnostic::Span::empty_at(edited.place(*span).original().span.start)))
+    };
+    if let Some((_, cause)) = after.syntax_errors(&edited).find(is_new) {
+        return Err(broken(cause));
+    }
+    Ok(Arc::new(edited))
+}
+
+/// Where an import or export list names a record constructor, it must name the witness fields too.
+fn list_witness_labels(plan: &Plan, module: &Module, scope: &Scope, labelled: &FxHashSet<Name>, edits: &mut Edits) {
+    let exports = module.exports.as_deref().unwrap_or_default();
+    let exported = exports.iter().filter_map(|export| match export {
+        Export::Item(item) => Some((item, item.name.qualifier, true)),
+        Export::Module(_) => None,
+    });
+    let imported = module.imports.iter().filter(|import| !import.hiding).flat_map(|import| {
+        import.items.iter().flatten().map(|item| {
+            let is_passed_on = exports.iter().any(|export| match export {
+                Export::Item(other) => other.name.base == item.name.base,
+                Export::Module(name) => *name == import.qualifier(),
+            });
+            (item, Some(import.qualifier()), is_passed_on)
+        })
+    });
+    for (item, qualifier, is_passed_on) in exported.chain(imported).filter(|(item, ..)| !item.all_children) {
+        for child in &item.children {
+            let name = scope
+                .lookup(Namespace::Value, &Ident { qualifier, ..*child })
+                .filter(|name| is_passed_on || labelled.contains(name));
+            if let Some(labels) = name.and_then(|name| plan.witness_labels.get(&name)) {
+                edits.wrap("", child.span, labels.iter().map(|label| format!(", {label}")).collect::<String>());
+            }
+        }
+    }
+}
+
+fn update_extensions(plan: &Plan, analysis: &Analysis, mut needed: BTreeSet<Extension>, edits: &mut Edits) {
+    let source = &*analysis.module.source;
+    let is_existential = |decl: &Decl| match &decl.kind {
+        DeclKind::Data(data) if !data.is_gadt() => {
+            data.constructors.iter().any(|c| c.forall.is_some() || c.context.is_some())
+        }
+        _ => false,
+    };
+    let own = plan.gadts.iter().filter(|gadt| gadt.module.index == analysis.module.index);
+    let mut constructors = own.flat_map(|gadt| &gadt.data.constructors);
+    if constructors.any(|constructor| !constructor.used_existentials().is_empty() || !constructor.context.is_empty())
+        || analysis.decls.iter().flat_map(|decl| decl.members().iter().chain([decl])).any(is_existential)
+    {
+        needed.insert(Extension::ExistentialQuantification);
+    }
+    needed.retain(|&extension| !source.extensions.has(extension));
+    needed.extend(analysis.needs_mono_local_binds.then_some(Extension::MonoLocalBinds));
+    let mut added: Vec<String> = needed.iter().map(Extension::to_string).collect();
+    let removed: &[&str] = if analysis.keeps_gadts { &[] } else { &["GADTs", "GADTSyntax"] };
+    // A preprocessor's pragmas add to those of the original file, and a language edition brings its own.
+    let stays_on = plan.options.only.is_some() && source.extensions.has(Extension::GadtSyntax)
+        || source.extensions.has(Extension::Ghc2021) && (!edits.is_empty() || source.extensions.has(Extension::Gadts));
+    if stays_on && !analysis.keeps_gadts {
+        added.extend(["NoGADTs".to_owned(), "NoGADTSyntax".to_owned()]);
+    }
+    edit_extensions(edits, source, removed, &added);
+}

@@ -1,0 +1,290 @@
+//! Which declarations are rewritten, and which constructors come to hold witnesses.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use ustr::{Ustr, ustr};
+
+use super::{Options, Refusable, Refusal, gather};
+use crate::diagnostic::{Code, Diagnostic, Place, Result, Span};
+use crate::infer::synonym_type;
+use crate::project::{Project, ProjectModule};
+use crate::source::Extension;
+use crate::syntax::visit::Node;
+use crate::syntax::*;
+use crate::types::{Constructor, DataType, ValueDefinition, unused_name};
+
+/// What is left as it is.
+#[derive(Default)]
+pub struct Exclusions {
+    /// With the refusal that blocks it, unless the user asked to skip it.
+    pub gadts: BTreeMap<Name, Option<Diagnostic>>,
+    modules: BTreeMap<usize, Diagnostic>,
+}
+
+/// A declaration in GADT syntax, or one with an equation in a constructor's context.
+pub struct Gadt<'p> {
+    pub module: &'p ProjectModule,
+    pub span: Span,
+    pub decl: &'p DataDecl,
+    pub data: Arc<DataType>,
+}
+
+pub struct Plan<'p> {
+    pub project: &'p Project,
+    pub options: &'p Options,
+    pub exclusions: &'p Exclusions,
+    pub gadts: Vec<Gadt<'p>>,
+    /// Where each excluded GADT is declared.
+    pub excluded: Vec<(Name, Place)>,
+    /// The constructors of `gadts`, and the pattern synonyms that provide equations.
+    pub constructors: FxHashMap<Name, Arc<Constructor>>,
+    /// Those of `constructors` that have equations.
+    pub witnessed: FxHashSet<Name>,
+    /// For a record constructor, the labels of its witnesses.
+    pub witness_labels: FxHashMap<Name, Vec<Ustr>>,
+    /// The names, without qualifiers, of `constructors` and their types.
+    pub words: FxHashSet<Ustr>,
+}
+
+/// The GADT declarations of a module, with the name of each type and the place of the declaration.
+pub fn declared_gadts<'p>(project: &Project, module: &'p ProjectModule) -> Result<Vec<(Name, Span, &'p DataDecl)>> {
+    if !module.outline.may_declare_gadt {
+        return Ok(Vec::new());
+    }
+    let (decls, scope) = (&module.syntax()?.decls, project.scope(module)?);
+    let gadts = decls.iter().flat_map(|decl| decl.members().iter().chain([decl])).filter_map(|decl| match &decl.kind {
+        DeclKind::Data(data) if data.is_gadt() => {
+            let name = data.instance_of.as_ref().and_then(|_| scope.lookup(Namespace::Type, &data.head.name));
+            Some((name.unwrap_or(module.name_of(data.head.name.base)), decl.span, &**data))
+        }
+        _ => None,
+    });
+    Ok(gadts.collect())
+}
+
+impl Exclusions {
+    pub fn of(project: &Project, options: &Options) -> Result<Self> {
+        let mut exclusions = Self::default();
+        for skipped in &options.skip {
+            let mut is_found = false;
+            for module in &project.modules {
+                for (name, ..) in declared_gadts(project, module).unwrap_or_default() {
+                    if *skipped == name.base.as_str() || *skipped == format!("{}.{name}", module.outline.name) {
+                        exclusions.gadts.insert(name, None);
+                        is_found = true;
+                    }
+                }
+            }
+            if !is_found && options.only.is_none() {
+                let error = Diagnostic::new(Code::Usage, format!("`--skip {skipped}` names no GADT of the project"));
+                return Err(error.help("`gadtless check` lists them; write `Type` or `Module.Type`"));
+            }
+        }
+        Ok(exclusions)
+    }
+
+    pub fn has_module(&self, module: &ProjectModule) -> bool {
+        self.modules.contains_key(&module.index)
+    }
+
+    /// Excludes what the refusals blame. Returns whether that is anything new.
+    pub(super) fn add(&mut self, project: &Project, refusals: &[Refusal]) -> bool {
+        let known: FxHashSet<Name> = self.gadts.keys().copied().collect();
+        let known_modules = self.modules.len();
+        for Refusal { diagnostic, gadts, module } in refusals {
+            let mut blamed: Vec<Name> = gadts.iter().copied().filter(|name| !known.contains(name)).collect();
+            // With no GADT to blame the module stays as it is, and so must all that it could be using.
+            if blamed.is_empty() && !self.modules.contains_key(module) {
+                self.modules.insert(*module, diagnostic.clone());
+                let module = &project.modules[*module];
+                for home in project.reachable_from(module) {
+                    for (name, _, decl) in declared_gadts(project, home).unwrap_or_default() {
+                        let mut constructors = decl.constructors.iter().flat_map(|constructor| &constructor.names);
+                        let is_used = |base: Ustr| module.outline.words.contains(&base);
+                        let derives = is_used(name.base)
+                            && (is_used(ustr("deriving")) || module.source.extensions.has(Extension::TemplateHaskell));
+                        blamed.extend(
+                            (derives || constructors.any(|constructor| is_used(constructor.base))).then_some(name),
+                        );
+                    }
+                }
+            }
+            for name in blamed {
+                self.gadts.entry(name).or_insert_with(|| Some(diagnostic.clone()));
+            }
+        }
+        self.gadts.len() > known.len() || self.modules.len() > known_modules
+    }
+
+    /// Why modules were left as they are. The reasons for GADTs are in their reports.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.modules.values().map(|reason| reason.clone().as_warning().note("this module is left as it is")).collect()
+    }
+}
+
+impl<'p> Plan<'p> {
+    pub(super) fn new(project: &'p Project, options: &'p Options, exclusions: &'p Exclusions) -> Refusable<Self> {
+        let mut plan = Self {
+            project,
+            options,
+            exclusions,
+            gadts: Vec::new(),
+            excluded: Vec::new(),
+            constructors: FxHashMap::default(),
+            witnessed: FxHashSet::default(),
+            witness_labels: FxHashMap::default(),
+            words: FxHashSet::default(),
+        };
+        let visible = match options.only {
+            Some(only) => project.reachable_from(&project.modules[only]),
+            None => project.modules.iter().collect(),
+        };
+        for (gadts, excluded) in gather(visible.par_iter().map(|module| plan.gadts_in(module)).collect::<Vec<_>>())? {
+            plan.gadts.extend(gadts);
+            plan.excluded.extend(excluded);
+        }
+        let declared = plan.gadts.iter().flat_map(|gadt| gadt.data.constructors.iter().cloned());
+        plan.constructors = declared.map(|constructor| (constructor.name, constructor)).collect();
+        plan.witnessed =
+            plan.constructors.values().filter(|constructor| constructor.refines()).map(|c| c.name).collect();
+        visible.iter().for_each(|module| plan.add_synonyms(module));
+        plan.words = plan
+            .constructors
+            .values()
+            .flat_map(|constructor| [constructor.name.base, constructor.data_type.base])
+            .collect();
+        plan.witness_labels = plan.choose_witness_labels();
+        Ok(plan)
+    }
+
+    #[expect(clippy::type_complexity, reason = "the two lists are only passed on")]
+    fn gadts_in(&self, module: &'p ProjectModule) -> Refusable<(Vec<Gadt<'p>>, Vec<(Name, Place)>)> {
+        let refusal = |error: Diagnostic, gadts| {
+            vec![Refusal { diagnostic: error.in_file(&module.source.file), gadts, module: module.index }]
+        };
+        let declared = match declared_gadts(self.project, module) {
+            Err(_) if self.exclusions.has_module(module) => Vec::new(),
+            declared => declared.map_err(|error| refusal(error, Vec::new()))?,
+        };
+        let (excluded, included): (Vec<_>, Vec<_>) =
+            declared.into_iter().partition(|(name, ..)| self.exclusions.gadts.contains_key(name));
+        let gadts = included.into_iter().map(|(name, span, decl)| {
+            let data = self.project.converter(module).and_then(|converter| converter.data_type(decl));
+            Ok(Gadt { module, span, decl, data: Arc::new(data.map_err(|error| refusal(error, vec![name]))?) })
+        });
+        let excluded = excluded.into_iter().map(|(name, _, decl)| (name, module.source.place(decl.head.name.span)));
+        Ok((gather(gadts)?, excluded.collect()))
+    }
+
+    /// A synonym that provides equations holds witnesses, unless it gets them from a GADT that stays.
+    fn add_synonyms(&mut self, module: &'p ProjectModule) {
+        let may_have_some =
+            module.source.extensions.has(Extension::PatternSynonyms) && module.outline.words.contains(&ustr("pattern"));
+        if !may_have_some || self.exclusions.has_module(module) {
+            return;
+        }
+        for decl in self.project.resolved(module).unwrap_or_default() {
+            let DeclKind::PatternSynonym(synonym) = &decl.kind else { continue };
+            let name = module.name_of(synonym.name.base);
+            let Ok(ValueDefinition::PatternSynonym(Some(ty))) = self.project.value(name) else { continue };
+            let constructor = synonym_type(self.project, name, &ty).constructor;
+            if constructor.refines() && !self.exclusions.gadts.contains_key(&name) {
+                self.witnessed.insert(name);
+                self.constructors.insert(name, Arc::new(constructor));
+            }
+        }
+    }
+
+    fn choose_witness_labels(&self) -> FxHashMap<Name, Vec<Ustr>> {
+        let (mut labels, mut chosen) = (FxHashMap::default(), FxHashSet::default());
+        for gadt in &self.gadts {
+            let is_record =
+                |constructor: &&Arc<Constructor>| constructor.fields.iter().any(|field| field.label.is_some());
+            for constructor in
+                gadt.data.constructors.iter().filter(is_record).filter(|constructor| constructor.refines())
+            {
+                let mut letters = constructor.name.base.chars().filter(|c| c.is_alphanumeric());
+                let stem: String = letters.next().into_iter().flat_map(char::to_lowercase).chain(letters).collect();
+                let mark = if self.may_be_unused(gadt.module, constructor.name) { "_" } else { "" };
+                let stem = if stem.is_empty() { format!("{mark}proof") } else { format!("{mark}{stem}Proof") };
+                // The choice must not depend on importers when modules are translated one by one.
+                let rivals =
+                    if self.options.only.is_some() { std::slice::from_ref(gadt.module) } else { &self.project.modules };
+                let label = |_| {
+                    let is_word = |name: Ustr| rivals.iter().any(|module| module.outline.words.contains(&name));
+                    let label = unused_name(&stem, |name| is_word(name) || chosen.contains(&(gadt.module.index, name)));
+                    chosen.insert((gadt.module.index, label));
+                    label
+                };
+                labels.insert(constructor.name, constructor.equations.iter().map(label).collect());
+            }
+        }
+        labels
+    }
+
+    /// Whether the compiler could find a witness field of this record neither used nor exported.
+    fn may_be_unused(&self, module: &ProjectModule, constructor: Name) -> bool {
+        let nodes =
+            self.project.resolved(module).unwrap_or_default().iter().flat_map(|decl| Node::Decl(decl).descendants());
+        let builds_it = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Record(head, _), .. }) if head.as_name().and_then(Ident::global) == Some(constructor));
+        !self.project.is_exported(module, Namespace::Value, constructor) && !nodes.into_iter().any(builds_it)
+    }
+
+    /// The modules that may have to change.
+    pub fn affected_modules(&self) -> Vec<&'p ProjectModule> {
+        let is_affected = |module: &&ProjectModule| {
+            let extensions = &module.source.extensions;
+            let mentions = |constructor: &Arc<Constructor>| {
+                let has = |base| module.outline.words.contains(&base);
+                has(constructor.name.base)
+                    || has(constructor.data_type.base)
+                        && (has(ustr("deriving"))
+                            || has(ustr("case")) && has(ustr("of")) && extensions.has(Extension::EmptyCase)
+                            || extensions.has(Extension::TemplateHaskell))
+            };
+            let may_mention = module.outline.words.iter().any(|word| self.words.contains(word));
+            extensions.has(Extension::GadtSyntax) && !extensions.has(Extension::Ghc2021)
+                || extensions.has(Extension::Gadts)
+                || module.outline.may_declare_gadt
+                || may_mention && {
+                    let reachable: FxHashSet<Ustr> =
+                        self.project.reachable_from(module).iter().map(|home| home.key).collect();
+                    self.constructors
+                        .values()
+                        .any(|constructor| reachable.contains(&constructor.name.module) && mentions(constructor))
+                }
+        };
+        let candidates =
+            self.project.modules.par_iter().filter(|module| self.options.only.is_none_or(|only| only == module.index));
+        candidates.filter(|module| !self.exclusions.has_module(module)).filter(is_affected).collect()
+    }
+
+    pub fn witnessed_constructor(&self, ident: &Ident) -> Option<&Arc<Constructor>> {
+        self.constructors.get(&ident.global()?).filter(|constructor| constructor.refines())
+    }
+
+    /// The GADTs and synonyms with witnesses that the code builds or matches.
+    pub fn used_in(&self, node: Node) -> Vec<Name> {
+        let names = node.patterns().filter_map(Pat::constructor).chain(node.uses());
+        let mut used: Vec<Name> = names.filter_map(|name| Some(self.witnessed_constructor(name)?.data_type)).collect();
+        if let Node::Decl(Decl { kind: DeclKind::PatternSynonym(synonym), .. }) = node {
+            used.extend(self.witnessed_constructor(&synonym.name).map(|constructor| constructor.data_type));
+        }
+        used
+    }
+
+    /// Those that the code matches, or else those that it builds: what a failure inside it is blamed on.
+    pub(super) fn refusal(&self, module: &ProjectModule, decl: &Decl, error: Diagnostic) -> Vec<Refusal> {
+        let matched = Node::Decl(decl)
+            .patterns()
+            .filter_map(|pattern| Some(self.witnessed_constructor(pattern.constructor()?)?.data_type));
+        let mut gadts: Vec<Name> = matched.collect();
+        if gadts.is_empty() || matches!(decl.kind, DeclKind::PatternSynonym(_)) {
+            gadts = self.used_in(Node::Decl(decl));
+        }
+        vec![Refusal { diagnostic: error.or_at(decl.span).in_file(&module.source.file), gadts, module: module.index }]
+    }
+}

@@ -1,0 +1,111 @@
+//! Contexts that the target cannot have as they are.
+
+use ustr::Ustr;
+
+use super::Subject;
+use crate::diagnostic::Span;
+use crate::emit::{Edits, Text, text};
+use crate::rewrite::Target;
+use crate::source::Extension;
+use crate::syntax::visit::Node;
+use crate::syntax::*;
+use crate::types::unused_name;
+
+/// Hugs allows a constructor a context only if it has an existential. An equation `() ~ b` supplies one.
+pub(super) fn add_existentials_for_hugs(subject: &Subject, edits: &mut Edits) {
+    let own = subject.plan.gadts.iter().filter(|gadt| gadt.module.index == subject.module.index);
+    for gadt in own.filter(|_| subject.plan.options.target == Target::Hugs) {
+        for written in &gadt.decl.constructors {
+            let constructor =
+                gadt.data.constructors.iter().find(|constructor| constructor.name.base == written.names[0].base);
+            let (Some(constructor), Some(context)) = (constructor, &written.context) else { continue };
+            if constructor.context.is_empty() || !constructor.used_existentials().is_empty() {
+                continue;
+            }
+            let variable =
+                unused_name("unit", |name| subject.source.tokens(gadt.span).any(|token| token.text == name.as_str()));
+            let constraints = context.constraints().into_iter().map(|constraint| text![constraint.span]);
+            let extended = text!["(", Text::separated(constraints, ", "), format!(", () ~ {variable})")];
+            match written.forall.as_ref().and_then(|binders| binders.last()) {
+                Some(last) => edits.wrap("", last.span, format!(" {variable}")),
+                None if written.result.is_none() => edits.wrap(format!("forall {variable}. "), context.span, ""),
+                None => {}
+            }
+            edits.replace(context.span, extended);
+        }
+    }
+}
+
+/// Without `GADTs` or `TypeFamilies` a signature cannot have `a ~ t`, but it can have `t` for `a`.
+pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
+    let extensions = &subject.source.extensions;
+    if !extensions.has(Extension::Gadts)
+        || extensions.has(Extension::TypeFamilies)
+        || !subject.module.outline.words.contains(&ustr::ustr("~"))
+    {
+        return;
+    }
+    let mut blocks = vec![subject.decls];
+    for node in subject.decls.iter().flat_map(|decl| Node::Decl(decl).descendants()) {
+        blocks.extend(node.local_declarations());
+    }
+    for (block, decl) in blocks.into_iter().flat_map(|block| block.iter().map(move |decl| (block, decl))) {
+        let DeclKind::Signature(names, signature) = &decl.kind else { continue };
+        let is_top_level = std::ptr::eq(block, subject.decls);
+        let is_explicit = matches!(signature.kind, TypeKind::Forall(..));
+        // Under ScopedTypeVariables, a variable that an inner signature does not bind may be an outer one.
+        if is_top_level || is_explicit || !extensions.has(Extension::ScopedTypeVariables) {
+            let bodies = block
+                .iter()
+                .filter(|other| other.binders().iter().any(|bound| names.iter().any(|name| name.base == bound.base)));
+            let is_scoped = is_explicit && extensions.has(Extension::ScopedTypeVariables);
+            let inner =
+                bodies.filter(|_| is_scoped).flat_map(|body| Node::Decl(body).descendants()).flat_map(Node::types);
+            substitute_in(signature, inner.collect(), edits);
+        }
+    }
+}
+
+fn substitute_in(signature: &TypeExpr, inner: Vec<&TypeExpr>, edits: &mut Edits) {
+    let (binders, qualified) = match &signature.kind {
+        TypeKind::Forall(binders, body) => (&binders[..], &**body),
+        _ => (&[][..], signature),
+    };
+    let TypeKind::Qualified(context, body) = &qualified.kind else { return };
+    let is_own = |name: Ustr| binders.is_empty() || binders.iter().any(|binder| binder.name == name);
+    let (mut solved, mut kept): (Vec<(Ustr, Span, bool)>, Vec<Text>) = Default::default();
+    for constraint in context.constraints() {
+        let variables = constraint.free_variables();
+        let solution =
+            constraint.as_equality().into_iter().flat_map(|(left, right)| [(left, right), (right, left)]).find_map(
+                |(this, other)| {
+                    let (name, _) = variables.iter().find(|(_, span)| *span == this)?;
+                    // The replacement must not lead back to the variable, directly or through an earlier one.
+                    let leads_back = variables.iter().any(|(v, span)| {
+                        other.contains(*span) && (v == name || solved.iter().any(|(earlier, ..)| earlier == v))
+                    });
+                    let is_atomic = constraint.descendants().any(|part| part.span == other && part.is_atomic());
+                    (is_own(*name) && !leads_back && solved.iter().all(|(earlier, ..)| earlier != name))
+                        .then_some((*name, other, is_atomic))
+                },
+            );
+        match solution {
+            Some(solution) => solved.push(solution),
+            None => kept.push(constraint.span.into()),
+        }
+    }
+    if solved.is_empty() {
+        return;
+    }
+    let remaining: Vec<Text> =
+        binders.iter().filter(|b| solved.iter().all(|(name, ..)| *name != b.name)).map(|b| b.span.into()).collect();
+    let quantifier =
+        if remaining.is_empty() { Text::default() } else { text!["forall ", Text::separated(remaining, " "), ". "] };
+    let context = if kept.is_empty() { Text::default() } else { text!["(", Text::separated(kept, ", "), ") => "] };
+    edits.replace(Span::new(signature.span.start, body.span.start), text![quantifier, context]);
+    for (variable, span) in inner.into_iter().chain([qualified]).flat_map(TypeExpr::free_variables) {
+        if let Some((_, replacement, is_atomic)) = solved.iter().find(|(name, ..)| *name == variable) {
+            edits.replace(span, text![*replacement].parenthesised_if(!is_atomic));
+        }
+    }
+}

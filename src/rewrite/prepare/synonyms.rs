@@ -1,0 +1,37 @@
+//! `pattern P x = C x` both matches and builds. With witnesses the two differ, so they are written apart.
+
+use super::Subject;
+use crate::emit::{Edits, Text, text};
+use crate::syntax::visit::Node;
+use crate::syntax::{DeclKind, PatKind};
+
+pub(super) fn write_out_builders(subject: &Subject, edits: &mut Edits) {
+    for decl in subject.decls {
+        let DeclKind::PatternSynonym(synonym) = &decl.kind else { continue };
+        if !synonym.is_implicitly_bidirectional || subject.plan.used_in(Node::Decl(decl)).is_empty() {
+            continue;
+        }
+        let (head, pattern) = (synonym.head, synonym.pattern.span);
+        let Some(equals) = subject.source.tokens(head.gap_to(pattern)).next() else { continue };
+        // As an expression, a pattern has no bangs.
+        let bangs: Vec<usize> = synonym
+            .pattern
+            .descendants()
+            .iter()
+            .filter(|part| matches!(part.kind, PatKind::Bang(_)))
+            .map(|part| part.span.start)
+            .collect();
+        let (mut built, mut end) = (String::new(), pattern.start);
+        for token in subject.source.tokens(pattern).filter(|token| !bangs.contains(&token.span.start)) {
+            built.push_str(if token.span.start > end { " " } else { "" });
+            built.push_str(token.text);
+            end = token.span.end;
+        }
+        let names: Vec<String> =
+            synonym.parameters.iter().map(|parameter| format!(" {}", parameter.prefix_form())).collect();
+        let builder = format!("{}{} = {built}", synonym.name.prefix_form(), names.concat());
+        let builder = if subject.syntax.in_braces { format!("{{ {builder} }}") } else { builder };
+        edits.wrap("", decl.span, text![Text::line(2), "where ", builder]);
+        edits.replace(equals.span, "<-");
+    }
+}

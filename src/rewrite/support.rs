@@ -1,0 +1,116 @@
+//! The Haskell modules that rewritten code imports.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use strum::{Display, EnumIter, IntoEnumIterator};
+use ustr::Ustr;
+
+use super::Target;
+use crate::emit::{Edits, Text, edit_extensions, text};
+use crate::source::{Outline, Source};
+use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter)]
+pub enum SupportModule {
+    Equality,
+    Match,
+    Naming,
+    HigherKinded,
+    Bridge,
+    Injectivity,
+}
+
+/// Which form the support modules take.
+#[derive(Clone, Copy)]
+pub struct Dialect {
+    pub target: Target,
+    /// Whether proofs can be about types of any kind. That takes `PolyKinds`, so it is avoided where it can be.
+    pub poly_kinded: bool,
+}
+
+const OPERATOR: &str = ":=:";
+const PREFIX_NAME: &str = "Equal";
+
+impl Dialect {
+    /// The name of the type of Leibniz proofs.
+    pub fn equality(self) -> &'static str {
+        if self.target == Target::Hugs { PREFIX_NAME } else { OPERATOR }
+    }
+}
+
+impl SupportModule {
+    pub fn name(self) -> String {
+        format!("Gadtless.{self}")
+    }
+
+    pub fn named(name: Ustr) -> Option<Self> {
+        Self::iter().find(|module| module.name() == name.as_str())
+    }
+
+    fn source(self, dialect: Dialect) -> Source {
+        let text = match self {
+            Self::Equality => include_str!("../../haskell/Gadtless/Equality.hs"),
+            Self::Match => include_str!("../../haskell/Gadtless/Match.hs"),
+            Self::Naming => include_str!("../../haskell/Gadtless/Naming.hs"),
+            Self::HigherKinded => include_str!("../../haskell/Gadtless/HigherKinded.hs"),
+            Self::Bridge => include_str!("../../haskell/Gadtless/Bridge.hs"),
+            Self::Injectivity if dialect.target == Target::Hugs => include_str!("../../haskell/hugs/Injectivity.hs"),
+            Self::Injectivity => include_str!("../../haskell/Gadtless/Injectivity.hs"),
+        };
+        let path = format!("Gadtless/{self}.hs");
+        let source = Source::generated(&path, text.to_owned());
+        let mut edits = Edits::default();
+        if dialect.target == Target::Hugs {
+            without_type_operators(&source, &mut edits);
+        } else if dialect.poly_kinded && self != Self::Match {
+            edit_extensions(&mut edits, &source, &[], &["PolyKinds".to_owned()]);
+        }
+        Source::generated(path, edits.apply(&source).text().to_owned())
+    }
+}
+
+/// The given modules and those that they import.
+pub fn sources(mut modules: BTreeSet<SupportModule>, dialect: Dialect) -> Vec<Arc<Source>> {
+    let imported = |module: &SupportModule| Outline::of(&module.source(dialect)).imports;
+    modules.extend(
+        modules.iter().flat_map(imported).filter_map(|import| SupportModule::named(import.name)).collect::<Vec<_>>(),
+    );
+    modules.into_iter().map(|module| Arc::new(module.source(dialect))).collect()
+}
+
+/// Writes `a :=: b` as `Equal a b`, for Hugs.
+fn without_type_operators(source: &Source, edits: &mut Edits) {
+    edit_extensions(edits, source, &["TypeOperators"], &[]);
+    let tokens: Vec<_> = source.tokens(source.span()).collect();
+    for listed in
+        tokens.windows(3).filter(|three| [three[0].text, three[1].text, three[2].text] == ["(", OPERATOR, ")"])
+    {
+        edits.replace(listed[0].span.to(listed[2].span), PREFIX_NAME);
+    }
+    for Decl { kind, .. } in parse_declarations(source) {
+        match kind {
+            DeclKind::Signature(_, ty) => to_prefix(&ty, edits),
+            DeclKind::Data(data) => {
+                if let ([left, right], true) = (&data.head.parameters[..], data.head.name.base == OPERATOR) {
+                    edits.replace(data.head.span, text![PREFIX_NAME, " ", left.span, " ", right.span]);
+                }
+                data.constructors
+                    .iter()
+                    .flat_map(|constructor| &constructor.fields)
+                    .for_each(|field| to_prefix(&field.ty, edits));
+            }
+            _ => {}
+        }
+    }
+}
+
+fn to_prefix(ty: &TypeExpr, edits: &mut Edits) {
+    if let TypeKind::Chain(items) = &ty.kind
+        && let [ChainItem::Operand(left), _, ChainItem::Operand(right)] = &items[..]
+    {
+        let argument = |side: &TypeExpr| Text::from(side.span).parenthesised_if(!side.is_atomic());
+        edits.replace(ty.span, text![PREFIX_NAME, " ", argument(left), " ", argument(right)]);
+    }
+    ty.children().into_iter().for_each(|child| to_prefix(child, edits));
+}

@@ -1,0 +1,121 @@
+//! Writes proofs, casts and witness types for one module, and collects what they need there.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+use super::Target;
+use super::encoding::Choice;
+use super::plan::Plan;
+use super::shapes::Helper;
+use super::support::SupportModule;
+use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::emit::{Code, Imports, Text, text};
+use crate::infer::{Cast, Facts};
+use crate::proof::{Rule, Witness};
+use crate::source::Extension;
+use crate::syntax::{Name, Namespace, NodeId};
+
+pub struct ProofWriter<'a> {
+    pub plan: &'a Plan<'a>,
+    pub choice: &'a Choice,
+    pub facts: &'a Facts,
+    pub imports: Imports<'a>,
+    /// The variable that each witness in use is bound to, by its pattern and position.
+    pub witness_names: FxHashMap<(NodeId, usize), Ustr>,
+    /// Declarations to add to the module, and the name by which each is used.
+    pub helpers: IndexMap<Helper, (Ustr, String)>,
+    pub extensions: BTreeSet<Extension>,
+}
+
+/// One side of a witness's type.
+pub struct Side {
+    pub text: Text,
+    pub tightness: crate::types::Precedence,
+}
+
+impl<'a> ProofWriter<'a> {
+    pub fn new(plan: &'a Plan<'a>, choice: &'a Choice, facts: &'a Facts, imports: Imports<'a>) -> Self {
+        Self {
+            plan,
+            choice,
+            facts,
+            imports,
+            witness_names: FxHashMap::default(),
+            helpers: IndexMap::new(),
+            extensions: BTreeSet::new(),
+        }
+    }
+
+    pub fn target(&self) -> Target {
+        self.plan.options.target
+    }
+
+    pub fn support(&mut self, module: SupportModule, function: &str) -> Code {
+        let module = module.name();
+        Code::atom(self.imports.name(Namespace::Value, Name::new(&module, function), &module, None))
+    }
+
+    /// A constructor of the type that says whether a moved pattern has matched.
+    pub fn outcome(&mut self, constructor: &str) -> String {
+        let module = SupportModule::Match.name();
+        self.imports.name(Namespace::Value, Name::new(&module, constructor), &module, Some("Outcome"))
+    }
+
+    /// A function that `GHC.Base` defines and `exporter` exports, on Hugs too.
+    pub fn standard(&mut self, function: &str, exporter: &str) -> Code {
+        Code::atom(self.imports.name(Namespace::Value, Name::new("GHC.Base", function), exporter, None))
+    }
+
+    /// The function that performs a cast.
+    pub fn cast(&mut self, cast: &Cast) -> Result<Code> {
+        let (function, proof) = match &*cast.proof.rule {
+            Rule::Symm(reversed) => ("from", reversed),
+            _ => ("to", &cast.proof),
+        };
+        let proof = self.leibniz(proof).map_err(|error| placed(error, cast.span))?;
+        Ok(self.support(SupportModule::Equality, function).applied_to([proof]))
+    }
+
+    /// The witness for an equation of `holder`, a constructor or synonym: the given proof, or else reflexivity.
+    pub fn witness(&mut self, _holder: Name, proof: Option<&Cast>) -> Result<Code> {
+        match proof {
+            Some(cast) => self.leibniz(&cast.proof).map_err(|error| placed(error, cast.span)),
+            None => Ok(self.support(SupportModule::Equality, "refl")),
+        }
+    }
+
+    /// The type of a witness that `holder` holds, without parentheses.
+    pub fn witness_type(&mut self, _holder: Name, left: Side, right: Side) -> Text {
+        use crate::types::Precedence;
+        let equality = self.equality_name();
+        let at = |side: Side, needed| side.text.parenthesised_if(side.tightness < needed);
+        match self.target() {
+            Target::Ghc => {
+                text![at(left, Precedence::Operand), format!(" {equality} "), at(right, Precedence::Operand)]
+            }
+            Target::Hugs => text![equality, " ", at(left, Precedence::Argument), " ", at(right, Precedence::Argument)],
+        }
+    }
+
+    pub fn equality_name(&mut self) -> String {
+        self.extensions.extend((self.target() == Target::Ghc).then_some(Extension::TypeOperators));
+        let module = SupportModule::Equality.name();
+        self.imports.name(Namespace::Type, Name::new(&module, self.choice.dialect.equality()), &module, None)
+    }
+
+    /// The variable that a match has bound the witness to.
+    pub fn witness_variable(&self, witness: &Witness) -> Result<Code> {
+        let unbound = || crate::diagnostic::unsupported("using an equation from this pattern", witness.span);
+        self.witness_names
+            .get(&(witness.pattern, witness.index))
+            .map(|name| Code::atom(name.as_str()))
+            .ok_or_else(unbound)
+    }
+}
+
+fn placed(error: Diagnostic, span: Span) -> Diagnostic {
+    error.at(span, "the cast is needed here")
+}
