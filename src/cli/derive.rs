@@ -1,17 +1,16 @@
 //! `gadtless derive`.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 
 use super::console::Console;
-use super::failure::{Result, cannot};
-use super::input::{Input, InputArgs};
+use super::failure::Result;
+use super::input::{Input, InputArgs, source_root};
 use super::output::OutputArgs;
 use crate::derive::poly::Operation;
 use crate::derive::{Package, Request, derive};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::source::Outline;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -87,18 +86,25 @@ impl From<PackageArg> for Package {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let input = args.output.read(&[&args.paths[..], &args.generic].concat(), &args.input, console)?;
+    let read = |more: &[PathBuf]| args.output.read(&[&args.paths, &args.generic, more].concat(), &args.input, console);
+    let mut input = read(&[])?;
+    let neighbours = unread_derived_modules(&input);
+    if !neighbours.is_empty() {
+        input = read(&neighbours)?;
+    }
     let request = Request {
         types: &args.types,
         packages: args.with.iter().map(|&package| package.into()).collect(),
-        generic_modules: args.generic.iter().map(|file| index_of(&input, file)).collect::<Result<_>>()?,
+        generic_modules: args.generic.iter().map(|file| input.index_of(file)).collect::<Result<_>>()?,
     };
     args.output.deliver(&input, &derive(&input.project()?, &request)?, console)
 }
 
-/// Which of the sources was read from `file`, under whatever name.
-pub(super) fn index_of(input: &Input, file: &Path) -> Result<usize> {
-    let real = fs::canonicalize(file).map_err(cannot("read", file))?;
-    let found = input.entries.iter().position(|entry| fs::canonicalize(entry.path()).is_ok_and(|path| path == real));
-    Ok(found.ok_or_else(|| Diagnostic::new(Code::Usage, format!("{} is not a Haskell file", file.display())))?)
+/// A named file brings only its imports with it. A module `M.Derived` must be read too, or one that the
+/// user wrote would be replaced unseen.
+fn unread_derived_modules(input: &Input) -> Vec<PathBuf> {
+    let beside = input.entries.iter().zip(&input.sources).map(|(entry, source)| {
+        source_root(&entry.path(), source).join(Outline::name_of(source).replace('.', "/")).join("Derived.hs")
+    });
+    beside.filter(|path| path.is_file() && input.index_of(path).is_err()).collect()
 }

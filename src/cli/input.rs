@@ -122,6 +122,13 @@ impl InputArgs {
 }
 
 impl Input {
+    /// Which of the sources was read from `file`, under whatever name.
+    pub fn index_of(&self, file: &Path) -> Result<usize> {
+        let real = fs::canonicalize(file).map_err(cannot("read", file))?;
+        let found = self.entries.iter().position(|entry| fs::canonicalize(entry.path()).is_ok_and(|path| path == real));
+        Ok(found.ok_or_else(|| Diagnostic::new(Code::Usage, format!("{} is not a Haskell file", file.display())))?)
+    }
+
     pub fn project(&self) -> Result<Project> {
         let components = self.entries.iter().filter_map(|entry| entry.membership.as_ref()?.component());
         let dependencies: FxHashSet<&String> = components.flat_map(|component| &component.dependencies).collect();
