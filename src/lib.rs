@@ -11,6 +11,8 @@ pub mod diagnostic;
 pub mod emit;
 mod infer;
 #[doc(hidden)]
+pub mod mappable;
+#[doc(hidden)]
 pub mod project;
 mod proof;
 #[doc(hidden)]

@@ -8,6 +8,7 @@ mod explain;
 mod failure;
 mod input;
 mod man;
+mod mappable;
 mod output;
 mod preprocess;
 mod rewrite;
@@ -51,6 +52,7 @@ enum Command {
     Rewrite(rewrite::Args),
     Check(check::Args),
     Derive(derive::Args),
+    Mappable(mappable::Args),
     Support(support::Args),
     Explain(explain::Args),
     Completions(completions::Args),
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Rewrite(args) => rewrite::run(args, console),
         Command::Check(args) => check::run(args, console),
         Command::Derive(args) => derive::run(args, console),
+        Command::Mappable(args) => mappable::run(args, console),
         Command::Support(args) => support::run(args, console),
         Command::Explain(args) => explain::run(args, console),
         Command::Completions(args) => completions::run(args, console),

@@ -83,6 +83,11 @@ impl Project {
         self.by_key.get(&name.module).map(|&index| &self.modules[index])
     }
 
+    /// Declarations from elsewhere, resolved as if they stood in `module`.
+    pub fn resolve_in(&self, module: &ProjectModule, decls: Vec<Decl>) -> Result<Vec<Decl>> {
+        Ok(resolve::resolve(self, self.scope(module)?, decls))
+    }
+
     /// The module's declarations, with names resolved, operators grouped and nodes numbered.
     pub fn resolved<'p>(&'p self, module: &'p ProjectModule) -> Result<&'p [Decl]> {
         let resolve = || Ok(resolve::resolve(self, self.scope(module)?, module.syntax()?.decls.clone()));

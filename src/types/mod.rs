@@ -2,6 +2,7 @@
 
 mod definition;
 mod display;
+mod equations;
 mod family;
 mod kind;
 mod substitute;

@@ -127,15 +127,7 @@ impl Algebra<'_> {
             let ty = Type::forall(constructor.existentials.clone(), constructor.context.clone(), ty);
             return Substitution::of(&constructor.universals, shared).apply(&ty);
         }
-        let equalities = constructor.equations.iter().map(|each| Type::equality(each.right.clone(), each.left.clone()));
-        let mut ty = Type::forall(Vec::new(), equalities.chain(constructor.context.iter().cloned()).collect(), ty);
-        while let Some(solved) = without_one_equation(&ty) {
-            ty = solved;
-        }
-        let (_, context, body) = ty.split_forall();
-        let is_own = |name: &ustr::Ustr| constructor.variables().any(|binder| binder.name == *name);
-        let binders = ty.free_variables().into_iter().filter(is_own).map(Binder::named).collect();
-        Type::forall(binders, context.to_vec(), body.clone())
+        constructor.close(ty)
     }
 
     fn declarations(&self, member: usize, clauses: Vec<Clause>) -> Vec<Declaration> {
@@ -244,19 +236,4 @@ impl Algebra<'_> {
             )),
         ]
     }
-}
-
-/// Substitutes away an equality of the context that has a variable on one side. One with a family
-/// stays, since it could leave a variable that nothing determines.
-fn without_one_equation(ty: &Type) -> Option<Type> {
-    let (_, context, body) = ty.split_forall();
-    context.iter().enumerate().find_map(|(position, constraint)| {
-        let (left, right) = constraint.as_equality().filter(|_| !constraint.has_families())?;
-        let solution = [(left, right), (right, left)].into_iter().find_map(|(variable, value)| match variable {
-            Type::Var(name) if variable == value || !value.contains(variable) => Some((*name, value.clone())),
-            _ => None,
-        })?;
-        let rest = [&context[..position], &context[position + 1..]].concat();
-        Some(Substitution::from_iter([solution]).apply(&Type::forall(Vec::new(), rest, body.clone())))
-    })
 }
