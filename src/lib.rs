@@ -2,7 +2,7 @@
 //!
 //! The command line is the interface. The other modules are internal, and not stable.
 
-pub mod cli;
+mod cli;
 #[doc(hidden)]
 pub mod derive;
 #[doc(hidden)]
@@ -26,3 +26,12 @@ pub mod types;
 
 #[cfg(test)]
 mod mutate;
+
+pub use cli::{main, preprocessor_main};
+
+/// What `cargo xtask` needs. It is not stable.
+#[doc(hidden)]
+pub mod development {
+    pub use crate::cli::survey;
+    pub use crate::project::library::{Ghc, generate};
+}

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    gadtless::cli::main()
+    gadtless::main()
 }

@@ -100,7 +100,8 @@ fn cpp_directives_are_kept_and_the_other_branch_is_named() {
 #[test]
 fn a_package_gives_its_settings_and_is_told_what_to_change() {
     let scratch = with_two_branches();
-    scratch.write("src/Main.hs", scratch.read("src/Main.hs").replace("{-# LANGUAGE CPP, GADTs #-}", "module Main where"));
+    scratch
+        .write("src/Main.hs", scratch.read("src/Main.hs").replace("{-# LANGUAGE CPP, GADTs #-}", "module Main where"));
     scratch.write("notes/Draft.hs", "import Draft.Too\n#if\n");
     let settings = "  default-extensions: CPP, GADTs\n  cpp-options: -DFORCE\n  include-dirs: headers\n";
     scratch.write(

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    gadtless::cli::preprocessor_main()
+    gadtless::preprocessor_main()
 }

@@ -13,7 +13,6 @@ mod output;
 mod preprocess;
 mod rewrite;
 mod support;
-#[doc(hidden)]
 pub mod survey;
 mod walk;
 

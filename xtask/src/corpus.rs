@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
 use anyhow::{Context, Error, Result, ensure};
-use gadtless::cli::survey::{self, Module};
+use gadtless::development::survey::{self, Module};
 use rayon::prelude::*;
 use serde_json::Value;
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Error, Result};
-use gadtless::project::library::{Ghc, generate};
+use gadtless::development::{Ghc, generate};
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use gadtless::cli::survey::Module;
+use gadtless::development::survey::Module;
 use wait4::Wait4;
 
 #[derive(Clone, Copy)]

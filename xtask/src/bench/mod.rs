@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Error, Result, ensure};
-use gadtless::cli::survey::{self, Module};
+use gadtless::development::survey::{self, Module};
 use measure::Cost;
 
 #[derive(clap::Args)]
