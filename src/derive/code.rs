@@ -240,4 +240,6 @@ pub struct Fusion {
     pub variables: Vec<(Expr, Option<Type>)>,
     pub left: Expr,
     pub right: Expr,
+    /// The type of both sides, if GHC would not infer it.
+    pub ty: Option<Type>,
 }

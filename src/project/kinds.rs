@@ -214,7 +214,7 @@ impl<'p> KindInference<'p> {
                 for constructor in &data.constructors {
                     self.binding(&constructor.existentials, |this, _| {
                         constructor.fields.iter().for_each(|field| this.observe(&field.ty, Some(&Kind::Star)));
-                        constructor.context.iter().for_each(|constraint| this.observe(constraint, None));
+                        constructor.context.iter().for_each(|constraint| this.observe(constraint, Some(&Kind::Named)));
                         constructor
                             .equations
                             .iter()

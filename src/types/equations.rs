@@ -1,13 +1,18 @@
 //! From a constructor's equations back to the form in which its signature is written.
 
-use super::{Binder, Constructor, Substitution, Type};
+use super::{Binder, Constructor, EquationOrigin, Substitution, Type};
 
 impl Constructor {
     /// Closes `ty`, which is over the constructor's variables, under its context. Each equation is
     /// substituted away if it can be, and stays in the context if not.
     pub fn close(&self, ty: Type) -> Type {
-        let equalities = self.equations.iter().map(|each| Type::equality(each.right.clone(), each.left.clone()));
+        let (indices, written): (Vec<_>, Vec<_>) =
+            self.equations.iter().partition(|each| matches!(each.origin, EquationOrigin::Index(_)));
+        let equalities = written.iter().map(|each| Type::equality(each.right.clone(), each.left.clone()));
         let mut ty = Type::forall(Vec::new(), equalities.chain(self.context.iter().cloned()).collect(), ty);
+        for index in indices {
+            ty = Substitution::from_iter(index.right.free_variables().pop().zip(Some(index.left.clone()))).apply(&ty);
+        }
         while let Some(solved) = without_one_equation(&ty) {
             ty = solved;
         }

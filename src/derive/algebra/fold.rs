@@ -169,7 +169,7 @@ impl Algebra<'_> {
         declarations.push(Declaration::Function(Function::simple(
             build,
             format!("Runs a producer with the constructors of @{subject}@. Under @-O@ it fuses with '{fold}'."),
-            Type::function(producer_type.clone(), built),
+            Type::function(producer_type.clone(), built.clone()),
             build_arguments.clone(),
             producer.clone().applied(self.constructors()).applied(seeds.clone()),
         )));
@@ -178,13 +178,19 @@ impl Algebra<'_> {
         let others = Substitution::of(&self.carriers, types_of(&group.carriers(&mut variables, "s")));
         let annotation = |ty: &Type| ty.any(&mut |part| matches!(part, Type::Forall(_))).then(|| others.apply(ty));
         let handlers = self.handlers.iter().cloned().zip(self.handler_types.iter().map(annotation));
-        let rest = [(producer.clone(), Some(producer_type))].into_iter().chain(seeds.iter().map(|s| (s.clone(), None)));
+        // Under a constraint that is a variable, GHC will not unify a carrier from outside.
+        let is_open = |constraint: &Type| matches!(constraint.spine().0, Type::Var(_));
+        let is_pinned = group.constructors().any(|constructor| constructor.context.iter().any(is_open));
+        let seed_type = built.as_function().map(|(seed, _)| seed.clone()).filter(|_| is_pinned);
+        let typed_seeds = seeds.iter().map(|seed| (seed.clone(), seed_type.clone()));
+        let rest = [(producer.clone(), Some(producer_type))].into_iter().chain(typed_seeds);
         declarations.push(Declaration::Fusion(Box::new(Fusion {
             fold,
             build,
             variables: handlers.chain(rest).collect(),
             left: self.fold_of(member).apply(Expr::call(build, build_arguments)),
             right: producer.applied(self.handlers.clone()).applied(seeds),
+            ty: is_pinned.then(|| others.apply(&result)),
         })));
         let encoded = Type::forall(self.carriers.clone(), Vec::new(), with_handlers(result));
         declarations.extend(self.church_encoding(member, data, &parameters, encoded));

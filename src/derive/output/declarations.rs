@@ -54,7 +54,7 @@ impl Printer<'_> {
     }
 
     /// Neither function may be inlined before the rule has had the early phases to itself.
-    fn fusion(&mut self, Fusion { fold, build, variables, left, right }: &Fusion) -> String {
+    fn fusion(&mut self, Fusion { fold, build, variables, left, right, ty }: &Fusion) -> String {
         let mut binders = Doc::text("forall");
         for (variable, ty) in variables {
             let name = self.expression(variable, Precedence::Argument);
@@ -65,6 +65,7 @@ impl Printer<'_> {
             binders = binders.append(Doc::line().append(binder).nest(2));
         }
         let [left, right] = [left, right].map(|side| Doc::text(self.expression(side, Precedence::Top)));
+        let right = right.append(ty.as_ref().map(|ty| format!(" :: {}", self.ty(ty, Precedence::Top))));
         let rule = Doc::text(format!("{{-# RULES \"{fold}/{build}\""))
             .append(Doc::hardline().append(binders.append(".").group()).nest(2))
             .append(Doc::hardline().append(hanging(left.append(" ="), right)).nest(2));

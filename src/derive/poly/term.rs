@@ -189,12 +189,13 @@ impl Specialiser<'_> {
     fn map_function(&mut self, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
         match arguments {
             [parameter, result] => {
-                let before = self.map_backwards(parameter, env)?;
-                Ok(around(before, self.term_at(Operation::Map, result, &Kind::Star, env)?, env))
+                let (number, before) = (env.lambda_number(), self.map_backwards(parameter, env)?);
+                Ok(around(before, self.term_at(Operation::Map, result, &Kind::Star, env)?, number))
             }
             [parameter] => {
-                let after = Expr::local(&format!("k{}", env.lambda_number()));
-                Ok(Expr::lambda(after.clone(), around(self.map_backwards(parameter, env)?, after, env)))
+                let number = env.lambda_number();
+                let after = Expr::local(&format!("k{number}"));
+                Ok(Expr::lambda(after.clone(), around(self.map_backwards(parameter, env)?, after, number)))
             }
             _ => Err(Cause::Negative(Type::Con(builtin::arrow())).into()),
         }
@@ -205,7 +206,7 @@ impl Specialiser<'_> {
         let Some(variable) = env.varying_in(ty) else { return Ok(Expr::Global(known::id())) };
         if let Some((parameter, result)) = ty.as_function() {
             let before = self.term_at(Operation::Map, parameter, &Kind::Star, env)?;
-            return Ok(around(before, self.map_backwards(result, env)?, env));
+            return Ok(around(before, self.map_backwards(result, env)?, env.lambda_number()));
         }
         let mut reversed = env.clone();
         for binding in reversed.bindings.iter_mut().filter(|binding| ty.contains(&binding.variable)) {
@@ -217,8 +218,7 @@ impl Specialiser<'_> {
 }
 
 /// `\g v -> after (g (before v))`
-fn around(before: Expr, after: Expr, env: &Environment) -> Expr {
-    let number = env.lambda_number();
+fn around(before: Expr, after: Expr, number: usize) -> Expr {
     let [function, value] = ["g", "v"].map(|stem| Expr::local(&format!("{stem}{number}")));
     let body = after.apply(function.clone().apply(before.apply(value.clone())));
     Expr::lambda(function, Expr::lambda(value, body))
