@@ -7,7 +7,7 @@ mod common;
 use std::fs;
 use std::process::Command;
 
-use common::{Run, Scratch, files_in, gadtless, repository, run_ghc};
+use common::{Run, Scratch, files_in, gadtless, repository, run_ghc, run_hugs};
 
 /// Derives what the fixture's `args` ask for.
 fn derived(fixture: &str) -> Scratch {
@@ -37,11 +37,50 @@ fn check(fixture: &str) {
     assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"));
 
     if out.join("rule").exists() {
-        let fired = ghc(&out, &["-O", "-no-link", "-ddump-rule-firings", "Main.hs"]).succeeds().stdout;
-        for rule in out.read("rule").lines() {
-            assert!(fired.contains(&format!("Rule fired: {rule} ")), "{rule} did not fire");
-        }
+        assert_rules_fire(&out);
     }
+}
+
+/// Those that the file `rule` lists.
+fn assert_rules_fire(tree: &Scratch) {
+    let fired = ghc(tree, &["-O", "-no-link", "-ddump-rule-firings", "Main.hs"]).succeeds().stdout;
+    for rule in tree.read("rule").lines() {
+        assert!(fired.contains(&format!("Rule fired: {rule} ")), "{rule} did not fire");
+    }
+}
+
+/// The derived modules and the program that uses them, with their GADTs gone.
+fn rewritten(fixture: &str, target: &str) -> Scratch {
+    let (tree, out) = (derived(fixture), Scratch::new());
+    gadtless(tree.path(), ["rewrite", ".", "--target", target, "--out", out.path().to_str().unwrap()]).succeeds();
+    for (path, text) in files_in(out.path()) {
+        assert!(
+            !text.lines().any(|line| line.contains("LANGUAGE") && line.contains("GADTs")),
+            "{path} still has GADTs"
+        );
+    }
+    out
+}
+
+#[test]
+fn the_output_can_be_rewritten() {
+    for fixture in ["algebra-paper", "algebra-shapes", "fold-indexed", "poly-kinds", "polykinded-shapes"] {
+        let out = rewritten(fixture, "ghc");
+        assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
+    }
+}
+
+#[test]
+fn output_of_rank_2_runs_under_hugs_once_rewritten() {
+    for fixture in ["fold-fusion", "hmap"] {
+        let out = rewritten(fixture, "hugs");
+        assert_eq!(run_hugs(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
+    }
+}
+
+#[test]
+fn fusion_survives_the_rewriting() {
+    assert_rules_fire(&rewritten("algebra-paper", "ghc"));
 }
 
 macro_rules! fixtures {

@@ -67,12 +67,27 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
     {
         let inside = Span::new(rules.span.start + "{-#".len(), rules.span.end - "#-}".len());
         if let Some((token, gadt)) =
-            source.tokens(inside).find_map(|token| Some((token, mentions.constructor(&token)?)))
+            outside_annotations(source.tokens(inside)).find_map(|token| Some((token, mentions.constructor(&token)?)))
         {
             refuse(hidden_in("a RULES pragma", &token), Some(gadt))?;
         }
     }
     Ok(inactive_branches(plan, source))
+}
+
+/// Leaves out the type in each `(x :: type)`, where a name like `Int` is not the constructor.
+fn outside_annotations<'s>(tokens: impl Iterator<Item = Token<'s>>) -> impl Iterator<Item = Token<'s>> {
+    let (mut depth, mut annotation) = (0_isize, None);
+    tokens.filter(move |token| {
+        match token.text {
+            "(" => depth += 1,
+            ")" => depth -= 1,
+            "::" if depth > 0 => annotation = annotation.or(Some(depth)),
+            _ => {}
+        }
+        annotation = annotation.filter(|&start| depth >= start);
+        annotation.is_none()
+    })
 }
 
 /// An unreadable declaration is passed through if an extension could explain it: the grammar lags
