@@ -60,7 +60,7 @@ fn each_refusal_gives_its_place_and_cause_and_writes_nothing() {
         ),
         ("Hoas --with functor", "Types.hs:5:48", "the field `body` of `Lambda`"),
         ("Via --with fold", "Types.hs:8:20", "passes through field 1 of `Pred`"),
-        ("HFix --with fold", "Types.hs:12:24", "recurs without all its arguments"),
+        ("HFix --with fold", "Types.hs:12:24", "is under `h`, which has no known map"),
         ("Alias --with fold", "Types.hs:18:6", "a synonym has no constructors"),
         ("Term --with map", "Types.hs:6:21", "`gadtless mappable`"),
         ("Pred --with map", "Types.hs:9:23", "`a` is in a negative position"),

@@ -3,14 +3,19 @@
 
 use ustr::ustr;
 
-use super::code::{Clause, Expr, Function, capitalised, or_absurd, word_for};
-use super::holes::Holes;
+use super::code::{Expr, Function, capitalised, word_for};
 use super::known;
-use super::poly::{Environment, Operation, Specialiser, Variables, takes_argument};
+use super::poly::{Environment, Instance, Operation, Specialiser, Variables, takes_argument};
 use super::refusal::{Cause, Refusal};
 use crate::project::Project;
 use crate::syntax::Name;
-use crate::types::{Binder, DataType, Kind, Substitution, Type, TypeDefinition};
+use crate::types::{Binder, Kind, Substitution, Type, TypeDefinition};
+
+pub enum Hmap {
+    /// Nothing has to be mapped under a transformed parameter, so those need not be functors: they may be GADTs.
+    Direct(Instance),
+    ThroughMap(Function),
+}
 
 /// A parameter that is transformed.
 struct Transformed {
@@ -20,12 +25,7 @@ struct Transformed {
 }
 
 /// `module` is the one that the function goes into.
-pub fn hmap(
-    project: &Project,
-    specialiser: &mut Specialiser,
-    subject: Name,
-    module: &str,
-) -> Result<Function, Refusal> {
+pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, module: &str) -> Result<Hmap, Refusal> {
     let name = Name::new(module, &format!("hmap{}", word_for(subject)));
     let kind = project.kind_of(subject);
     let data = project.data_type(subject);
@@ -45,6 +45,11 @@ pub fn hmap(
     if transformed.is_empty() {
         return Err(Cause::Unsupported(format!("its kind, `{kind}`, has no parameter that is a functor")).into());
     }
+    let varying = transformed.iter().map(|each| each.position).collect();
+    let wanted = Instance { operation: Operation::Hmap, subject, varying };
+    if specialiser.instance(wanted.clone()).is_ok_and(|found| found == wanted) {
+        return Ok(Hmap::Direct(wanted));
+    }
 
     let mut from: Vec<Type> = stems.iter().map(|&stem| Type::Var(stem)).collect();
     let (mut to, mut parameters) = (from.clone(), Vec::new());
@@ -61,77 +66,13 @@ pub fn hmap(
     }
 
     let transformations: Vec<Expr> = transformed.iter().map(|each| each.transformation.clone()).collect();
-    let itself = Expr::call(name, transformations.clone());
-    let direct = data.and_then(|data| direct_clauses(specialiser, &data, &transformed, &itself));
-    let mut context = Vec::new();
-    let mut clauses = match direct {
-        Some(clauses) => clauses,
-        None => {
-            context.extend(
-                transformed.iter().map(|each| Type::app(Type::Con(known::functor()), from[each.position].clone())),
-            );
-            vec![Clause {
-                patterns: Vec::new(),
-                body: through_map(project, specialiser, subject, &from, &transformed)?,
-            }]
-        }
-    };
-    for clause in &mut clauses {
-        clause.patterns.splice(0..0, transformations.clone());
-    }
+    let body = through_map(project, specialiser, subject, &from, &transformed)?;
+    let functor = |each: &Transformed| Type::app(Type::Con(known::functor()), from[each.position].clone());
+    let context = transformed.iter().map(functor).collect();
     parameters.push(Type::Con(subject).applied(from));
-    Ok(Function {
-        name: Expr::Global(name),
-        summary: format!("Maps natural transformations over @{}@.", Type::Con(subject)),
-        ty: Type::forall(Vec::new(), context, Type::curried(parameters.into_iter(), Type::Con(subject).applied(to))),
-        clauses,
-    })
-}
-
-/// If no transformed parameter occurs inside another, nothing needs to be mapped under one, and they
-/// need not be functors: they may be GADTs.
-fn direct_clauses(
-    specialiser: &mut Specialiser,
-    data: &DataType,
-    transformed: &[Transformed],
-    itself: &Expr,
-) -> Option<Vec<Clause>> {
-    let variable = |each: &Transformed| data.parameters[each.position].to_type();
-    let mentions_any = |ty: &Type| transformed.iter().any(|each| ty.contains(&variable(each)));
-    let term_for = |ty: &Type| {
-        let (head, arguments) = ty.spine();
-        if let Some(each) = transformed.iter().find(|each| variable(each) == *head) {
-            let fits = arguments.len() == each.kind.parameters().len() && !arguments.into_iter().any(mentions_any);
-            return fits.then(|| each.transformation.clone());
-        }
-        let is_uniform = |(position, argument): (usize, &&Type)| {
-            let each = transformed.iter().find(|each| each.position == position);
-            each.map_or(!mentions_any(argument), |each| **argument == variable(each))
-        };
-        let is_recursive = *head == Type::Con(data.name) && arguments.len() == data.parameters.len();
-        (is_recursive && arguments.iter().enumerate().all(is_uniform)).then(|| itself.clone())
-    };
-    let mut clauses = Vec::new();
-    for constructor in &data.constructors {
-        let sides = constructor.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
-        if sides.chain(&constructor.context).any(mentions_any) {
-            return None;
-        }
-        let mut environment = Environment::default();
-        environment.givens.clone_from(&constructor.context);
-        let (values, mut results) = (Expr::numbered("x", constructor.fields.len()), Vec::new());
-        for (field, value) in constructor.fields.iter().zip(&values) {
-            let holes = Holes::in_type(&field.ty, |part| term_for(part).is_some());
-            if mentions_any(&holes.shape) {
-                return None;
-            }
-            let terms = holes.parts().filter_map(term_for).collect();
-            results.push(holes.map(specialiser, terms, &environment).ok()?.apply(value.clone()));
-        }
-        let pattern = Expr::call(constructor.name, values);
-        clauses.push(Clause { patterns: vec![pattern], body: Expr::call(constructor.name, results) });
-    }
-    Some(or_absurd(clauses, Vec::new()))
+    let summary = format!("Maps natural transformations over @{}@.", Type::Con(subject));
+    let ty = Type::forall(Vec::new(), context, Type::curried(parameters.into_iter(), Type::Con(subject).applied(to)));
+    Ok(Hmap::ThroughMap(Function::simple(name, summary, ty, transformations, body)))
 }
 
 /// The polykinded map, given `\k -> transformation . fmap k` for each transformed parameter.

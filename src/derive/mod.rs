@@ -3,7 +3,6 @@
 mod algebra;
 mod code;
 mod hmap;
-mod holes;
 mod known;
 mod output;
 mod plan;

@@ -8,10 +8,11 @@ use ustr::{Ustr, ustr};
 
 use super::algebra::Group;
 use super::code::Declaration;
+use super::hmap::{Hmap, hmap};
+use super::known;
 use super::output::{BANNER, DerivedModule, Exporters, header_of};
 use super::poly::{Generic, Host, Instance, Operation, Specialiser};
 use super::refusal::{Cause, Refusal, place_of_type};
-use super::{hmap, known};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::emit::Translation;
 use crate::project::{Project, ProjectModule};
@@ -164,8 +165,11 @@ impl<'p> Plan<'p> {
             Package::Fold => ("fold", self.algebra(package, subject, module)),
             Package::Functor => ("functor", self.algebra(package, subject, module)),
             Package::Hmap => {
-                let function = hmap::hmap(self.project, &mut self.specialiser, subject, &module);
-                ("hmap", function.map(|function| vec![Declaration::Function(function)]))
+                let declarations = hmap(self.project, &mut self.specialiser, subject, &module).map(|made| match made {
+                    Hmap::Direct(instance) => Vec::from_iter(self.export(instance, home)),
+                    Hmap::ThroughMap(function) => vec![Declaration::Function(function)],
+                });
+                ("hmap", declarations)
             }
             Package::Polykinded(operation) => (operation.prefix(), self.polykinded(operation, subject, home)),
         };

@@ -90,7 +90,7 @@ impl Algebra<'_> {
                 None => (occurrence.arguments, fold),
             };
             fillings.push(self.carrier(&self.carriers, member, &arguments));
-            terms.push(term);
+            terms.push((term, occurrence.missing));
         }
         Ok((holes.filled(&fillings), self.group.map_field(specialiser, site, (&holes, terms), environment)?))
     }
@@ -104,6 +104,9 @@ impl Algebra<'_> {
         occurrence: &Occurrence,
         environment: &Environment,
     ) -> Option<(Vec<Type>, Expr)> {
+        if occurrence.missing > 0 || !occurrence.arguments.iter().any(|argument| self.group.mentions_member(argument)) {
+            return None;
+        }
         let (mut arguments, mut inner) = (occurrence.arguments.clone(), environment.clone());
         let mut shape = Type::Con(self.group.members[occurrence.member].name);
         for (position, argument) in arguments.iter_mut().enumerate() {
@@ -117,7 +120,7 @@ impl Algebra<'_> {
             }
         }
         let map = specialiser.term(Operation::Map, &shape, &Kind::Star, &inner).ok()?;
-        (arguments != occurrence.arguments).then_some((arguments, map))
+        Some((arguments, map))
     }
 
     /// Closes the type of a handler over the variables that are not the fold's own.

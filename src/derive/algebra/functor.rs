@@ -80,7 +80,7 @@ impl Group<'_> {
         let mut mapped = Expr::call(name, proofs.clone());
         for (position, (field, value)) in original.fields.iter().zip(&values).enumerate() {
             let (holes, occurrences) = self.holes(&field.ty);
-            let terms = occurrences.iter().map(|each| transformations[each.member].clone()).collect();
+            let terms = occurrences.iter().map(|each| (transformations[each.member].clone(), each.missing)).collect();
             let site = Site { constructor: original.name, field: Some(position) };
             mapped =
                 mapped.apply(self.map_field(specialiser, site, (&holes, terms), &environment)?.apply(value.clone()));

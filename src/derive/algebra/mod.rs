@@ -3,6 +3,7 @@
 
 mod fold;
 mod functor;
+mod holes;
 mod kinds;
 
 use std::sync::Arc;
@@ -10,8 +11,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use ustr::Ustr;
 
+use self::holes::Holes;
 use super::code::{Expr, Kinds, word_for};
-use super::holes::Holes;
 use super::known;
 use super::poly::{Environment, Specialiser, Variables};
 use super::refusal::{Cause, Refusal, Site};
@@ -30,10 +31,11 @@ pub struct Group<'p> {
     functors: Vec<usize>,
 }
 
-/// A member applied to all its arguments.
+/// A member with its arguments. It may lack some, as in `Lan S Fin n`.
 struct Occurrence {
     member: usize,
     arguments: Vec<Type>,
+    missing: usize,
 }
 
 impl<'p> Group<'p> {
@@ -59,7 +61,8 @@ impl<'p> Group<'p> {
     fn occurrence(&self, ty: &Type) -> Option<Occurrence> {
         let member = self.members.iter().position(|member| ty.head_name() == Some(member.name))?;
         let arguments: Vec<Type> = ty.spine().1.into_iter().cloned().collect();
-        (arguments.len() == self.members[member].parameters.len()).then_some(Occurrence { member, arguments })
+        let missing = self.members[member].parameters.len().checked_sub(arguments.len())?;
+        Some(Occurrence { member, arguments, missing })
     }
 
     fn mentions_member(&self, ty: &Type) -> bool {
@@ -79,7 +82,7 @@ impl<'p> Group<'p> {
                 let parameter = constructor.universals[position].to_type();
                 let mut occurrences = constructor.fields.iter().flat_map(|field| self.holes(&field.ty).1);
                 constructor.equations.iter().all(|equation| ![&equation.left, &equation.right].contains(&&parameter))
-                    && occurrences.all(|occurrence| occurrence.arguments[position] == parameter)
+                    && occurrences.all(|occurrence| occurrence.arguments.get(position) == Some(&parameter))
             })
     }
 
@@ -163,13 +166,9 @@ impl<'p> Group<'p> {
         &self,
         specialiser: &mut Specialiser,
         site: Site,
-        (holes, terms): (&Holes, Vec<Expr>),
+        (holes, terms): (&Holes, Vec<(Expr, usize)>),
         environment: &Environment,
     ) -> Result<Expr, Refusal> {
-        if self.mentions_member(&holes.shape) {
-            let cause = Cause::Unsupported("the type recurs without all its arguments".to_owned());
-            return Err(Refusal { cause, site: Some(site) });
-        }
         holes.map(specialiser, terms, environment).map_err(|refusal| {
             // The user can change this field, but perhaps not the type that the recursion passes through.
             let cause = match (refusal.site, holes.parts().next()) {
@@ -177,6 +176,9 @@ impl<'p> Group<'p> {
                     "the recursion on `{part}` passes through {}, where {}",
                     inner.describe(self.project),
                     refusal.reason()
+                )),
+                (None, Some(part)) if let Cause::Unknown(variable) = &refusal.cause => Cause::Unsupported(format!(
+                    "the recursion on `{part}` is under `{variable}`, which has no known map"
                 )),
                 _ => refusal.cause,
             };

@@ -1,6 +1,6 @@
 //! Types whose constructors cannot be seen are reached through their class instances.
 
-use super::{Environment, Instance, Operation, Positions, Specialiser, Stop};
+use super::{Environment, Instance, Operation, Positions, Specialiser, Stop, takes_argument};
 use crate::derive::code::{Clause, Expr, Function};
 use crate::derive::known;
 use crate::derive::refusal::Cause;
@@ -37,7 +37,7 @@ impl Specialiser<'_> {
     /// The operation in the last argument of `ty`, which is either there or missing.
     pub(super) fn by_class(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
         let classes = match op {
-            Operation::Map | Operation::Iso => vec![known::functor()],
+            Operation::Map | Operation::Hmap | Operation::Iso => vec![known::functor()],
             Operation::MapM => vec![known::traversable()],
             Operation::Equal => vec![known::eq1()],
             Operation::Zip => vec![known::eq1(), known::traversable()],
@@ -55,7 +55,7 @@ impl Specialiser<'_> {
         };
         let (container, element) = match (ty, &kind.parameters()[..]) {
             (Type::App(container, element), []) => (&**container, Some(&**element)),
-            (_, [_]) => (ty, None),
+            (_, [missing]) if takes_argument(missing) => (ty, None),
             _ if op.at_constant_type().is_none() => return Err(refusal(known::eq()).into()),
             _ => return Err(refusal(classes[0]).into()),
         };
@@ -67,7 +67,7 @@ impl Specialiser<'_> {
             return Err(refusal(class).into());
         }
         let method = match (op, op.monoid()) {
-            (Operation::Map, _) => Expr::Global(known::fmap()),
+            (Operation::Map | Operation::Hmap, _) => Expr::Global(known::fmap()),
             (Operation::MapM, _) => Expr::Global(known::map_m()),
             (Operation::Equal, _) => Expr::Global(known::lift_eq()),
             (Operation::Zip, _) => Expr::Global(known::zip_traversable()),

@@ -18,7 +18,7 @@ pub(super) struct Alternative {
 impl Specialiser<'_> {
     pub(super) fn function(&mut self, instance: &Instance) -> Result<Function, Stop> {
         let (op, subject) = (instance.operation, instance.subject);
-        let kinds = self.parameter_kinds(subject);
+        let kinds = self.parameter_kinds(op, subject);
         let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unsupported(error.message);
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;

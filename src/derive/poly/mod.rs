@@ -202,12 +202,16 @@ impl<'p> Specialiser<'p> {
         fn order(kind: &Kind) -> usize {
             kind.parameters().into_iter().map(|parameter| order(parameter) + 1).max().unwrap_or(0)
         }
-        let kinds = self.parameter_kinds(instance.subject);
+        let kinds = self.parameter_kinds(instance.operation, instance.subject);
         instance.varying.iter().filter_map(|&at| kinds.get(at)).map(|kind| order(kind) + 1).max().unwrap_or(1)
     }
 
-    fn parameter_kinds(&self, subject: Name) -> Vec<Kind> {
-        self.project.kind_of(subject).parameters().into_iter().cloned().collect()
+    fn parameter_kinds(&self, operation: Operation, subject: Name) -> Vec<Kind> {
+        let seen = |kind: &Kind| match operation {
+            Operation::Hmap if takes_argument(kind) => natural_kind(kind.parameters().len()),
+            _ => kind.clone(),
+        };
+        self.project.kind_of(subject).parameters().into_iter().map(seen).collect()
     }
 }
 
@@ -218,4 +222,10 @@ pub fn takes_argument(kind: &Kind) -> bool {
         Kind::Arrow(_, result) => takes_argument(result),
         Kind::Named => false,
     }
+}
+
+/// The kind of a type constructor whose arguments are all taken for indices. The map at such a kind is a
+/// natural transformation.
+pub fn natural_kind(arity: usize) -> Kind {
+    Kind::function(std::iter::repeat_n(Kind::Named, arity), Kind::Star)
 }

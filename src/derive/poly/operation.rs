@@ -9,6 +9,8 @@ use crate::syntax::builtin;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Map,
+    /// A map whose argument for a type constructor is a natural transformation.
+    Hmap,
     /// The embedding-projection map. Given identities it is the identity, on partial values too.
     Iso,
     MapM,
@@ -28,6 +30,7 @@ impl Operation {
     pub fn prefix(self) -> &'static str {
         match self {
             Operation::Map => "map",
+            Operation::Hmap => "hmap",
             Operation::Iso => "iso",
             Operation::MapM => "mapM",
             Operation::Equal => "equal",
@@ -41,9 +44,13 @@ impl Operation {
         }
     }
 
+    pub(super) fn is_map(self) -> bool {
+        matches!(self, Operation::Map | Operation::Hmap)
+    }
+
     /// Whether it applies constructors at a new type, and so must satisfy their contexts.
     pub(super) fn rebuilds(self) -> bool {
-        matches!(self, Operation::Map | Operation::Iso | Operation::MapM | Operation::Zip)
+        self.is_map() || matches!(self, Operation::Iso | Operation::MapM | Operation::Zip)
     }
 
     /// The arguments that come before those for the parameters.
@@ -65,7 +72,7 @@ impl Operation {
     pub(super) fn at_constant_type(self) -> Option<Expr> {
         let id = || Expr::Global(known::id());
         match self {
-            Operation::Map => Some(id()),
+            Operation::Map | Operation::Hmap => Some(id()),
             Operation::Iso => Some(Expr::tuple(vec![id(), id()])),
             Operation::MapM => Some(Expr::Global(known::return_value())),
             _ => self.monoid().map(|(unit, _)| Expr::call(known::constant(), [unit])),
@@ -76,6 +83,7 @@ impl Operation {
     pub(super) fn summary(self, subject: &str) -> String {
         match self {
             Operation::Map => format!("Maps over {subject}, keeping its shape."),
+            Operation::Hmap => format!("Maps natural transformations over {subject}."),
             Operation::Iso => format!("Lifts conversions in both directions to {subject}."),
             Operation::MapM => format!("Maps over {subject} with effects, which run from left to right."),
             Operation::Equal => format!("Whether two values of {subject} have one shape and related elements."),

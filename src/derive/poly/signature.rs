@@ -53,7 +53,7 @@ impl Specialiser<'_> {
             return generic.base_type.clone();
         }
         let (index_sharing, body) = match operation {
-            Operation::Map | Operation::Generic(_) | Operation::ToSum | Operation::FromSum => {
+            Operation::Map | Operation::Hmap | Operation::Generic(_) | Operation::ToSum | Operation::FromSum => {
                 (vec![0, 0], Type::function(x, y))
             }
             Operation::Iso => (vec![0, 0], self.host.pair_type(x, y)),

@@ -95,11 +95,15 @@ impl Specialiser<'_> {
             }
         }
         match head {
-            Type::Con(name) if *name == builtin::arrow() && op == Operation::Map => self.map_function(&arguments, env),
+            Type::Con(name)
+                if *name == builtin::arrow() && op.is_map() && kind.parameters().into_iter().all(takes_argument) =>
+            {
+                self.map_function(op, &arguments, env)
+            }
             Type::Con(name) if self.has_clauses(op, *name) => self.call(op, *name, ty, kind, env),
             Type::Con(name) if *name == builtin::arrow() => Err(Cause::Function(ty.clone()).into()),
             Type::Con(_) => self.by_class(op, ty, kind, env),
-            Type::Forall(_) if op == Operation::Map => self.under_forall(op, ty, env),
+            Type::Forall(_) if op.is_map() => self.under_forall(op, ty, env),
             Type::Forall(_) => Err(Cause::Unsupported(format!("`{ty}` is polymorphic")).into()),
             Type::Family(name, _) => Err(Cause::Unsupported(format!("`{name}` is a type family")).into()),
             _ => match env.held.iter().find(|(name, _)| *head == Type::Var(*name)) {
@@ -147,18 +151,23 @@ impl Specialiser<'_> {
             return op == Operation::Iso;
         }
         // Everyone knows `fmap` at these two, and every Haskell has it.
-        let is_plain_fmap = op == Operation::Map && (name == builtin::list() || name == known::maybe());
+        let is_plain_fmap = op.is_map() && (name == builtin::list() || name == known::maybe());
         let sees = |data: std::sync::Arc<_>| name.module == builtin::MODULE || self.host.sees_constructors(&data);
         !is_plain_fmap && self.project.data_type(name).is_some_and(sees)
     }
 
     /// A call of the function for `subject`, the head of `ty`.
     fn call(&mut self, op: Operation, subject: Name, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
-        let (arguments, kinds) = (ty.spine().1, self.parameter_kinds(subject));
-        let is_needed = |&at: &usize| arguments.get(at).map_or(takes_argument(&kinds[at]), |given| env.varies(given));
-        let needed: Positions = (0..kinds.len()).filter(is_needed).collect();
-        if kinds.len() != arguments.len() + kind.parameters().len() {
+        let (arguments, missing, kinds) = (ty.spine().1, kind.parameters(), self.parameter_kinds(op, subject));
+        if kinds.len() != arguments.len() + missing.len() {
             return Err(Cause::Unsupported(format!("`{ty}` is used at a kind other than `{kind}`")).into());
+        }
+        let needs = arguments.iter().map(|given| env.varies(given)).chain(missing.into_iter().map(takes_argument));
+        let needed: Positions = needs.enumerate().filter_map(|(at, is_needed)| is_needed.then_some(at)).collect();
+        if op == Operation::Hmap {
+            // With no type constructor to transform, the ordinary map does.
+            let operation = if needed.iter().all(|&at| kinds[at] == Kind::Star) { Operation::Map } else { op };
+            return self.call_instance(op, Instance { operation, subject, varying: needed }, &arguments, env);
         }
         if self.scout.is_some() {
             let (widest, _) = self.widest_instance(op, subject);
@@ -166,54 +175,60 @@ impl Specialiser<'_> {
             let is_harmless = |at: &usize| needed.contains(at) || kinds[*at].is_haskell98();
             if widest.varying.is_superset(&needed) && widest.varying.iter().all(is_harmless) {
                 let before = self.functions.len();
-                match self.call_instance(widest, &arguments, env) {
+                match self.call_instance(op, widest, &arguments, env) {
                     Ok(term) => return Ok(term),
                     Err(_) => self.functions.truncate(before),
                 }
             }
         }
-        self.call_instance(Instance { operation: op, subject, varying: needed }, &arguments, env)
+        self.call_instance(op, Instance { operation: op, subject, varying: needed }, &arguments, env)
     }
 
-    fn call_instance(&mut self, wanted: Instance, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
+    fn call_instance(
+        &mut self,
+        op: Operation,
+        wanted: Instance,
+        arguments: &[&Type],
+        env: &Environment,
+    ) -> Result<Expr, Stop> {
         let instance = self.instance(wanted)?;
-        let kinds = self.parameter_kinds(instance.subject);
+        let kinds = self.parameter_kinds(instance.operation, instance.subject);
         let mut terms = instance.operation.leading_arguments();
         for &position in instance.varying.range(..arguments.len()) {
-            terms.push(self.term_at(instance.operation, arguments[position], &kinds[position], env)?);
+            terms.push(self.term_at(op, arguments[position], &kinds[position], env)?);
         }
         Ok(Expr::Instance(instance).applied(terms))
     }
 
     /// A map over the arrow, applied to `arguments`.
-    fn map_function(&mut self, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
+    fn map_function(&mut self, op: Operation, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
         match arguments {
             [parameter, result] => {
-                let (number, before) = (env.lambda_number(), self.map_backwards(parameter, env)?);
-                Ok(around(before, self.term_at(Operation::Map, result, &Kind::Star, env)?, number))
+                let (number, before) = (env.lambda_number(), self.map_backwards(op, parameter, env)?);
+                Ok(around(before, self.term_at(op, result, &Kind::Star, env)?, number))
             }
             [parameter] => {
                 let number = env.lambda_number();
                 let after = Expr::local(&format!("k{number}"));
-                Ok(Expr::lambda(after.clone(), around(self.map_backwards(parameter, env)?, after, number)))
+                Ok(Expr::lambda(after.clone(), around(self.map_backwards(op, parameter, env)?, after, number)))
             }
             _ => Err(Cause::Negative(Type::Con(builtin::arrow())).into()),
         }
     }
 
     /// The map from the new type to the old, for a type to the left of an arrow.
-    fn map_backwards(&mut self, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+    fn map_backwards(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
         let Some(variable) = env.varying_in(ty) else { return Ok(Expr::Global(known::id())) };
         if let Some((parameter, result)) = ty.as_function() {
-            let before = self.term_at(Operation::Map, parameter, &Kind::Star, env)?;
-            return Ok(around(before, self.map_backwards(result, env)?, env.lambda_number()));
+            let before = self.term_at(op, parameter, &Kind::Star, env)?;
+            return Ok(around(before, self.map_backwards(op, result, env)?, env.lambda_number()));
         }
         let mut reversed = env.clone();
         for binding in reversed.bindings.iter_mut().filter(|binding| ty.contains(&binding.variable)) {
             let inverse = binding.inverse.take().ok_or_else(|| Cause::Negative(variable.clone()))?;
             binding.inverse = Some(std::mem::replace(&mut binding.term, inverse));
         }
-        self.term_at(Operation::Map, ty, &Kind::Star, &reversed)
+        self.term_at(op, ty, &Kind::Star, &reversed)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use ustr::ustr;
 
-use super::code::Expr;
-use super::poly::{Environment, Operation, Specialiser};
-use super::refusal::Refusal;
+use crate::derive::code::Expr;
+use crate::derive::poly::{Environment, Operation, Specialiser, natural_kind};
+use crate::derive::refusal::Refusal;
 use crate::types::{Kind, Precedence, Type};
 
 /// A type with some of its parts cut out.
@@ -43,12 +43,19 @@ impl Holes {
         self.shape.replace(&mut |part| filling(part).map(|(_, filling)| filling.clone()))
     }
 
-    /// The function on the whole that applies one of `terms` at each hole.
-    pub fn map(&self, specialiser: &mut Specialiser, terms: Vec<Expr>, outer: &Environment) -> Result<Expr, Refusal> {
+    /// The function on the whole that applies one of `terms` at each hole. With each term comes the number
+    /// of arguments that its part lacks; if there are any, the term is a natural transformation.
+    pub fn map(
+        &self,
+        specialiser: &mut Specialiser,
+        terms: Vec<(Expr, usize)>,
+        outer: &Environment,
+    ) -> Result<Expr, Refusal> {
+        let operation = if terms.iter().all(|(_, missing)| *missing == 0) { Operation::Map } else { Operation::Hmap };
         let mut environment = outer.clone();
-        for ((hole, _), term) in self.holes.iter().zip(terms) {
-            environment.bind(hole.clone(), Kind::Star, term);
+        for ((hole, _), (term, missing)) in self.holes.iter().zip(terms) {
+            environment.bind(hole.clone(), natural_kind(missing), term);
         }
-        specialiser.term(Operation::Map, &self.shape, &Kind::Star, &environment)
+        specialiser.term(operation, &self.shape, &Kind::Star, &environment)
     }
 }
