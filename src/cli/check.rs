@@ -62,7 +62,7 @@ impl<'a> Row<'a> {
     fn of(gadt: &'a GadtReport) -> Self {
         let (encoding, casts, reason, cause) = match &gadt.verdict {
             Verdict::Plain => ("plain", Some(0), "it refines nothing", None),
-            Verdict::Leibniz { casts, lemma: None } => ("leibniz", Some(*casts), "nothing is decomposed", None),
+            Verdict::Leibniz { casts, lemma: None } => ("leibniz", Some(*casts), "nothing forces pairs", None),
             Verdict::Leibniz { casts, lemma } => {
                 ("leibniz", Some(*casts), "it uses the injectivity lemma", lemma.clone())
             }

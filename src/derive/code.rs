@@ -103,7 +103,8 @@ impl Expr {
         }
     }
 
-    fn substitute(self, variable: &Expr, value: &Expr) -> Expr {
+    /// Puts `value` wherever `variable`, which may be any expression, occurs outside a pattern.
+    pub fn substitute(self, variable: &Expr, value: &Expr) -> Expr {
         let inside = |part: Expr| part.substitute(variable, value);
         let right_sides = |pairs: Vec<(Expr, Expr)>| pairs.into_iter().map(|(l, r)| (l, inside(r))).collect();
         match self {

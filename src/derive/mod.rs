@@ -3,7 +3,7 @@
 mod algebra;
 mod code;
 mod hmap;
-mod known;
+pub(crate) mod known;
 mod output;
 mod plan;
 pub mod poly;

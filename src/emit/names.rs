@@ -19,12 +19,14 @@ pub struct Imports<'p> {
     qualified: BTreeSet<Ustr>,
     /// The qualifier of every module in `qualified`.
     alias: Ustr,
+    /// Modules with a qualifier of their own, since their names may clash with any others.
+    apart: BTreeSet<Ustr>,
 }
 
 impl<'p> Imports<'p> {
     pub fn new(module: &'p ProjectModule, scope: &'p Scope) -> Self {
         let alias = unused_name("G", |alias| scope.has_qualifier(alias));
-        Self { module, scope, unqualified: BTreeMap::new(), qualified: BTreeSet::new(), alias }
+        Self { module, scope, unqualified: BTreeMap::new(), qualified: BTreeSet::new(), alias, apart: BTreeSet::new() }
     }
 
     /// How to write `name`, which is imported from `exporter` if it is not in scope yet. An operator
@@ -50,6 +52,12 @@ impl<'p> Imports<'p> {
         };
         self.unqualified.entry(ustr(exporter)).or_default().insert(entry);
         name.base.to_string()
+    }
+
+    /// How to write a name that is not in scope, without bringing anything else into it.
+    pub fn qualified_apart(&mut self, name: Name, exporter: Ustr) -> String {
+        self.apart.insert(exporter);
+        format!("{}.{exporter}.{}", self.alias, name.base)
     }
 
     /// A type as it can be written here, or else the first name in it that is not in scope.
@@ -87,6 +95,7 @@ impl<'p> Imports<'p> {
         });
         listed
             .chain(self.qualified.iter().map(|module| format!("import qualified {module} as {}", self.alias)))
+            .chain(self.apart.iter().map(|module| format!("import qualified {module} as {}.{module}", self.alias)))
             .collect()
     }
 }

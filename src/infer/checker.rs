@@ -94,6 +94,7 @@ pub(super) struct Junction {
     pub site: Site,
     pub span: Span,
     pub bound: Option<usize>,
+    pub assumptions: usize,
 }
 
 /// What can be done at a junction if its types are equal only by an equation.
@@ -184,7 +185,14 @@ impl<'a, 'p> Checker<'a, 'p> {
     pub fn meet(&mut self, actual: Type, expected: Type, site: Site, span: Span) {
         let group = &mut self.groups[self.here.group];
         if !(group.is_eager && self.metas.unify(&actual, &expected, &self.no_equations)) {
-            group.junctions.push(Junction { actual, expected, site, span, bound: self.here.bound });
+            group.junctions.push(Junction {
+                actual,
+                expected,
+                site,
+                span,
+                bound: self.here.bound,
+                assumptions: self.here.assumptions,
+            });
         }
     }
 

@@ -28,6 +28,8 @@ pub struct Facts {
 pub struct Cast {
     pub proof: Proof,
     pub span: Span,
+    /// The class constraints that hold there. A pair is lifted through a variable by its `Functor`.
+    pub givens: Vec<Type>,
 }
 
 #[derive(Clone, Debug)]

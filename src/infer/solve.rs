@@ -3,7 +3,7 @@
 use super::checker::{Checker, Junction, Site, Wanted};
 use super::facts::{Cast, Dictionary};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::proof::{Equations, Prover, Witness};
+use crate::proof::{Equations, Proof, Prover, View, Witness, is_decomposable};
 use crate::types::{MAX_TYPE_SIZE, Type};
 
 /// The equations of one group.
@@ -82,7 +82,14 @@ impl<'a> Checker<'a, '_> {
                 best.open = self.unify_all(best.order, &best.pins, &junctions, &wanted, &givens);
             }
         }
-        let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses);
+        let view = View {
+            project: self.project,
+            module: self.module,
+            witnessed: self.inference.witnessed,
+            is_portable: false,
+        };
+        let suits_pairs = |step: &Proof| is_decomposable(view, step);
+        let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &suits_pairs);
         best.open.iter().try_for_each(|&at| self.prove_junction(&junctions[at], &givens, &mut prover))?;
         for wanted in wanted {
             self.carry_dictionaries(&wanted, &givens, &mut prover)?;
@@ -229,7 +236,10 @@ impl<'a> Checker<'a, '_> {
         if proof.is_refl() || givens.native.is_contradictory() {
             return Ok(());
         }
-        let cast = Cast { proof: self.pin_under_families(&proof, junction.bound, givens, span)?, span };
+        let assumed = self.assumptions_from(junction.assumptions).flat_map(|assumed| &assumed.dictionaries);
+        let dictionaries = assumed.map(|dictionary| givens.native.normalise(&self.metas.zonk(dictionary))).collect();
+        let proof = self.pin_under_families(&proof, junction.bound, givens, span)?;
+        let cast = Cast { proof, span, givens: dictionaries };
         match junction.site {
             Site::Expression(node) => drop(self.facts.casts.insert(node, cast)),
             Site::Pattern(node) => drop(self.facts.pattern_casts.insert(node, cast)),
@@ -252,7 +262,7 @@ impl<'a> Checker<'a, '_> {
                     .dictionaries
                     .entry(wanted.node)
                     .or_default()
-                    .push(Dictionary { class, cast: Cast { proof, span: wanted.span } });
+                    .push(Dictionary { class, cast: Cast { proof, span: wanted.span, givens: Vec::new() } });
             }
         }
         Ok(())

@@ -1,13 +1,19 @@
 //! Proofs that two types are equal, and how to find them from the equations in scope.
 
+mod decompose;
 mod equations;
+mod route;
 mod search;
+mod view;
 
 use std::sync::Arc;
 
+pub use decompose::{Decomposition, Template, is_decomposable};
 pub use equations::Equations;
+pub use route::{Filler, Obstacle, Route, Step};
 pub use search::Prover;
 use ustr::Ustr;
+pub use view::View;
 
 use crate::diagnostic::Span;
 use crate::syntax::{Name, NodeId};

@@ -7,6 +7,7 @@ use super::{Equations, Proof, Rule, Witness};
 use crate::types::Type;
 
 const DECOMPOSITION_COST: usize = 20;
+const LEMMA_COST: usize = 200;
 const MAX_DEPTH: usize = 500;
 
 #[derive(Clone)]
@@ -15,26 +16,48 @@ struct Priced {
     cost: usize,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Decompositions {
+    None,
+    Possible,
+    All,
+}
+
 pub struct Prover<'a, 'f> {
     /// The equations that the compiler will still know, which need no proof.
     native: &'a Equations<'f>,
     /// Those, and the witnesses' too.
     all: &'a Equations<'f>,
+    /// Whether pairs can perform a decomposition. Those that they cannot are the last resort.
+    is_decomposable: &'a dyn Fn(&Proof) -> bool,
     edges: Vec<Priced>,
-    is_decomposed: bool,
+    allowed: Decompositions,
     /// `None` also while the search for that pair is under way.
     found: FxHashMap<(Type, Type), Option<Priced>>,
     depth: usize,
 }
 
 impl<'a, 'f> Prover<'a, 'f> {
-    pub fn new(native: &'a Equations<'f>, all: &'a Equations<'f>, witnesses: &[(Witness, Type, Type)]) -> Self {
+    pub fn new(
+        native: &'a Equations<'f>,
+        all: &'a Equations<'f>,
+        witnesses: &[(Witness, Type, Type)],
+        is_decomposable: &'a dyn Fn(&Proof) -> bool,
+    ) -> Self {
         let edge = |(witness, left, right): &(Witness, Type, Type)| Priced {
             proof: Proof::new(native.normalise(left), native.normalise(right), Rule::Given(*witness)),
             cost: 1,
         };
         let edges = witnesses.iter().map(edge).collect();
-        Self { native, all, edges, is_decomposed: false, found: FxHashMap::default(), depth: 0 }
+        Self {
+            native,
+            all,
+            is_decomposable,
+            edges,
+            allowed: Decompositions::None,
+            found: FxHashMap::default(),
+            depth: 0,
+        }
     }
 
     pub fn prove(&mut self, left: &Type, right: &Type) -> Option<Proof> {
@@ -43,8 +66,9 @@ impl<'a, 'f> Prover<'a, 'f> {
         if found.is_none() && self.all.is_contradictory() {
             return Some(Proof::new(left, right, Rule::Absurd));
         }
-        if found.is_none() && !self.is_decomposed {
-            self.is_decomposed = true;
+        while found.is_none() && self.allowed != Decompositions::All {
+            let is_first = self.allowed == Decompositions::None;
+            self.allowed = if is_first { Decompositions::Possible } else { Decompositions::All };
             while self.decompose_once() {}
             found = self.search_afresh(&left, &right);
         }
@@ -83,14 +107,21 @@ impl<'a, 'f> Prover<'a, 'f> {
         let (Type::App(f, a), Type::App(g, b)) = (&whole.proof.left, &whole.proof.right) else { return };
         let part = |left: &Type, right: &Type, rule| Proof::new(left.clone(), right.clone(), rule);
         if self.search_afresh(a, b).is_none() {
-            let proof = part(a, b, Rule::Argument(whole.proof.clone()));
-            self.edges.push(Priced { proof, cost: whole.cost + DECOMPOSITION_COST });
+            self.add_part(part(a, b, Rule::Argument(whole.proof.clone())), whole.cost);
         }
         let proof = part(f, g, Rule::Function(whole.proof.clone()));
         if matches!((&**f, &**g), (Type::App(..), Type::App(..))) {
             self.add_parts(Priced { proof, cost: whole.cost });
         } else if self.search_afresh(f, g).is_none() {
-            self.edges.push(Priced { proof, cost: whole.cost + DECOMPOSITION_COST });
+            self.add_part(proof, whole.cost);
+        }
+    }
+
+    fn add_part(&mut self, proof: Proof, cost_of_whole: usize) {
+        if (self.is_decomposable)(&proof) {
+            self.edges.push(Priced { proof, cost: cost_of_whole + DECOMPOSITION_COST });
+        } else if self.allowed == Decompositions::All {
+            self.edges.push(Priced { proof, cost: cost_of_whole + LEMMA_COST });
         }
     }
 
@@ -220,7 +251,8 @@ mod tests {
                 Witness { pattern: NodeId(0), index, constructor: Name::new("M", "C"), span: Default::default() };
             witnesses.push((witness, left.clone(), right.clone()));
         }
-        Prover::new(&native, &all, &witnesses).prove(left, right)
+        let avoids_functions = |step: &Proof| step.steps().all(|inner| inner.left.as_function().is_none());
+        Prover::new(&native, &all, &witnesses, &avoids_functions).prove(left, right)
     }
 
     #[test]
@@ -231,6 +263,16 @@ mod tests {
         assert!(!prove(&givens, &list_a, &list_b).unwrap().steps().any(Proof::decomposes));
         assert!(prove(&givens, &a, &b).unwrap().decomposes());
         assert!(prove(&givens, &a, &t).is_none());
+    }
+
+    #[test]
+    fn it_prefers_a_decomposition_that_is_possible() {
+        let [t, a, b] = variables();
+        let functions = (Type::function(a.clone(), t.clone()), Type::function(b.clone(), t));
+        let lists = (Type::list(Type::list(a.clone())), Type::list(Type::list(b.clone())));
+        let used = |givens: &[_]| prove(givens, &a, &b).unwrap().witnesses().map(|used| used.index).collect::<Vec<_>>();
+        assert_eq!(used(&[functions.clone(), lists]), [1]);
+        assert_eq!(used(&[functions]), [0]);
     }
 
     #[test]

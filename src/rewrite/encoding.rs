@@ -1,58 +1,57 @@
 //! Chooses how each GADT holds its proofs.
 
 use super::analysis::Analysis;
+use super::pairs::{self, Forced, Holders, Wording};
 use super::plan::Plan;
 use super::support::Dialect;
-use super::{GadtReport, Refusable, Refusal, Target, Verdict, gather};
-use crate::diagnostic::{Code, Diagnostic, Place};
+use super::{Encoding, GadtReport, Options, Refusable, Refusal, Target, Verdict, gather};
+use crate::diagnostic::{Code, Place};
 use crate::infer::Cast;
-use crate::proof::Proof;
+use crate::project::ProjectModule;
+use crate::proof::{Proof, View};
 use crate::source::Extension;
 use crate::syntax::Name;
 use crate::types::Kind;
 
 pub struct Choice {
     pub dialect: Dialect,
+    pub holders: Holders,
+    forced: Forced,
+    /// Whether decompositions are made by the injectivity lemma, so that nothing is a pair.
+    uses_lemma: bool,
 }
 
 impl Choice {
     pub(super) fn new(plan: &Plan, analyses: &[Analysis]) -> Refusable<Self> {
-        let mut uses_lemma = false;
-        gather(
-            analyses
-                .iter()
-                .flat_map(|analysis| analysis.facts.proofs().into_iter().map(move |(cast, _)| (analysis, cast)))
-                .map(|(analysis, cast)| {
-                    let Some(step) = cast.proof.steps().find(|step| step.decomposes()) else { return Ok(()) };
-                    uses_lemma = true;
-                    if plan.options.assume_injective {
-                        return Ok(());
-                    }
-                    let diagnostic = needs_decomposition(cast, step).in_file(&analysis.module.source.file);
-                    Err(vec![Refusal {
-                        diagnostic,
-                        gadts: holders(plan, step).collect(),
-                        module: analysis.module.index,
-                    }])
-                }),
-        )?;
-        let target = plan.options.target;
-        Ok(Self {
-            dialect: Dialect {
-                target,
-                poly_kinded: target == Target::Ghc && (uses_lemma || needs_poly_kinds(plan, analyses)),
-            },
-        })
+        let Options { target, encoding, assume_injective, .. } = *plan.options;
+        let (mut uses_lemma, mut pairs) = (false, Default::default());
+        match (encoding, assume_injective) {
+            (Encoding::Pairs, _) | (Encoding::Auto, false) => pairs = pairs::spread(plan, analyses)?,
+            (_, true) => uses_lemma = decompositions(analyses).next().is_some(),
+            (Encoding::Leibniz, false) => drop(gather(decompositions(analyses).map(|found| refuse(plan, found)))?),
+        }
+        let poly_kinded = target == Target::Ghc && (uses_lemma || needs_poly_kinds(plan, analyses));
+        let (forced, holders) = pairs;
+        Ok(Self { dialect: Dialect { target, poly_kinded }, holders, forced, uses_lemma })
+    }
+
+    /// Whether the witnesses of a constructor or pattern synonym are pairs.
+    pub fn holds_pairs(&self, holder: Name) -> bool {
+        self.holders.0.contains(&holder)
+    }
+
+    pub fn is_pair(&self, proof: &Proof) -> bool {
+        !self.uses_lemma && self.holders.needs_pair(proof)
     }
 
     pub fn reports(&self, plan: &Plan, analyses: &[Analysis]) -> Vec<GadtReport> {
         let mut uses: rustc_hash::FxHashMap<Name, (usize, Option<Place>)> = Default::default();
         for analysis in analyses {
             for (cast, _) in analysis.facts.proofs() {
-                for holder in holders(plan, &cast.proof).collect::<std::collections::BTreeSet<_>>() {
+                for holder in plan.types_used_by(&cast.proof).collect::<std::collections::BTreeSet<_>>() {
                     let (casts, lemma) = uses.entry(holder).or_default();
                     *casts += 1;
-                    if lemma.is_none() && cast.proof.steps().any(Proof::decomposes) {
+                    if self.uses_lemma && lemma.is_none() && cast.proof.steps().any(Proof::decomposes) {
                         *lemma = Some(analysis.module.source.place(cast.span));
                     }
                 }
@@ -60,7 +59,11 @@ impl Choice {
         }
         let rewritten = plan.gadts.iter().map(|gadt| {
             let (casts, lemma) = uses.get(&gadt.data.name).cloned().unwrap_or_default();
-            let verdict = if gadt.data.refines() { Verdict::Leibniz { casts, lemma } } else { Verdict::Plain };
+            let verdict = match self.forced.get(&gadt.data.name) {
+                _ if !gadt.data.refines() => Verdict::Plain,
+                Some(cause) => Verdict::Pairs { casts, forced_by: cause.clone() },
+                None => Verdict::Leibniz { casts, lemma },
+            };
             GadtReport { name: gadt.data.name, place: gadt.module.source.place(gadt.decl.head.name.span), verdict }
         });
         let excluded = plan.excluded.iter().map(|(name, place)| {
@@ -73,9 +76,34 @@ impl Choice {
     }
 }
 
-/// The GADTs and pattern synonyms whose witnesses a proof uses.
-fn holders<'a>(plan: &'a Plan, proof: &'a Proof) -> impl Iterator<Item = Name> + 'a {
-    proof.witnesses().filter_map(|witness| Some(plan.constructors.get(&witness.constructor)?.data_type))
+impl<'p> Plan<'p> {
+    /// The GADTs and pattern synonyms whose witnesses a proof uses.
+    pub fn types_used_by<'a>(&'a self, proof: &'a Proof) -> impl Iterator<Item = Name> + use<'a, 'p> {
+        proof.witnesses().filter_map(|witness| Some(self.constructors.get(&witness.constructor)?.data_type))
+    }
+
+    pub fn view<'a>(&'a self, module: &'a ProjectModule) -> View<'a> {
+        let is_portable = self.options.target == Target::Hugs;
+        View { project: self.project, module, witnessed: &self.witnessed, is_portable }
+    }
+}
+
+/// Each cast that decomposes, with its module and the first step that does.
+fn decompositions<'a>(analyses: &'a [Analysis]) -> impl Iterator<Item = (&'a ProjectModule, &'a Cast, &'a Proof)> {
+    analyses.iter().flat_map(|analysis| {
+        let casts = analysis.facts.proofs().into_iter().map(|(cast, _)| cast);
+        casts.filter_map(|cast| Some((analysis.module, cast, cast.proof.steps().find(|step| step.decomposes())?)))
+    })
+}
+
+fn refuse(plan: &Plan, (module, cast, step): (&ProjectModule, &Cast, &Proof)) -> Refusable<()> {
+    let other = if plan.options.only.is_some() { "pairs" } else { "auto" };
+    let diagnostic = Wording::new(cast)
+        .decomposition(Code::NeedsDecomposition, step)
+        .note("a Leibniz proof cannot be taken apart in Haskell 98")
+        .help(format!("pass `--assume-injective` to use the injectivity lemma, or try `--encoding {other}`"))
+        .in_file(&module.source.file);
+    Err(vec![Refusal { diagnostic, gadts: plan.types_used_by(step).collect(), module: module.index }])
 }
 
 /// Whether some proof may be about a type whose kind is not `*`.
@@ -87,7 +115,7 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
             .any(|extension| extensions.has(extension))
             || analysis.facts.kinds.values().any(|kind| !kind.is_haskell98() && kind.parameters().is_empty())
     };
-    let is_poly_kinded_support = |module: &crate::project::ProjectModule| {
+    let is_poly_kinded_support = |module: &ProjectModule| {
         module.outline.name == "Gadtless.Equality" && module.source.extensions.has(Extension::PolyKinds)
     };
     plan.options.only.is_some()
@@ -96,20 +124,4 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
         || plan.gadts.iter().any(|gadt| {
             super::declaration::equation_kinds(plan.project, &gadt.data).any(|(_, kind)| kind != Kind::Star)
         })
-}
-
-fn needs_decomposition(cast: &Cast, step: &Proof) -> Diagnostic {
-    let whole = step.steps().find(|inner| !inner.decomposes()).unwrap_or(step);
-    let message =
-        format!("`{} = {}` follows only by decomposing `{} = {}`", step.left, step.right, whole.left, whole.right);
-    let mut error = Diagnostic::new(Code::NeedsDecomposition, message)
-        .at(cast.span, format!("`{}` is used as `{}` here", cast.proof.left, cast.proof.right));
-    for given in whole.steps() {
-        if let crate::proof::Rule::Given(witness) = &*given.rule {
-            error = error.at(witness.span, format!("this match gives `{} = {}`", given.left, given.right));
-        }
-    }
-    error
-        .note("a Leibniz proof cannot be taken apart in Haskell 98")
-        .help("pass `--assume-injective` to use the injectivity lemma")
 }

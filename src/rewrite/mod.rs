@@ -7,6 +7,7 @@ mod encoding;
 mod leibniz;
 mod mentions;
 mod module;
+mod pairs;
 mod plan;
 mod prepare;
 mod shapes;

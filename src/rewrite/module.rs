@@ -32,7 +32,8 @@ pub(super) fn rewrite(plan: &Plan, choice: &Choice, analysis: &Analysis) -> Refu
         .syntax()
         .and_then(|syntax| Ok((syntax, plan.project.scope(module)?)))
         .map_err(|error| refusal(error, Vec::new()))?;
-    let mut writer = ProofWriter::new(plan, choice, &analysis.facts, Imports::new(module, scope));
+    let view = plan.view(module);
+    let mut writer = ProofWriter::new(plan, choice, &view, &analysis.facts, Imports::new(module, scope));
     let mut edits = Edits::default();
 
     let own = plan.gadts.iter().filter(|gadt| gadt.module.index == module.index);
@@ -47,7 +48,7 @@ pub(super) fn rewrite(plan: &Plan, choice: &Choice, analysis: &Analysis) -> Refu
     let labelled = rewriter.labelled;
 
     list_witness_labels(plan, syntax, scope, &labelled, &mut edits);
-    let helpers: Vec<String> = writer.helpers.values().map(|(_, declaration)| declaration.clone()).collect();
+    let helpers = writer.declarations();
     append_declarations(&mut edits, source, syntax, None, &helpers);
     insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
     update_extensions(plan, analysis, writer.extensions, &mut edits);

@@ -14,6 +14,8 @@ use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declara
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter)]
 pub enum SupportModule {
     Equality,
+    Pair,
+    Mixed,
     Match,
     Naming,
     HigherKinded,
@@ -51,6 +53,8 @@ impl SupportModule {
     fn source(self, dialect: Dialect) -> Source {
         let text = match self {
             Self::Equality => include_str!("../../haskell/Gadtless/Equality.hs"),
+            Self::Pair => include_str!("../../haskell/Gadtless/Pair.hs"),
+            Self::Mixed => include_str!("../../haskell/Gadtless/Mixed.hs"),
             Self::Match => include_str!("../../haskell/Gadtless/Match.hs"),
             Self::Naming => include_str!("../../haskell/Gadtless/Naming.hs"),
             Self::HigherKinded => include_str!("../../haskell/Gadtless/HigherKinded.hs"),
@@ -63,7 +67,7 @@ impl SupportModule {
         let mut edits = Edits::default();
         if dialect.target == Target::Hugs {
             without_type_operators(&source, &mut edits);
-        } else if dialect.poly_kinded && self != Self::Match {
+        } else if dialect.poly_kinded && ![Self::Match, Self::Pair, Self::Mixed].contains(&self) {
             edit_extensions(&mut edits, &source, &[], &["PolyKinds".to_owned()]);
         }
         Source::generated(path, edits.apply(&source).text().to_owned())

@@ -8,13 +8,14 @@ use ustr::Ustr;
 
 use super::Target;
 use super::encoding::Choice;
+use super::pairs::{self, PairTerms};
 use super::plan::Plan;
 use super::shapes::Helper;
 use super::support::SupportModule;
 use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::emit::{Code, Imports, Text, text};
 use crate::infer::{Cast, Facts};
-use crate::proof::{Rule, Witness};
+use crate::proof::{Rule, View, Witness};
 use crate::source::Extension;
 use crate::syntax::{Name, Namespace, NodeId};
 
@@ -27,6 +28,8 @@ pub struct ProofWriter<'a> {
     pub witness_names: FxHashMap<(NodeId, usize), Ustr>,
     /// Declarations to add to the module, and the name by which each is used.
     pub helpers: IndexMap<Helper, (Ustr, String)>,
+    pub pair_terms: PairTerms<'a>,
+    pub pair_names: pairs::Names,
     pub extensions: BTreeSet<Extension>,
 }
 
@@ -37,7 +40,13 @@ pub struct Side {
 }
 
 impl<'a> ProofWriter<'a> {
-    pub fn new(plan: &'a Plan<'a>, choice: &'a Choice, facts: &'a Facts, imports: Imports<'a>) -> Self {
+    pub fn new(
+        plan: &'a Plan<'a>,
+        choice: &'a Choice,
+        view: &'a View<'a>,
+        facts: &'a Facts,
+        imports: Imports<'a>,
+    ) -> Self {
         Self {
             plan,
             choice,
@@ -45,8 +54,16 @@ impl<'a> ProofWriter<'a> {
             imports,
             witness_names: FxHashMap::default(),
             helpers: IndexMap::new(),
+            pair_terms: PairTerms::new(view, &choice.holders),
+            pair_names: pairs::Names::default(),
             extensions: BTreeSet::new(),
         }
+    }
+
+    /// All that has to be added to the module for what has been written.
+    pub fn declarations(&mut self) -> Vec<String> {
+        let functions = self.pair_functions();
+        self.helpers.values().map(|(_, declaration)| declaration.clone()).chain(functions).collect()
     }
 
     pub fn target(&self) -> Target {
@@ -75,23 +92,34 @@ impl<'a> ProofWriter<'a> {
             Rule::Symm(reversed) => ("from", reversed),
             _ => ("to", &cast.proof),
         };
+        if self.choice.is_pair(proof) {
+            let pair = self.pair(proof, cast).map_err(|error| placed(error, cast.span))?;
+            return Ok(self.support(SupportModule::Pair, &format!("{function}EQ")).applied_to([pair]));
+        }
         let proof = self.leibniz(proof).map_err(|error| placed(error, cast.span))?;
         Ok(self.support(SupportModule::Equality, function).applied_to([proof]))
     }
 
     /// The witness for an equation of `holder`, a constructor or synonym: the given proof, or else reflexivity.
-    pub fn witness(&mut self, _holder: Name, proof: Option<&Cast>) -> Result<Code> {
-        match proof {
-            Some(cast) => self.leibniz(&cast.proof).map_err(|error| placed(error, cast.span)),
-            None => Ok(self.support(SupportModule::Equality, "refl")),
+    pub fn witness(&mut self, holder: Name, proof: Option<&Cast>) -> Result<Code> {
+        match (proof, self.choice.holds_pairs(holder)) {
+            (Some(cast), true) => self.pair(&cast.proof, cast).map_err(|error| placed(error, cast.span)),
+            (Some(cast), false) => self.leibniz(&cast.proof).map_err(|error| placed(error, cast.span)),
+            (None, true) => Ok(self.support(SupportModule::Pair, "reflEQ")),
+            (None, false) => Ok(self.support(SupportModule::Equality, "refl")),
         }
     }
 
     /// The type of a witness that `holder` holds, without parentheses.
-    pub fn witness_type(&mut self, _holder: Name, left: Side, right: Side) -> Text {
+    pub fn witness_type(&mut self, holder: Name, left: Side, right: Side) -> Text {
         use crate::types::Precedence;
-        let equality = self.equality_name();
         let at = |side: Side, needed| side.text.parenthesised_if(side.tightness < needed);
+        if self.choice.holds_pairs(holder) {
+            let pair = pairs::pair_type_name();
+            let pair = self.imports.name(Namespace::Type, pair, &pair.module, None);
+            return text![pair, " ", at(left, Precedence::Argument), " ", at(right, Precedence::Argument)];
+        }
+        let equality = self.equality_name();
         match self.target() {
             Target::Ghc => {
                 text![at(left, Precedence::Operand), format!(" {equality} "), at(right, Precedence::Operand)]

@@ -62,6 +62,11 @@ pub trait Host {
     fn pair_type(&self, from: Type, to: Type) -> Type {
         pair_type(from, to)
     }
+
+    /// A function that exists already for this type constructor, and the constructor's kind.
+    fn ready_made(&self, _name: Name) -> Option<(Expr, Kind)> {
+        None
+    }
 }
 
 fn pair_type(from: Type, to: Type) -> Type {

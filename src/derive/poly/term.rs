@@ -83,6 +83,9 @@ impl Specialiser<'_> {
         if let Some(binding) = env.binding(head) {
             return self.apply_term(op, binding.term.clone(), &binding.kind, &arguments, env);
         }
+        if let Some((term, kind)) = ty.head_name().and_then(|name| self.host.ready_made(name)) {
+            return self.apply_term(op, term, &kind, &arguments, env);
+        }
         if let (Some(generic), Type::Con(name)) = (self.generic(op), head) {
             if let Some(case) = generic.case_for_string(ty) {
                 return Ok(Expr::Global(case));
