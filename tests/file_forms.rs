@@ -140,11 +140,16 @@ fn other_packages_are_read_once_from_ghc() {
     run(&[]).exits(1).says("force");
 }
 
+#[cfg(unix)]
 #[test]
-fn common_libraries_need_no_ghc() {
-    let scratch = Scratch::with(&[(
-        "Main.hs",
-        &PROGRAM.replace("data", "import Data.Map ()\nimport Control.Monad.State ()\ndata"),
-    )]);
-    assert!(scratch.gadtless("rewrite . --diff --ghc absent/ghc").succeeds().stdout.contains("Gadtless"));
+fn common_libraries_do_not_start_ghc() {
+    use std::os::unix::fs::PermissionsExt;
+    let text = PROGRAM.replace("data", "import Data.Map ()\nimport Control.Monad.State ()\ndata");
+    let scratch = Scratch::with(&[("Main.hs", &text)]);
+    for program in ["bin/ghc", "bin/ghc-pkg"] {
+        scratch.write(program, "#!/bin/sh\ntouch started\n");
+        std::fs::set_permissions(scratch.join(program), std::fs::Permissions::from_mode(0o755)).unwrap();
+    }
+    assert!(scratch.gadtless("rewrite . --diff --ghc bin/ghc").succeeds().stdout.contains("Gadtless"));
+    assert!(!scratch.join("started").exists());
 }

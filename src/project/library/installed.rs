@@ -49,6 +49,10 @@ impl Installed {
     }
 
     fn find(&self, module: &str) -> Result<PathBuf, String> {
+        // Built-in syntax has a home that is no module, and is not worth starting GHC for.
+        if !module.starts_with(char::is_uppercase) || module.contains(['#', '/']) {
+            return Err(format!("`{module}` is no module name"));
+        }
         let packages = self.packages().map_err(|reason| {
             format!("`{module}` is not among the built-in interfaces, so GHC is needed to read it, but {reason}")
         })?;

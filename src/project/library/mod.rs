@@ -8,7 +8,7 @@ mod module;
 mod normalise;
 mod trim;
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 pub use ghc::Ghc;
 use installed::Installed;
@@ -21,23 +21,28 @@ type Slot = Arc<OnceLock<Option<Arc<LibraryModule>>>>;
 pub struct Library {
     installed: Option<Installed>,
     /// A slot for each module, so that threads wait only for the module that they ask for.
-    loaded: Mutex<FxHashMap<Ustr, Slot>>,
+    loaded: RwLock<FxHashMap<Ustr, Slot>>,
 }
 
 impl Library {
     /// The packages that ship with the tool. It never runs GHC.
     pub fn embedded() -> Library {
-        Library { installed: None, loaded: Mutex::default() }
+        Library { installed: None, loaded: RwLock::default() }
     }
 
     /// Turns to `ghc` for what is not embedded, and runs it no earlier than that.
     pub fn with_ghc(ghc: Ghc) -> Library {
-        Library { installed: Some(Installed::new(ghc)), loaded: Mutex::default() }
+        Library { installed: Some(Installed::new(ghc)), loaded: RwLock::default() }
     }
 
     /// Hidden modules are found too, since they define what others export.
     pub fn module(&self, name: Ustr) -> Option<Arc<LibraryModule>> {
-        let slot = self.loaded.lock().unwrap_or_else(PoisonError::into_inner).entry(name).or_default().clone();
+        if let Some(known) =
+            self.loaded.read().unwrap_or_else(PoisonError::into_inner).get(&name).and_then(|slot| slot.get())
+        {
+            return known.clone();
+        }
+        let slot = self.loaded.write().unwrap_or_else(PoisonError::into_inner).entry(name).or_default().clone();
         let load = || match embedded::module(&name) {
             Some(text) => Some(LibraryModule::read(text.into())),
             None => Some(LibraryModule::read(self.installed.as_ref()?.interface(&name).ok()?.into())),
