@@ -7,10 +7,10 @@ module Gadtless.Pair
   ( EQ
   , reflEQ, symmEQ, transEQ
   , toEQ, fromEQ
-  , isoEQ, isoFunction
+  , isoEQ, isoFunction, isoFunctor, isoMonad
   ) where
 
-import Prelude (seq)
+import Prelude (Functor (fmap), Monad (return, (>>=)), seq)
 
 type EQ a b = (a -> b, b -> a)
 
@@ -38,3 +38,11 @@ isoEQ p q = (\r -> transEQ (symmEQ p) (transEQ r q), \r -> transEQ p (transEQ r 
 -- | Lifts proofs to functions. The 'seq' keeps an undefined function undefined.
 isoFunction :: EQ a a' -> EQ b b' -> EQ (a -> b) (a' -> b')
 isoFunction p q = (\f -> f `seq` \x -> toEQ q (f (fromEQ p x)), \f -> f `seq` \x -> fromEQ q (f (toEQ p x)))
+
+-- | Lifts a proof through a type whose constructors are hidden. It relies on @fmap id = id@.
+isoFunctor :: Functor f => EQ a b -> EQ (f a) (f b)
+isoFunctor p = (\x -> x `seq` fmap (toEQ p) x, \x -> x `seq` fmap (fromEQ p) x)
+
+-- | The same for Haskell 98, where a monad need not be a functor. It relies on @m >>= return = m@.
+isoMonad :: Monad m => EQ a b -> EQ (m a) (m b)
+isoMonad p = (\m -> m `seq` (m >>= \x -> return (toEQ p x)), \m -> m `seq` (m >>= \x -> return (fromEQ p x)))

@@ -1,5 +1,6 @@
 //! Why a function cannot be generated, and where.
 
+use super::poly::Positions;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::project::Project;
 use crate::syntax::{DeclKind, Name, Namespace};
@@ -10,6 +11,8 @@ pub struct Refusal {
     pub cause: Cause,
     /// The innermost constructor of the project that it arose in.
     pub site: Option<Site>,
+    /// The constructors that it arose in, innermost first, each with the parameters that were to vary.
+    pub trail: Vec<(Name, Positions)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +40,7 @@ pub enum Cause {
 
 impl From<Cause> for Refusal {
     fn from(cause: Cause) -> Self {
-        Self { cause, site: None }
+        Self { cause, site: None, trail: Vec::new() }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Chooses how each GADT holds its proofs.
 
 use super::analysis::Analysis;
-use super::pairs::{self, Forced, Holders, Wording};
+use super::pairs::{self, Detachments, Forced, Holders, Wording};
 use super::plan::Plan;
 use super::support::Dialect;
 use super::{Encoding, GadtReport, Options, Refusable, Refusal, Target, Verdict, gather};
@@ -22,11 +22,11 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub(super) fn new(plan: &Plan, analyses: &[Analysis]) -> Refusable<Self> {
+    pub(super) fn new(plan: &Plan, analyses: &[Analysis], detachments: &mut Detachments) -> Refusable<Self> {
         let Options { target, encoding, assume_injective, .. } = *plan.options;
         let (mut uses_lemma, mut pairs) = (false, Default::default());
         match (encoding, assume_injective) {
-            (Encoding::Pairs, _) | (Encoding::Auto, false) => pairs = pairs::spread(plan, analyses)?,
+            (Encoding::Pairs, _) | (Encoding::Auto, false) => pairs = pairs::spread(plan, analyses, detachments)?,
             (_, true) => uses_lemma = decompositions(analyses).next().is_some(),
             (Encoding::Leibniz, false) => drop(gather(decompositions(analyses).map(|found| refuse(plan, found)))?),
         }

@@ -21,6 +21,7 @@ use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use self::encoding::Choice;
+use self::pairs::Detachments;
 use self::plan::{Exclusions, Plan};
 use self::support::{Dialect, SupportModule};
 use crate::diagnostic::{Diagnostic, Place};
@@ -134,7 +135,11 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
     let project = prepared.project.as_ref().unwrap_or(original);
     let plan = Plan::new(project, options, exclusions)?;
     let analyses = analysis::analyse(&plan)?;
-    let choice = Choice::new(&plan, &analyses)?;
+    let mut detachments = Detachments::default();
+    let choice = match Choice::new(&plan, &analyses, &mut detachments) {
+        Ok(choice) => choice,
+        Err(refusals) => return translate_detached(original, options, exclusions, &detachments).ok_or(refusals)?,
+    };
     let rewritten =
         gather(analyses.par_iter().map(|analysis| module::rewrite(&plan, &choice, analysis)).collect::<Vec<_>>())?;
 
@@ -159,4 +164,22 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
         }
     }
     Ok(Outcome { translation, gadts: choice.reports(&plan, &analyses) })
+}
+
+/// Tries again, with constructors that a pair can be lifted through. `None` if no declaration changes.
+fn translate_detached(
+    original: &Project,
+    options: &Options,
+    exclusions: &Exclusions,
+    detachments: &Detachments,
+) -> Option<Refusable<Outcome>> {
+    let changed = detachments.apply(&Plan::new(original, options, exclusions).ok()?).ok()?;
+    // A preprocessor must not change a declaration for the sake of a module that imports it.
+    if changed.is_empty() || options.only.is_some() {
+        return None;
+    }
+    Some(translate(&original.with_sources(&changed, &[]).ok()?, options, exclusions).map(|mut outcome| {
+        outcome.translation.changed = changed.into_iter().chain(outcome.translation.changed).collect();
+        outcome
+    }))
 }

@@ -182,7 +182,7 @@ impl<'p> Group<'p> {
                 )),
                 _ => refusal.cause,
             };
-            Refusal { cause, site: Some(site) }
+            Refusal { site: Some(site), ..cause.into() }
         })
     }
 }

@@ -63,6 +63,10 @@ impl Specialiser<'_> {
         let is_comparable = op.at_constant_type().is_some() || container.free_variables().is_empty();
         let fails =
             |class: &Name| env.varies(container) || !is_comparable || !self.holds(*class, container, &env.givens);
+        let ready_made = self.host.iso_by_class().into_iter().find(|(class, _)| op == Operation::Iso && !fails(class));
+        if let Some((_, method)) = ready_made {
+            return Ok(method.applied(element.map(|element| self.term_at(op, element, &Kind::Star, env)).transpose()?));
+        }
         if let Some(class) = classes.into_iter().find(fails) {
             return Err(refusal(class).into());
         }

@@ -54,8 +54,13 @@ impl Specialiser<'_> {
                 let constructors = data.constructors.iter().map(|original| self.host.constructor(original));
                 let constructors: Vec<_> = constructors.collect();
                 // A refined index is the deeper reason, so it is found before any field is looked at.
-                constructors.iter().try_for_each(|constructor| self.check_result(op, constructor, &env))?;
-                let alternatives = constructors.iter().map(|constructor| self.alternative(op, constructor, &env));
+                for constructor in &constructors {
+                    self.check_result(op, constructor, &env)
+                        .map_err(|refusal| Stop::from(refusal).under(constructor, instance))?;
+                }
+                let alternatives = constructors.iter().map(|constructor| {
+                    self.alternative(op, constructor, &env).map_err(|stop| stop.under(constructor, instance))
+                });
                 let alternatives = alternatives.collect::<Result<Vec<_>, _>>()?;
                 match self.generic(op) {
                     Some(generic) => vec![self.generic_clause(generic, data, alternatives)?],

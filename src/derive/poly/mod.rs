@@ -64,8 +64,14 @@ pub trait Host {
     }
 
     /// A function that exists already for this type constructor, and the constructor's kind.
-    fn ready_made(&self, _name: Name) -> Option<(Expr, Kind)> {
+    /// `_varies_first` says whether its first argument may change.
+    fn ready_made(&self, _name: Name, _varies_first: bool) -> Option<(Expr, Kind)> {
         None
+    }
+
+    /// Functions that exist already for `iso` at the instances of a class, the best first.
+    fn iso_by_class(&self) -> Vec<(Name, Expr)> {
+        Vec::new()
     }
 }
 
@@ -89,6 +95,15 @@ enum Stop {
     Refused(Refusal),
     /// The function in the making needs an argument for this parameter too.
     Needs(usize),
+}
+
+impl Stop {
+    fn under(mut self, constructor: &Constructor, instance: &Instance) -> Self {
+        if let Stop::Refused(refusal) = &mut self {
+            refusal.trail.push((constructor.name, instance.varying.clone()));
+        }
+        self
+    }
 }
 
 impl<T: Into<Refusal>> From<T> for Stop {

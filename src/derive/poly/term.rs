@@ -83,7 +83,8 @@ impl Specialiser<'_> {
         if let Some(binding) = env.binding(head) {
             return self.apply_term(op, binding.term.clone(), &binding.kind, &arguments, env);
         }
-        if let Some((term, kind)) = ty.head_name().and_then(|name| self.host.ready_made(name)) {
+        let varies_first = arguments.first().is_none_or(|first| env.varies(first));
+        if let Some((term, kind)) = ty.head_name().and_then(|name| self.host.ready_made(name, varies_first)) {
             return self.apply_term(op, term, &kind, &arguments, env);
         }
         if let (Some(generic), Type::Con(name)) = (self.generic(op), head) {

@@ -13,7 +13,7 @@ use crate::proof::{Proof, Rule, View};
 use crate::rewrite::support::SupportModule;
 use crate::rewrite::writer::ProofWriter;
 use crate::source::Extension;
-use crate::syntax::{Name, Namespace};
+use crate::syntax::{Name, Namespace, builtin};
 use crate::types::{Precedence, unused_name};
 
 /// The names that a module's generated functions have been given.
@@ -44,7 +44,7 @@ impl ProofWriter<'_> {
 
     fn code(&mut self, expr: &Expr) -> Code {
         match expr {
-            Expr::App(head, arguments) => {
+            Expr::App(head, arguments) if **head != Expr::Global(builtin::tuple(2)) => {
                 let arguments: Vec<Code> = arguments.iter().map(|argument| self.code(argument)).collect();
                 self.code(head).applied_to(arguments)
             }

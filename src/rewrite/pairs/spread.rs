@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::obstruction::{advice, has_no_values};
-use super::{Holders, Obstruction, PairTerms, Wording};
+use super::{Detachments, Holders, Obstruction, PairTerms, Wording};
 use crate::derive::poly::Instance;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::infer::Cast;
@@ -23,18 +23,25 @@ use crate::types::Kind;
 /// The GADTs and pattern synonyms that hold pairs, each with the decomposition that forces it to.
 pub type Forced = BTreeMap<Name, Option<Place>>;
 
-pub(in crate::rewrite) fn spread(plan: &Plan, analyses: &[Analysis]) -> Refusable<(Forced, Holders)> {
+/// After a refusal, `detachments` has the changes to declarations that may get past it.
+pub(in crate::rewrite) fn spread(
+    plan: &Plan,
+    analyses: &[Analysis],
+    detachments: &mut Detachments,
+) -> Refusable<(Forced, Holders)> {
     let mut forced = if plan.options.encoding == Encoding::Pairs { every_type(plan)? } else { Forced::new() };
     loop {
         let constructors = plan.constructors.values().filter(|held| forced.contains_key(&held.data_type));
         let holders = Holders(constructors.map(|constructor| constructor.name).collect());
         let round = Round { plan, forced: &forced, holders: &holders };
-        let found: Vec<_> = analyses.par_iter().flat_map_iter(|analysis| round.module(analysis)).collect();
+        let (found, helpful): (Vec<_>, Vec<_>) = analyses.par_iter().map(|analysis| round.module(analysis)).unzip();
+        let found: Vec<_> = found.into_iter().flatten().collect();
         let known = forced.len();
         for (name, cause) in found.iter().flatten().flatten() {
             forced.entry(*name).or_insert_with(|| cause.clone());
         }
         if forced.len() == known {
+            helpful.into_iter().for_each(|more| detachments.extend(more));
             return gather(found).map(|_| (forced, holders));
         }
     }
@@ -65,7 +72,8 @@ struct Round<'a> {
 
 impl Round<'_> {
     /// For each proof that is a pair, the types that it forces.
-    fn module(&self, analysis: &Analysis) -> Vec<Refusable<Forced>> {
+    fn module(&self, analysis: &Analysis) -> (Vec<Refusable<Forced>>, Detachments) {
+        let mut detachments = Detachments::default();
         let view = self.plan.view(analysis.module);
         let mut terms = PairTerms::new(&view, self.holders);
         let dictionaries: Vec<_> = analysis.facts.dictionaries.values().flatten().collect();
@@ -79,10 +87,13 @@ impl Round<'_> {
             let cause = self.cause(analysis, cast);
             match types {
                 Ok(types) => Ok(types.into_iter().map(|name| (name, cause.clone())).collect()),
-                Err(obstruction) => Err(vec![self.refusal(analysis, cast, &obstruction)]),
+                Err(obstruction) => {
+                    detachments.add_for(self.plan, &obstruction);
+                    Err(vec![self.refusal(analysis, cast, &obstruction)])
+                }
             }
         };
-        proofs.map(judge).collect()
+        (proofs.map(judge).collect(), detachments)
     }
 
     fn types_forced_by(

@@ -145,9 +145,10 @@ impl<'p> PairTerms<'p> {
         environment.givens.clone_from(&self.givens);
         let mut bound = 0;
         let shape = self.shape(proof, &Kind::Star, &mut environment, &mut bound)?;
+        let known = self.liftings().count();
         let term = self.specialiser.term(Operation::Iso, &shape, &Kind::Star, &environment);
         let term = term.map_err(|refusal| Obstruction::Lift { step: proof.clone(), refusal })?;
-        if self.view.is_portable && self.rank() > 2 {
+        if self.view.is_portable && self.liftings().skip(known).any(|new| self.specialiser.rank(new) > 2) {
             return Err(Obstruction::Rank(proof.clone()).into());
         }
         Ok(term)

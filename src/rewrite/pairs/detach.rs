@@ -1,0 +1,105 @@
+//! Lets a pair be lifted through a constructor that holds something no conversion can change.
+//!
+//! `Lit :: Show a => a -> Expr a` cannot be rebuilt at another type, for want of a dictionary. But
+//! `Lit :: (Show a, a ~ index) => a -> Expr index` means the same, and there only the witness changes.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::Obstruction;
+use crate::diagnostic::Result;
+use crate::emit::{Edits, Text, text};
+use crate::rewrite::module::checked;
+use crate::rewrite::plan::{Gadt, Plan};
+use crate::source::Source;
+use crate::syntax::{ConstructorDecl, Name, TypeKind};
+use crate::types::{Constructor, Kind, unused_name};
+
+/// Constructors, each with the position of a parameter that it is to reach only through an equation.
+#[derive(Default)]
+pub struct Detachments(BTreeSet<(Name, usize)>);
+
+impl Detachments {
+    /// Adds those that would remove the obstruction.
+    pub(super) fn add_for(&mut self, plan: &Plan, obstruction: &Obstruction) {
+        let Obstruction::Lift { refusal, .. } = obstruction else { return };
+        for (name, varying) in &refusal.trail {
+            let Some(data_type) = plan.constructors.get(name).map(|constructor| constructor.data_type) else {
+                continue;
+            };
+            let kind = plan.project.kind_of(data_type);
+            let has_values = |position: &&usize| kind.parameters().get(**position) == Some(&&Kind::Star);
+            // Each attempt infers the project again, so the constructors that would fail next go now.
+            for sibling in plan.constructors.values().filter(|sibling| sibling.data_type == data_type) {
+                let positions = varying.iter().filter(has_values);
+                let needed = positions.filter(|&&position| sibling.name == *name || constrains(sibling, position));
+                self.0.extend(needed.map(|&position| (sibling.name, position)));
+            }
+            return;
+        }
+    }
+
+    pub(super) fn extend(&mut self, more: Self) {
+        self.0.extend(more.0);
+    }
+
+    /// The sources that change, by index.
+    pub fn apply(&self, plan: &Plan) -> Result<BTreeMap<usize, Arc<Source>>> {
+        let mut edits: BTreeMap<usize, Edits> = BTreeMap::new();
+        for gadt in &plan.gadts {
+            for written in &gadt.decl.constructors {
+                let is_meant = |name: &Name| written.names.iter().any(|own| gadt.module.name_of(own.base) == *name);
+                let positions = self.0.iter().filter(|(name, _)| is_meant(name)).map(|(_, position)| *position);
+                detach(gadt, written, &positions.collect(), edits.entry(gadt.module.index).or_default());
+            }
+        }
+        let edited = edits.into_iter().filter(|(_, edits)| !edits.is_empty()).map(|(index, edits)| {
+            let module = &plan.project.modules[index];
+            Ok((index, checked(&module.source, module.syntax()?, edits)?))
+        });
+        edited.collect()
+    }
+}
+
+fn constrains(constructor: &Constructor, position: usize) -> bool {
+    let parameter = constructor.universals.get(position).map(|binder| binder.to_type());
+    parameter.is_some_and(|parameter| constructor.context.iter().any(|constraint| constraint.contains(&parameter)))
+}
+
+fn detach(gadt: &Gadt, written: &ConstructorDecl, positions: &BTreeSet<usize>, edits: &mut Edits) {
+    // A field of an existential type would lose its selector.
+    let Some(result) = written.result.as_ref().filter(|_| written.braces.is_none()) else { return };
+    let (head, indices) = result.spine();
+    let is_direct = matches!(&head.kind, TypeKind::Con(head) if head.base == gadt.data.name.base);
+    if !is_direct || gadt.decl.instance_of.is_some() {
+        return;
+    }
+    let constraints = written.context.iter().flat_map(|context| context.constraints());
+    let classes = constraints.clone().filter(|constraint| constraint.as_equality().is_none());
+    let held = classes.chain(written.fields.iter().map(|field| &field.ty)).flat_map(|ty| ty.free_variables());
+    let held: Vec<_> = held.map(|(variable, _)| variable).collect();
+    let (mut context, mut added): (Vec<Text>, Vec<_>) = (constraints.map(|c| text![c.span]).collect(), Vec::new());
+    for index in positions.iter().filter_map(|&position| indices.get(position)) {
+        if let TypeKind::Var(variable) = index.without_parens().kind
+            && held.contains(&variable)
+        {
+            let is_taken = |name| added.contains(&name) || gadt.module.outline.words.contains(&name);
+            let fresh = unused_name("index", is_taken);
+            edits.replace(index.span, fresh.as_str());
+            context.push(text![format!("{variable} ~ {fresh}")]);
+            added.push(fresh);
+        }
+    }
+    if added.is_empty() {
+        return;
+    }
+    if let Some(last) = written.forall.as_ref().and_then(|binders| binders.last()) {
+        edits.wrap("", last.span, added.iter().map(|name| format!(" {name}")).collect::<String>());
+    }
+    let context = text!["(", Text::separated(context, ", "), ")"];
+    match (&written.context, written.fields.first()) {
+        (Some(old), _) => drop(edits.replace(old.span, context)),
+        (None, Some(first)) => drop(edits.replace(first.span, text![context, " => ", first.span])),
+        (None, None) => {}
+    }
+}
