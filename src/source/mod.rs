@@ -4,13 +4,14 @@ mod cpp;
 mod encoding;
 mod extensions;
 mod lexer;
+mod lines;
 mod literate;
 mod outline;
 mod repair;
 mod top_level;
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use cpp::{Environment, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
@@ -33,6 +34,7 @@ pub struct Source {
     pub bird_tracks: bool,
     preprocessed: cpp::Findings,
     dialect: Dialect,
+    lines: OnceLock<lines::Lines>,
 }
 
 /// What is set for a file from outside it.
@@ -81,7 +83,18 @@ impl Source {
             }
             extensions = dialect.extensions.with_pragmas_of(&code);
         }
-        (Self { file, code, extensions, bird_tracks, preprocessed, dialect: dialect.clone() }, error)
+        (
+            Self {
+                file,
+                code,
+                extensions,
+                bird_tracks,
+                preprocessed,
+                dialect: dialect.clone(),
+                lines: OnceLock::new(),
+            },
+            error,
+        )
     }
 
     /// The extensions that are on before the file's own pragmas.
@@ -153,27 +166,29 @@ impl Source {
         if first_line.ends_with("\r\n") { "\r\n" } else { "\n" }
     }
 
+    fn line(&self, offset: usize) -> lines::Line {
+        self.lines.get_or_init(|| lines::Lines::of(self.text())).at(offset)
+    }
+
     pub fn line_start(&self, offset: usize) -> usize {
-        match self.text()[..offset].rfind('\n') {
-            Some(newline) => newline + 1,
-            None if self.text().starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len_utf8().min(offset),
-            None => 0,
-        }
+        self.line(offset).start.min(offset)
     }
 
     /// Where the line's text ends, before its line ending.
     pub fn line_end(&self, offset: usize) -> usize {
-        self.text()[offset..].find(['\r', '\n']).map_or(self.text().len(), |found| offset + found)
+        self.line(offset).end.max(offset)
     }
 
     /// The column as layout sees it, counted from zero.
     pub fn column(&self, offset: usize) -> usize {
-        advance_column(0, &self.text()[self.line_start(offset)..offset])
+        let line = self.line(offset);
+        let plain_end = line.plain_end.min(offset);
+        advance_column(plain_end.saturating_sub(line.start), &self.text()[plain_end..offset])
     }
 
     /// Whether only indentation precedes `offset` on its line.
     pub fn starts_line(&self, offset: usize) -> bool {
-        self.code[self.line_start(offset)..offset].trim_start().is_empty()
+        self.code[self.line_start(offset)..offset].trim_end().is_empty()
     }
 
     /// The tokens in `span`, comments included. The span must start between tokens.

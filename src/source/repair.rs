@@ -19,13 +19,21 @@ pub struct Parseable {
 impl Parseable {
     /// `tokens` are those of one item, without comments; those become blank space.
     pub fn of(source: &Source, tokens: &[Token]) -> Self {
-        let mut out = Self { text: String::new(), map: OffsetMap::default(), column: 0 };
+        Self::framed(source, tokens, ["", ""])
+    }
+
+    /// The same for a part of an item, between two texts that make a declaration of it.
+    pub fn framed(source: &Source, tokens: &[Token], [opening, closing]: [&str; 2]) -> Self {
+        let mut out = Self { text: opening.to_owned(), map: OffsetMap::default(), column: 0 };
         let Some(first) = tokens.first() else { return out };
         let insertions = insertions(source, tokens);
         let stretch = if insertions.is_empty() { 1 } else { STRETCH };
         let mut insertions = insertions.into_iter().peekable();
         // The first token goes to the margin, and all others one column right of where they were.
         let mut column = source.column(first.span.start);
+        if !opening.is_empty() {
+            out.move_to((column + 1) * stretch, true);
+        }
         let (mut in_forall, mut brackets) = (false, Vec::new());
         for (index, token) in tokens.iter().enumerate() {
             if let Some(before) = index.checked_sub(1).map(|before| &tokens[before]) {
@@ -51,7 +59,7 @@ impl Parseable {
                 }
             }
         }
-        out.text.push('\n');
+        out.text.extend([closing, "\n"]);
         out
     }
 

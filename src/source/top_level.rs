@@ -29,19 +29,25 @@ impl TopLevel {
         let header = header.first().zip(header.last()).map(|(first, last)| first.span.to(last.span));
         match body {
             [open, inside @ .., close] if open.text == "{" && close.text == "}" => {
-                Self { header, items: split(source, inside, None), in_braces: true }
+                Self { header, items: split(source, inside, None).0, in_braces: true }
             }
             _ => {
                 let margin = body.first().map(|first| source.column(first.span.start));
-                Self { header, items: split(source, body, margin), in_braces: false }
+                Self { header, items: split(source, body, margin).0, in_braces: false }
             }
         }
+    }
+
+    /// How many brackets and blocks are open at the deepest point of one item, at most.
+    pub fn nesting(source: &Source, item: &[Token]) -> usize {
+        split(source, item, None).1
     }
 }
 
 /// Splits at the semicolons that no inner block claims, and at lines that start in `margin`.
-fn split(source: &Source, tokens: &[Token], margin: Option<usize>) -> Vec<Span> {
-    let mut items = Vec::new();
+/// Also gives the deepest nesting.
+fn split(source: &Source, tokens: &[Token], margin: Option<usize>) -> (Vec<Span>, usize) {
+    let (mut items, mut deepest) = (Vec::new(), 0);
     let mut item: Option<Span> = None;
     let mut contexts = Vec::new();
     let mut previous: Option<&Token> = None;
@@ -50,8 +56,8 @@ fn split(source: &Source, tokens: &[Token], margin: Option<usize>) -> Vec<Span> 
         if previous.is_some_and(|before| source.slice(before.span.gap_to(token.span)).contains('\n')) {
             let column = column();
             while contexts.pop_if(|c| matches!(c, Context::Layout { column: open, .. } if column < *open)).is_some() {}
-            let in_braces = contexts.iter().any(|context| matches!(context, Context::Bracket { is_brace: true }));
-            if margin.is_some_and(|margin| column <= margin) && !in_braces {
+            let in_braces = || contexts.iter().any(|context| matches!(context, Context::Bracket { is_brace: true }));
+            if margin.is_some_and(|margin| column <= margin) && !in_braces() {
                 items.extend(item.take());
                 contexts.clear();
                 previous = None;
@@ -72,8 +78,9 @@ fn split(source: &Source, tokens: &[Token], margin: Option<usize>) -> Vec<Span> 
         } else {
             item = Some(item.map_or(token.span, |item| item.to(token.span)));
         }
+        deepest = deepest.max(contexts.len());
         previous = Some(token);
     }
     items.extend(item);
-    items
+    (items, deepest)
 }

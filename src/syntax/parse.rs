@@ -4,10 +4,13 @@ use std::cell::RefCell;
 
 use tree_sitter::{Parser, Tree};
 
-use super::lower::{Lower, Unreadable, group_clauses};
+use super::lower::{Lower, MAX_DEPTH, Unreadable, group_clauses, without_deep_brackets};
 use super::{Decl, DeclKind, Module};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::source::{Parseable, Source, Token, TokenKind, TopLevel};
+
+/// The grammar's scanner loses its state a little beyond this.
+const MAX_OPEN_BLOCKS: usize = 115;
 
 thread_local! {
     static PARSER: RefCell<Parser> = RefCell::new({
@@ -73,21 +76,33 @@ pub fn syntax_error(source: &Source, at: Span) -> Diagnostic {
 }
 
 fn parse_item(source: &Source, tokens: &[Token], module: &mut Module) -> std::result::Result<(), Unreadable> {
-    let whole = tokens[0].span.to(tokens[tokens.len() - 1].span);
     if let Some(stray) = unbalanced_bracket(tokens) {
         return Err(Unreadable::At(stray));
     }
-    let parseable = Parseable::of(source, tokens);
-    let tree = PARSER.with_borrow_mut(|parser| parser.parse(&parseable.text, None)).ok_or(Unreadable::At(whole))?;
-    let lower = Lower::new(source, &parseable);
-    match first_error(&tree) {
-        Some(error) => {
-            let at = lower.span(error);
-            let at_or_after = tokens.iter().find(|token| token.span.end > at.start).or(tokens.last());
-            Err(Unreadable::At(if at.is_empty() { at_or_after.map_or(whole, |token| token.span) } else { at }))
-        }
-        None => lower.item(tree.root_node(), module),
+    // Lowering would find this too, but only after a parse that takes very long.
+    if tokens.len() > MAX_DEPTH && TopLevel::nesting(source, tokens) > MAX_DEPTH {
+        return Err(Unreadable::TooDeep(tokens[0].span));
     }
+    let (tokens, holes) = without_deep_brackets(tokens);
+    let parseable = Parseable::of(source, &tokens);
+    let lower = Lower::new(source, &parseable, holes);
+    lower.item(run_grammar(&lower, &parseable, &tokens)?.root_node(), module)
+}
+
+/// The tree of `parseable`, which was made from `tokens`, if it has no error.
+pub(super) fn run_grammar(
+    lower: &Lower,
+    parseable: &Parseable,
+    tokens: &[Token],
+) -> std::result::Result<Tree, Unreadable> {
+    let whole = tokens[0].span.to(tokens[tokens.len() - 1].span);
+    let tree = PARSER.with_borrow_mut(|parser| parser.parse(&parseable.text, None)).ok_or(Unreadable::At(whole))?;
+    let Some(at) = first_error(&tree).map(|error| lower.span(error)) else { return Ok(tree) };
+    if TopLevel::nesting(lower.source, tokens) > MAX_OPEN_BLOCKS {
+        return Err(Unreadable::TooDeep(tokens[0].span));
+    }
+    let at_or_after = tokens.iter().find(|token| token.span.end > at.start).or(tokens.last());
+    Err(Unreadable::At(if at.is_empty() { at_or_after.map_or(whole, |token| token.span) } else { at }))
 }
 
 fn unbalanced_bracket(tokens: &[Token]) -> Option<Span> {

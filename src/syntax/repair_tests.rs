@@ -59,3 +59,34 @@ fn arrow_notation_is_not_taken_for_a_lambda() {
     let (_, decls) = parse("{-# LANGUAGE Arrows #-}\nf = proc x -> g -< x");
     assert!(matches!(body(&decls[0]).kind, ExprKind::Unsupported("arrow notation")));
 }
+
+#[test]
+fn brackets_nest_beyond_the_grammars_reach() {
+    let nested = |open: &str, inside: &str, close: &str| format!("{}{inside}{}", open.repeat(150), close.repeat(150));
+    let (ty, pattern) = (nested("[", "a", "]"), nested("(S ", "n", ")"));
+    let expression = nested("(f\n ", "[do a\n     b]", ")");
+    let deep_stack = std::thread::Builder::new().stack_size(1 << 28);
+    let (source, decls) =
+        deep_stack.spawn(move || parse(&format!("f :: {ty}\nf {pattern} = {expression}"))).unwrap().join().unwrap();
+
+    let DeclKind::Signature(_, ty) = &decls[0].kind else { panic!() };
+    assert_eq!(std::iter::successors(Some(ty), |ty| ty.children().pop()).count(), 151);
+    let DeclKind::Function(_, clauses) = &decls[1].kind else { panic!() };
+    assert_eq!(clauses[0].patterns[0].binders()[0].base, "n");
+    let mut inner = body(&decls[1]);
+    while let ExprKind::Paren(next) | ExprKind::App(_, next) = &inner.kind {
+        inner = next;
+    }
+    assert_eq!(source.slice(inner.span), "[do a\n     b]");
+    assert!(
+        matches!(&inner.kind, ExprKind::List(items) if matches!(&items[0].kind, ExprKind::Do(lines) if lines.len() == 2))
+    );
+}
+
+#[test]
+fn too_much_nesting_is_a_limit_and_no_syntax_error() {
+    for (open, close, depth) in [("do ", "", 200), ("do ", "", 50_000), ("(", ")", 50_000)] {
+        let text = format!("f = {}x{}", open.repeat(depth), close.repeat(depth));
+        assert_eq!(parse_module(&Source::generated("A.hs", text)).unwrap_err().code, crate::diagnostic::Code::Limit);
+    }
+}

@@ -5,6 +5,9 @@ use crate::syntax::{Clause, Clauses, Expr, ExprKind, Guarded, Rhs, Stmt, StmtKin
 
 impl Lower<'_> {
     pub(super) fn expr(&self, node: Node) -> Lowered<Expr> {
+        if let Some(inside) = self.refilled(node, deep::AS_EXPRESSION, |lower, node| lower.expr(node)) {
+            return inside;
+        }
         self.nested(node, || Ok(Expr::new(self.span(node), self.expr_kind(node)?)))
     }
 

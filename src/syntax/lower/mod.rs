@@ -3,14 +3,17 @@
 mod binding;
 mod data;
 mod decl;
+mod deep;
 mod expr;
 mod head;
 mod pattern;
 mod ty;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 
 pub use binding::group_clauses;
+pub use deep::without_deep_brackets;
 use tree_sitter::Node;
 use ustr::ustr;
 
@@ -19,7 +22,7 @@ use crate::diagnostic::Span;
 use crate::source::{Parseable, Source};
 
 /// Far above real code, and low enough for the stack of every later pass.
-const MAX_DEPTH: usize = 10_000;
+pub const MAX_DEPTH: usize = 10_000;
 
 pub enum Unreadable {
     At(Span),
@@ -29,9 +32,11 @@ pub enum Unreadable {
 type Lowered<T> = Result<T, Unreadable>;
 
 pub struct Lower<'a> {
-    source: &'a Source,
+    pub source: &'a Source,
     parseable: &'a Parseable,
     depth: Cell<usize>,
+    /// The brackets that the grammar was shown as empty, and that are still to be lowered.
+    holes: RefCell<BTreeSet<Span>>,
 }
 
 fn children(node: Node<'_>) -> Vec<Node<'_>> {
@@ -65,8 +70,8 @@ fn each<'t, T>(nodes: Vec<Node<'t>>, lower: impl FnMut(Node<'t>) -> Lowered<T>) 
 }
 
 impl<'a> Lower<'a> {
-    pub fn new(source: &'a Source, parseable: &'a Parseable) -> Self {
-        Self { source, parseable, depth: Cell::new(0) }
+    pub fn new(source: &'a Source, parseable: &'a Parseable, holes: Vec<Span>) -> Self {
+        Self { source, parseable, depth: Cell::new(0), holes: RefCell::new(holes.into_iter().collect()) }
     }
 
     /// Adds the header, import or declaration under `root` to `module`.
@@ -78,7 +83,7 @@ impl<'a> Lower<'a> {
                 _ => module.decls.extend(each(named_children(part), |node| self.decl(node))?),
             }
         }
-        Ok(())
+        self.check_holes()
     }
 
     /// A node's place in the source, without the blank space that closes a layout block.

@@ -5,6 +5,9 @@ use crate::syntax::{Field, FieldForm, Fields, Literal, Pat, PatKind};
 
 impl Lower<'_> {
     pub(super) fn pattern(&self, node: Node) -> Lowered<Pat> {
+        if let Some(inside) = self.refilled(node, deep::AS_PATTERN, |lower, node| lower.pattern(node)) {
+            return inside;
+        }
         self.nested(node, || Ok(Pat::new(self.span(node), self.pattern_kind(node)?)))
     }
 

@@ -5,6 +5,9 @@ use crate::syntax::{TypeBinder, TypeExpr, TypeHead, TypeKind};
 
 impl Lower<'_> {
     pub(super) fn ty(&self, node: Node) -> Lowered<TypeExpr> {
+        if let Some(inside) = self.refilled(node, deep::AS_TYPE, |lower, node| lower.ty(node)) {
+            return inside;
+        }
         self.nested(node, || Ok(TypeExpr { span: self.span(node), kind: self.type_kind(node)? }))
     }
 
