@@ -40,8 +40,9 @@ fn check_prints_a_table_or_json() {
     assert_eq!([row[0], row[2]], ["Term", "leibniz"]);
     assert!(row[1].starts_with("Calc/Term.hs:5:"), "{table}");
 
-    let json: Value = serde_json::from_str(&project.gadtless("check . --format json").succeeds().stdout).unwrap();
-    assert_eq!([&json["gadts"][0]["module"], &json["gadts"][0]["encoding"]], ["Calc.Term", "leibniz"]);
+    let json: Value =
+        serde_json::from_str(&project.gadtless("check . --format json --encoding pairs").succeeds().stdout).unwrap();
+    assert_eq!([&json["gadts"][0]["module"], &json["gadts"][0]["encoding"]], ["Calc.Term", "pairs"]);
     assert!(json["gadts"][0]["casts"].as_u64().unwrap() > 0);
 }
 
