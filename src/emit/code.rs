@@ -12,6 +12,11 @@ impl Code {
         Self { text: text.into(), is_atomic: true }
     }
 
+    /// An expression that needs parentheses as an argument.
+    pub fn compound(text: impl Into<String>) -> Self {
+        Self { text: text.into(), is_atomic: false }
+    }
+
     pub fn applied_to(self, arguments: impl IntoIterator<Item = Code>) -> Self {
         arguments.into_iter().fold(self, |function, argument| Self {
             text: format!("{function} {}", argument.as_argument()),

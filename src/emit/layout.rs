@@ -153,7 +153,7 @@ impl<'s> Writer<'s> {
         let Some((role, source_column)) = self.landmarks.remove(&offset) else { return };
         let starts_line = std::mem::take(&mut self.is_in_indentation);
         if starts_line {
-            self.reindent(offset, source_column);
+            self.reindent(offset, source_column, role == Some(Role::Block));
         }
         // Only a comment has no role.
         let Some(role) = role else { return };
@@ -173,12 +173,12 @@ impl<'s> Writer<'s> {
 
     pub fn indent_as(&mut self, offset: usize) {
         if std::mem::take(&mut self.is_in_indentation) {
-            self.reindent(offset, self.source.column(offset));
+            self.reindent(offset, self.source.column(offset), false);
         }
     }
 
-    fn reindent(&mut self, offset: usize, source_column: usize) {
-        let column = self.column_for(offset, source_column);
+    fn reindent(&mut self, offset: usize, source_column: usize, opens_block: bool) {
+        let column = self.column_for(offset, source_column, opens_block);
         if column < self.column {
             self.text.truncate(self.text.rfind('\n').map_or(0, |newline| newline + 1));
             self.column = 0;
@@ -190,7 +190,7 @@ impl<'s> Writer<'s> {
         self.anchors.iter().position(|anchor| anchor.source_column > source_column).unwrap_or(self.anchors.len())
     }
 
-    fn column_for(&self, offset: usize, source_column: usize) -> usize {
+    fn column_for(&self, offset: usize, source_column: usize, opens_block: bool) -> usize {
         let (open, closed) = self.anchors.split_at(self.anchors_within(source_column));
         let rest = &self.source.code()[offset..];
         let is_separator = rest.starts_with(|c: char| ",;)]}".contains(c) || crate::source::is_symbol_char(c))
@@ -201,7 +201,7 @@ impl<'s> Writer<'s> {
         }
         let guide = open.iter().rfind(|anchor| match anchor.role {
             Role::Block | Role::LineStart => true,
-            Role::Operand => anchor.source_column == source_column,
+            Role::Operand => anchor.source_column == source_column && !opens_block,
             Role::Separator => anchor.source_column == source_column && is_separator,
         });
         let column = guide.map_or(source_column, |guide| guide.column + (source_column - guide.source_column));

@@ -17,6 +17,11 @@ impl<'p> Checker<'_, 'p> {
     }
 
     fn polymorphic_type(&mut self, expr: &'p Expr) -> Result<Type> {
+        if let Some((name, definition)) =
+            expr.as_name().and_then(|name| Some((name, self.module.source.macros().get(name.base.as_str())?)))
+        {
+            return self.macro_type(name, definition);
+        }
         match &expr.kind {
             ExprKind::Name(name) if name.is_constructor() => self.construct(expr, name, &[]),
             ExprKind::Name(name) => self.variable(name),

@@ -6,7 +6,6 @@ use ustr::ustr;
 use super::checker::Checker;
 use super::groups::{Signatures, is_unsigned, signatures, unsigned_groups};
 use crate::diagnostic::{Result, unsupported};
-use crate::source::Extension;
 use crate::syntax::visit::Node;
 use crate::syntax::{Clause, Decl, DeclKind, Ident, Target, TypeExpr};
 use crate::types::{Binder, MetaId, Type};
@@ -88,7 +87,7 @@ impl<'p> Checker<'_, 'p> {
         self.solve_groups_from(first_group)?;
         let constraints = self.residual.split_off(first_residual);
         let is_simple = |decl: &&Decl| !matches!(&decl.kind, DeclKind::Function(_, clauses) if clauses.iter().any(|c| !c.patterns.is_empty()));
-        let is_restricted = self.has(Extension::MonomorphismRestriction) && group.iter().any(is_simple);
+        let is_restricted = self.is_restricted && group.iter().any(is_simple);
         for (name, ty) in names.into_iter().zip(self.generalise(&types, constraints, is_restricted)) {
             if let (Target::Local(id), Type::Forall(_), false) = (name.target, &ty, is_closed) {
                 self.generalised_open.push((id, ty.clone()));

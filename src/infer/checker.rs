@@ -24,6 +24,10 @@ pub(super) struct Checker<'a, 'p> {
     pub no_equations: Equations<'a>,
     pub mode: Mode,
     pub mono_local_binds: bool,
+    /// Whether the monomorphism restriction is on.
+    pub is_restricted: bool,
+    /// The macros whose bodies are being checked.
+    pub open_macros: Vec<Ustr>,
     pub metas: Metas,
     pub here: Context,
     /// Local variables, and the top-level ones whose group is being inferred.
@@ -38,6 +42,8 @@ pub(super) struct Checker<'a, 'p> {
     pub kinded: Vec<(Type, Option<Kind>)>,
     /// Local bindings that `MonoLocalBinds` would have kept from generalising, and their types.
     pub generalised_open: Vec<(BinderId, Type)>,
+    /// The existentials of matched constructors that have no context, each with its constructor.
+    pub bare_existentials: FxHashMap<Type, Name>,
     pub facts: Facts,
 }
 
@@ -135,6 +141,8 @@ impl<'a, 'p> Checker<'a, 'p> {
             no_equations: Equations::new(families),
             mode,
             mono_local_binds: module.source.extensions.has(Extension::MonoLocalBinds),
+            is_restricted: module.source.extensions.has(Extension::MonomorphismRestriction),
+            open_macros: Vec::new(),
             metas: Metas::default(),
             // Level zero is for the unknowns of other bindings, which no skolem may reach.
             here: Context { level: 1, ..Context::default() },
@@ -146,6 +154,7 @@ impl<'a, 'p> Checker<'a, 'p> {
             matches: Vec::new(),
             kinded: Vec::new(),
             generalised_open: Vec::new(),
+            bare_existentials: FxHashMap::default(),
             facts: Facts::default(),
         })
     }

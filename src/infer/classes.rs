@@ -23,6 +23,7 @@ impl Checker<'_, '_> {
             for at in std::mem::replace(&mut done, all.len())..all.len() {
                 let constraint = self.no_equations.normalise(&all[at]);
                 let parts = constraint.spine().1.into_iter().cloned();
+                all.insert(constraint.clone());
                 match constraint
                     .head_name()
                     .map(|name| (crate::syntax::builtin::tuple_size(name), self.project.class(name)))
@@ -60,15 +61,22 @@ impl Checker<'_, '_> {
 
     /// If the constraint has no dictionary as it stands, a form of it, equal by the witnesses, that has.
     pub fn other_form(&self, wanted: &Wanted, givens: &Givens) -> Option<Type> {
-        let (constraint, evidence) = self.doubtful(wanted, givens)?;
-        let form = self.form_that_holds(&constraint, &evidence, MAX_DEPTH);
+        let (constraint, mut evidence) = self.doubtful(wanted, givens)?;
+        let form = self.form_that_holds(&constraint, &evidence, MAX_DEPTH).or_else(|| {
+            self.unfold_families(&mut evidence);
+            self.form_that_holds(&constraint, &evidence, MAX_DEPTH)
+        });
         Some(form.unwrap_or_else(|| givens.all.normalise(&constraint))).filter(|form| *form != constraint)
     }
 
     /// The dictionaries to carry across an equation so that the constraint holds: from which form, to which.
     pub fn missing_dictionaries(&self, wanted: &Wanted, givens: &Givens) -> Vec<(Type, Type)> {
         let Some((constraint, evidence)) = self.doubtful(wanted, givens) else { return Vec::new() };
-        let (mut missing, mut pending) = (Vec::new(), vec![(constraint, MAX_DEPTH)]);
+        let (mut missing, mut evidence) = (Vec::new(), evidence);
+        if self.form_that_holds(&constraint, &evidence, MAX_DEPTH).is_none() {
+            missing = self.unfold_families(&mut evidence);
+        }
+        let mut pending = vec![(constraint, MAX_DEPTH)];
         while let Some((constraint, depth @ 1..)) = pending.pop() {
             if self.holds(&constraint, &evidence, depth) {
                 continue;
@@ -86,6 +94,19 @@ impl Checker<'_, '_> {
             }
         }
         missing
+    }
+
+    /// Adds what the given constraint families reduce to once their arguments are refined, and
+    /// returns each with its refined form.
+    fn unfold_families(&self, evidence: &mut Evidence) -> Vec<(Type, Type)> {
+        let Givens { native, all, .. } = evidence.givens;
+        let stuck = evidence.dictionaries.iter().filter(|given| matches!(given, Type::Family(..)));
+        let refined = stuck.map(|given| (given.clone(), given.map_children(|argument| all.normalise(argument))));
+        let unfolded: Vec<(Type, Type)> =
+            refined.filter(|(_, refined)| native.normalise(refined) != *refined).collect();
+        let implied = self.with_superclasses(unfolded.iter().map(|(_, refined)| refined.clone()).collect());
+        evidence.dictionaries.extend(implied.iter().map(|constraint| native.normalise(constraint)));
+        unfolded
     }
 
     fn holds(&self, constraint: &Type, evidence: &Evidence, depth: usize) -> bool {
@@ -117,6 +138,10 @@ impl Checker<'_, '_> {
         let all = &evidence.givens.all;
         if let Some(given) = evidence.dictionaries.iter().find(|given| all.are_equal(given, constraint)) {
             return Some(given.clone());
+        }
+        if let Type::Family(..) = constraint {
+            let refined = constraint.map_children(|argument| all.normalise(argument));
+            return self.holds(&refined, evidence, depth).then_some(refined);
         }
         let (instance, types) =
             self.matching_instance(constraint).or_else(|| self.matching_instance(&all.normalise(constraint)))?;

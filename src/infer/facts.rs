@@ -20,6 +20,8 @@ pub struct Facts {
     /// The matches on GADTs that leave out no possible case, by the place of the last clause, or
     /// of the `case` if there is none.
     pub complete_matches: FxHashSet<Span>,
+    /// The constructors without a context whose existentials a class constraint mentions.
+    pub constrained_existentials: FxHashSet<Name>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
     pub kinds: FxHashMap<Type, Kind>,
 }
@@ -46,6 +48,7 @@ impl Facts {
         self.witnesses.extend(more.witnesses);
         self.dictionaries.extend(more.dictionaries);
         self.complete_matches.extend(more.complete_matches);
+        self.constrained_existentials.extend(more.constrained_existentials);
         self.kinds.extend(more.kinds);
     }
 

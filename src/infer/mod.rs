@@ -12,6 +12,7 @@ mod coverage;
 mod expr;
 mod facts;
 mod groups;
+mod macros;
 mod pattern;
 mod pin;
 mod solve;
@@ -49,6 +50,8 @@ pub struct Inference<'p> {
 pub struct Mode {
     /// Whether a match on base's `Refl` gives a witness.
     pub bridges_refl: bool,
+    /// Whether to check a match on any existential, even if it binds no witness.
+    pub checks_existentials: bool,
 }
 
 impl<'p> Inference<'p> {

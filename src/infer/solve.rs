@@ -14,16 +14,10 @@ pub(super) struct Givens<'f> {
     pub witnesses: Vec<(Witness, Type, Type)>,
 }
 
-/// Which junctions get to choose types first. Those that come later get the casts.
-#[derive(Clone, Copy)]
-enum Order {
-    LeavesFirst,
-    RootFirst,
-}
-
 /// One way to solve a group.
 struct Attempt {
-    order: Order,
+    /// The junctions that come first get to choose types. Those that come later get the casts.
+    order: Vec<usize>,
     /// For a wanted constraint, the form in which it has a dictionary.
     pins: Vec<(Type, Type)>,
     /// The junctions that need a proof.
@@ -31,6 +25,8 @@ struct Attempt {
     cost: usize,
 }
 
+/// The search for fewer casts stops once it has unified this many junctions in one group.
+const SEARCH_BUDGET: usize = 3_000;
 const CAST_COST: usize = 4;
 const CARRY_COST: usize = 50;
 
@@ -70,18 +66,7 @@ impl<'a> Checker<'a, '_> {
             return Ok(());
         }
         let givens = self.givens(self.groups[group].assumptions);
-        let start = self.metas.snapshot();
-        let mut best = self.attempt(Order::LeavesFirst, &junctions, &wanted, &givens);
-        if best.cost > CAST_COST + 1 && !givens.witnesses.is_empty() {
-            self.metas.roll_back(start);
-            let other = self.attempt(Order::RootFirst, &junctions, &wanted, &givens);
-            if other.cost < best.cost {
-                best = other;
-            } else {
-                self.metas.roll_back(start);
-                best.open = self.unify_all(best.order, &best.pins, &junctions, &wanted, &givens);
-            }
-        }
+        let best = self.cheapest_attempt(&junctions, &wanted, &givens);
         let view = View {
             project: self.project,
             module: self.module,
@@ -93,20 +78,47 @@ impl<'a> Checker<'a, '_> {
         best.open.iter().try_for_each(|&at| self.prove_junction(&junctions[at], &givens, &mut prover))?;
         for wanted in wanted {
             self.carry_dictionaries(&wanted, &givens, &mut prover)?;
-            if self.metas.zonk(&wanted.constraint).has_metas() {
+            let constraint = self.metas.zonk(&wanted.constraint);
+            constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
+            if constraint.has_metas() {
                 self.residual.push(wanted.constraint);
             }
         }
         Ok(())
     }
 
+    /// Tries the leaves of expressions first, then their roots, then moves each cast's junction to the front in turn.
+    fn cheapest_attempt(&mut self, junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Attempt {
+        let start = self.metas.snapshot();
+        let mut best = self.attempt((0..junctions.len()).collect(), junctions, wanted, givens);
+        if best.cost <= CAST_COST + 1 || givens.witnesses.is_empty() {
+            return best;
+        }
+        let (mut tried, mut next) = (Vec::new(), Some((0..junctions.len()).rev().collect()));
+        while let Some(order) = next {
+            self.metas.roll_back(start);
+            let other = self.attempt(order, junctions, wanted, givens);
+            if other.cost < best.cost {
+                best = other;
+            }
+            let is_worthwhile = best.cost > CAST_COST + 1 && tried.len() * junctions.len() < SEARCH_BUDGET;
+            let promoted = best.open.iter().copied().find(|at| is_worthwhile && !tried.contains(at));
+            tried.extend(promoted);
+            next = promoted
+                .map(|first| [first].into_iter().chain(best.order.iter().copied().filter(|&at| at != first)).collect());
+        }
+        self.metas.roll_back(start);
+        best.open = self.unify_all(&best.order, &best.pins, junctions, wanted, givens);
+        best
+    }
+
     /// Unifies in one order. Where that leaves an overloaded name without a dictionary, it fixes
     /// that name's type first and starts again.
-    fn attempt(&mut self, order: Order, junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Attempt {
+    fn attempt(&mut self, order: Vec<usize>, junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Attempt {
         let start = self.metas.snapshot();
         let (mut pins, mut pinned) = (Vec::new(), vec![false; wanted.len()]);
         loop {
-            let open = self.unify_all(order, &pins, junctions, wanted, givens);
+            let open = self.unify_all(&order, &pins, junctions, wanted, givens);
             let (known, mut carried) = (pins.len(), 0);
             for (wanted, pinned) in wanted.iter().zip(&mut pinned) {
                 match self.other_form(wanted, givens) {
@@ -129,19 +141,18 @@ impl<'a> Checker<'a, '_> {
     /// Returns the junctions whose sides are not the same in the end.
     fn unify_all(
         &mut self,
-        order: Order,
+        order: &[usize],
         pins: &[(Type, Type)],
         junctions: &[Junction],
         wanted: &[Wanted],
         givens: &Givens,
     ) -> Vec<usize> {
-        let mut open: Vec<usize> = (0..junctions.len()).collect();
-        open.sort_by_key(|&at| match (junctions[at].site, order) {
-            (Site::Rigid, _) => (0, at),
-            (Site::Pattern(_), _) => (1, at),
-            (Site::Expression(_), Order::LeavesFirst) => (2, at),
-            (Site::Expression(_), Order::RootFirst) => (2, junctions.len() - at),
-            (Site::Witness(..) | Site::Hint, _) => (3, at),
+        let mut open = order.to_vec();
+        open.sort_by_key(|&at| match junctions[at].site {
+            Site::Rigid => 0,
+            Site::Pattern(_) => 1,
+            Site::Expression(_) => 2,
+            Site::Witness(..) | Site::Hint => 3,
         });
         let differs = |this: &mut Self, at: usize| {
             !this.metas.unify(&junctions[at].actual, &junctions[at].expected, &givens.native)
@@ -229,7 +240,10 @@ impl<'a> Checker<'a, '_> {
             let has_families = actual.has_families() || expected.has_families();
             return match has_families && is_unaffected(&actual) && is_unaffected(&expected) {
                 _ if givens.all.gave_up() || givens.native.gave_up() => Err(too_large()),
-                true => Ok(()),
+                true => {
+                    self.residual.push(Type::equality(actual, expected));
+                    Ok(())
+                }
                 false => Err(mismatch(&actual, &expected, junction, givens)),
             };
         };
@@ -256,6 +270,7 @@ impl<'a> Checker<'a, '_> {
 
     fn carry_dictionaries(&mut self, wanted: &Wanted, givens: &Givens, prover: &mut Prover) -> Result<()> {
         for (available, needed) in self.missing_dictionaries(wanted, givens) {
+            let (available, needed) = (as_class(available), as_class(needed));
             if let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) {
                 let proof = self.pin_arguments(&proof, wanted.context.bound, givens, wanted.span)?;
                 self.facts
@@ -281,4 +296,12 @@ fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens
         error = error.at(witness.span, format!("this gives `{left} = {right}`"));
     }
     error.help("check that the module compiles; if it does, a type signature here may help")
+}
+
+/// A constraint family is carried as if it were a class.
+fn as_class(constraint: Type) -> Type {
+    match constraint {
+        Type::Family(name, arguments) => Type::Con(name).applied(arguments.iter().cloned()),
+        _ => constraint,
+    }
 }

@@ -22,7 +22,13 @@ type Filter<'f> = &'f dyn Fn(&[Node]) -> bool;
 impl<'p> Checker<'_, 'p> {
     pub fn top_level(&mut self, position: usize) -> Result<()> {
         let (witnessed, bridges_refl) = (self.inference.witnessed, self.mode.bridges_refl);
-        let is_witnessed = |name| witnessed.contains(&name) || bridges_refl && super::is_base_refl(name);
+        let (project, checks_existentials) = (self.project, self.mode.checks_existentials);
+        let is_existential = |name| project.constructor(name).is_some_and(|found| !found.existentials.is_empty());
+        let is_witnessed = |name| {
+            witnessed.contains(&name)
+                || bridges_refl && super::is_base_refl(name)
+                || checks_existentials && is_existential(name)
+        };
         self.declaration(position, &|nodes| {
             let inside = nodes.iter().flat_map(|node| node.descendants());
             inside.into_iter().any(|node| match node {

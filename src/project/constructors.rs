@@ -13,6 +13,7 @@ use crate::types::*;
 struct Head {
     name: Name,
     parameters: Vec<Binder>,
+    kind_variables: Vec<Ustr>,
     ty: Type,
 }
 
@@ -53,7 +54,7 @@ impl Converter<'_> {
             self.apply_kind_signature(own_name, &mut parameters);
         }
         let ty = ty.applied(parameters[written..].iter().map(Binder::to_type));
-        Ok(Head { name: ty.head_name().unwrap_or(own_name), parameters, ty })
+        Ok(Head { name: ty.head_name().unwrap_or(own_name), parameters, kind_variables: data.kind_variables(), ty })
     }
 
     fn apply_kind_signature(&self, name: Name, parameters: &mut [Binder]) {
@@ -92,7 +93,11 @@ impl Converter<'_> {
         }
         let mut existentials: Vec<Binder> = variables.clone();
         existentials.retain(|binder| renaming.iter().all(|(from, _)| *from != binder.name));
-        let names = existential_names(&existentials, &head.parameters, written);
+        // A variable that occurs only in kinds is the head's kind variable of that name, if it has one.
+        let in_types: Vec<Ustr> =
+            written_types(written).flat_map(|ty| self.ty(ty)).flat_map(|ty| ty.free_variables()).collect();
+        existentials.retain(|binder| in_types.contains(&binder.name) || !head.kind_variables.contains(&binder.name));
+        let names = existential_names(&existentials, head, written);
         for (binder, name) in existentials.iter_mut().zip(names) {
             renaming.push((std::mem::replace(&mut binder.name, name), name));
         }
@@ -161,7 +166,8 @@ fn signature_variables(written: &ConstructorDecl, mut variables: Vec<Binder>) ->
 
 /// A name for a parameter that only a kind signature implies: the one that a constructor uses, if any does.
 fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder]) -> Ustr {
-    let is_taken = |name: Ustr| earlier.iter().any(|binder| binder.name == name);
+    let in_kinds = data.kind_variables();
+    let is_taken = |name: Ustr| in_kinds.contains(&name) || earlier.iter().any(|binder| binder.name == name);
     let results = || data.constructors.iter().filter_map(|constructor| constructor.result.as_ref());
     let used = results().filter_map(|result| match result.spine().1.get(position)?.without_parens().kind {
         TypeKind::Var(name) => Some(name),
@@ -174,8 +180,9 @@ fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder]) -> Ustr 
 
 /// Existentials keep their names unless one clashes with a parameter. Then single letters move up
 /// together, so that `a` and `b` become `b` and `c` rather than `c` and `b`.
-fn existential_names(existentials: &[Binder], parameters: &[Binder], written: &ConstructorDecl) -> Vec<Ustr> {
-    let mut taken: Vec<Ustr> = parameters.iter().map(|parameter| parameter.name).collect();
+fn existential_names(existentials: &[Binder], head: &Head, written: &ConstructorDecl) -> Vec<Ustr> {
+    let mut taken: Vec<Ustr> = head.parameters.iter().map(|parameter| parameter.name).collect();
+    taken.extend(&head.kind_variables);
     written_types(written).for_each(|ty| bound_inside(ty, &mut taken));
     let mut names = Vec::new();
     for (position, binder) in existentials.iter().enumerate() {

@@ -83,14 +83,14 @@ impl Project {
         self.by_key.get(&name.module).map(|&index| &self.modules[index])
     }
 
-    /// Declarations from elsewhere, resolved as if they stood in `module`.
+    /// Resolves declarations as if they stood at the top level of the module.
     pub fn resolve_in(&self, module: &ProjectModule, decls: Vec<Decl>) -> Result<Vec<Decl>> {
-        Ok(resolve::resolve(self, self.scope(module)?, decls))
+        Ok(resolve::resolve(self, self.scope(module)?, &module.source, decls))
     }
 
     /// The module's declarations, with names resolved, operators grouped and nodes numbered.
     pub fn resolved<'p>(&'p self, module: &'p ProjectModule) -> Result<&'p [Decl]> {
-        let resolve = || Ok(resolve::resolve(self, self.scope(module)?, module.syntax()?.decls.clone()));
+        let resolve = || self.resolve_in(module, module.syntax()?.decls.clone());
         module.resolved.get_or_init(resolve).as_deref().map_err(Diagnostic::clone)
     }
 }

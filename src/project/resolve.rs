@@ -5,11 +5,12 @@ use ustr::Ustr;
 
 use super::{Project, Scope};
 use crate::diagnostic::Span;
+use crate::source::Source;
 use crate::syntax::*;
 use crate::types::ValueDefinition;
 
-pub(super) fn resolve(project: &Project, scope: &Scope, mut decls: Vec<Decl>) -> Vec<Decl> {
-    let mut resolver = Resolver::new(project, scope);
+pub(super) fn resolve(project: &Project, scope: &Scope, source: &Source, mut decls: Vec<Decl>) -> Vec<Decl> {
+    let mut resolver = Resolver::new(project, scope, source);
     decls.iter_mut().for_each(|decl| resolver.top_level(decl));
     decls
 }
@@ -17,6 +18,7 @@ pub(super) fn resolve(project: &Project, scope: &Scope, mut decls: Vec<Decl>) ->
 struct Resolver<'p> {
     project: &'p Project,
     scope: &'p Scope,
+    source: &'p Source,
     locals: FxHashMap<Ustr, Vec<BinderId>>,
     /// The names in `locals`, in the order in which they were bound.
     bound: Vec<Ustr>,
@@ -32,9 +34,9 @@ enum Binding {
 }
 
 impl<'p> Resolver<'p> {
-    fn new(project: &'p Project, scope: &'p Scope) -> Self {
+    fn new(project: &'p Project, scope: &'p Scope, source: &'p Source) -> Self {
         let (locals, local_fixities) = Default::default();
-        Self { project, scope, locals, bound: Vec::new(), local_fixities, numbers: 0 }
+        Self { project, scope, source, locals, bound: Vec::new(), local_fixities, numbers: 0 }
     }
 
     fn number(&mut self) -> usize {
@@ -167,6 +169,7 @@ impl<'p> Resolver<'p> {
     fn expr(&mut self, expr: &mut Expr) {
         use ExprKind::*;
         expr.id = NodeId(self.number());
+        self.group_macro_call(expr);
         match &mut expr.kind {
             Name(name) => self.refer(name),
             Literal(_) | Unsupported(_) => {}
@@ -210,6 +213,19 @@ impl<'p> Resolver<'p> {
                 self.complete_fields(head.as_constructor(), fields, variable);
                 fields.fields.iter_mut().for_each(|field| self.expr(&mut field.value));
             }
+        }
+    }
+
+    /// In `f M(x)`, a macro with parameters takes its arguments before `f` does.
+    fn group_macro_call(&self, expr: &mut Expr) {
+        let takes_arguments =
+            |name: &Ident| self.source.macros().get(name.base.as_str()).is_some_and(|found| found.parameters.is_some());
+        if let ExprKind::App(outer, arguments) = &mut expr.kind
+            && let ExprKind::App(function, called) = &outer.kind
+            && called.as_name().is_some_and(takes_arguments)
+        {
+            **arguments = Expr::new(called.span.to(arguments.span), ExprKind::App(called.clone(), arguments.clone()));
+            *outer = function.clone();
         }
     }
 

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::plan::Plan;
-use super::{Refusable, Refusal, gather, mentions};
+use super::{Refusable, Refusal, Target, gather, mentions};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
 use crate::project::ProjectModule;
@@ -53,7 +53,7 @@ fn analyse_module<'p>(
     let keeps_gadts = plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
         || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
         || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.exclusions.gadts.contains_key(gadt));
-    let mode = Mode { bridges_refl: loses_equations && !keeps_gadts };
+    let mode = Mode { bridges_refl: loses_equations && !keeps_gadts, checks_existentials: false };
     if mode.bridges_refl {
         if let Some((ident, gadt)) = unwitnessed.iter().find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) {
             let message = format!("`{ident}` is a constructor of `{gadt}`, a GADT of another package");
@@ -72,7 +72,13 @@ fn analyse_module<'p>(
 
     let mut facts = Facts::default();
     let checked = decls.iter().enumerate().map(|(position, decl)| {
-        inference.facts(module, position, mode).map_err(|error| plan.refusal(module, decl, error))
+        // For Hugs it helps to know more, but only what binds a witness has to be understood.
+        let thorough = Mode { checks_existentials: true, ..mode };
+        let facts =
+            (plan.options.target == Target::Hugs).then(|| inference.facts(module, position, thorough).ok()).flatten();
+        facts
+            .map_or_else(|| inference.facts(module, position, mode), Ok)
+            .map_err(|error| plan.refusal(module, decl, error))
     });
     gather(checked)?.into_iter().for_each(|more| facts.extend(more));
     let loses_mono_local_binds = mode.bridges_refl

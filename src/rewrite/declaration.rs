@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::Target;
 use super::plan::Gadt;
 use super::writer::{ProofWriter, Side};
@@ -15,9 +17,10 @@ use crate::types::{Constructor, DataType, Equation, EquationOrigin, Kind, Preced
 /// How far a constructor's further lines are indented.
 const CONTINUATION: usize = 4;
 
-pub fn rewrite(gadt: &Gadt, writer: &mut ProofWriter, edits: &mut Edits) -> Result<()> {
+/// `stuck` are the constructors that need a context for the sake of Hugs.
+pub fn rewrite(gadt: &Gadt, stuck: &FxHashSet<Name>, writer: &mut ProofWriter, edits: &mut Edits) -> Result<()> {
     refuse_kinds(gadt, writer)?;
-    let mut rewriter = DeclarationRewriter { gadt, source: &gadt.module.source, writer, edits };
+    let mut rewriter = DeclarationRewriter { gadt, stuck, source: &gadt.module.source, writer, edits };
     rewriter.head();
     let mut constructors = gadt.data.constructors.as_slice();
     for (position, written) in gadt.decl.constructors.iter().enumerate() {
@@ -110,6 +113,7 @@ pub fn class_context(context: Option<&TypeExpr>) -> Option<Text> {
 
 struct DeclarationRewriter<'a, 'w> {
     gadt: &'a Gadt<'a>,
+    stuck: &'a FxHashSet<Name>,
     source: &'a Source,
     writer: &'a mut ProofWriter<'w>,
     edits: &'a mut Edits,
@@ -222,6 +226,9 @@ impl DeclarationRewriter<'_, '_> {
         let witnesses = witnesses.collect::<Result<Vec<Text>>>()?;
         let mut out =
             text![self.quantifier(written, constructor), class_context(written.context.as_ref()).unwrap_or_default()];
+        if self.stuck.contains(&constructor.name) {
+            out.push(super::hugs::trivial_context(&mut self.writer.imports));
+        }
         let argument = |field: &FieldDecl| Text::from(field.span).parenthesised_if(!field.ty.is_atomic());
         let mut done = written.span.start;
         match (written.braces.filter(|_| !written.fields.is_empty()), &written.fields[..]) {

@@ -72,6 +72,15 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
             refuse(hidden_in("a RULES pragma", &token), Some(gadt))?;
         }
     }
+    for used in source.tokens(source.span()).take_while(|_| !source.macros().is_empty()) {
+        let Some(definition) = source.macros().get(used.text) else { continue };
+        let body = Source::generated("", definition.body.clone());
+        if let Some((token, gadt)) =
+            body.tokens(body.span()).find_map(|token| Some((token, mentions.constructor(&token)?)))
+        {
+            refuse(hidden_in(&format!("the macro `{}`", used.text), &Token { span: used.span, ..token }), Some(gadt))?;
+        }
+    }
     Ok(inactive_branches(plan, source))
 }
 

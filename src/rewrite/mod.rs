@@ -4,6 +4,7 @@ mod analysis;
 mod body;
 mod declaration;
 mod encoding;
+mod hugs;
 mod leibniz;
 mod mentions;
 mod module;
@@ -140,8 +141,10 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
         Ok(choice) => choice,
         Err(refusals) => return translate_detached(original, options, exclusions, &detachments).ok_or(refusals)?,
     };
-    let rewritten =
-        gather(analyses.par_iter().map(|analysis| module::rewrite(&plan, &choice, analysis)).collect::<Vec<_>>())?;
+    let stuck = hugs::stuck_constructors(&plan, &analyses);
+    let rewritten = gather(
+        analyses.par_iter().map(|analysis| module::rewrite(&plan, &choice, &stuck, analysis)).collect::<Vec<_>>(),
+    )?;
 
     let mut translation =
         Translation { changed: prepared.changed, warnings: exclusions.warnings(), ..Translation::default() };

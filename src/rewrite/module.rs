@@ -10,7 +10,7 @@ use super::encoding::Choice;
 use super::plan::Plan;
 use super::support::SupportModule;
 use super::writer::ProofWriter;
-use super::{Refusable, Refusal, body, declaration, gather};
+use super::{Refusable, Refusal, body, declaration, gather, hugs};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
 use crate::project::Scope;
@@ -23,7 +23,12 @@ pub struct Rewritten {
     pub support: BTreeSet<SupportModule>,
 }
 
-pub(super) fn rewrite(plan: &Plan, choice: &Choice, analysis: &Analysis) -> Refusable<Rewritten> {
+pub(super) fn rewrite(
+    plan: &Plan,
+    choice: &Choice,
+    stuck: &FxHashSet<Name>,
+    analysis: &Analysis,
+) -> Refusable<Rewritten> {
     let (module, source) = (analysis.module, &*analysis.module.source);
     let refusal = |error: Diagnostic, gadts| {
         vec![Refusal { diagnostic: error.in_file(&source.file), gadts, module: module.index }]
@@ -38,9 +43,10 @@ pub(super) fn rewrite(plan: &Plan, choice: &Choice, analysis: &Analysis) -> Refu
 
     let own = plan.gadts.iter().filter(|gadt| gadt.module.index == module.index);
     gather(own.map(|gadt| {
-        declaration::rewrite(gadt, &mut writer, &mut edits)
+        declaration::rewrite(gadt, stuck, &mut writer, &mut edits)
             .map_err(|error| refusal(error.or_at(gadt.decl.head.span), vec![gadt.data.name]))
     }))?;
+    hugs::add_contexts(analysis, stuck, &mut writer.imports, &mut edits);
     let mut rewriter = body::BodyRewriter::new(analysis, scope, &mut writer, &mut edits);
     gather(
         analysis.decls.iter().map(|decl| rewriter.top_level(decl).map_err(|error| plan.refusal(module, decl, error))),
@@ -85,25 +91,10 @@ pub(super) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<
 
 /// Where an import or export list names a record constructor, it must name the witness fields too.
 fn list_witness_labels(plan: &Plan, module: &Module, scope: &Scope, labelled: &FxHashSet<Name>, edits: &mut Edits) {
-    let exports = module.exports.as_deref().unwrap_or_default();
-    let exported = exports.iter().filter_map(|export| match export {
-        Export::Item(item) => Some((item, item.name.qualifier, true)),
-        Export::Module(_) => None,
-    });
-    let imported = module.imports.iter().filter(|import| !import.hiding).flat_map(|import| {
-        import.items.iter().flatten().map(|item| {
-            let is_passed_on = exports.iter().any(|export| match export {
-                Export::Item(other) => other.name.base == item.name.base,
-                Export::Module(name) => *name == import.qualifier(),
-            });
-            (item, Some(import.qualifier()), is_passed_on)
-        })
-    });
-    for (item, qualifier, is_passed_on) in exported.chain(imported).filter(|(item, ..)| !item.all_children) {
-        for child in &item.children {
-            let name = scope
-                .lookup(Namespace::Value, &Ident { qualifier, ..*child })
-                .filter(|name| is_passed_on || labelled.contains(name));
+    for listed in module.listed_items().filter(|listed| !listed.item.all_children && !listed.is_hidden) {
+        for child in &listed.item.children {
+            let name = scope.lookup(Namespace::Value, &listed.qualify(child));
+            let name = name.filter(|name| listed.is_passed_on || labelled.contains(name));
             if let Some(labels) = name.and_then(|name| plan.witness_labels.get(&name)) {
                 edits.wrap("", child.span, labels.iter().map(|label| format!(", {label}")).collect::<String>());
             }

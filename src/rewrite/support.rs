@@ -116,5 +116,11 @@ fn to_prefix(ty: &TypeExpr, edits: &mut Edits) {
         let argument = |side: &TypeExpr| Text::from(side.span).parenthesised_if(!side.is_atomic());
         edits.replace(ty.span, text![PREFIX_NAME, " ", argument(left), " ", argument(right)]);
     }
+    // Beside an arrow, an application needs no parentheses.
+    if let TypeKind::Function(parameter, result) = &ty.kind {
+        for side in [parameter, result].into_iter().filter(|side| matches!(side.without_parens().kind, TypeKind::Chain(_))) {
+            edits.replace(side.span, side.without_parens().span);
+        }
+    }
     ty.children().into_iter().for_each(|child| to_prefix(child, edits));
 }

@@ -13,7 +13,7 @@ mod top_level;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use cpp::{Environment, Preprocessor, evaluate as evaluate_condition};
+pub use cpp::{Environment, Macro, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_symbol_char};
@@ -105,6 +105,10 @@ impl Source {
     /// Each CPP directive, in order. It has to keep its line to itself, from the margin.
     pub fn directives(&self) -> &[Span] {
         &self.preprocessed.directives
+    }
+
+    pub fn macros(&self) -> &rustc_hash::FxHashMap<String, Macro> {
+        &self.preprocessed.macros
     }
 
     /// Whether `offset` lies inside an `#if`.

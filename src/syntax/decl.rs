@@ -154,6 +154,12 @@ impl Decl {
 }
 
 impl DataDecl {
+    /// The variables in the kinds that its head writes.
+    pub fn kind_variables(&self) -> Vec<Ustr> {
+        let kinds = self.head.parameters.iter().filter_map(|parameter| parameter.kind.as_ref()).chain(&self.kind);
+        kinds.flat_map(TypeExpr::free_variables).map(|(name, _)| name).collect()
+    }
+
     /// Whether it is in GADT syntax, or has an equation in the context of a constructor.
     pub fn is_gadt(&self) -> bool {
         let mut constraints =

@@ -18,6 +18,6 @@ pub use decl::*;
 pub use expr::*;
 pub use fixity::{Associativity, ChainItem, Fixity, Operators, resolve_chain};
 pub use module::*;
-pub use name::{BinderId, Ident, Name, Namespace, Target, builtin, is_operator};
+pub use name::{BinderId, Ident, Name, Namespace, Target, builtin, is_operator, prefix_form};
 pub use parse::{parse_declarations, parse_module, syntax_error};
 pub use ty::*;

@@ -43,6 +43,44 @@ pub struct Import {
     pub items: Option<Vec<Item>>,
 }
 
+/// An entry of an import or export list, with what its list says about it.
+pub struct ListedItem<'m> {
+    pub item: &'m Item,
+    qualifier: Option<Ustr>,
+    pub is_hidden: bool,
+    /// Whether it is exported, or imported and then exported.
+    pub is_passed_on: bool,
+}
+
+impl ListedItem<'_> {
+    /// The item's name or one of its children, as the module's own code could refer to it.
+    pub fn qualify(&self, name: &Ident) -> Ident {
+        Ident { qualifier: self.qualifier, ..*name }
+    }
+}
+
+impl Module {
+    pub fn listed_items(&self) -> impl Iterator<Item = ListedItem<'_>> {
+        let exports = self.exports.as_deref().unwrap_or_default();
+        let exported = exports.iter().filter_map(|export| match export {
+            Export::Item(item) => {
+                Some(ListedItem { item, qualifier: item.name.qualifier, is_hidden: false, is_passed_on: true })
+            }
+            Export::Module(_) => None,
+        });
+        let imported = self.imports.iter().flat_map(move |import| {
+            import.items.iter().flatten().map(move |item| {
+                let is_passed_on = exports.iter().any(|export| match export {
+                    Export::Item(other) => other.name.base == item.name.base,
+                    Export::Module(name) => *name == import.qualifier(),
+                });
+                ListedItem { item, qualifier: Some(import.qualifier()), is_hidden: import.hiding, is_passed_on }
+            })
+        });
+        exported.chain(imported)
+    }
+}
+
 impl Import {
     pub fn qualifier(&self) -> Ustr {
         self.alias.unwrap_or(self.module)

@@ -83,7 +83,7 @@ impl Ident {
 
     /// The name as it is written where it is applied: `f`, `M.f` or `(+)`.
     pub fn prefix_form(&self) -> String {
-        if is_operator(&self.base) { format!("({self})") } else { self.to_string() }
+        prefix_form(&self.to_string())
     }
 }
 
@@ -94,6 +94,13 @@ impl fmt::Display for Ident {
             None => self.base.fmt(f),
         }
     }
+}
+
+/// A name, perhaps qualified, as it is written where it is applied.
+pub fn prefix_form(name: &str) -> String {
+    let base = name.trim_start_matches(|c: char| c.is_alphanumeric() || matches!(c, '_' | '\''));
+    let is_magic = base.len() < name.len() && base.chars().all(|c| c == '#');
+    if name.ends_with(is_symbol_char) && !is_magic { format!("({name})") } else { name.to_owned() }
 }
 
 pub fn is_operator(base: &str) -> bool {

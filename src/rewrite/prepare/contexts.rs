@@ -45,6 +45,17 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
     {
         return;
     }
+    for decl in subject.decls {
+        let DeclKind::Class(class) = &decl.kind else { continue };
+        for signature in class
+            .members
+            .iter()
+            .filter(|member| matches!(member.kind, DeclKind::Signature(..)))
+            .flat_map(|member| Node::Decl(member).types())
+        {
+            substitute_in(signature, &class.head.parameters, Vec::new(), edits);
+        }
+    }
     let mut blocks = vec![subject.decls];
     for node in subject.decls.iter().flat_map(|decl| Node::Decl(decl).descendants()) {
         blocks.extend(node.local_declarations());
@@ -61,18 +72,20 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             let is_scoped = is_explicit && extensions.has(Extension::ScopedTypeVariables);
             let inner =
                 bodies.filter(|_| is_scoped).flat_map(|body| Node::Decl(body).descendants()).flat_map(Node::types);
-            substitute_in(signature, inner.collect(), edits);
+            substitute_in(signature, &[], inner.collect(), edits);
         }
     }
 }
 
-fn substitute_in(signature: &TypeExpr, inner: Vec<&TypeExpr>, edits: &mut Edits) {
+/// `outer` are the variables that the signature does not bind; `inner`, the types in which its own are in scope.
+fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExpr>, edits: &mut Edits) {
     let (binders, qualified) = match &signature.kind {
         TypeKind::Forall(binders, body) => (&binders[..], &**body),
         _ => (&[][..], signature),
     };
     let TypeKind::Qualified(context, body) = &qualified.kind else { return };
-    let is_own = |name: Ustr| binders.is_empty() || binders.iter().any(|binder| binder.name == name);
+    let binds = |binders: &[TypeBinder], name: Ustr| binders.iter().any(|binder| binder.name == name);
+    let is_own = |name: Ustr| if binders.is_empty() { !binds(outer, name) } else { binds(binders, name) };
     let (mut solved, mut kept): (Vec<(Ustr, Span, bool)>, Vec<Text>) = Default::default();
     for constraint in context.constraints() {
         let variables = constraint.free_variables();
@@ -103,9 +116,35 @@ fn substitute_in(signature: &TypeExpr, inner: Vec<&TypeExpr>, edits: &mut Edits)
         if remaining.is_empty() { Text::default() } else { text!["forall ", Text::separated(remaining, " "), ". "] };
     let context = if kept.is_empty() { Text::default() } else { text!["(", Text::separated(kept, ", "), ") => "] };
     edits.replace(Span::new(signature.span.start, body.span.start), text![quantifier, context]);
-    for (variable, span) in inner.into_iter().chain([qualified]).flat_map(TypeExpr::free_variables) {
+    let types: Vec<&TypeExpr> = inner.into_iter().chain([qualified]).collect();
+    let is_in_replacement =
+        |(_, span): &(Ustr, Span)| solved.iter().any(|(_, replacement, _)| replacement.contains(*span));
+    let moved: Vec<Ustr> =
+        qualified.free_variables().into_iter().filter(is_in_replacement).map(|(name, _)| name).collect();
+    avoid_capture(&types, &moved, edits);
+    for (variable, span) in types.into_iter().flat_map(TypeExpr::free_variables) {
         if let Some((_, replacement, is_atomic)) = solved.iter().find(|(name, ..)| *name == variable) {
             edits.replace(span, text![*replacement].parenthesised_if(!is_atomic));
+        }
+    }
+}
+
+/// Renames the inner binders that would capture a variable that is about to be moved under them.
+fn avoid_capture(types: &[&TypeExpr], moved: &[Ustr], edits: &mut Edits) {
+    let parts = || types.iter().flat_map(|ty| ty.descendants());
+    for part in parts() {
+        let TypeKind::Forall(binders, body) = &part.kind else { continue };
+        for binder in binders.iter().filter(|binder| moved.contains(&binder.name)) {
+            let name = unused_name(&binder.name, |name| {
+                parts().any(|other| matches!(other.kind, TypeKind::Var(used) if used == name))
+            });
+            edits.replace(
+                binder.span,
+                binder.kind.as_ref().map_or(text![name.as_str()], |kind| text![format!("({name} :: "), kind.span, ")"]),
+            );
+            for (_, span) in body.free_variables().into_iter().filter(|(variable, _)| *variable == binder.name) {
+                edits.replace(span, name.as_str());
+            }
         }
     }
 }

@@ -2,6 +2,9 @@
 //! into plainer Haskell, still with GADTs, which is then inferred and rewritten like the user's own.
 
 mod contexts;
+mod deriving;
+mod methods;
+mod records;
 mod synonyms;
 
 use std::collections::BTreeMap;
@@ -12,8 +15,8 @@ use rayon::prelude::*;
 use super::plan::{Exclusions, Plan};
 use super::{Options, Refusable, Refusal, gather};
 use crate::diagnostic::Diagnostic;
-use crate::emit::Edits;
-use crate::project::{Project, ProjectModule};
+use crate::emit::{Edits, Imports, insert_imports};
+use crate::project::{Project, ProjectModule, Scope};
 use crate::source::Source;
 use crate::syntax::{Decl, Module, Name};
 
@@ -29,6 +32,7 @@ struct Subject<'a> {
     module: &'a ProjectModule,
     source: &'a Source,
     syntax: &'a Module,
+    scope: &'a Scope,
     decls: &'a [Decl],
 }
 
@@ -41,6 +45,7 @@ impl Subject<'_> {
 pub(super) fn prepare(original: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Prepared> {
     let mut prepared = Prepared { project: None, changed: BTreeMap::new() };
     prepared.run(original, options, exclusions, local_passes)?;
+    prepared.run(original, options, exclusions, records::flatten)?;
     Ok(prepared)
 }
 
@@ -66,27 +71,31 @@ impl Prepared {
 }
 
 fn local_passes(plan: &Plan) -> Refusable<Changes> {
-    edit_modules(plan, plan.affected_modules(), |subject, edits| {
+    edit_modules(plan, plan.affected_modules(), |subject, imports, edits| {
         contexts::substitute_equalities(subject, edits);
         contexts::add_existentials_for_hugs(subject, edits);
         synonyms::write_out_builders(subject, edits);
-        Ok(())
+        deriving::write_out_instances(subject, imports, edits)
     })
 }
 
 fn edit_modules(
     plan: &Plan,
     modules: Vec<&ProjectModule>,
-    pass: impl Fn(&Subject, &mut Edits) -> Refusable<()> + Sync,
+    pass: impl Fn(&Subject, &mut Imports, &mut Edits) -> Refusable<()> + Sync,
 ) -> Refusable<Changes> {
     let edited = modules.into_par_iter().map(|module| {
         // A module that cannot be read is reported by the rewrite itself.
-        let (Ok(syntax), Ok(decls)) = (module.syntax(), plan.project.resolved(module)) else {
+        let (Ok(syntax), Ok(scope), Ok(decls)) =
+            (module.syntax(), plan.project.scope(module), plan.project.resolved(module))
+        else {
             return Ok(None);
         };
-        let subject = Subject { plan, module, source: &module.source, syntax, decls };
+        let subject = Subject { plan, module, source: &module.source, syntax, scope, decls };
         let mut edits = Edits::default();
-        pass(&subject, &mut edits)?;
+        let mut imports = Imports::new(module, scope);
+        pass(&subject, &mut imports, &mut edits)?;
+        insert_imports(&mut edits, &module.source, syntax, &imports.declarations());
         let edited = (!edits.is_empty()).then(|| super::module::checked(&module.source, syntax, edits)).transpose();
         Ok(edited.map_err(|error| subject.refusal(error, Vec::new()))?.map(|source| (module.index, source)))
     });

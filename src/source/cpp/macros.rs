@@ -11,9 +11,10 @@ use super::condition::{evaluate, is_word_char, tokens};
 const MAX_TOKENS: usize = 20_000;
 const MAX_DEPTH: usize = 100;
 
-struct Macro {
-    parameters: Option<Vec<String>>,
-    body: String,
+#[derive(Debug)]
+pub struct Macro {
+    pub parameters: Option<Vec<String>>,
+    pub body: String,
 }
 
 pub struct Macros<'a> {
@@ -43,6 +44,11 @@ impl<'a> Macros<'a> {
             None => (None, rest),
         };
         self.defined.insert(name.to_owned(), Some(Macro { parameters, body: body.to_owned() }));
+    }
+
+    /// The macros that are defined now, other than the predefined ones.
+    pub fn into_defined(self) -> FxHashMap<String, Macro> {
+        self.defined.into_iter().filter_map(|(name, definition)| Some((name, definition?))).collect()
     }
 
     pub fn undefine(&mut self, name: &str) {

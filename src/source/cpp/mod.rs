@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use condition::evaluate;
+pub use macros::Macro;
 use macros::Macros;
 
 use super::literate::blank;
@@ -45,6 +46,8 @@ pub struct Findings {
     pub inactive: Vec<Span>,
     /// Each `#include`, with the code and macro bodies that it brings.
     pub included: Vec<(Span, String)>,
+    /// The macros that are defined at the end of the file.
+    pub macros: rustc_hash::FxHashMap<String, Macro>,
     /// Guesses that had to be made.
     pub warnings: Vec<Diagnostic>,
 }
@@ -70,7 +73,9 @@ impl Preprocessor {
             let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
             macros.define(&format!("{name} {value}"));
         }
-        Run { settings: self, macros, includes: 0 }.file(path, text)
+        let mut run = Run { settings: self, macros, includes: 0 };
+        let (code, findings) = run.file(path, text)?;
+        Ok((code, Findings { macros: run.macros.into_defined(), ..findings }))
     }
 }
 

@@ -1,0 +1,37 @@
+//! Hugs applies instances to the constraints under a pattern only if its constructor has a context.
+//! Without one, `Show (Term b)` is left over and the existential `b` is said to escape. Any context
+//! will do, so such a constructor gets `Eq ()`.
+
+use rustc_hash::FxHashSet;
+
+use super::Target;
+use super::analysis::Analysis;
+use super::plan::Plan;
+use crate::emit::{Edits, Imports};
+use crate::syntax::{DeclKind, Name, Namespace};
+
+/// The constructors that need such a context.
+pub fn stuck_constructors(plan: &Plan, analyses: &[Analysis]) -> FxHashSet<Name> {
+    let analyses = analyses.iter().filter(|_| plan.options.target == Target::Hugs);
+    analyses.flat_map(|analysis| analysis.facts.constrained_existentials.iter().copied()).collect()
+}
+
+pub fn trivial_context(imports: &mut Imports) -> String {
+    format!("{} () => ", imports.name(Namespace::Type, Name::new("GHC.Classes", "Eq"), "Data.Eq", None))
+}
+
+/// Gives that context to the existential constructors that are not otherwise rewritten.
+pub fn add_contexts(analysis: &Analysis, stuck: &FxHashSet<Name>, imports: &mut Imports, edits: &mut Edits) {
+    for decl in analysis.decls {
+        let DeclKind::Data(data) = &decl.kind else { continue };
+        for written in data.constructors.iter().filter(|written| written.result.is_none() && written.context.is_none())
+        {
+            let parts =
+                written.names.iter().map(|name| name.span).chain(written.fields.first().map(|field| field.span));
+            if let (Some(first), true) = (parts.min(), stuck.contains(&analysis.module.name_of(written.names[0].base)))
+            {
+                edits.wrap(trivial_context(imports), first, "");
+            }
+        }
+    }
+}

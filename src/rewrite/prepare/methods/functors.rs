@@ -1,0 +1,212 @@
+//! `Functor`, `Foldable` and `Traversable`, which follow the last parameter through each field's type.
+
+use super::Methods;
+use crate::diagnostic::{self, Diagnostic, Result};
+use crate::emit::Code;
+use crate::syntax::builtin;
+use crate::types::{Constructor, Type};
+
+/// How the last parameter occurs in a type.
+enum Occurrence<'t> {
+    Absent,
+    Itself,
+    Tuple(Vec<&'t Type>),
+    Function(&'t Type, &'t Type),
+    /// In the last argument of some other type.
+    Under(&'t Type),
+}
+
+/// The variable in the last place of the constructor's result type, and the function to apply there.
+struct Element {
+    variable: Option<Type>,
+    function: Code,
+}
+
+type Clause = Result<(Vec<Code>, String)>;
+
+impl Element {
+    fn in_type<'t>(&self, ty: &'t Type) -> Result<Occurrence<'t>> {
+        let Some(variable) = self.variable.as_ref().filter(|variable| ty.contains(variable)) else {
+            return Ok(Occurrence::Absent);
+        };
+        Ok(match (ty, ty.as_function()) {
+            (Type::Forall(scheme), _) => return self.in_type(&scheme.body),
+            (Type::Var(_), _) => Occurrence::Itself,
+            (_, Some((parameter, result))) => Occurrence::Function(parameter, result),
+            _ if ty.head_name().and_then(builtin::tuple_size).is_some() => Occurrence::Tuple(ty.spine().1),
+            (Type::App(head, argument), _) if !head.contains(variable) => Occurrence::Under(argument),
+            _ => return Err(cannot_follow(ty)),
+        })
+    }
+}
+
+fn cannot_follow(ty: &Type) -> Diagnostic {
+    Diagnostic::new(diagnostic::Code::Type, format!("the instance cannot be derived for a field of type `{ty}`"))
+}
+
+fn tuple(parts: &[Code]) -> Code {
+    Code::atom(format!("({})", parts.iter().map(Code::to_string).collect::<Vec<_>>().join(", ")))
+}
+
+fn lambda(parameters: &[Code], body: impl std::fmt::Display) -> Code {
+    Code::atom(format!("(\\{} -> {body})", parameters.iter().map(Code::to_string).collect::<Vec<_>>().join(" ")))
+}
+
+fn fields<'c>(constructor: &'c Constructor, values: &[Code]) -> Vec<(&'c Type, Code)> {
+    constructor.fields.iter().map(|field| &field.ty).zip(values.iter().cloned()).collect()
+}
+
+impl Methods<'_, '_> {
+    fn element(&mut self, constructor: &Constructor) -> Element {
+        let last = constructor.refined_result().spine().1.pop().cloned();
+        Element { variable: last.filter(|last| matches!(last, Type::Var(_))), function: self.variable("f") }
+    }
+
+    /// Takes a tuple apart for `body`, which is given its components.
+    fn on_tuple(
+        &mut self,
+        types: Vec<&Type>,
+        value: Code,
+        body: impl FnOnce(&mut Self, Vec<(&Type, Code)>) -> Result<Code>,
+    ) -> Result<Code> {
+        let parts: Vec<Code> = types.iter().map(|_| self.variable("y")).collect();
+        let body = body(self, types.into_iter().zip(parts.clone()).collect())?.to_string();
+        let pattern = tuple(&parts.iter().map(|part| Self::used_in(&body, part)).collect::<Vec<_>>());
+        Ok(Code::atom(format!("(case {value} of {{ {pattern} -> {body} }})")))
+    }
+
+    /// The function that does `action` to a value of type `ty`.
+    fn action_on(
+        &mut self,
+        element: &Element,
+        ty: &Type,
+        action: impl FnOnce(&mut Self, Code) -> Result<Code>,
+    ) -> Result<Code> {
+        if let Occurrence::Itself = element.in_type(ty)? {
+            return Ok(element.function.clone());
+        }
+        let value = self.variable("y");
+        Ok(lambda(std::slice::from_ref(&value), action(self, value.clone())?))
+    }
+
+    fn present<'t>(element: &Element, parts: Vec<(&'t Type, Code)>) -> Vec<(&'t Type, Code)> {
+        parts.into_iter().filter(|(ty, _)| !matches!(element.in_type(ty), Ok(Occurrence::Absent))).collect()
+    }
+
+    pub(super) fn fmap(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+        let element = self.element(constructor);
+        let mapped = fields(constructor, values).into_iter().map(|(ty, value)| self.mapped(&element, ty, value));
+        let mapped = mapped.collect::<Result<Vec<_>>>()?;
+        Ok((vec![element.function], self.applied(constructor, mapped)?.to_string()))
+    }
+
+    fn mapped(&mut self, element: &Element, ty: &Type, value: Code) -> Result<Code> {
+        match element.in_type(ty)? {
+            Occurrence::Absent => Ok(value),
+            Occurrence::Itself => Ok(element.function.clone().applied_to([value])),
+            Occurrence::Tuple(types) => self.on_tuple(types, value, |this, parts| {
+                Ok(tuple(
+                    &parts.into_iter().map(|(ty, part)| this.mapped(element, ty, part)).collect::<Result<Vec<_>>>()?,
+                ))
+            }),
+            Occurrence::Function(parameter, result) => {
+                let argument = self.variable("y");
+                let call = value.applied_to([self.mapped(element, parameter, argument.clone())?]);
+                Ok(lambda(&[argument], self.mapped(element, result, call)?))
+            }
+            Occurrence::Under(inner) => {
+                let function = self.action_on(element, inner, |this, value| this.mapped(element, inner, value))?;
+                Ok(self.call("fmap", [function, value]))
+            }
+        }
+    }
+
+    pub(super) fn fold_map(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+        let element = self.element(constructor);
+        let body = self.combined(&element, fields(constructor, values))?;
+        Ok((vec![element.function], body.to_string()))
+    }
+
+    fn combined(&mut self, element: &Element, parts: Vec<(&Type, Code)>) -> Result<Code> {
+        let mut summaries = Vec::new();
+        for (ty, value) in Self::present(element, parts) {
+            summaries.push(match element.in_type(ty)? {
+                Occurrence::Itself => element.function.clone().applied_to([value]),
+                Occurrence::Tuple(types) => self.on_tuple(types, value, |this, parts| this.combined(element, parts))?,
+                Occurrence::Under(inner) => {
+                    let function =
+                        self.action_on(element, inner, |this, value| this.combined(element, vec![(inner, value)]))?;
+                    self.call("foldMap", [function, value])
+                }
+                Occurrence::Absent | Occurrence::Function(..) => return Err(cannot_follow(ty)),
+            });
+        }
+        let joined = summaries.into_iter().rev().reduce(|rest, first| self.call("mappend", [first, rest]));
+        Ok(joined.unwrap_or_else(|| self.call("mempty", [])))
+    }
+
+    pub(super) fn foldr(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+        let (element, end) = (self.element(constructor), self.variable("z"));
+        let body = self.folded(&element, fields(constructor, values), end.clone())?;
+        Ok((vec![element.function, end], body.to_string()))
+    }
+
+    fn folded(&mut self, element: &Element, parts: Vec<(&Type, Code)>, end: Code) -> Result<Code> {
+        Self::present(element, parts).into_iter().try_rfold(end, |rest, (ty, value)| match element.in_type(ty)? {
+            Occurrence::Itself => Ok(element.function.clone().applied_to([value, rest])),
+            Occurrence::Tuple(types) => self.on_tuple(types, value, |this, parts| this.folded(element, parts, rest)),
+            Occurrence::Under(inner) => {
+                let function = self.action_on(element, inner, |this, value| {
+                    let later = this.variable("z");
+                    Ok(lambda(std::slice::from_ref(&later), this.folded(element, vec![(inner, value)], later.clone())?))
+                })?;
+                Ok(self.call("foldr", [function, rest, value]))
+            }
+            Occurrence::Absent | Occurrence::Function(..) => Err(cannot_follow(ty)),
+        })
+    }
+
+    pub(super) fn traverse(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+        let element = self.element(constructor);
+        let body =
+            self.rebuilt(&element, fields(constructor, values), |this, parts| this.applied(constructor, parts))?;
+        Ok((vec![element.function], body.to_string()))
+    }
+
+    /// Runs the effects of the parts from the left, and passes the results to `build`.
+    fn rebuilt(
+        &mut self,
+        element: &Element,
+        parts: Vec<(&Type, Code)>,
+        build: impl FnOnce(&mut Self, Vec<Code>) -> Result<Code>,
+    ) -> Result<Code> {
+        let (mut arguments, mut results, mut effects) = (Vec::new(), Vec::new(), Vec::new());
+        for (ty, value) in parts {
+            if matches!(element.in_type(ty)?, Occurrence::Absent) {
+                arguments.push(value);
+            } else {
+                results.push(self.variable("r"));
+                arguments.extend(results.last().cloned());
+                effects.push(self.traversed(element, ty, value)?);
+            }
+        }
+        let built = build(self, arguments)?;
+        let Some((first, later)) = effects.split_first() else { return Ok(self.call("pure", [built])) };
+        let start = self.call("fmap", [lambda(&results, built), first.clone()]);
+        Ok(later.iter().fold(start, |so_far, effect| Code::compound(format!("{so_far} {} {effect}", self.base("<*>")))))
+    }
+
+    fn traversed(&mut self, element: &Element, ty: &Type, value: Code) -> Result<Code> {
+        match element.in_type(ty)? {
+            Occurrence::Itself => Ok(element.function.clone().applied_to([value])),
+            Occurrence::Tuple(types) => {
+                self.on_tuple(types, value, |this, parts| this.rebuilt(element, parts, |_, parts| Ok(tuple(&parts))))
+            }
+            Occurrence::Under(inner) => {
+                let function = self.action_on(element, inner, |this, value| this.traversed(element, inner, value))?;
+                Ok(self.call("traverse", [function, value]))
+            }
+            Occurrence::Absent | Occurrence::Function(..) => Err(cannot_follow(ty)),
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! The methods that GHC derives for the standard classes, as source text. Each line is one clause.
+
+mod functors;
+
+use strum::EnumString;
+use ustr::Ustr;
+
+use crate::diagnostic::{self, Diagnostic, Result};
+use crate::emit::{Code, Imports, LocalNames};
+use crate::project::{Project, Scope};
+use crate::rewrite::plan::Gadt;
+use crate::syntax::{Name, Namespace, builtin, is_operator, prefix_form};
+use crate::types::{Constructor, Type};
+
+#[derive(Clone, Copy, PartialEq, EnumString)]
+pub(super) enum Class {
+    Show,
+    Eq,
+    Ord,
+    Functor,
+    Foldable,
+    Traversable,
+}
+
+pub(super) struct Methods<'a, 'i> {
+    pub project: &'a Project,
+    pub scope: &'a Scope,
+    pub gadt: &'a Gadt<'a>,
+    pub imports: &'a mut Imports<'i>,
+    pub names: LocalNames<'a>,
+}
+
+/// The precedence of an argument of an application.
+const ARGUMENT: i8 = 11;
+
+/// Up to this many constructors, GHC derives `<` and its kin as well as `compare`.
+const FEW_CONSTRUCTORS: usize = 6;
+
+impl Methods<'_, '_> {
+    pub fn of(&mut self, class: Class) -> Result<Vec<String>> {
+        Ok(match class {
+            Class::Show => self.each_constructor("showsPrec", Self::show)?,
+            Class::Eq => self.equality()?,
+            Class::Ord => self.order()?,
+            Class::Functor => self.each_constructor("fmap", Self::fmap)?,
+            Class::Foldable => {
+                [self.each_constructor("foldMap", Self::fold_map)?, self.each_constructor("foldr", Self::foldr)?]
+                    .concat()
+            }
+            Class::Traversable => self.each_constructor("traverse", Self::traverse)?,
+        })
+    }
+
+    /// How to write a name from base here.
+    fn base(&mut self, name: &str) -> String {
+        let (home, exporter, parent) = match name {
+            "showsPrec" | "showParen" | "showString" => ("GHC.Show", "Text.Show", None),
+            "==" => ("GHC.Classes", "Data.Eq", None),
+            "&&" | "not" => ("GHC.Classes", "Data.Bool", None),
+            "compare" | "<" | ">" | "<=" | ">=" => ("GHC.Classes", "Data.Ord", None),
+            "True" | "False" => ("GHC.Types", "Data.Bool", Some("Bool")),
+            "LT" | "EQ" | "GT" => ("GHC.Types", "Data.Ord", Some("Ordering")),
+            "fmap" => ("GHC.Base", "Control.Monad", None),
+            "pure" | "<*>" => ("GHC.Base", "Control.Applicative", None),
+            "mempty" | "mappend" => ("GHC.Base", "Data.Monoid", None),
+            "foldr" | "foldMap" => ("Data.Foldable", "Data.Foldable", None),
+            "traverse" => ("Data.Traversable", "Data.Traversable", None),
+            _ => ("GHC.Base", "Data.Function", None),
+        };
+        self.imports.name(Namespace::Value, Name::new(home, name), exporter, parent)
+    }
+
+    fn call(&mut self, name: &str, arguments: impl IntoIterator<Item = Code>) -> Code {
+        Code::atom(self.base(name)).applied_to(arguments)
+    }
+
+    fn variable(&mut self, stem: &str) -> Code {
+        Code::atom(self.names.take(&[stem]).as_str())
+    }
+
+    fn variables(&mut self, stem: &str, count: usize) -> Vec<Code> {
+        (1..=count).map(|number| self.variable(&format!("{stem}{number}"))).collect()
+    }
+
+    fn applied(&self, constructor: &Constructor, arguments: impl IntoIterator<Item = Code>) -> Result<Code> {
+        let spelled = self.scope.spell(Namespace::Value, constructor.name).ok_or_else(|| {
+            Diagnostic::new(
+                diagnostic::Code::NotInScope,
+                format!("the constructor `{}` is not in scope", constructor.name),
+            )
+        })?;
+        Ok(Code::atom(prefix_form(&spelled)).applied_to(arguments))
+    }
+
+    /// A parameter or a field that the right side does not mention becomes `_`.
+    fn used_in(body: &str, variable: &Code) -> Code {
+        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
+        let outside_strings = body.split('"').step_by(2);
+        let is_used =
+            outside_strings.flat_map(|code| code.split(|c| !is_word(c))).any(|word| word == variable.to_string());
+        if is_used { variable.clone() } else { Code::atom("_") }
+    }
+
+    /// One clause for each constructor. `clause` returns the parameters before it, and the right side.
+    fn each_constructor(
+        &mut self,
+        method: &str,
+        clause: fn(&mut Self, &Constructor, &[Code]) -> Result<(Vec<Code>, String)>,
+    ) -> Result<Vec<String>> {
+        // To be defined, a method must be in scope under some name.
+        self.base(method);
+        let data = self.gadt.data.clone();
+        let clauses = data.constructors.iter().map(|constructor| {
+            self.names.release(0);
+            let fields = self.variables("x", constructor.fields.len());
+            let (parameters, body) = clause(self, constructor, &fields)?;
+            let pattern = self.applied(constructor, fields.iter().map(|field| Self::used_in(&body, field)))?;
+            let parameters = parameters.iter().map(|parameter| Self::used_in(&body, parameter));
+            Ok(format!("{} = {body}", Code::atom(method).applied_to(parameters.chain([pattern]))))
+        });
+        clauses.collect()
+    }
+
+    fn show(&mut self, constructor: &Constructor, fields: &[Code]) -> Result<(Vec<Code>, String)> {
+        let (name, context) = (constructor.name.base, self.variable("d"));
+        let written =
+            self.gadt.decl.constructors.iter().find(|written| written.names.iter().any(|other| other.base == name));
+        let labels: Vec<Ustr> = constructor.fields.iter().filter_map(|field| field.label).collect();
+        let is_infix = match written.filter(|written| written.result.is_none()) {
+            Some(written) => written.is_infix,
+            None => {
+                is_operator(&name) && fields.len() == 2 && labels.is_empty() && self.gadt.module.declares_fixity(name)
+            }
+        };
+        // What is shown before each field and after the last, and the precedences inside and outside.
+        let (texts, inner, outer): (Vec<String>, _, _) = if is_infix {
+            let operator = if is_operator(&name) { format!(" {name} ") } else { format!(" `{name}` ") };
+            let precedence = self.project.fixity(constructor.name).precedence + 1;
+            (vec![String::new(), operator, String::new()], precedence, precedence)
+        } else if labels.is_empty() {
+            let lead = |position| if position == 0 { prefix_form(&name) } else { String::new() };
+            (
+                (0..=fields.len())
+                    .map(|position| lead(position) + if position < fields.len() { " " } else { "" })
+                    .collect(),
+                ARGUMENT,
+                ARGUMENT,
+            )
+        } else {
+            let lead = |position| if position == 0 { format!("{} {{", prefix_form(&name)) } else { ", ".to_owned() };
+            let before = labels
+                .iter()
+                .enumerate()
+                .map(|(position, label)| format!("{}{} = ", lead(position), prefix_form(label)));
+            (before.chain(["}".to_owned()]).collect(), 0, ARGUMENT)
+        };
+        let mut parts = Vec::new();
+        for (position, text) in texts.iter().enumerate() {
+            if !text.is_empty() {
+                parts.push(
+                    self.call("showString", [Code::atom(format!("\"{}\"", text.replace('\\', "\\\\")))]).to_string(),
+                );
+            }
+            parts.extend(
+                fields
+                    .get(position)
+                    .map(|field| self.call("showsPrec", [Code::atom(inner.to_string()), field.clone()]).to_string()),
+            );
+        }
+        if fields.is_empty() {
+            return Ok((vec![context], parts.concat()));
+        }
+        let (show_paren, at_least, compose) = (self.base("showParen"), self.base(">="), self.base("."));
+        Ok((
+            vec![context.clone()],
+            format!("{show_paren} ({context} {at_least} {outer}) ({})", parts.join(&format!(" {compose} "))),
+        ))
+    }
+
+    /// One clause for each constructor against itself; `combine` makes the right side from the pairs of fields.
+    fn pairwise(
+        &mut self,
+        left_side: impl Fn(Code, Code) -> String,
+        mut combine: impl FnMut(&mut Self, Vec<(Code, Code)>) -> String,
+    ) -> Result<Vec<String>> {
+        let data = self.gadt.data.clone();
+        let clauses = data.constructors.iter().map(|constructor| {
+            self.names.release(0);
+            let (these, those) =
+                (self.variables("x", constructor.fields.len()), self.variables("y", constructor.fields.len()));
+            let left_side =
+                left_side(self.applied(constructor, these.clone())?, self.applied(constructor, those.clone())?);
+            Ok(format!("{left_side} = {}", combine(self, these.into_iter().zip(those).collect())))
+        });
+        clauses.collect()
+    }
+
+    fn equality(&mut self) -> Result<Vec<String>> {
+        let equal = self.base("==");
+        let mut clauses = self.pairwise(
+            |this, that| format!("{this} == {that}"),
+            |this, fields| {
+                let tests = fields.iter().map(|(x, y)| format!("{x} {equal} {y}"));
+                tests
+                    .reduce(|all, test| format!("{all} {} {test}", this.base("&&")))
+                    .unwrap_or_else(|| this.base("True"))
+            },
+        )?;
+        clauses.extend((clauses.len() > 1).then(|| format!("_ == _ = {}", self.base("False"))));
+        Ok(clauses)
+    }
+
+    fn order(&mut self) -> Result<Vec<String>> {
+        let compare = self.base("compare");
+        let mut clauses = self.pairwise(
+            |this, that| Code::atom("compare").applied_to([this, that]).to_string(),
+            |this, fields| {
+                let (equal, other) = (this.base("EQ"), this.variable("other"));
+                let tests = fields.iter().rev().map(|(x, y)| format!("{compare} {x} {y}"));
+                tests
+                    .reduce(|rest, test| format!("case {test} of {{ {equal} -> {rest}; {other} -> {other} }}"))
+                    .unwrap_or(equal)
+            },
+        )?;
+        let data = self.gadt.data.clone();
+        self.names.release(0);
+        let [x, y, position] = ["x", "y", "position"].map(|stem| self.variable(stem));
+        let has_several = data.constructors.len() > 1;
+        if has_several {
+            let int = self.imports.name(Namespace::Type, Name::new("GHC.Types", "Int"), "Data.Int", None);
+            let numbered = data.constructors.iter().enumerate().map(|(number, constructor)| {
+                let pattern = self.applied(constructor, constructor.fields.iter().map(|_| Code::atom("_")))?;
+                Ok(format!(
+                    "{} = {number}{}",
+                    position.clone().applied_to([pattern]),
+                    if number == 0 { format!(" :: {int}") } else { String::new() }
+                ))
+            });
+            let numbered = numbered.collect::<Result<Vec<_>>>()?.join("; ");
+            clauses
+                .push(format!("compare {x} {y} = {compare} ({position} {x}) ({position} {y}) where {{ {numbered} }}"));
+        }
+        // They agree with `compare` unless a field's own do not, as with a NaN.
+        let is_lawful = |ty: &Type| {
+            !ty.any(&mut |part| match part {
+                Type::Con(name) => {
+                    !(name.module == builtin::MODULE
+                        || *name == data.name
+                        || ["Int", "Integer", "Char", "Bool"].contains(&name.base.as_str()))
+                }
+                _ => false,
+            }) && (ty.head_name() == Some(data.name) || ty.free_variables().is_empty())
+        };
+        if data.constructors.len() > FEW_CONSTRUCTORS
+            || data.constructors.iter().flat_map(|c| &c.fields).all(|field| is_lawful(&field.ty))
+        {
+            return Ok(clauses);
+        }
+        let [less, not, equals, lt, eq, yes, no, ..] =
+            ["<", "not", "==", "LT", "EQ", "True", "False", "<=", ">", ">="].map(|name| self.base(name));
+        clauses.extend(self.pairwise(
+            |this, that| format!("{this} < {that}"),
+            |_, mut fields| {
+                let last = fields.pop().map_or(no.clone(), |(x, y)| format!("{x} {less} {y}"));
+                fields.iter().rfold(last, |rest, (x, y)| {
+                    format!("case {compare} {x} {y} of {{ {lt} -> {yes}; {eq} -> {rest}; _ -> {no} }}")
+                })
+            },
+        )?);
+        clauses.extend(has_several.then(|| format!("{x} < {y} = {compare} {x} {y} {equals} {lt}")));
+        clauses.extend([
+            format!("{x} > {y} = {y} {less} {x}"),
+            format!("{x} <= {y} = {not} ({y} {less} {x})"),
+            format!("{x} >= {y} = {not} ({x} {less} {y})"),
+        ]);
+        Ok(clauses)
+    }
+}
