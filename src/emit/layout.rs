@@ -81,7 +81,9 @@ impl<'s> Writer<'s> {
     }
 
     pub fn start_edit(&mut self, span: Span) {
-        if !span.is_empty() {
+        // What is only aligned with a token follows the token itself, not what an edit puts before it.
+        let is_block = self.landmarks.get(&span.start).is_some_and(|(role, _)| *role == Some(Role::Block));
+        if !span.is_empty() && (is_block || self.is_in_indentation) {
             self.reach(span.start);
         }
         self.map.record(self.text.len(), Span::empty_at(span.start));

@@ -55,6 +55,9 @@ pub(super) struct Context {
     pub group: usize,
     /// The innermost entry of [`Checker::bound`].
     pub bound: Option<usize>,
+    /// The largest expression around this place that assumes all that is assumed here, and what is
+    /// bound there. A dictionary is carried in at that point, when all its uses have their types.
+    pub outermost: Option<(NodeId, Option<usize>)>,
 }
 
 #[derive(Clone)]
@@ -183,6 +186,7 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     pub fn skolems_for(&mut self, binders: &[Binder]) -> Substitution {
+        self.here.outermost = None;
         let skolem = |binder: &Binder| {
             let skolem = fresh_skolem(binder.name, self.here.level);
             self.kinded.extend(binder.kind.clone().map(|kind| (skolem.clone(), Some(kind))));
@@ -232,6 +236,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         self.kinded.extend(dictionaries.iter().map(|constraint| (constraint.clone(), None)));
         self.kinded
             .extend(equations.iter().map(|(_, left, right)| (Type::equality(left.clone(), right.clone()), None)));
+        self.here.outermost = None;
         let refines = !equations.is_empty();
         self.assumptions.push(Assumptions { outer: Some(self.here.assumptions), dictionaries, equations });
         self.here.assumptions = self.assumptions.len() - 1;

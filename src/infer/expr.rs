@@ -16,6 +16,12 @@ enum Block<'t> {
 
 impl<'p> Checker<'_, 'p> {
     pub fn check(&mut self, expr: &'p Expr, expected: &Type) -> Result<()> {
+        if self.here.outermost.is_none() {
+            return self.scoped(|this| {
+                this.here.outermost = Some((expr.id, this.here.bound));
+                this.check(expr, expected)
+            });
+        }
         if matches!(self.metas.resolve(expected), Type::Forall(_)) {
             return self.scoped(|this| {
                 let body = this.skolemise(expected);

@@ -99,7 +99,8 @@ impl<'p> Checker<'_, 'p> {
                     }
                     _ if pattern.children().len() != constructor.fields.len() => {
                         let (wanted, given) = (constructor.fields.len(), pattern.children().len());
-                        let message = format!("`{ident}` has {wanted} fields, but this pattern has {given}");
+                        let message =
+                            format!("the number of fields of `{ident}` is {wanted}, but this pattern has {given}");
                         return Err(Diagnostic::new(Code::Type, message).at(pattern.span, ""));
                     }
                     _ => pattern.children().into_iter().zip(constructor.fields.iter().map(|field| &field.ty)).collect(),

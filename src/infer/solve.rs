@@ -272,12 +272,12 @@ impl<'a> Checker<'a, '_> {
         for (available, needed) in self.missing_dictionaries(wanted, givens) {
             let (available, needed) = (as_class(available), as_class(needed));
             if let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) {
-                let proof = self.pin_arguments(&proof, wanted.context.bound, givens, wanted.span)?;
-                self.facts
-                    .dictionaries
-                    .entry(wanted.node)
-                    .or_default()
-                    .push(Dictionary { class, cast: Cast { proof, span: wanted.span, givens: Vec::new() } });
+                let (node, bound) = wanted.context.outermost.unwrap_or((wanted.node, wanted.context.bound));
+                let proof = self.pin_arguments(&proof, bound, givens, wanted.span)?;
+                let carried = self.facts.dictionaries.entry(node).or_default();
+                if carried.iter().all(|earlier| earlier.cast.proof.right != proof.right) {
+                    carried.push(Dictionary { class, cast: Cast { proof, span: wanted.span, givens: Vec::new() } });
+                }
             }
         }
         Ok(())

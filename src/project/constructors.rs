@@ -178,15 +178,15 @@ fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder]) -> Ustr 
     used.chain(unused).find(|&name| !is_taken(name)).unwrap_or_else(|| unused_name("a", is_taken))
 }
 
-/// Existentials keep their names unless one clashes with a parameter. Then single letters move up
-/// together, so that `a` and `b` become `b` and `c` rather than `c` and `b`.
+/// Existentials keep their names unless one clashes with a parameter. Then the first few letters move
+/// up together, so that `a` and `b` become `b` and `c` rather than `c` and `b`.
 fn existential_names(existentials: &[Binder], head: &Head, written: &ConstructorDecl) -> Vec<Ustr> {
     let mut taken: Vec<Ustr> = head.parameters.iter().map(|parameter| parameter.name).collect();
     taken.extend(&head.kind_variables);
     written_types(written).for_each(|ty| bound_inside(ty, &mut taken));
     let mut names = Vec::new();
     for (position, binder) in existentials.iter().enumerate() {
-        let letter = binder.name.parse::<char>().ok().filter(char::is_ascii_lowercase);
+        let letter = binder.name.parse::<char>().ok().filter(|letter| ('a'..='e').contains(letter));
         let next_letter = letter.and_then(|letter| letters_from(letter).find(|name| !taken.contains(name)));
         let is_later = |name| existentials[position + 1..].iter().any(|later| later.name == name);
         let name =

@@ -91,6 +91,22 @@ impl Proof {
         }
     }
 
+    /// The proof of the converse, with symmetry pushed in as far as it goes.
+    fn reversed(&self) -> Self {
+        match &*self.rule {
+            Rule::Trans(first, second) => second.reversed().trans(&first.reversed()),
+            Rule::App(function, argument) => Self::app(function.reversed(), argument.reversed()),
+            _ => self.symm(),
+        }
+    }
+
+    /// A cast takes one outer symmetry for free: `from (cong1 p)` is shorter than `to (cong1 (symm p))`.
+    pub fn with_fewest_symmetries(self) -> Self {
+        let count = |proof: &Proof| proof.steps().filter(|step| matches!(*step.rule, Rule::Symm(_))).count();
+        let reversed = self.reversed();
+        if count(&reversed) < count(&self) { reversed.symm() } else { self }
+    }
+
     pub fn trans(&self, next: &Proof) -> Self {
         match (&*self.rule, &*next.rule) {
             (Rule::Refl, _) => next.clone(),

@@ -72,7 +72,7 @@ impl<'a, 'f> Prover<'a, 'f> {
             while self.decompose_once() {}
             found = self.search_afresh(&left, &right);
         }
-        found.map(|priced| priced.proof)
+        found.map(|priced| priced.proof.with_fewest_symmetries())
     }
 
     fn search_afresh(&mut self, left: &Type, right: &Type) -> Option<Priced> {

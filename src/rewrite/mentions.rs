@@ -1,6 +1,5 @@
 //! Looks for what the rewrite would miss: uses of a rewritten name in places that it cannot edit.
 
-use rustc_hash::FxHashSet;
 use ustr::ustr;
 
 use super::plan::Plan;
@@ -11,92 +10,30 @@ use crate::source::{Source, Token, TokenKind};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 
-/// Returns warnings about the code that CPP leaves out.
+/// A use that cannot be rewritten, and the GADT to blame for it, if there is one.
+type Miss = (Diagnostic, Option<Name>);
+
+/// Returns warnings about the code that is passed through unread.
 pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refusable<Vec<Diagnostic>> {
     let source = &*module.source;
     let Ok(scope) = plan.project.scope(module) else { return Ok(Vec::new()) };
-    let refuse = |error: Diagnostic, gadt: Option<Name>| {
-        Err(vec![Refusal {
-            diagnostic: error.in_file(&source.file),
-            gadts: gadt.into_iter().collect(),
-            module: module.index,
-        }])
+    let mentions = Mentions { plan, scope, source };
+    let misses = decls
+        .iter()
+        .filter_map(|decl| mentions.in_declaration(decl))
+        .chain(mentions.in_rules())
+        .chain(mentions.in_macros());
+    let refusal = |(error, gadt): Miss| Refusal {
+        diagnostic: error.in_file(&source.file),
+        gadts: gadt.into_iter().collect(),
+        module: module.index,
     };
-    let mentions = Mentions { plan, scope };
-    gather(decls.iter().map(|decl| {
-        let (mut understood, mut opaque) = (FxHashSet::default(), Vec::new());
-        for node in Node::Decl(decl).descendants() {
-            understood.extend(names_in(node).map(|name| name.span.start));
-            opaque.extend(opaque_part(node).map(|what| (node.span(), what)));
-        }
-        let mut previous = "";
-        for token in source.tokens(decl.span) {
-            let is_ticked = std::mem::replace(&mut previous, token.text) == "'";
-            let inside = opaque.iter().find(|(span, _)| span.contains(token.span));
-            match (mentions.constructor(&token), mentions.gadt(&token), inside) {
-                (Some(gadt), _, Some((_, what))) => return refuse(hidden_in(what, &token), Some(gadt)),
-                (_, Some(gadt), Some((_, what))) if what.contains("Template Haskell") => {
-                    return refuse(hidden_in(what, &token), Some(gadt));
-                }
-                (Some(gadt), ..)
-                    if !(token.span.start.saturating_sub(2)..=token.span.start)
-                        .any(|start| understood.contains(&start))
-                        && (is_ticked || scope.lookup(Namespace::Type, &ident_of(&token)).is_none()) =>
-                {
-                    let message = format!(
-                        "`{}` is used as a type, and a constructor with a witness cannot be promoted",
-                        token.text
-                    );
-                    return refuse(
-                        Diagnostic::new(Code::Unsupported, message)
-                            .at(token.span, "")
-                            .help(format!("leave its type as it is, with `--skip {gadt}`")),
-                        Some(gadt),
-                    );
-                }
-                _ => {}
-            }
-        }
-        match decl.kind {
-            DeclKind::Unreadable(at) if !is_harmless(source, decl.span) => refuse(syntax_error(source, at), None),
-            _ => Ok(()),
-        }
-    }))?;
-    for rules in
-        source.lex(source.span()).filter(|token| token.kind == TokenKind::Pragma && token.text.contains("RULES"))
-    {
-        let inside = Span::new(rules.span.start + "{-#".len(), rules.span.end - "#-}".len());
-        if let Some((token, gadt)) =
-            outside_annotations(source.tokens(inside)).find_map(|token| Some((token, mentions.constructor(&token)?)))
-        {
-            refuse(hidden_in("a RULES pragma", &token), Some(gadt))?;
-        }
-    }
-    for used in source.tokens(source.span()).take_while(|_| !source.macros().is_empty()) {
-        let Some(definition) = source.macros().get(used.text) else { continue };
-        let body = Source::generated("", definition.body.clone());
-        if let Some((token, gadt)) =
-            body.tokens(body.span()).find_map(|token| Some((token, mentions.constructor(&token)?)))
-        {
-            refuse(hidden_in(&format!("the macro `{}`", used.text), &Token { span: used.span, ..token }), Some(gadt))?;
-        }
-    }
-    Ok(inactive_branches(plan, source))
-}
-
-/// Leaves out the type in each `(x :: type)`, where a name like `Int` is not the constructor.
-fn outside_annotations<'s>(tokens: impl Iterator<Item = Token<'s>>) -> impl Iterator<Item = Token<'s>> {
-    let (mut depth, mut annotation) = (0_isize, None);
-    tokens.filter(move |token| {
-        match token.text {
-            "(" => depth += 1,
-            ")" => depth -= 1,
-            "::" if depth > 0 => annotation = annotation.or(Some(depth)),
-            _ => {}
-        }
-        annotation = annotation.filter(|&start| depth >= start);
-        annotation.is_none()
-    })
+    gather(misses.map(|miss| Err::<(), _>(vec![refusal(miss)])))?;
+    let unread = module.syntax().into_iter().flat_map(|syntax| syntax.syntax_errors(source));
+    let unread = unread.map(|(_, error)| {
+        error.as_warning().note("the declaration uses no rewritten constructor, and is left as it is")
+    });
+    Ok(unread.chain(inactive_branches(plan, source)).collect())
 }
 
 /// An unreadable declaration is passed through if an extension could explain it: the grammar lags
@@ -104,21 +41,17 @@ fn outside_annotations<'s>(tokens: impl Iterator<Item = Token<'s>>) -> impl Iter
 fn is_harmless(source: &Source, decl: Span) -> bool {
     let words: Vec<&str> = source.tokens(decl).map(|token| token.text).collect();
     let may_be_gadt = matches!(words.first(), Some(&("data" | "newtype"))) && words.contains(&"where");
-    source.extensions.changes_syntax() && !may_be_gadt
+    source.may_extend_syntax() && !may_be_gadt
 }
 
 fn hidden_in(what: &str, token: &Token) -> Diagnostic {
-    let code = if what == UNREADABLE { Code::Syntax } else { Code::Unsupported };
-    Diagnostic::new(code, format!("`{}` is used in {what}, which cannot be rewritten", token.text))
+    Diagnostic::new(Code::Unsupported, format!("`{}` is used in {what}, which cannot be rewritten", token.text))
         .at(token.span, "")
         .help("move this use into an ordinary definition, or leave the type as it is with `--skip`")
 }
 
-const UNREADABLE: &str = "a declaration with a syntax error";
-
 fn opaque_part(node: Node) -> Option<&'static str> {
     match node {
-        Node::Decl(Decl { kind: DeclKind::Unreadable(_), .. }) => Some(UNREADABLE),
         Node::Decl(Decl { kind: DeclKind::Unsupported(what), .. })
         | Node::Expr(Expr { kind: ExprKind::Unsupported(what), .. })
         | Node::Pat(Pat { kind: PatKind::Unsupported(what), .. }) => {
@@ -150,9 +83,73 @@ fn ident_of(token: &Token) -> Ident {
 struct Mentions<'a> {
     plan: &'a Plan<'a>,
     scope: &'a Scope,
+    source: &'a Source,
 }
 
 impl Mentions<'_> {
+    fn in_declaration(&self, decl: &Decl) -> Option<Miss> {
+        if let DeclKind::Unreadable(at) = decl.kind {
+            let error = syntax_error(self.source, at);
+            return match self.first_constructor(self.source.tokens(decl.span)) {
+                Some((token, gadt)) => Some((error.at(token.span, "this use has to be rewritten"), Some(gadt))),
+                None => (!is_harmless(self.source, decl.span)).then_some((error, None)),
+            };
+        }
+        let (mut understood, mut opaque) = (Vec::new(), Vec::new());
+        for node in Node::Decl(decl).descendants() {
+            understood.extend(names_in(node).map(|name| name.span));
+            opaque.extend(opaque_part(node).map(|what| (node.span(), what)));
+        }
+        understood.sort();
+        let is_understood = |token: Span| {
+            understood
+                .get(understood.partition_point(|name| name.end < token.end))
+                .is_some_and(|name| name.contains(token))
+        };
+        let mut previous = "";
+        self.source.tokens(decl.span).find_map(|token| {
+            let is_ticked = std::mem::replace(&mut previous, token.text) == "'";
+            if let Some((_, what)) = opaque.iter().find(|(span, _)| span.contains(token.span)) {
+                // A splice that is given the type can do anything with its constructors.
+                let gadt = self
+                    .constructor(&token)
+                    .or_else(|| self.gadt(&token).filter(|_| what.contains("Template Haskell")))?;
+                return Some((hidden_in(what, &token), Some(gadt)));
+            }
+            let gadt = self.constructor(&token).filter(|_| !is_understood(token.span))?;
+            let message =
+                format!("`{}` is used as a type, and a constructor with a witness cannot be promoted", token.text);
+            let error = Diagnostic::new(Code::Unsupported, message)
+                .at(token.span, "")
+                .help(format!("leave its type as it is, with `--skip {gadt}`"));
+            (is_ticked || self.scope.lookup(Namespace::Type, &ident_of(&token)).is_none())
+                .then_some((error, Some(gadt)))
+        })
+    }
+
+    fn in_rules(&self) -> Option<Miss> {
+        let source = self.source;
+        let all = source.code().contains("RULES").then(|| source.lex(source.span())).into_iter().flatten();
+        all.filter(|token| token.kind == TokenKind::Pragma && token.text.contains("RULES")).find_map(|rules| {
+            let inside = Span::new(rules.span.start + "{-#".len(), rules.span.end - "#-}".len());
+            let (token, gadt) = self.first_constructor(outside_annotations(source.tokens(inside)))?;
+            Some((hidden_in("a RULES pragma", &token), Some(gadt)))
+        })
+    }
+
+    fn in_macros(&self) -> Option<Miss> {
+        let source = self.source;
+        source.tokens(source.span()).take_while(|_| !source.macros().is_empty()).find_map(|used| {
+            let body = Source::generated("", source.macros().get(used.text)?.body.clone());
+            let (token, gadt) = self.first_constructor(body.tokens(body.span()))?;
+            Some((hidden_in(&format!("the macro `{}`", used.text), &Token { span: used.span, ..token }), Some(gadt)))
+        })
+    }
+
+    fn first_constructor<'t>(&self, mut tokens: impl Iterator<Item = Token<'t>>) -> Option<(Token<'t>, Name)> {
+        tokens.find_map(|token| Some((token, self.constructor(&token)?)))
+    }
+
     fn lookup(&self, namespace: Namespace, token: &Token) -> Option<Name> {
         let is_candidate =
             matches!(token.kind, TokenKind::Upper | TokenKind::Operator) && self.plan.words.contains(&ustr(token.base));
@@ -212,4 +209,19 @@ pub(super) fn refuse_equality_constraints(plan: &Plan, module: &ProjectModule, d
             .help("turn on TypeFamilies in this module, which also allows `~`, or take a proof as an argument")),
         None => Ok(()),
     }
+}
+
+/// Leaves out the type in each `(x :: type)`, where a name like `Int` is not the constructor.
+fn outside_annotations<'s>(tokens: impl Iterator<Item = Token<'s>>) -> impl Iterator<Item = Token<'s>> {
+    let (mut depth, mut annotation) = (0_isize, None);
+    tokens.filter(move |token| {
+        match token.text {
+            "(" => depth += 1,
+            ")" => depth -= 1,
+            "::" if depth > 0 => annotation = annotation.or(Some(depth)),
+            _ => {}
+        }
+        annotation = annotation.filter(|&start| depth >= start);
+        annotation.is_none()
+    })
 }

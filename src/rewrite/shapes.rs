@@ -6,7 +6,7 @@ use super::writer::ProofWriter;
 use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::Code;
 use crate::source::Extension;
-use crate::syntax::Name;
+use crate::syntax::{Name, is_operator};
 use crate::types::{Kind, Precedence, Type};
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,7 +31,10 @@ impl ProofWriter<'_> {
         if let Some((name, _)) = self.helpers.get(&helper) {
             return Ok(Code::atom(name.as_str()));
         }
-        let word = |name: &Name| name.base.chars().filter(|c| c.is_alphanumeric()).collect::<String>();
+        let word = |name: &Name| match is_operator(&name.base) {
+            true => "Operator".to_owned(),
+            false => name.base.replace('#', ""),
+        };
         // Names must also differ from those that imported modules are given, which are exported along with the rest.
         let own = self.imports.module_word();
         let stem = match &helper {
@@ -94,20 +97,18 @@ impl ProofWriter<'_> {
             Diagnostic::new(diagnostic::Code::NotOnTarget, "a cast must go past a type whose kind is of third order")
                 .help("that takes `--target ghc`, and PolyKinds turned on in this module")
         })?;
+        let uses = uses.join(", ");
+        let premise = format!("({})", self.equation("a", "b"));
+        let conclusion = format!("({})", self.equation(&template, &template.replace('a', "b")));
         let parameters = variables.iter().map(|(variable, _)| variable.as_str()).collect::<Vec<_>>().join(" ");
         let (subst, refl) = (self.support(Equality, "subst"), self.support(Equality, "refl"));
         Ok([
             format!("-- | Lifts a proof to the place of @a@ in @{template}@."),
-            format!(
-                "{function} :: ({}) -> ({})",
-                self.equation("a", "b"),
-                self.equation(&template, &template.replace('a', "b"))
-            ),
+            format!("{function} :: {newtype}Kinds ({premise} -> {conclusion}) ({uses})"),
             format!("{function} p' = case {subst} p' ({newtype} {refl}) of {{ {newtype} q' -> q' }}\n"),
             format!(
-                "newtype {newtype} t {parameters} a = {newtype} ({newtype}Kinds ({}) ({}))\n",
-                self.equation("t", &template),
-                uses.join(", ")
+                "newtype {newtype} t {parameters} a = {newtype} ({newtype}Kinds ({}) ({uses}))\n",
+                self.equation("t", &template)
             ),
             format!(
                 "-- | Its second argument only fixes the kinds of the variables in it.\ntype {newtype}Kinds a uses = a"

@@ -118,7 +118,9 @@ fn to_prefix(ty: &TypeExpr, edits: &mut Edits) {
     }
     // Beside an arrow, an application needs no parentheses.
     if let TypeKind::Function(parameter, result) = &ty.kind {
-        for side in [parameter, result].into_iter().filter(|side| matches!(side.without_parens().kind, TypeKind::Chain(_))) {
+        for side in
+            [parameter, result].into_iter().filter(|side| matches!(side.without_parens().kind, TypeKind::Chain(_)))
+        {
             edits.replace(side.span, side.without_parens().span);
         }
     }

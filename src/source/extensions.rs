@@ -99,25 +99,6 @@ impl Extensions {
         self.0.contains(&extension)
     }
 
-    /// Whether one is on whose syntax the grammar may not fully know.
-    pub fn changes_syntax(&self) -> bool {
-        use Extension::*;
-        let others = [
-            Cpp,
-            Arrows,
-            DataKinds,
-            MagicHash,
-            NPlusKPatterns,
-            PatternSynonyms,
-            QuasiQuotes,
-            LinearTypes,
-            ImplicitParams,
-        ];
-        let more =
-            [RecursiveDo, TemplateHaskellQuotes, TypeFamilies, UnboxedSums, UnboxedTuples, PolyKinds, OverloadedLabels];
-        others.into_iter().chain(more).any(|extension| self.has(extension))
-    }
-
     /// Applies one word of a pragma, such as `GADTs` or `NoImplicitPrelude`.
     pub fn set(&mut self, word: &str) {
         if let Ok(extension) = word.parse() {

@@ -120,6 +120,23 @@ impl Source {
         count("if") > count("endif")
     }
 
+    /// Whether an extension is on that could bring syntax which the grammar does not know.
+    pub fn may_extend_syntax(&self) -> bool {
+        let is_well_known = |name: &str| {
+            let about_types =
+                ["GADTs", "GADTSyntax", "KindSignatures", "ExistentialQuantification", "RankNTypes", "Rank2Types"];
+            let about_classes =
+                ["MultiParamTypeClasses", "FlexibleInstances", "FlexibleContexts", "StandaloneDeriving"];
+            name.starts_with('-')
+                || name == "ScopedTypeVariables"
+                || about_types.contains(&name)
+                || about_classes.contains(&name)
+        };
+        let pragmas = ExtensionPragma::all_in(&self.code);
+        *self.default_extensions() != Extensions::default()
+            || !pragmas.iter().flat_map(|pragma| &pragma.entries).all(|(name, _)| is_well_known(name))
+    }
+
     /// Whether a pragma of the file itself names the extension.
     pub fn names_extension(&self, name: &str) -> bool {
         ExtensionPragma::all_in(&self.code).iter().any(|pragma| pragma.entries.iter().any(|(entry, _)| *entry == name))

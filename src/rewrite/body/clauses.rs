@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::BodyRewriter;
 use super::merge::Run;
 use super::moves::{Stage, holes, staged, tupled};
+use super::{BodyRewriter, Position};
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Code, Text, end_of_line_with_comments, text};
 use crate::infer::is_exhaustive;
@@ -272,7 +272,8 @@ impl<'a> BodyRewriter<'a, '_> {
             // A block that is left open would take in the alternative that follows after `;`.
             let is_open = in_braces && position + 1 == rhs.branches.len() && branch.body.ends_in_block();
             if otherwise == Otherwise::FallThrough {
-                self.edits.wrap(format!("{} (", self.writer.outcome("Matched")), branch.body.span, ")");
+                let body = text![branch.body.span].parenthesised_if(!branch.body.is_atomic());
+                self.edits.replace(branch.body.span, text![self.writer.outcome("Matched"), " ", body]);
             } else if is_open && otherwise == Otherwise::Impossible {
                 self.edits.wrap("(", branch.body.span, ")");
             }
@@ -293,7 +294,9 @@ impl<'a> BodyRewriter<'a, '_> {
                 .for_each(|clause| self.edits.wrap("; ", clause.span, ""));
             self.edits.wrap("{ ", first.span.to(last.span), " }");
         }
-        self.rhs(rhs)?;
+        let is_argument = |body: &Expr| otherwise == Otherwise::FallThrough && body.is_atomic();
+        self.branches(&rhs.branches, |body| if is_argument(body) { Position::Atom } else { Position::Anything })?;
+        self.decls(&rhs.bindings)?;
         let gap = Span::new(self.left_side_end(clause), rhs.span.start);
         let is_plain = self.source.slice(gap).chars().all(|c| c == ' ' || c == '\t');
         Ok(if is_plain { text![" ", rhs.span] } else { text![gap.to(rhs.span)] })

@@ -47,7 +47,8 @@ impl<'a> BodyRewriter<'a, '_> {
                 Target::Hugs => (carrier.clone().applied_to([Code::atom("()")]), carrier.applied_to([Code::atom("_")])),
             };
             let carried = self.writer.cast(&dictionary.cast)?.applied_to([value]);
-            self.edits.wrap(format!("(case {carried} of {{ {pattern} -> "), expr.span, " })");
+            let wrapped = text![format!("case {carried} of {{ {pattern} -> "), expr.span, " }"];
+            self.edits.replace(expr.span, wrapped.parenthesised_if(position != Position::Anything));
             position = Position::Anything;
         }
         Ok(position)
@@ -100,7 +101,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.decls(decls)?;
                 self.expr(body, Position::Anything)?;
             }
-            MultiIf(branches) => self.branches(branches)?,
+            MultiIf(branches) => self.branches(branches, |_| Position::Anything)?,
             Do(stmts) => self.stmts(stmts, Block::Do)?,
             Comprehension(head, stmts) => {
                 self.stmts(stmts, Block::Comprehension)?;
@@ -119,7 +120,6 @@ impl<'a> BodyRewriter<'a, '_> {
     fn changes(&self, operator: &Expr) -> bool {
         operator.as_name().is_some_and(|name| self.plan.witnessed_constructor(name).is_some())
             || self.facts.casts.contains_key(&operator.id)
-            || self.facts.dictionaries.contains_key(&operator.id)
     }
 
     fn prefix_operator(&mut self, operator: &'a Expr, position: Position) -> Result<()> {

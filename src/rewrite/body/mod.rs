@@ -107,15 +107,15 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
     }
 
     fn rhs(&mut self, rhs: &'a Rhs) -> Result<()> {
-        self.branches(&rhs.branches)?;
+        self.branches(&rhs.branches, |_| Position::Anything)?;
         self.decls(&rhs.bindings)
     }
 
-    fn branches(&mut self, branches: &'a [Guarded]) -> Result<()> {
+    fn branches(&mut self, branches: &'a [Guarded], position: impl Fn(&Expr) -> Position) -> Result<()> {
         for branch in branches {
             let mark = self.names.mark();
             self.stmts(&branch.guards, moves::Block::Guards)?;
-            self.expr(&branch.body, Position::Anything)?;
+            self.expr(&branch.body, position(&branch.body))?;
             self.names.release(mark);
         }
         Ok(())

@@ -3,20 +3,18 @@
 use super::Subject;
 use super::methods::{Class, Methods};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::emit::{Edits, Imports, LocalNames, Text, append_declarations, text};
+use crate::emit::{Edits, Imports, LocalNames, Text, text};
 use crate::rewrite::plan::Gadt;
 use crate::rewrite::{Refusable, Target, gather};
 use crate::syntax::*;
-use crate::types::{Precedence, Substitution, Type, match_type};
+use crate::types::{Substitution, Type, match_type};
 
 pub(super) fn write_out_instances(subject: &Subject, imports: &mut Imports, edits: &mut Edits) -> Refusable<()> {
     let standalone = subject.decls.iter().map(|decl| match &decl.kind {
         DeclKind::Instance(instance) if instance.is_derived => standalone(subject, decl.span, instance, imports, edits),
         _ => Ok(()),
     });
-    gather(standalone)?;
-    let own = subject.plan.gadts.iter().filter(|gadt| gadt.module.index == subject.module.index && gadt.data.refines());
-    gather(own.map(|gadt| clauses(subject, gadt, imports, edits))).map(drop)
+    gather(standalone).map(drop)
 }
 
 /// `None` for a class whose instance does not look at the constructors.
@@ -66,63 +64,6 @@ fn standalone(
     let start = subject.source.tokens(span).nth(keywords.len()).map_or(span.start, |instance| instance.span.start);
     let (comments, _) = Text::comments_in(subject.source, Span::new(span.start, start), 0);
     edits.replace(span, text![Span::new(start, span.end), " where", comments, body(subject, &methods)]);
-    Ok(())
-}
-
-/// A `deriving` clause can be on a GADT only for `Functor`, `Foldable` and `Traversable`.
-fn clauses(subject: &Subject, gadt: &Gadt, imports: &mut Imports, edits: &mut Edits) -> Refusable<()> {
-    let (Some(span), Ok(converter)) = (gadt.decl.deriving_span, subject.plan.project.converter(subject.module)) else {
-        return Ok(());
-    };
-    let (mut kept, mut instances) = (Vec::new(), Vec::new());
-    for written in &gadt.decl.deriving {
-        let name = converter.ty(written).ok().and_then(|class| class.head_name());
-        let class = name.map(|name| derived_class(subject, name, gadt, written.span)).transpose()?.flatten();
-        let (Some(class), Some(Type::App(partial, last))) =
-            (class, gadt.data.constructors.first().map(|first| &first.result))
-        else {
-            kept.push(Text::from(written.span));
-            continue;
-        };
-        // The class is needed of each parameter that the last one occurs under.
-        let mut needed = indexmap::IndexSet::new();
-        for field in gadt.data.constructors.iter().flat_map(|constructor| &constructor.fields) {
-            field.ty.visit(|part| match part {
-                Type::App(head, argument)
-                    if argument.contains(last)
-                        && matches!(head.spine().0, Type::Var(_))
-                        && partial.contains(head.spine().0) =>
-                {
-                    needed.insert(head.clone());
-                }
-                _ => {}
-            });
-        }
-        let print = |ty: &Type| {
-            format!(
-                "{} {}",
-                subject.source.slice(written.span),
-                imports.print(ty, Precedence::Argument).unwrap_or_default()
-            )
-        };
-        let context: Vec<String> = needed.iter().map(|head| print(head)).collect();
-        let context = if context.is_empty() { String::new() } else { format!("({}) => ", context.join(", ")) };
-        let head = format!("instance {context}{} where", print(partial));
-        let lines = methods(subject, gadt, class, written.span, imports)?;
-        instances.push(lines.iter().fold(head, |instance, line| format!("{instance}\n  {line}")));
-    }
-    if !instances.is_empty() {
-        let before = subject
-            .source
-            .lex(Span::new(gadt.span.start, span.start))
-            .last()
-            .map_or(span.start, |token| token.span.end);
-        match kept.is_empty() {
-            true => edits.delete(Span::new(before, span.end)),
-            false => drop(edits.replace(span, text!["deriving (", Text::separated(kept, ", "), ")"])),
-        }
-        append_declarations(edits, subject.source, subject.syntax, Some(gadt.span), &instances);
-    }
     Ok(())
 }
 

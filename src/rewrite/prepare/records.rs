@@ -198,7 +198,8 @@ impl Records<'_> {
                 let arguments = Text::separated(labels(constructor).map(|(label, _)| argument(label)), "");
                 edits.replace(
                     *span,
-                    text!["(", name.span, arguments, comments(fields.span, explicit(fields, |value| value.span)), ")"],
+                    text![name.span, arguments, comments(fields.span, explicit(fields, |value| value.span))]
+                        .parenthesised_if(needs_parentheses(subject, *span)),
                 );
             }
             Node::Expr(Expr { kind: ExprKind::Record(head, fields), span, .. }) => {
@@ -214,7 +215,11 @@ impl Records<'_> {
                         || imports.name(Namespace::Value, Name::new("GHC.Err", "undefined"), "Prelude", None).into();
                     let arguments =
                         labels(constructor).map(|(label, _)| text![" ", given(label).unwrap_or_else(&mut undefined)]);
-                    edits.replace(*span, text!["(", head.span, Text::separated(arguments, ""), comments, ")"]);
+                    edits.replace(
+                        *span,
+                        text![head.span, Text::separated(arguments, ""), comments]
+                            .parenthesised_if(needs_parentheses(subject, *span)),
+                    );
                 } else if let Some((gadt, _)) =
                     fields.fields.first().and_then(|field| self.fields.get(&field.name.global()?))
                 {
@@ -280,6 +285,15 @@ impl Records<'_> {
             }
         }
     }
+}
+
+/// Whether an application in the place of a record would join up with what is beside it.
+fn needs_parentheses(subject: &Subject, record: Span) -> bool {
+    let code = subject.source.code();
+    let starts_expression = ["(", "[", ",", " =", " ->", " <-", " $"]
+        .iter()
+        .any(|before| code[..record.start].trim_end_matches(' ').ends_with(before));
+    !starts_expression || code[record.end..].trim_start().starts_with('{')
 }
 
 fn explicit<T>(fields: &Fields<T>, span_of: impl Fn(&T) -> Span) -> Vec<Span> {

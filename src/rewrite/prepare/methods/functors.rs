@@ -1,6 +1,6 @@
 //! `Functor`, `Foldable` and `Traversable`, which follow the last parameter through each field's type.
 
-use super::Methods;
+use super::{Clause, Methods};
 use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::Code;
 use crate::syntax::builtin;
@@ -21,8 +21,6 @@ struct Element {
     variable: Option<Type>,
     function: Code,
 }
-
-type Clause = Result<(Vec<Code>, String)>;
 
 impl Element {
     fn in_type<'t>(&self, ty: &'t Type) -> Result<Occurrence<'t>> {

@@ -30,6 +30,9 @@ pub(super) struct Methods<'a, 'i> {
     pub names: LocalNames<'a>,
 }
 
+/// The parameters before the constructor, and the right side.
+type Clause = Result<(Vec<Code>, String)>;
+
 /// The precedence of an argument of an application.
 const ARGUMENT: i8 = 11;
 
@@ -101,11 +104,11 @@ impl Methods<'_, '_> {
         if is_used { variable.clone() } else { Code::atom("_") }
     }
 
-    /// One clause for each constructor. `clause` returns the parameters before it, and the right side.
+    /// One clause for each constructor.
     fn each_constructor(
         &mut self,
         method: &str,
-        clause: fn(&mut Self, &Constructor, &[Code]) -> Result<(Vec<Code>, String)>,
+        clause: fn(&mut Self, &Constructor, &[Code]) -> Clause,
     ) -> Result<Vec<String>> {
         // To be defined, a method must be in scope under some name.
         self.base(method);
@@ -121,7 +124,7 @@ impl Methods<'_, '_> {
         clauses.collect()
     }
 
-    fn show(&mut self, constructor: &Constructor, fields: &[Code]) -> Result<(Vec<Code>, String)> {
+    fn show(&mut self, constructor: &Constructor, fields: &[Code]) -> Clause {
         let (name, context) = (constructor.name.base, self.variable("d"));
         let written =
             self.gadt.decl.constructors.iter().find(|written| written.names.iter().any(|other| other.base == name));

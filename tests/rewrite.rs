@@ -1,0 +1,94 @@
+//! Translates each fixture, compares the result with its snapshot, and runs it beside the original.
+
+#![allow(clippy::unwrap_used)]
+
+mod common;
+
+use std::path::Path;
+
+use common::{Scratch, files_in, gadtless, repository, run_ghc, run_hugs, subfolders};
+use rayon::prelude::*;
+
+fn name_of(fixture: &Path) -> &str {
+    fixture.file_name().unwrap().to_str().unwrap()
+}
+
+fn translate(tree: &Path, flags: &str) -> Scratch {
+    let out = Scratch::new();
+    let arguments = ["rewrite", ".", "--out", out.path().to_str().unwrap()];
+    gadtless(tree, arguments.into_iter().chain(flags.split_whitespace())).succeeds();
+    out
+}
+
+/// The user's modules, one after the other.
+fn listing(tree: &Path) -> String {
+    let modules = files_in(tree).into_iter().filter(|(path, _)| !path.starts_with("Gadtless/"));
+    modules.map(|(path, text)| format!("==> {path}\n{text}")).collect()
+}
+
+/// Checks the translation for GHC, and returns what the original prints.
+fn check_on_ghc(group: &str, fixture: &Path, flags: &str) -> String {
+    let expected = run_ghc(fixture).succeeds().stdout;
+    let out = translate(fixture, flags);
+    let translated = listing(out.path());
+    assert!(!translated.lines().any(|line| line.contains("LANGUAGE") && line.contains("GADT")), "{translated}");
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, expected, "{fixture:?}");
+    assert_eq!(files_in(translate(out.path(), flags).path()), files_in(out.path()), "a second run changes {fixture:?}");
+    insta::assert_snapshot!(format!("{group}-{}", name_of(fixture)), translated);
+    expected
+}
+
+#[test]
+fn portable_programs_print_the_same_under_ghc_and_hugs() {
+    subfolders(repository("fixtures/portable")).par_iter().for_each(|fixture| {
+        let expected = check_on_ghc("portable", fixture, "--encoding leibniz");
+        let out = translate(fixture, "--encoding leibniz --target hugs");
+        assert_eq!(run_hugs(out.path()).succeeds().stdout, expected, "{fixture:?}");
+    });
+}
+
+#[test]
+fn programs_with_extensions_print_the_same_under_ghc() {
+    subfolders(repository("fixtures/ghc")).par_iter().for_each(|fixture| {
+        check_on_ghc("ghc", fixture, "--assume-injective");
+    });
+}
+
+#[test]
+fn the_output_for_hugs_has_no_type_operator_and_no_existential_record() {
+    let out = translate(&repository("fixtures/portable/records"), "--target hugs");
+    insta::assert_snapshot!("hugs-records", listing(out.path()));
+}
+
+#[test]
+fn refusals_say_where_and_why_and_write_nothing() {
+    for fixture in subfolders(repository("fixtures/errors")) {
+        let copy = Scratch::copy_of(&fixture);
+        let refusal = copy.gadtless("rewrite . --encoding leibniz").exits(1);
+        assert_eq!(files_in(copy.path()), files_in(&fixture));
+        insta::assert_snapshot!(format!("error-{}", name_of(&fixture)), refusal.stderr);
+    }
+}
+
+#[test]
+fn an_unknown_import_that_no_cast_depends_on_blocks_nothing() {
+    let module = "{-# LANGUAGE GADTs #-}\nmodule A where\nimport Elsewhere\n\
+                  data T a where\n  C :: Text -> Int -> T Int\n\
+                  size :: T a -> a\nsize (C _ n) = n\nmade = C (pack \"x\") 1\n";
+    let project = Scratch::with(&[("A.hs", module)]);
+    project.gadtless("rewrite . --in-place").succeeds();
+    let translated = project.read("A.hs");
+    // The unknown module could export any name, so the new ones are qualified.
+    assert!(translated.contains("size (C p _ n) = G.to p n\nmade = C G.refl (pack"), "{translated}");
+}
+
+#[test]
+fn local_bindings_stay_monomorphic_where_that_decides_a_type() {
+    let module = "{-# LANGUAGE GADTs #-}\nmain = print (sizes 2)\n\
+                  sizes :: Int -> (Int, String)\nsizes n = (big 0, show (big 1))\n  \
+                  where big k = if n > 0 then 2 ^ 64 + k else k\n";
+    let project = Scratch::with(&[("Main.hs", module)]);
+    let out = translate(project.path(), "");
+    assert!(out.read("Main.hs").starts_with("{-# LANGUAGE MonoLocalBinds #-}"));
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, run_ghc(project.path()).succeeds().stdout);
+}
