@@ -3,6 +3,7 @@
 //! The command line is the interface. The other modules are internal, and not stable.
 
 mod cli;
+mod defunc;
 #[doc(hidden)]
 pub mod derive;
 #[doc(hidden)]

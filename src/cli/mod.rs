@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod console;
+mod defunc;
 mod derive;
 mod explain;
 mod failure;
@@ -50,6 +51,7 @@ struct Cli {
 enum Command {
     Rewrite(rewrite::Args),
     Check(check::Args),
+    Defunc(defunc::Args),
     Derive(derive::Args),
     Mappable(mappable::Args),
     Support(support::Args),
@@ -74,6 +76,7 @@ pub fn main() -> ExitCode {
     run(&cli.global, |console| match &cli.command {
         Command::Rewrite(args) => rewrite::run(args, console),
         Command::Check(args) => check::run(args, console),
+        Command::Defunc(args) => defunc::run(args, console),
         Command::Derive(args) => derive::run(args, console),
         Command::Mappable(args) => mappable::run(args, console),
         Command::Support(args) => support::run(args, console),

@@ -20,6 +20,8 @@ pub enum Code {
     NotDecomposable = 41,
     NotLiftable = 42,
     NotOnTarget = 43,
+    NotFirstOrder = 60,
+    NoPlaceForApply = 61,
     NotDerivable = 70,
     NotMappable = 71,
     SelfCheck = 90,

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use super::layout::Writer;
 use super::text::Piece;
 use super::{Text, text};
-use crate::diagnostic::Span;
+use crate::diagnostic::{OffsetMap, Span};
 use crate::source::Source;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,18 +51,28 @@ impl Edits {
         self.replace(Span::empty_at(offset), text);
     }
 
-    pub fn apply(mut self, source: &Source) -> Source {
-        self.0.sort_by_key(|edit| (edit.span.start, !edit.span.is_empty(), Reverse(edit.span.end), edit.id.0));
-        let mut renderer =
-            Renderer { edits: &self.0, is_active: vec![false; self.0.len()], writer: Writer::new(source) };
-        renderer.span(source.span(), true);
-        let (text, map) = renderer.writer.finish();
+    pub fn apply(self, source: &Source) -> Source {
+        let (text, map) = self.render(source, source.span());
         source.edited(text, map)
+    }
+
+    /// The edited text of one span. Its lines are indented as if it still started at its column.
+    pub fn excerpt(&self, source: &Source, span: Span) -> String {
+        self.render(source, span).0
+    }
+
+    fn render(&self, source: &Source, span: Span) -> (String, OffsetMap) {
+        let mut edits: Vec<&Edit> = self.0.iter().collect();
+        edits.sort_by_key(|edit| (edit.span.start, !edit.span.is_empty(), Reverse(edit.span.end), edit.id.0));
+        let mut renderer =
+            Renderer { edits: &edits, is_active: vec![false; edits.len()], writer: Writer::new(source, span) };
+        renderer.span(span, span == source.span());
+        renderer.writer.finish()
     }
 }
 
 struct Renderer<'a> {
-    edits: &'a [Edit],
+    edits: &'a [&'a Edit],
     /// By id: the edits whose text is being written, and the insertions that are done.
     is_active: Vec<bool>,
     writer: Writer<'a>,

@@ -49,8 +49,8 @@ pub(super) struct Writer<'s> {
 }
 
 impl<'s> Writer<'s> {
-    pub fn new(source: &'s Source) -> Self {
-        let found = landmarks(source);
+    pub fn new(source: &'s Source, span: Span) -> Self {
+        let found = landmarks(source, span);
         Self {
             source,
             offsets: found.iter().map(|(offset, _)| *offset).collect(),
@@ -58,7 +58,7 @@ impl<'s> Writer<'s> {
             anchors: Vec::new(),
             text: String::new(),
             map: OffsetMap::default(),
-            column: 0,
+            column: source.column(span.start),
             is_in_indentation: false,
         }
     }
@@ -217,11 +217,11 @@ impl<'s> Writer<'s> {
     }
 }
 
-fn landmarks(source: &Source) -> Vec<(usize, (Option<Role>, usize))> {
+fn landmarks(source: &Source, span: Span) -> Vec<(usize, (Option<Role>, usize))> {
     let mut found = Vec::new();
-    let (mut offset, mut column) = (0, 0);
+    let (mut offset, mut column) = (span.start, source.column(span.start));
     let mut before: [Option<Token>; 2] = [None, None];
-    for token in source.lex(source.span()) {
+    for token in source.lex(span) {
         let passed = &source.text()[offset..token.span.start];
         let last_line = passed.rsplit_once('\n').map(|(_, last_line)| last_line);
         column = last_line.map_or_else(|| advance_column(column, passed), |line| advance_column(0, line));

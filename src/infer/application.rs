@@ -13,7 +13,9 @@ impl<'p> Checker<'_, 'p> {
     /// The type of a name or an application, instantiated.
     pub fn application(&mut self, expr: &'p Expr) -> Result<Type> {
         let ty = self.polymorphic_type(expr)?;
-        Ok(self.instantiate(&ty, expr.id, expr.span))
+        let ty = self.instantiate(&ty, expr.id, expr.span);
+        self.trace_use(expr, &ty);
+        Ok(ty)
     }
 
     fn polymorphic_type(&mut self, expr: &'p Expr) -> Result<Type> {

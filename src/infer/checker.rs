@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use super::coverage::Match;
+use super::typing::Trace;
 use super::unify::Metas;
 use super::{Facts, Inference, Mode, is_base_refl};
 use crate::diagnostic::{Result, Span};
@@ -45,6 +46,8 @@ pub(super) struct Checker<'a, 'p> {
     /// The existentials of matched constructors that have no context, each with its constructor.
     pub bare_existentials: FxHashMap<Type, Name>,
     pub facts: Facts,
+    /// Kept only when the types themselves are asked for.
+    pub trace: Option<Trace>,
 }
 
 /// What depends on the place in the code. Patterns extend it; [`Checker::scoped`] puts it back.
@@ -159,6 +162,7 @@ impl<'a, 'p> Checker<'a, 'p> {
             generalised_open: Vec::new(),
             bare_existentials: FxHashMap::default(),
             facts: Facts::default(),
+            trace: None,
         })
     }
 
@@ -217,6 +221,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         match constraint.as_equality() {
             Some((left, right)) => self.meet(left.clone(), right.clone(), Site::Rigid, span),
             None => {
+                self.trace_wanted(&constraint, node, span);
                 self.groups[self.here.group].wanted.push(Wanted { constraint, node, span, context: self.here.clone() })
             }
         }
@@ -227,6 +232,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         if context.is_empty() && equations.is_empty() {
             return;
         }
+        self.trace_context(&context);
         let mut dictionaries = self.with_superclasses(context);
         dictionaries.retain(|constraint| {
             let equality = constraint.as_equality();

@@ -155,7 +155,7 @@ impl Checker<'_, '_> {
         Some(types.apply(&instance.head))
     }
 
-    fn matching_instance(&self, constraint: &Type) -> Option<(Instance, Substitution)> {
+    pub fn matching_instance(&self, constraint: &Type) -> Option<(Instance, Substitution)> {
         let matching = |instance: &Instance| {
             let mut types = Substitution::default();
             match_type(&instance.head, constraint, &mut types).then(|| (instance.clone(), types))

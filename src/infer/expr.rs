@@ -179,6 +179,7 @@ impl<'p> Checker<'_, 'p> {
                 parameters.push(parameter);
                 result = rest;
             }
+            this.trace_function(clauses, &Type::curried(parameters.iter().cloned(), result.clone()));
             this.note_match(clauses, &parameters, span);
             clauses
                 .iter()

@@ -18,6 +18,7 @@ mod pin;
 mod solve;
 mod synonym;
 mod top_level;
+mod typing;
 mod unify;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -26,6 +27,7 @@ pub use coverage::is_exhaustive;
 pub use facts::{Cast, Facts};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use synonym::synonym_type;
+pub use typing::{Surroundings, Typing};
 
 use self::checker::Checker;
 use crate::diagnostic::Result;

@@ -99,7 +99,7 @@ impl<'p> Checker<'_, 'p> {
         Ok(types.iter().map(|(name, ty)| (*name, restricted(ty))).collect())
     }
 
-    fn unsigned_group(&mut self, position: usize) -> Result<Vec<(Name, Type)>> {
+    pub fn unsigned_group(&mut self, position: usize) -> Result<Vec<(Name, Type)>> {
         let (decls, signatures) = (self.decls, signatures(self.decls));
         let groups = self.inference.unsigned_groups[self.module.index].get_or_init(|| {
             let groups = groups::unsigned_groups(decls, &signatures);
@@ -120,7 +120,7 @@ impl<'p> Checker<'_, 'p> {
             .collect())
     }
 
-    fn declaration(&mut self, position: usize, is_needed: Filter) -> Result<()> {
+    pub fn declaration(&mut self, position: usize, is_needed: Filter) -> Result<()> {
         let decl = &self.decls[position];
         if let DeclKind::PatternSynonym(synonym) = &decl.kind
             && (is_needed(&[Node::Decl(decl)]) || synonym.name.global().is_some_and(|name| self.is_witnessed(name)))

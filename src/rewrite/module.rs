@@ -66,7 +66,7 @@ pub(super) fn rewrite(
 }
 
 /// Applies the edits, and parses the result to be sure that they have broken nothing.
-pub(super) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<Arc<Source>> {
+pub(crate) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<Arc<Source>> {
     let edited = edits.apply(source);
     let broken = |cause: Diagnostic| {
         let error = Diagnostic::new(
@@ -120,12 +120,19 @@ fn update_extensions(plan: &Plan, analysis: &Analysis, mut needed: BTreeSet<Exte
     needed.retain(|&extension| !source.extensions.has(extension));
     needed.extend(analysis.needs_mono_local_binds.then_some(Extension::MonoLocalBinds));
     let mut added: Vec<String> = needed.iter().map(Extension::to_string).collect();
-    let removed: &[&str] = if analysis.keeps_gadts { &[] } else { &["GADTs", "GADTSyntax"] };
+    let mut removed = if analysis.keeps_gadts { Vec::new() } else { vec!["GADTs", "GADTSyntax"] };
+    // With nothing left that turns it on, there is no need to turn it off.
+    let may_be_on = source.extensions.has(Extension::TypeFamilies)
+        || source.extensions.has(Extension::Ghc2024)
+        || source.default_extensions().has(Extension::MonoLocalBinds);
+    if !analysis.keeps_gadts && source.names_extension("GADTs") && !may_be_on && plan.options.only.is_none() {
+        removed.push("NoMonoLocalBinds");
+    }
     // A preprocessor's pragmas add to those of the original file, and a language edition brings its own.
     let stays_on = plan.options.only.is_some() && source.extensions.has(Extension::GadtSyntax)
         || source.extensions.has(Extension::Ghc2021) && (!edits.is_empty() || source.extensions.has(Extension::Gadts));
     if stays_on && !analysis.keeps_gadts {
         added.extend(["NoGADTs".to_owned(), "NoGADTSyntax".to_owned()]);
     }
-    edit_extensions(edits, source, removed, &added);
+    edit_extensions(edits, source, &removed, &added);
 }

@@ -141,10 +141,15 @@ impl Constructor {
 
     /// The result type as GADT syntax writes it, with each index in its place.
     pub fn refined_result(&self) -> Type {
+        self.refined(&self.result)
+    }
+
+    /// A type over the universals, with each index in the place of its parameter.
+    pub fn refined(&self, ty: &Type) -> Type {
         let indices = self.equations.iter().filter_map(|equation| match equation.origin {
             EquationOrigin::Index(position) => Some((self.universals.get(position)?.name, equation.left.clone())),
             EquationOrigin::Context(_) => None,
         });
-        indices.collect::<super::Substitution>().apply(&self.result)
+        indices.collect::<super::Substitution>().apply(ty)
     }
 }

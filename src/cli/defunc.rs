@@ -1,0 +1,56 @@
+//! `gadtless defunc`
+
+use std::path::PathBuf;
+
+use super::console::Console;
+use super::failure::Result;
+use super::input::InputArgs;
+use super::output::{OutputArgs, verify};
+use super::rewrite::TargetArg;
+use crate::defunc::{self, Options};
+use crate::diagnostic::{Code, Diagnostic};
+
+const EXAMPLES: &str = "\
+Examples:
+  gadtless defunc src --diff                    Show what would change
+  gadtless defunc src --out gen --target hugs   Write a first-order copy, for Hugs
+  gadtless defunc src --out gen --keep-gadt     Stop while closures are still a GADT";
+
+/// Turn the function values of a program into data, and leave no GADT
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Source folders, or files: the whole program
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// The compiler that is to accept the result
+    #[arg(long, value_enum, default_value_t)]
+    target: TargetArg,
+    /// Keep `Arrow` as a GADT, and the program's own GADTs too
+    #[arg(long)]
+    keep_gadt: bool,
+    /// Type-check the result with the target compiler before anything is written
+    #[arg(long)]
+    verify: bool,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(args: &Args, console: &Console) -> Result<()> {
+    if args.keep_gadt && args.target == TargetArg::Hugs {
+        let error = Diagnostic::new(Code::Usage, "`--keep-gadt` cannot go with `--target hugs`: Hugs has no GADTs");
+        return Err(error.help("drop one of the two").into());
+    }
+    let input = args.output.read(&args.paths, &args.input, console)?;
+    let translation = {
+        let _progress = console.progress("Translating", None);
+        defunc::defunctionalise(&input.project()?, Options { target: args.target.into(), keep_gadt: args.keep_gadt })?
+    };
+    if args.verify {
+        let _progress = console.progress("Verifying", None);
+        verify(&input, &translation, args.target.into())?;
+    }
+    args.output.deliver(&input, &translation, console)
+}

@@ -1,0 +1,55 @@
+//! The constructors of `Arrow` that one module needs.
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexMap;
+use ustr::Ustr;
+
+use super::names::{Names, capitalised};
+use super::signature::Signature;
+use crate::diagnostic::Span;
+
+/// A function that can be called by name from the top level.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Known {
+    /// As it is written in a call.
+    pub spelling: String,
+    pub base: Ustr,
+    pub signature: Signature,
+    /// For lifted code, the number of leading parameters that are variables it has captured.
+    pub captured: Option<usize>,
+}
+
+/// The constructors for one function: one for each number of arguments that is too few for a call.
+pub struct Family {
+    /// By the number of arguments held, not counting captured variables.
+    pub constructors: Vec<Ustr>,
+    /// Only the constructors from this one on are ever built.
+    pub fewest_held: usize,
+    pub first_use: Span,
+}
+
+#[derive(Default)]
+pub struct Closures {
+    pub families: IndexMap<Known, Family>,
+    /// The constructor that all right sections share.
+    pub section: Option<Ustr>,
+    pub has_opaque: bool,
+    /// The numbers of arguments that closures are applied to at once.
+    pub applications: BTreeSet<usize>,
+}
+
+impl Closures {
+    pub fn constructor(&mut self, function: Known, held: usize, at: Span, names: &mut Names) -> Ustr {
+        let family = self.families.entry(function).or_insert_with_key(|function| {
+            let suffix =
+                |held| if held == 0 && function.captured.is_some() { String::new() } else { format!("_{held}") };
+            let arity = function.signature.parameters.len() - function.captured.unwrap_or(0);
+            let suffixes: Vec<String> = (0..arity.max(held + 1)).map(suffix).collect();
+            let constructors = names.fresh_family(&capitalised(&function.base), &suffixes);
+            Family { constructors, fewest_held: held, first_use: at }
+        });
+        family.fewest_held = family.fewest_held.min(held);
+        family.constructors[held]
+    }
+}

@@ -1,0 +1,47 @@
+//! A module after some of its definitions have moved. It imports them, and exports what it did before.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use ustr::Ustr;
+
+use super::references::definitions;
+use super::selection::Part;
+use crate::diagnostic::{Result, Span};
+use crate::emit::{Edits, insert_imports};
+use crate::rewrite::checked;
+use crate::source::Source;
+use crate::syntax::{Decl, DeclKind};
+
+pub fn without_moved(part: &Part, shared: Ustr) -> Result<Arc<Source>> {
+    let (source, syntax, name) = (&part.module.source, part.module.syntax()?, part.module.outline.name);
+    let mut edits = Edits::default();
+    let mut removed: Vec<Span> = part.moved.iter().map(|&at| part.extent(at)).chain(part.moved_pragmas()).collect();
+    removed.sort();
+    for span in removed {
+        // The blank lines above go too, but not the line on which the imports are added.
+        edits.delete(Span::new(source.text()[..span.start].trim_end().len(), span.end));
+    }
+    let entries: IndexSet<String> = part.moved_decls().flat_map(import_entries).collect();
+    let is_program = name == "Main";
+    let qualifies_itself = source.tokens(source.span()).any(|token| token.text.starts_with(&format!("{name}.")));
+    // Under the module's own name, they are part of what `module M` exports.
+    let alias = if is_program && !qualifies_itself { String::new() } else { format!(" as {name}") };
+    let exports_main = is_program && entries.contains("main");
+    if let Some(header) = syntax.header.filter(|_| syntax.exports.is_none() && (!is_program || exports_main))
+        && let Some(written) = source.tokens(header).find(|token| token.text == name.as_str())
+    {
+        edits.wrap("", written.span, if is_program { " (main)".to_owned() } else { format!(" (module {name})") });
+    }
+    let entries: Vec<String> = entries.into_iter().collect();
+    insert_imports(&mut edits, source, syntax, &[format!("import {shared}{alias} ({})", entries.join(", "))]);
+    checked(source, syntax, edits)
+}
+
+fn import_entries(decl: &Decl) -> Vec<String> {
+    match &decl.kind {
+        DeclKind::Data(data) => vec![format!("{} (..)", data.head.name.prefix_form())],
+        DeclKind::Class(class) => vec![format!("{} (..)", class.head.name.prefix_form())],
+        _ => definitions(decl).into_iter().map(|(_, name)| name.prefix_form()).collect(),
+    }
+}

@@ -1,0 +1,134 @@
+//! Types with closures in the place of functions, and the signatures of generated declarations.
+
+use indexmap::{IndexMap, IndexSet};
+use ustr::{Ustr, ustr};
+
+use crate::syntax::{Name, builtin};
+use crate::types::{Binder, Type, unused_name};
+
+/// Stands for `Arrow`, whatever that comes to be called.
+pub fn arrow() -> Name {
+    Name::new("<closures>", "Arrow")
+}
+
+pub fn closure(parameter: Type, result: Type) -> Type {
+    Type::Con(arrow()).applied([parameter, result])
+}
+
+/// The type with `Arrow` for every `->`.
+pub fn first_order(ty: &Type) -> Type {
+    ty.replace(&mut |part| (*part == Type::Con(builtin::arrow())).then(|| Type::Con(arrow())))
+}
+
+pub fn has_functions(ty: &Type) -> bool {
+    ty.contains(&Type::Con(builtin::arrow()))
+}
+
+/// The type of a known function. An arrow inside a parameter or the result is a real function, as a library has it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Signature {
+    pub context: Vec<Type>,
+    pub parameters: Vec<Type>,
+    pub result: Type,
+}
+
+impl Signature {
+    /// Takes off at most `arity` parameters, and the quantifiers before them.
+    pub fn split(ty: &Type, arity: usize) -> Self {
+        let (mut context, mut parameters, mut rest) = (Vec::new(), Vec::new(), ty);
+        loop {
+            match (rest, rest.as_function()) {
+                (Type::Forall(scheme), _) => {
+                    context.extend(scheme.context.iter().cloned());
+                    rest = &scheme.body;
+                }
+                (_, Some((parameter, result))) if parameters.len() < arity => {
+                    parameters.push(parameter.clone());
+                    rest = result;
+                }
+                _ => return Self { context, parameters, result: rest.clone() },
+            }
+        }
+    }
+
+    pub fn map(&self, mut change: impl FnMut(&Type) -> Type) -> Self {
+        let parameters = self.parameters.iter().map(&mut change).collect();
+        let result = change(&self.result);
+        let context: IndexSet<Type> = self.context.iter().map(change).collect();
+        Self { context: context.into_iter().collect(), parameters, result }
+    }
+
+    /// Without its context.
+    pub fn body(&self) -> Type {
+        Type::curried(self.parameters.iter().cloned(), self.result.clone())
+    }
+
+    pub fn to_type(&self) -> Type {
+        Type::forall(Vec::new(), self.context.clone(), self.body())
+    }
+
+    /// The type of the constructor that holds the first `held` parameters.
+    pub fn holding(&self, held: usize) -> Self {
+        let Self { context, mut parameters, result } = self.map(first_order);
+        let result = parameters.split_off(held).into_iter().rfold(result, |rest, next| closure(next, rest));
+        Self { context, parameters, result }
+    }
+
+    /// Takes for its context those of the constraints that are about its variables.
+    pub fn given(mut self, givens: &[Type], has_dependencies: impl Fn(&Type) -> bool) -> Self {
+        let own = variables(&self.body());
+        let is_relevant = |given: &&Type| {
+            let theirs = variables(given);
+            !theirs.is_disjoint(&own) && (theirs.is_subset(&own) || has_dependencies(given))
+        };
+        self.context = givens.iter().filter(is_relevant).map(first_order).collect();
+        self
+    }
+
+    /// Turns skolems and unknowns into variables. Those in `fixed` get the names that it gives.
+    pub fn generalised(&self, fixed: &[(Ustr, Type)], avoided: &[Ustr]) -> Self {
+        let mut names: IndexMap<Type, Ustr> = fixed.iter().map(|(name, ty)| (ty.clone(), *name)).collect();
+        let (written, made_up): (Vec<_>, Vec<_>) =
+            variables(&self.to_type()).into_iter().partition(|variable| written_name(variable).is_some());
+        for variable in written.into_iter().chain(made_up) {
+            let is_taken = |name: Ustr| avoided.contains(&name) || names.values().any(|&other| other == name);
+            let letter = || ('a'..='z').map(|letter| ustr(&letter.to_string())).find(|&name| !is_taken(name));
+            let name = unused_name(&written_name(&variable).or_else(letter).unwrap_or(ustr("t")), is_taken);
+            names.entry(variable).or_insert(name);
+        }
+        self.map(|ty| renamed(ty, &names))
+    }
+}
+
+fn variables(ty: &Type) -> IndexSet<Type> {
+    let mut found = IndexSet::new();
+    ty.visit(|part| {
+        if matches!(part, Type::Var(_) | Type::Skolem(_) | Type::Meta(_)) {
+            found.insert(part.clone());
+        }
+    });
+    found
+}
+
+/// Inference calls its own variables `t1`, `t2` and so on.
+fn written_name(variable: &Type) -> Option<Ustr> {
+    let name = match variable {
+        Type::Var(name) => *name,
+        Type::Skolem(skolem) => skolem.name,
+        _ => return None,
+    };
+    let is_made_up = name.strip_prefix('t').is_some_and(|rest| rest.parse::<usize>().is_ok());
+    (!is_made_up && name.starts_with(char::is_lowercase)).then_some(name)
+}
+
+fn renamed(ty: &Type, names: &IndexMap<Type, Ustr>) -> Type {
+    match ty {
+        Type::Forall(scheme) => {
+            let used = scheme.binders.iter().map(Binder::to_type).filter(|variable| ty.contains(variable));
+            let binders = used.filter_map(|variable| names.get(&variable).copied()).map(Binder::named).collect();
+            let context = scheme.context.iter().map(|constraint| renamed(constraint, names)).collect();
+            Type::forall(binders, context, renamed(&scheme.body, names))
+        }
+        _ => names.get(ty).map_or_else(|| ty.map_children(|child| renamed(child, names)), |name| Type::Var(*name)),
+    }
+}

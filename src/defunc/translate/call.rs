@@ -1,0 +1,178 @@
+//! Calls. With too few arguments a known function becomes a constructor; extra ones go through `apply`.
+
+use super::Translator;
+use super::piece::{Looseness, Piece};
+use crate::defunc::border::{Shape, signature_at};
+use crate::defunc::closures::Known;
+use crate::defunc::lifting::{arity, local};
+use crate::defunc::signature::{Signature, first_order};
+use crate::defunc::spine::{Argument, Spine};
+use crate::diagnostic::{Result, Span, unsupported};
+use crate::emit::{Text, text};
+use crate::syntax::{Expr, ExprKind, Ident};
+use crate::types::{Precedence, Type};
+
+/// What stands at the head of a call.
+pub(super) enum Callee {
+    /// A closure.
+    Value,
+    /// A local function that stays where it is. All its uses are calls.
+    Local {
+        arity: usize,
+    },
+    TopLevel(Known),
+    /// With the variables to pass first.
+    Lifted(Known, Vec<String>),
+}
+
+impl Callee {
+    fn arity(&self) -> usize {
+        match self {
+            Callee::Value => 0,
+            Callee::Local { arity } => *arity,
+            Callee::TopLevel(known) => known.signature.parameters.len(),
+            Callee::Lifted(known, captured) => known.signature.parameters.len() - captured.len(),
+        }
+    }
+}
+
+impl<'p> Translator<'_, 'p> {
+    pub(super) fn call(&mut self, expr: &'p Expr) -> Result<Piece> {
+        let spine = Spine::of(expr);
+        let callee = spine.name().map_or(Ok(Callee::Value), |(head, name)| self.callee(head, name))?;
+        let arity = callee.arity();
+        let (own, extra) = spine.arguments.split_at(arity.min(spine.arguments.len()));
+        let type_arguments = spine.head.type_applications().1;
+        if !type_arguments.is_empty() && (own.len() < arity || matches!(callee, Callee::Lifted(..))) {
+            return Err(unsupported("a type application of a function that becomes a closure", spine.head.span));
+        }
+        type_arguments.into_iter().try_for_each(|ty| self.written_type(ty, 0, Precedence::Argument))?;
+        let result = match callee {
+            Callee::Value => self.value(&spine)?,
+            Callee::Local { .. } => self.direct_call(&spine, own, &[])?,
+            Callee::TopLevel(known) if own.len() == arity => {
+                let call = self.direct_call(&spine, own, &known.signature.parameters)?;
+                call.converted(self.inward(&Shape::of(&known.signature.result), spine.head.span)?)
+            }
+            Callee::TopLevel(known) => {
+                let constructor = self.constructor(known, own.len(), spine.head.span);
+                self.with_arguments(Piece::name(constructor), spine.head.span, own, &[])?
+            }
+            Callee::Lifted(known, captured) => {
+                let head = if own.len() < arity { self.constructor(known, own.len(), expr.span) } else { known.base };
+                let head = Piece::name(head).applied_to(captured.iter().map(Piece::name));
+                self.with_arguments(head, spine.head.span, own, &[])?
+            }
+        };
+        if extra.is_empty() {
+            return Ok(result);
+        }
+        let applied = Piece::name(self.applier(extra.len())).applied_to([result]);
+        self.with_arguments(applied, own.last().map_or(spine.head.span, |last| last.expr.span), extra, &[])
+    }
+
+    pub(super) fn callee(&mut self, head: &Expr, name: &Ident) -> Result<Callee> {
+        if let Some(binder) = local(name) {
+            return Ok(match (self.binding.lifted.get(&binder), self.binding.lifting.functions.get(&binder)) {
+                (Some(lifted), _) => Callee::Lifted(lifted.known.clone(), lifted.captured.clone()),
+                (None, Some((_, clauses))) => Callee::Local { arity: arity(clauses) },
+                (None, None) => Callee::Value,
+            });
+        }
+        let unknown = || unsupported(format!("`{name}`, whose type is not known,"), name.span);
+        let global = name.global().ok_or_else(unknown)?;
+        let scheme = self.program.scheme(global)?.ok_or_else(unknown)?;
+        let signature = match self.program.arity(global) {
+            Some(arity) => Signature::split(&scheme, arity).map(first_order),
+            None => {
+                let used = self.typing.uses.get(&head.id).ok_or_else(unknown)?;
+                self.given(signature_at(&scheme, &used.ty), &used.surroundings)
+            }
+        };
+        let signature = self.for_target(signature).generalised(&[], &[]);
+        Ok(Callee::TopLevel(Known { spelling: name.prefix_form(), base: name.base, signature, captured: None }))
+    }
+
+    /// The head of a call that is no known function.
+    fn value(&mut self, spine: &Spine<'p>) -> Result<Piece> {
+        let Some((head, name)) = spine.name() else {
+            return match spine.head.kind {
+                ExprKind::TypeApp(..) => Err(unsupported("this type application", spine.head.span)),
+                _ => self.expr(spine.head),
+            };
+        };
+        Ok(match local(name).and_then(|binder| self.binding.renamed.get(&binder)) {
+            Some(new) if head.id == spine.head.id => Piece::name(new),
+            Some(_) => {
+                self.rename(name);
+                Piece::kept(spine.head)
+            }
+            None => self.prefix(spine),
+        })
+    }
+
+    /// The name at the head, in the form that it needs in front of its arguments.
+    fn prefix(&self, spine: &Spine) -> Piece {
+        match spine.head.as_name().map(Ident::prefix_form) {
+            Some(prefix) if !spine.arguments.is_empty() => Piece::name(prefix),
+            _ => Piece::kept(spine.head),
+        }
+    }
+
+    pub(super) fn operator_as_value(&mut self, operator: &'p Expr) -> Result<Piece> {
+        let piece = self.expr(operator)?;
+        Ok(operator.as_name().filter(|_| !piece.is_new).map_or(piece, |name| Piece::name(name.prefix_form())))
+    }
+
+    /// A call with exactly its arguments keeps the form in which it is written.
+    fn direct_call(&mut self, spine: &Spine<'p>, arguments: &[Argument<'p>], parameters: &[Type]) -> Result<Piece> {
+        let Some(call) = arguments.last().and_then(|last| last.application) else {
+            return self.with_arguments(self.prefix(spine), spine.head.span, arguments, parameters);
+        };
+        for (position, argument) in arguments.iter().enumerate() {
+            let piece = self.argument(argument.expr, parameters.get(position))?;
+            let room = if argument.is_operand { Looseness::Application } else { Looseness::Atom };
+            self.place(argument.expr, piece, room);
+        }
+        Ok(Piece::kept(call))
+    }
+
+    fn argument(&mut self, expr: &'p Expr, parameter: Option<&Type>) -> Result<Piece> {
+        let conversion = self.outward(&parameter.map_or(Shape::Plain, Shape::of), expr.span)?;
+        Ok(self.expr(expr)?.converted(conversion))
+    }
+
+    /// Writes a prefix call. `previous` is what stood before the first of these arguments.
+    fn with_arguments(
+        &mut self,
+        mut call: Piece,
+        mut previous: Span,
+        arguments: &[Argument<'p>],
+        parameters: &[Type],
+    ) -> Result<Piece> {
+        for (position, &Argument { expr, .. }) in arguments.iter().enumerate() {
+            let piece = self.argument(expr, parameters.get(position))?;
+            let piece = if piece.fits(Looseness::Atom) { piece } else { piece.moved() };
+            self.place(expr, piece, Looseness::Atom);
+            call = call.followed_by(text![self.separator(previous.gap_to(expr.span)), expr.span]);
+            previous = expr.span;
+        }
+        Ok(call)
+    }
+
+    /// The line breaks and comments of a gap, without the operator or the parentheses in it.
+    fn separator(&self, gap: Span) -> Text {
+        let (mut kept, mut start) = (Text::default(), gap.start);
+        for dropped in self.source.tokens(gap).map(|token| token.span).chain([Span::empty_at(gap.end)]) {
+            let between = Span::new(start, dropped.start);
+            if self.source.slice(between).contains(|letter| letter != ' ') {
+                kept.push(between);
+                if !dropped.is_empty() {
+                    kept.push(Text::indent_as(dropped));
+                }
+            }
+            start = dropped.end;
+        }
+        if kept.is_empty() { " ".into() } else { kept }
+    }
+}

@@ -1,0 +1,101 @@
+//! Methods. Every instance has to take the arguments that the class lays down, in the class's form.
+
+use super::call::Callee;
+use super::piece::{Looseness, Piece};
+use super::{Translator, refusal};
+use crate::defunc::border::Shape;
+use crate::defunc::lifting::arity;
+use crate::defunc::names::{capitalised, uncapitalised};
+use crate::defunc::signature::{Signature, first_order, has_functions};
+use crate::diagnostic::{Result, unsupported};
+use crate::emit::text;
+use crate::syntax::visit::Node;
+use crate::syntax::{ClassDecl, Clause, Decl, DeclKind, Ident, InstanceDecl, Name};
+use crate::types::{Precedence, Type};
+
+impl<'p> Translator<'_, 'p> {
+    pub(super) fn class(&mut self, class: &'p ClassDecl) -> Result<()> {
+        self.members(self.module.name_of(class.head.name.base), "Default", &class.members)
+    }
+
+    pub(super) fn instance(&mut self, instance: &'p InstanceDecl) -> Result<()> {
+        let head = self.converter.ty(instance.head())?;
+        let class = head.head_name().ok_or_else(|| unsupported("this instance", instance.ty.span))?;
+        if self.program.is_library(class) && head.spine().1.iter().any(|argument| argument.as_function().is_some()) {
+            let message = format!("this gives functions an instance of the library's class `{class}`");
+            return Err(refusal(message, instance.ty.span, "wrap the function in a newtype"));
+        }
+        self.written_type(&instance.ty, 0, Precedence::Top)?;
+        let subject = head.spine().1.last().and_then(|argument| argument.head_name());
+        let subject = subject.map_or("Instance".to_owned(), |name| match name.base.as_str() {
+            "[]" => "List".to_owned(),
+            "->" => "Function".to_owned(),
+            base => capitalised(base),
+        });
+        self.members(class, &subject, &instance.members)
+    }
+
+    fn members(&mut self, class: Name, subject: &str, members: &'p [Decl]) -> Result<()> {
+        let is_library = self.program.is_library(class);
+        for member in members {
+            match &member.kind {
+                DeclKind::Function(name, clauses) => {
+                    self.enter(member, format!("{}{subject}", uncapitalised(&name.base)), is_library)?;
+                    let expected = self.method_signature(Name { base: name.base, ..class }, name)?;
+                    self.method(member, name, clauses, &expected)?;
+                }
+                DeclKind::Signature(..) if is_library => {}
+                DeclKind::Signature(names, ty) | DeclKind::DefaultSignature(names, ty) => {
+                    let arity = names.first().and_then(|name| self.program.arity(Name { base: name.base, ..class }));
+                    self.written_type(ty, arity.unwrap_or(0), Precedence::Top)?;
+                }
+                _ => self.type_declaration(member)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn method_signature(&self, method: Name, written: &Ident) -> Result<Signature> {
+        let scheme = self.program.scheme(method)?.ok_or_else(|| unsupported("this method", written.span))?;
+        Ok(match self.program.arity(method) {
+            Some(arity) => Signature::split(&scheme, arity).map(first_order),
+            None => Signature::split(&scheme, usize::MAX),
+        })
+    }
+
+    fn method(&mut self, decl: &'p Decl, name: &Ident, clauses: &'p [Clause], expected: &Signature) -> Result<()> {
+        let (taken, left) = expected.parameters.split_at(arity(clauses).min(expected.parameters.len()));
+        let rest = Shape::of(&Type::curried(left.iter().cloned(), expected.result.clone()));
+        if self.is_synonym(clauses, &rest)? {
+            return Ok(());
+        }
+        if taken.len() == arity(clauses) && !taken.iter().any(has_functions) {
+            return clauses.iter().try_for_each(|clause| self.clause(clause, &rest));
+        }
+        // The clauses go to the top level, where they take closures, and the method only converts.
+        let lifted = self.lifted_head("", Node::Decl(decl), clauses)?;
+        self.declare(&lifted, clauses, &[decl.span])?;
+        let is_call = taken.len() == arity(clauses);
+        let head = if is_call { lifted.known.base } else { self.constructor(lifted.known, taken.len(), name.span) };
+        let (mut left_side, mut call) = (Piece::name(name.prefix_form()), Piece::name(head));
+        for (position, parameter) in taken.iter().enumerate() {
+            let variable = format!("x{}", position + 1);
+            let conversion = self.inward(&Shape::of(parameter), clauses[0].patterns[position].span)?;
+            left_side = left_side.applied_to([Piece::name(&variable)]);
+            call = call.applied_to([Piece::name(&variable).converted(conversion)]);
+        }
+        let call = call.converted(self.outward(&rest, name.span)?);
+        self.edits.replace(decl.span, text![left_side.within(Looseness::Any), " = ", call.within(Looseness::Any)]);
+        Ok(())
+    }
+
+    /// Whether the method only names a function of the right form, as `fmap = liftM` does.
+    fn is_synonym(&mut self, clauses: &[Clause], expected: &Shape) -> Result<bool> {
+        let [Clause { patterns, rhs, .. }] = clauses else { return Ok(false) };
+        let ([], [branch], []) = (&patterns[..], &rhs.branches[..], &rhs.bindings[..]) else { return Ok(false) };
+        let Some(name) = branch.body.as_name().filter(|_| branch.guards.is_empty()) else { return Ok(false) };
+        Ok(
+            matches!(self.callee(&branch.body, name)?, Callee::TopLevel(known) if Shape::of(&known.signature.body()) == *expected),
+        )
+    }
+}

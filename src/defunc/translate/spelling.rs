@@ -1,0 +1,128 @@
+//! Writes inferred types so that this module, and the target's libraries, can read them.
+
+use ustr::{Ustr, ustr};
+
+use super::written::higher_rank;
+use super::{Translator, refusal};
+use crate::defunc::signature::{Signature, arrow, has_functions};
+use crate::diagnostic::{Result, Span};
+use crate::infer::Surroundings;
+use crate::rewrite::Target;
+use crate::syntax::{self, Ident, Name, Namespace, builtin};
+use crate::types::{Precedence, Substitution, Type, TypeDefinition, match_type};
+
+/// Public homes of types that a program can have without importing them.
+const USUAL_EXPORTERS: [&str; 4] = ["Prelude", "Data.Ratio", "Control.Monad.Identity", "System.IO"];
+
+impl Translator<'_, '_> {
+    pub(super) fn given(&self, signature: Signature, surroundings: &Surroundings) -> Signature {
+        let class = |given: &Type| given.head_name().and_then(|name| self.program.project.class(name));
+        signature.given(&surroundings.givens, |given| class(given).is_some_and(|class| !class.dependencies.is_empty()))
+    }
+
+    /// Inference reads GHC's libraries. Where those ask for a container or an applicative, Hugs's have lists and monads.
+    pub(super) fn for_target(&self, signature: Signature) -> Signature {
+        if self.program.target != Target::Hugs {
+            return signature;
+        }
+        let is_inferred = |class: &str, constraint: &Type| {
+            constraint.head_name().is_some_and(|name| name.base == class)
+                && !self.module.outline.words.contains(&ustr(class))
+        };
+        let is_container = |constraint: &Type| ["Foldable", "Traversable"].iter().any(|c| is_inferred(c, constraint));
+        let mut containers = Vec::new();
+        signature.to_type().visit(|part| {
+            if let (true, Type::App(_, container)) = (is_container(part), part) {
+                containers.push((**container).clone());
+            }
+        });
+        fn change(ty: &Type, is_dropped: &dyn Fn(&Type) -> bool, replacement: &dyn Fn(&Type) -> Option<Type>) -> Type {
+            let inside = |child: &Type| change(child, is_dropped, replacement);
+            match ty {
+                Type::Forall(scheme) => {
+                    let context = scheme.context.iter().filter(|part| !is_dropped(part)).map(inside).collect();
+                    Type::forall(scheme.binders.clone(), context, inside(&scheme.body))
+                }
+                _ => replacement(ty).unwrap_or_else(|| ty.map_children(inside)),
+            }
+        }
+        let is_on_list = |constraint: &Type| matches!(constraint, Type::App(_, of) if containers.contains(of));
+        let replacement = |part: &Type| match part {
+            Type::Con(_) if is_inferred("Applicative", part) => Some(Type::Con(Name::new("GHC.Base", "Monad"))),
+            _ => containers.contains(part).then(|| Type::Con(builtin::list())),
+        };
+        let context = signature.context.iter().filter(|constraint| !is_on_list(constraint)).cloned().collect();
+        Signature { context, ..signature }.map(|ty| change(ty, &is_on_list, &replacement))
+    }
+
+    pub(super) fn print(&mut self, ty: &Type, room: Precedence, at: Span) -> Result<String> {
+        let is_polymorphic = |part: &Type| matches!(part, Type::Forall(_));
+        if ty.any(&mut |part| part.head_name() == Some(arrow()) && part.any(&mut |inner| is_polymorphic(inner))) {
+            return Err(higher_rank(at));
+        }
+        self.needs_rank_n_types |= ty.split_forall().2.any(&mut |part| is_polymorphic(part));
+        let mut hidden = None;
+        let printed = self
+            .with_synonyms(ty)
+            .print(room, &mut |name| self.spell(name).unwrap_or_else(|| hidden.get_or_insert(name).base.to_string()));
+        match hidden {
+            None => Ok(printed),
+            Some(name) => {
+                let message = format!("the type of this closure mentions `{name}`, which `{}` hides", name.module);
+                Err(refusal(message, at, "export that name"))
+            }
+        }
+    }
+
+    /// Puts back `String`, and the library synonyms that the module writes: on Hugs, `State` is a type of its own.
+    fn with_synonyms(&self, ty: &Type) -> Type {
+        let mut words: Vec<Ustr> = self.module.outline.words.iter().copied().collect();
+        words.retain(|word| word.starts_with(char::is_uppercase));
+        words.sort();
+        let synonym = |base: Ustr| {
+            let written = Ident { qualifier: None, base, span: Span::default(), target: syntax::Target::Unknown };
+            let name = self.scope.lookup(Namespace::Type, &written).filter(|name| self.program.is_library(*name))?;
+            let Ok(TypeDefinition::Synonym(synonym)) = self.program.project.type_definition(name) else { return None };
+            let is_specific = matches!(synonym.body, Type::App(..)) && !has_functions(&synonym.body);
+            is_specific.then_some((name, synonym))
+        };
+        let synonyms: Vec<_> = [ustr("String")].into_iter().chain(words).filter_map(synonym).collect();
+        fn fold(ty: &Type, synonyms: &[(Name, std::sync::Arc<crate::types::Synonym>)]) -> Type {
+            ty.replace(&mut |part| {
+                synonyms.iter().find_map(|(name, synonym)| {
+                    let mut found = Substitution::default();
+                    match_type(&synonym.body, part, &mut found).then_some(())?;
+                    let arguments = synonym.parameters.iter().map(|p| Some(fold(found.get(p.name)?, synonyms)));
+                    Some(Type::Con(*name).applied(arguments.collect::<Option<Vec<_>>>()?))
+                })
+            })
+        }
+        fold(ty, &synonyms)
+    }
+
+    fn spell(&mut self, name: Name) -> Option<String> {
+        if name == arrow() {
+            return Some(self.names.arrow.to_string());
+        }
+        if let Some(spelled) =
+            self.scope.spell(Namespace::Type, name).or_else(|| self.scope.spell(Namespace::Value, name))
+        {
+            return Some(spelled);
+        }
+        let project = self.program.project;
+        let exporter = match project.home_of(name) {
+            Some(home) => project.is_exported(home, Namespace::Type, name).then_some(home.outline.name)?,
+            None => {
+                let importers = project.reachable_from(self.module);
+                let imported = importers.iter().flat_map(|module| &module.outline.imports).map(|import| import.name);
+                let exports_it = |module: &Ustr| {
+                    let library = project.library.module(*module);
+                    library.is_some_and(|library| library.exports().iter().any(|entity| entity.name == name))
+                };
+                let fallback = (!name.is_unknown()).then_some(name.module);
+                imported.chain(USUAL_EXPORTERS.map(ustr)).find(exports_it).or(fallback)?
+            }
+        };
+        Some(self.imports.name(Namespace::Type, name, &exporter, None))
+    }
+}

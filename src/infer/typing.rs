@@ -1,0 +1,279 @@
+//! Checks every binding of a module, and keeps the types that the search for casts throws away.
+
+use std::sync::PoisonError;
+
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+use ustr::Ustr;
+
+use super::checker::{Checker, Context, Wanted};
+use super::groups::{is_unsigned, signatures, unsigned_groups};
+use super::{Inference, Mode};
+use crate::diagnostic::{Result, Span};
+use crate::project::ProjectModule;
+use crate::syntax::visit::Node;
+use crate::syntax::{BinderId, Clause, Decl, Expr, Ident, Name, NodeId, Target, builtin};
+use crate::types::Type;
+
+/// How far instance contexts are followed. They can be cyclic.
+const MAX_DEPTH: usize = 32;
+
+/// The types of one module. An unknown that is left in them can be any type.
+#[derive(Default)]
+pub struct Typing {
+    /// Each function, method and lambda, by the span of its first clause.
+    pub functions: FxHashMap<Span, Typed>,
+    /// The instance at which each top-level name is used.
+    pub uses: FxHashMap<NodeId, Typed>,
+    /// The constraints for which neither an instance nor a context provides.
+    pub unmet: Vec<(Span, Type)>,
+    /// The top-level bindings that have no signature.
+    pub inferred: FxHashMap<Name, Type>,
+    locals: FxHashMap<BinderId, Type>,
+    /// The declarations that a local binding is inferred with, and the one type that it has there.
+    within_group: FxHashMap<BinderId, (Vec<Span>, Type)>,
+}
+
+pub struct Typed {
+    pub ty: Type,
+    pub surroundings: Surroundings,
+}
+
+/// What is known at one place in the code.
+#[derive(Default)]
+pub struct Surroundings {
+    /// The class constraints on type variables that hold, without their superclasses.
+    pub givens: Vec<Type>,
+    /// The scoped type variables, the innermost first.
+    pub type_variables: Vec<(Ustr, Type)>,
+    /// What the enclosing matches on GADTs say that type variables are.
+    refinements: Vec<(Type, Type)>,
+}
+
+impl Typing {
+    /// The type of a local variable as the code in `user` sees it.
+    pub fn local(&self, binder: BinderId, user: Span) -> Option<&Type> {
+        let inside = self.within_group.get(&binder).filter(|(group, _)| group.iter().any(|decl| decl.contains(user)));
+        inside.map(|(_, ty)| ty).or(self.locals.get(&binder))
+    }
+}
+
+impl Surroundings {
+    pub fn refine(&self, ty: &Type) -> Type {
+        ty.replace(&mut |part| self.refinements.iter().find(|(from, _)| from == part).map(|(_, to)| to.clone()))
+    }
+}
+
+/// What the checker notes on its way, while types are still unknown.
+#[derive(Default)]
+pub(super) struct Trace {
+    functions: Vec<(Span, Type, Context)>,
+    uses: Vec<(NodeId, Span, Type, Context)>,
+    wanted: Vec<Wanted>,
+    /// By index into the checker's assumptions.
+    contexts: FxHashMap<usize, Vec<Type>>,
+    groups: Vec<InferredGroup>,
+}
+
+struct InferredGroup {
+    decls: Vec<Span>,
+    members: Vec<(Target, Type)>,
+    constraints: Vec<Type>,
+}
+
+/// The context that was inferred for a group of declarations.
+type InferredContext = (Vec<Span>, Vec<Type>);
+
+impl<'p> Inference<'p> {
+    /// Modules should be typed after those that they import: only a whole module settles the types
+    /// that the monomorphism restriction leaves open.
+    pub fn typing(&self, module: &'p ProjectModule) -> Result<Typing> {
+        let families = self.project.families(module);
+        let mut checker = Checker::new(self, module, &families, Mode::default())?;
+        checker.trace = Some(Trace::default());
+        checker.whole_module().map_err(|error| error.in_file(&module.source.file))?;
+        let typing = checker.into_typing();
+        let settled = typing.inferred.iter().filter(|(_, ty)| !ty.has_metas());
+        let mut known = self.unsigned.lock().unwrap_or_else(PoisonError::into_inner);
+        known.extend(settled.map(|(name, ty)| (*name, Ok(ty.clone()))));
+        Ok(typing)
+    }
+}
+
+impl Checker<'_, '_> {
+    pub fn trace_function(&mut self, clauses: &[Clause], ty: &Type) {
+        if let (Some(trace), Some(first)) = (&mut self.trace, clauses.first()) {
+            trace.functions.push((first.span, ty.clone(), self.here.clone()));
+        }
+    }
+
+    pub fn trace_use(&mut self, expr: &Expr, ty: &Type) {
+        let head = expr.without_parens().type_applications().0;
+        if let (Some(trace), Some(_)) = (&mut self.trace, head.as_name().and_then(Ident::global)) {
+            trace.uses.push((head.id, head.span, ty.clone(), self.here.clone()));
+        }
+    }
+
+    pub fn trace_wanted(&mut self, constraint: &Type, node: NodeId, span: Span) {
+        if let Some(trace) = &mut self.trace {
+            trace.wanted.push(Wanted { constraint: constraint.clone(), node, span, context: self.here.clone() });
+        }
+    }
+
+    /// The context of the assumptions that are about to be added.
+    pub fn trace_context(&mut self, context: &[Type]) {
+        if let Some(trace) = &mut self.trace {
+            trace.contexts.insert(self.assumptions.len(), context.to_vec());
+        }
+    }
+
+    pub fn trace_group(&mut self, group: &[&Decl], names: &[&Ident], types: &[Type], constraints: &[Type]) {
+        if let Some(trace) = &mut self.trace {
+            trace.groups.push(InferredGroup {
+                decls: group.iter().map(|decl| decl.span).collect(),
+                members: names.iter().map(|name| name.target).zip(types.iter().cloned()).collect(),
+                constraints: constraints.to_vec(),
+            });
+        }
+    }
+
+    fn whole_module(&mut self) -> Result<()> {
+        let signatures = signatures(self.decls);
+        for group in unsigned_groups(self.decls, &signatures) {
+            group.first().map(|&position| self.unsigned_group(position)).transpose()?;
+        }
+        for (position, decl) in self.decls.iter().enumerate() {
+            if !is_unsigned(decl, &signatures) {
+                self.declaration(position, &|nodes| !matches!(nodes, [Node::Decl(decl)] if !has_code(decl)))?;
+            }
+        }
+        self.solve_groups_from(0)?;
+        self.default_unknowns();
+        Ok(())
+    }
+
+    fn into_typing(mut self) -> Typing {
+        let trace = self.trace.take().unwrap_or_default();
+        let inferred: Vec<_> = trace.groups.iter().filter_map(|group| self.inferred_context(group)).collect();
+        let typed = |span: Span, ty: &Type, at: &Context| {
+            let surroundings = self.surroundings(span, at, &trace, &inferred);
+            Typed { ty: surroundings.refine(&self.metas.zonk(ty)), surroundings }
+        };
+        let mut typing = Typing {
+            functions: trace.functions.iter().map(|(span, ty, at)| (*span, typed(*span, ty, at))).collect(),
+            uses: trace.uses.iter().map(|(node, span, ty, at)| (*node, typed(*span, ty, at))).collect(),
+            unmet: trace.wanted.iter().flat_map(|wanted| self.unmet(wanted, &inferred)).collect(),
+            ..Typing::default()
+        };
+        for (target, variable) in &self.variables {
+            let ty = self.with_reduced_context(&variable.ty);
+            match *target {
+                Target::Local(binder) => drop(typing.locals.insert(binder, ty)),
+                Target::Global(name) => drop(typing.inferred.insert(name, ty)),
+                Target::Unknown => {}
+            }
+        }
+        for group in &trace.groups {
+            for (target, ty) in &group.members {
+                if let Target::Local(binder) = target {
+                    typing.within_group.insert(*binder, (group.decls.clone(), self.metas.zonk(ty)));
+                }
+            }
+        }
+        typing
+    }
+
+    /// The constraints that went into the group's types, on the skolems that stand for their variables.
+    fn inferred_context(&self, group: &InferredGroup) -> Option<InferredContext> {
+        let binders = self.variables.get(&group.members.first()?.0)?.ty.split_forall().0;
+        let is_own = |part: &Type| matches!(part, Type::Skolem(own) if binders.iter().any(|b| b.name == own.name));
+        let own = group.constraints.iter().map(|c| self.metas.zonk(c)).filter(|c| c.any(&mut |part| is_own(part)));
+        let context = self.reduce(own.collect(), &[]);
+        (!context.is_empty()).then(|| (group.decls.clone(), context))
+    }
+
+    fn with_reduced_context(&self, ty: &Type) -> Type {
+        let ty = self.metas.zonk(ty);
+        match ty.split_forall() {
+            (binders, context, body) if binders.iter().any(|binder| binder.inferred) => {
+                Type::forall(binders.to_vec(), self.reduce(context.to_vec(), &[]), body.clone())
+            }
+            _ => ty,
+        }
+    }
+
+    /// Replaces constraints by the contexts of their instances, and drops those that are `known`.
+    fn reduce(&self, constraints: Vec<Type>, known: &[Type]) -> Vec<Type> {
+        let mut left = IndexSet::new();
+        let mut pending: Vec<_> = constraints.into_iter().rev().map(|constraint| (constraint, MAX_DEPTH)).collect();
+        while let Some((constraint, depth)) = pending.pop() {
+            if known.contains(&constraint) || constraint.head_name().and_then(builtin::tuple_size).is_some() {
+                continue;
+            }
+            let is_reducible = depth > 0 && !is_on_variables(&constraint);
+            match is_reducible.then(|| self.matching_instance(&constraint)).flatten() {
+                Some((instance, types)) => {
+                    pending.extend(instance.context.iter().rev().map(|part| (types.apply(part), depth - 1)))
+                }
+                None => drop(left.insert(constraint)),
+            }
+        }
+        left.into_iter().collect()
+    }
+
+    fn surroundings(&self, span: Span, at: &Context, trace: &Trace, inferred: &[InferredContext]) -> Surroundings {
+        let equations = self.givens(at.assumptions).all;
+        let mut found = Surroundings::default();
+        for (_, left, right) in self.assumptions_from(at.assumptions).flat_map(|assumed| &assumed.equations) {
+            self.metas.zonk(&Type::equality(left.clone(), right.clone())).visit(|part| {
+                if matches!(part, Type::Skolem(_)) {
+                    found.refinements.push((part.clone(), equations.normalise(part)));
+                }
+            });
+        }
+        let enclosing = std::iter::successors(Some(at.assumptions), |&inner| self.assumptions[inner].outer);
+        let mut written: Vec<_> = enclosing.filter_map(|index| trace.contexts.get(&index)).collect();
+        written.reverse();
+        let mut givens = IndexSet::new();
+        for given in written.into_iter().flatten().chain(inferred_at(span, inferred)) {
+            let given = self.metas.zonk(given);
+            let refined = found.refine(&given);
+            // An instance's head is assumed too, and `Show a` under `a ~ [b]` says nothing of `b`.
+            let is_kept =
+                is_on_variables(&refined) || !is_on_variables(&given) && self.matching_instance(&refined).is_none();
+            givens.extend((is_kept && refined.as_equality().is_none()).then_some(refined));
+        }
+        found.givens = givens.into_iter().collect();
+        let scoped = self.bound_from(at.bound).filter(|bound| bound.is_type_variable);
+        found.type_variables = scoped.map(|bound| (bound.name, found.refine(&self.metas.zonk(&bound.ty)))).collect();
+        found
+    }
+
+    fn unmet(&self, wanted: &Wanted, inferred: &[InferredContext]) -> Vec<(Span, Type)> {
+        let equations = self.givens(wanted.context.assumptions).all;
+        let normal = |constraint: &Type| equations.normalise(&self.metas.zonk(constraint));
+        let assumed = self.assumptions_from(wanted.context.assumptions).flat_map(|assumed| &assumed.dictionaries);
+        let known = self.with_superclasses(assumed.chain(inferred_at(wanted.span, inferred)).map(normal).collect());
+        let left = self.reduce(vec![normal(&wanted.constraint)], &known);
+        let is_undecided = |constraint: &Type| {
+            !constraint.free_variables().is_empty()
+                || constraint.spine().1.iter().any(|argument| matches!(argument.spine().0, Type::Meta(_)))
+        };
+        left.into_iter().filter(|constraint| !is_undecided(constraint)).map(|c| (wanted.span, c)).collect()
+    }
+}
+
+/// Signatures and fixities are members of a class too.
+fn has_code(decl: &Decl) -> bool {
+    use crate::syntax::DeclKind::*;
+    matches!(decl.kind, Function(..) | PatternBinding(..) | Class(_) | Instance(_))
+}
+
+fn inferred_at(span: Span, inferred: &[InferredContext]) -> impl Iterator<Item = &Type> {
+    let enclosing = inferred.iter().filter(move |(decls, _)| decls.iter().any(|decl| decl.contains(span)));
+    enclosing.flat_map(|(_, context)| context)
+}
+
+fn is_on_variables(constraint: &Type) -> bool {
+    constraint.spine().1.iter().all(|argument| argument.head_name().is_none())
+}
