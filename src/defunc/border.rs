@@ -49,6 +49,14 @@ pub fn signature_at(scheme: &Type, instance: &Type) -> Signature {
     Signature::split(&chosen.apply(&general.result), usize::MAX)
 }
 
+/// The constraint of its own class that a method needs at one use.
+pub fn class_at(method: &Type, instance: &Type) -> Option<Type> {
+    let general = Signature::split(method, 0);
+    let mut types = Substitution::default();
+    match_loosely(&general.result, instance, &mut types);
+    Some(types.apply(general.context.first()?))
+}
+
 /// A class's instance for `a -> b` may ask the same of `b`, but asks nothing of `a`.
 fn real_at_the_top(ty: &Type) -> Type {
     match (ty.as_function(), ty) {

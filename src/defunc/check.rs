@@ -30,6 +30,7 @@ pub fn still_typed(original: &Program, result: &Project) -> Refusable<()> {
         .map(|(module, span, constraint)| {
             Diagnostic::new(Code::NotFirstOrder, format!("with closures as data, this needs `{constraint}`"))
                 .at_place(&module.source.place(span), "no instance or context provides that")
+                .note(format!("the translation has `{}`", module.source.place(span).source_line().trim()))
                 .help("if a class is used at a function type, wrap the function in a newtype with its own instance")
         })
         .collect();

@@ -148,8 +148,17 @@ impl Checker<'_, '_> {
             }
         }
         self.solve_groups_from(0)?;
+        self.apply_instance_equations();
         self.default_unknowns();
         Ok(())
+    }
+
+    /// An instance can settle a type by its context, as `a ~ () => PrintfType (IO a)` does.
+    fn apply_instance_equations(&mut self) {
+        let residual = self.residual.iter().map(|constraint| self.metas.zonk(constraint)).collect();
+        for (left, right) in self.reduce(residual, &[]).iter().filter_map(Type::as_equality) {
+            self.metas.unify(left, right, &self.no_equations);
+        }
     }
 
     fn into_typing(mut self) -> Typing {
@@ -257,6 +266,7 @@ impl Checker<'_, '_> {
         let left = self.reduce(vec![normal(&wanted.constraint)], &known);
         let is_undecided = |constraint: &Type| {
             !constraint.free_variables().is_empty()
+                || constraint.as_equality().is_some_and(|(left, right)| left == right)
                 || constraint.spine().1.iter().any(|argument| matches!(argument.spine().0, Type::Meta(_)))
         };
         left.into_iter().filter(|constraint| !is_undecided(constraint)).map(|c| (wanted.span, c)).collect()

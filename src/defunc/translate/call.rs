@@ -9,7 +9,7 @@ use crate::defunc::signature::{Signature, first_order};
 use crate::defunc::spine::{Argument, Spine};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::emit::{Text, text};
-use crate::syntax::{Expr, ExprKind, Ident};
+use crate::syntax::{Expr, ExprKind, Ident, builtin};
 use crate::types::{Precedence, Type};
 
 /// What stands at the head of a call.
@@ -86,6 +86,10 @@ impl<'p> Translator<'_, 'p> {
             Some(arity) => Signature::split(&scheme, arity).map(first_order),
             None => {
                 let used = self.typing.uses.get(&head.id).ok_or_else(unknown)?;
+                let own = self.binding.own_method.as_ref();
+                if let Some(recursive) = own.and_then(|own| own.called_by(global, &scheme, &used.ty)) {
+                    return Ok(recursive);
+                }
                 self.given(signature_at(&scheme, &used.ty), &used.surroundings)
             }
         };
@@ -122,6 +126,28 @@ impl<'p> Translator<'_, 'p> {
     pub(super) fn operator_as_value(&mut self, operator: &'p Expr) -> Result<Piece> {
         let piece = self.expr(operator)?;
         Ok(operator.as_name().filter(|_| !piece.is_new).map_or(piece, |name| Piece::name(name.prefix_form())))
+    }
+
+    pub(super) fn right_section(&mut self, function: Piece, second: &'p Expr) -> Result<Piece> {
+        let section = *self.closures.section.get_or_insert_with(|| self.names.fresh("RightSection"));
+        Ok(Piece::name(section).applied_to([function, self.expr(second)?]))
+    }
+
+    /// `(a, b,)` applies the tuple's constructor to too little, and `(, b)` is a right section of it.
+    pub(super) fn tuple_section(&mut self, parts: &'p [Option<Expr>], span: Span) -> Result<Piece> {
+        let (name, leading) = (builtin::tuple(parts.len()), parts.iter().map_while(Option::as_ref));
+        let scheme = self.program.scheme(name)?.ok_or_else(|| unsupported("this tuple", span))?;
+        let signature = Signature::split(&scheme, parts.len());
+        let known = Known { spelling: name.to_string(), base: name.base, signature, captured: None };
+        let held: Vec<Piece> = leading.map(|part| self.expr(part)).collect::<Result<_>>()?;
+        let later: Vec<&Expr> = parts[held.len()..].iter().flatten().collect();
+        let (next, partial) = (parts.get(held.len() + 1), self.constructor(known, held.len(), span));
+        let partial = Piece::name(partial).applied_to(held);
+        match (&later[..], next) {
+            ([], _) => Ok(partial),
+            ([only], Some(Some(_))) => self.right_section(partial, only),
+            _ => Err(unsupported("a tuple section with gaps like these", span)),
+        }
     }
 
     /// A call with exactly its arguments keeps the form in which it is written.

@@ -31,9 +31,8 @@ impl<'p> Translator<'_, 'p> {
             Lambda(clause) => return self.lambda(expr, std::slice::from_ref(clause)),
             LambdaCase(clauses) => return self.lambda(expr, clauses),
             RightSection { operator, right } => {
-                let section = *self.closures.section.get_or_insert_with(|| self.names.fresh("RightSection"));
                 let operator = self.operator_as_value(operator)?;
-                return Ok(Piece::name(section).applied_to([operator, self.expr(right)?]));
+                return self.right_section(operator, right);
             }
             Paren(inner) => {
                 let piece = self.expr(inner)?;
@@ -58,7 +57,7 @@ impl<'p> Translator<'_, 'p> {
                 clauses.iter().try_for_each(|clause| self.clause(clause, &Shape::Plain))?;
             }
             Do(stmts) => self.statements(stmts, true)?,
-            Tuple(parts) if parts.iter().any(Option::is_none) => return Err(unsupported("a tuple section", expr.span)),
+            Tuple(parts) if parts.iter().any(Option::is_none) => return self.tuple_section(parts, expr.span),
             Tuple(parts) => self.all_in_place(parts.iter().flatten())?,
             List(parts) | Sequence(parts) => self.all_in_place(parts)?,
             Comprehension(head, stmts) => {

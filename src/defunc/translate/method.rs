@@ -3,7 +3,8 @@
 use super::call::Callee;
 use super::piece::{Looseness, Piece};
 use super::{Translator, refusal};
-use crate::defunc::border::Shape;
+use crate::defunc::border::{Shape, class_at};
+use crate::defunc::closures::Known;
 use crate::defunc::lifting::arity;
 use crate::defunc::names::{capitalised, uncapitalised};
 use crate::defunc::signature::{Signature, first_order, has_functions};
@@ -11,11 +12,27 @@ use crate::diagnostic::{Result, unsupported};
 use crate::emit::text;
 use crate::syntax::visit::Node;
 use crate::syntax::{ClassDecl, Clause, Decl, DeclKind, Ident, InstanceDecl, Name};
-use crate::types::{Precedence, Type};
+use crate::types::{Precedence, Substitution, Type, match_type};
+
+/// A method whose clauses have gone to the top level. It calls itself there, or each level of a
+/// recursion would wrap its functions in `Opaque` once more.
+pub(super) struct LiftedMethod {
+    name: Name,
+    instance: Type,
+    known: Known,
+}
+
+impl LiftedMethod {
+    pub fn called_by(&self, name: Name, scheme: &Type, used_at: &Type) -> Option<Callee> {
+        let class = class_at(scheme, used_at).filter(|_| name == self.name)?;
+        match_type(&self.instance, &class, &mut Substitution::default())
+            .then(|| Callee::Lifted(self.known.clone(), Vec::new()))
+    }
+}
 
 impl<'p> Translator<'_, 'p> {
     pub(super) fn class(&mut self, class: &'p ClassDecl) -> Result<()> {
-        self.members(self.module.name_of(class.head.name.base), "Default", &class.members)
+        self.members(self.module.name_of(class.head.name.base), "Default", None, &class.members)
     }
 
     pub(super) fn instance(&mut self, instance: &'p InstanceDecl) -> Result<()> {
@@ -27,22 +44,25 @@ impl<'p> Translator<'_, 'p> {
         }
         self.written_type(&instance.ty, 0, Precedence::Top)?;
         let subject = head.spine().1.last().and_then(|argument| argument.head_name());
+        if let Some(subject) = subject.filter(|_| instance.is_derived) {
+            self.refuse_deriving(subject, instance.ty.span)?;
+        }
         let subject = subject.map_or("Instance".to_owned(), |name| match name.base.as_str() {
             "[]" => "List".to_owned(),
             "->" => "Function".to_owned(),
             base => capitalised(base),
         });
-        self.members(class, &subject, &instance.members)
+        self.members(class, &subject, Some(&head), &instance.members)
     }
 
-    fn members(&mut self, class: Name, subject: &str, members: &'p [Decl]) -> Result<()> {
+    fn members(&mut self, class: Name, subject: &str, instance: Option<&Type>, members: &'p [Decl]) -> Result<()> {
         let is_library = self.program.is_library(class);
         for member in members {
             match &member.kind {
                 DeclKind::Function(name, clauses) => {
                     self.enter(member, format!("{}{subject}", uncapitalised(&name.base)), is_library)?;
                     let expected = self.method_signature(Name { base: name.base, ..class }, name)?;
-                    self.method(member, name, clauses, &expected)?;
+                    self.method(member, name, clauses, &expected, instance)?;
                 }
                 DeclKind::Signature(..) if is_library => {}
                 DeclKind::Signature(names, ty) | DeclKind::DefaultSignature(names, ty) => {
@@ -63,7 +83,14 @@ impl<'p> Translator<'_, 'p> {
         })
     }
 
-    fn method(&mut self, decl: &'p Decl, name: &Ident, clauses: &'p [Clause], expected: &Signature) -> Result<()> {
+    fn method(
+        &mut self,
+        decl: &'p Decl,
+        name: &Ident,
+        clauses: &'p [Clause],
+        expected: &Signature,
+        instance: Option<&Type>,
+    ) -> Result<()> {
         let (taken, left) = expected.parameters.split_at(arity(clauses).min(expected.parameters.len()));
         let rest = Shape::of(&Type::curried(left.iter().cloned(), expected.result.clone()));
         if self.is_synonym(clauses, &rest)? {
@@ -74,6 +101,10 @@ impl<'p> Translator<'_, 'p> {
         }
         // The clauses go to the top level, where they take closures, and the method only converts.
         let lifted = self.lifted_head("", Node::Decl(decl), clauses)?;
+        self.binding.own_method = instance.and_then(|instance| {
+            let name = Name { base: name.base, ..instance.head_name()? };
+            Some(LiftedMethod { name, instance: instance.clone(), known: lifted.known.clone() })
+        });
         self.declare(&lifted, clauses, &[decl.span])?;
         let is_call = taken.len() == arity(clauses);
         let head = if is_call { lifted.known.base } else { self.constructor(lifted.known, taken.len(), name.span) };

@@ -8,6 +8,7 @@ mod expr;
 mod lifted;
 mod method;
 mod piece;
+mod pragmas;
 mod spelling;
 mod written;
 
@@ -65,6 +66,7 @@ struct Binding<'p> {
     renamed: BTreeMap<BinderId, Ustr>,
     /// Whether it is a method of a library's class, and so may hold a real function.
     may_be_opaque: bool,
+    own_method: Option<method::LiftedMethod>,
 }
 
 /// `None` if the module has no function values.
@@ -119,6 +121,7 @@ impl<'p> Translator<'_, 'p> {
         for (binder, name) in self.binding.lifting.hidden(decl) {
             self.binding.renamed.insert(binder, self.names.fresh_primed(&uncapitalised(&name.base)));
         }
+        self.refuse_stranded_pragmas(decl)?;
         self.name_lifted_functions()
     }
 
@@ -131,6 +134,7 @@ impl<'p> Translator<'_, 'p> {
             let warning = Diagnostic::new(Code::Preprocessor, "only the branches that are taken are translated");
             self.warnings.push(warning.at_place(&source.place(inactive), "this is left as it is").as_warning());
         }
+        self.refuse_pragmas_with_code()?;
         let declarations = self.arrow_and_apply()?;
         append_declarations(&mut self.edits, source, syntax, None, &declarations);
         insert_imports(&mut self.edits, source, syntax, &self.imports.declarations());

@@ -26,15 +26,23 @@ impl<'p> Translator<'_, 'p> {
         [&rule.left, &rule.right].into_iter().try_for_each(|side| self.written_type(side, 0, Precedence::Top))
     }
 
+    /// The compiler derives `Functor` through a function, but not through an `Arrow`.
+    pub(super) fn refuse_deriving(&self, subject: Name, clause: Span) -> Result<()> {
+        let data = self.program.project.data_type(subject).filter(|_| !self.program.is_library(subject));
+        let mut fields = data.iter().flat_map(|data| &data.constructors).flat_map(|constructor| &constructor.fields);
+        if fields.any(|field| has_functions(&field.ty)) {
+            let message = format!("`{subject}` holds a function, and an instance is derived for it");
+            return Err(refusal(message, clause, "write the instance out"));
+        }
+        Ok(())
+    }
+
     fn data(&mut self, data: &DataDecl) -> Result<()> {
+        if let Some(clause) = data.deriving_span.filter(|_| !data.deriving.is_empty()) {
+            self.refuse_deriving(self.module.name_of(data.head.name.base), clause)?;
+        }
         for constructor in &data.constructors {
             for field in &constructor.fields {
-                if let Some(clause) = data.deriving_span.filter(|_| !data.deriving.is_empty())
-                    && has_functions(&self.converter.ty(&field.ty)?)
-                {
-                    let message = format!("`{}` holds a function, and an instance is derived for it", data.head.name);
-                    return Err(refusal(message, clause, "write the instance out"));
-                }
                 let room = match constructor {
                     _ if field.span != field.ty.span => Precedence::Argument,
                     ConstructorDecl { braces: Some(_), .. } => Precedence::Top,

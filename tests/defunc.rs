@@ -1,0 +1,122 @@
+//! `gadtless defunc` on whole programs. Each `expected.txt` is what GHC prints for the original.
+
+#![cfg(test)]
+
+mod common;
+
+use common::{Scratch, files_in, gadtless, repository, run_ghc, run_hugs};
+
+fn translated(fixture: &str, flags: &[&str]) -> Scratch {
+    let out = Scratch::new();
+    let command = ["defunc", ".", "--out", out.path().to_str().unwrap()];
+    gadtless(repository("fixtures/defunc").join(fixture), command.iter().chain(flags)).succeeds();
+    out
+}
+
+/// The program's own modules, each under its name.
+fn listing(tree: &Scratch) -> String {
+    let own =
+        files_in(tree.path()).into_iter().filter(|(path, _)| path.ends_with("hs") && !path.starts_with("Gadtless/"));
+    own.map(|(path, text)| format!("==> {path}\n{text}\n")).collect()
+}
+
+fn runs_with_ghc(fixture: &str) {
+    let with_gadt = translated(fixture, &["--keep-gadt"]);
+    assert_eq!(run_ghc(with_gadt.path()).succeeds().stdout, with_gadt.read("expected.txt"));
+
+    let out = translated(fixture, &[]);
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"));
+    let text = listing(&out);
+    assert!(!text.contains("GADTs"), "a GADT is left:\n{text}");
+    assert!(!text.replace("\\n", "").contains('\\'), "a lambda is left:\n{text}");
+    out.gadtless("rewrite . --check").succeeds();
+}
+
+fn runs_with_both(fixture: &str) {
+    runs_with_ghc(fixture);
+    let out = translated(fixture, &["--target", "hugs"]);
+    assert_eq!(run_hugs(out.path()).succeeds().stdout, out.read("expected.txt"));
+}
+
+macro_rules! programs {
+    ($check:ident: $($name:ident),* $(,)?) => {
+        $(#[test] fn $name() { $check(&stringify!($name).replace('_', "-")) })*
+    };
+}
+
+programs!(runs_with_ghc: ghc_extensions);
+programs!(runs_with_both:
+    class_constraints, combinators, cps_evaluator, difference_lists, functions_in_data, higher_rank, laziness,
+    let_polymorphism, library_class_instance, library_monads, literate, local_recursive_closures, modules, monads,
+    no_closures, own_gadt, paper_sets, parser_combinators, polymorphic_captures, polymorphic_recursion,
+    prelude_callbacks, qualified_modules, scopes, sets_as_predicates, tabs_and_braces, type_witnesses,
+);
+
+#[test]
+fn the_first_stage_is_readable() {
+    for fixture in ["paper-sets", "scopes", "modules", "library-class-instance", "let-polymorphism"] {
+        insta::assert_snapshot!(format!("{fixture}-with-gadt"), listing(&translated(fixture, &["--keep-gadt"])));
+    }
+}
+
+#[test]
+fn the_second_stage_is_readable() {
+    for target in ["ghc", "hugs"] {
+        insta::assert_snapshot!(
+            format!("paper-sets-{target}"),
+            listing(&translated("paper-sets", &["--target", target]))
+        );
+    }
+}
+
+#[test]
+fn a_gadt_that_needs_decomposition_gets_pairs() {
+    let out = translated("decomposition", &["--target", "hugs"]);
+    assert_eq!(run_hugs(out.path()).succeeds().stdout, out.read("expected.txt"));
+}
+
+#[test]
+fn a_recursive_method_wraps_its_function_once() {
+    let text = listing(&translated("polymorphic-captures", &["--keep-gadt"]));
+    assert!(text.contains("fmapChain f (Link x rest) = Link (apply f x) (fmapChain f rest)"), "{text}");
+}
+
+#[test]
+fn shared_values_are_computed_once() {
+    assert_eq!(run_ghc(translated("laziness", &[]).path()).succeeds().stderr, "costly\noperand\n");
+}
+
+#[test]
+fn a_first_order_program_stays_as_it_is() {
+    let program = "twice :: Int -> Int -- doubles\ntwice n = go n where go m = m + m\nmain = print $ twice 2\n";
+    let scratch = Scratch::with(&[("src/Main.hs", program)]);
+    scratch.gadtless("defunc src --out out").succeeds();
+    assert_eq!(files_in(scratch.join("out")), files_in(scratch.join("src")));
+}
+
+#[test]
+fn each_real_function_that_is_held_is_reported() {
+    let scratch = Scratch::copy_of(repository("fixtures/defunc/monads"));
+    let report = scratch.gadtless("defunc . --diff").succeeds().stderr;
+    let places: Vec<&str> = report.lines().filter_map(|line| line.split_once("Main.hs:")).map(|(_, at)| at).collect();
+    assert_eq!(places, ["11:8", "15:3", "19:9", "33:17"]);
+}
+
+#[test]
+fn hugs_cannot_keep_the_gadt() {
+    Scratch::with(&[("Main.hs", "main = print 1\n")])
+        .gadtless("defunc . --keep-gadt --target hugs")
+        .exits(2)
+        .says("no GADTs");
+}
+
+#[test]
+fn refusals_give_the_place_and_write_nothing() {
+    for folder in common::subfolders(repository("fixtures/defunc/refused")) {
+        let scratch = Scratch::copy_of(&folder);
+        let (source, run) = (listing(&scratch), scratch.gadtless("defunc . --out out").exits(1));
+        assert!(!scratch.join("out").exists());
+        let name = folder.file_name().unwrap().to_string_lossy();
+        insta::assert_snapshot!(format!("refused-{name}"), format!("{source}{}", run.stderr));
+    }
+}
