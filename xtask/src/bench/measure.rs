@@ -48,7 +48,7 @@ fn median(runs: usize, mut run: impl FnMut() -> Result<Cost>) -> Result<Cost> {
 }
 
 /// Builds the program in `tree` with `-O2`, and gives its instruction count and what it prints.
-pub fn instructions(tree: &Path, build: &Path) -> Result<(f64, Vec<u8>)> {
+pub fn instructions(tree: &Path, arguments: &[String], build: &Path) -> Result<(f64, Vec<u8>)> {
     std::fs::create_dir_all(build)?;
     let (program, profile) = (build.join("main"), build.join("profile"));
     let mut ghc = Command::new("ghc");
@@ -56,7 +56,11 @@ pub fn instructions(tree: &Path, build: &Path) -> Result<(f64, Vec<u8>)> {
         ghc.current_dir(tree).args(["-v0", "-O2", "Main.hs", "-outputdir"]).arg(build).arg("-o").arg(&program),
     )?;
     let mut valgrind = Command::new("valgrind");
-    valgrind.current_dir(build).args(["--tool=callgrind", "--callgrind-out-file=profile"]).arg(&program);
+    valgrind
+        .current_dir(build)
+        .args(["--tool=callgrind", "--callgrind-out-file=profile"])
+        .arg(&program)
+        .args(arguments);
     let run = valgrind.stdin(Stdio::null()).output().context("counting instructions needs valgrind")?;
     ensure!(run.status.success(), "the program failed:\n{}", String::from_utf8_lossy(&run.stderr));
     let report = std::fs::read_to_string(profile)?;

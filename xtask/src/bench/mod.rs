@@ -25,6 +25,9 @@ pub struct Args {
     /// The gadtless to measure, with gadtless-pp beside it [default: a release build]
     #[arg(long, value_name = "PATH")]
     bin: Option<PathBuf>,
+    /// The arguments of that program
+    #[arg(last = true, requires = "program")]
+    arguments: Vec<String>,
 }
 
 const PROJECT_MODULES: usize = 300;
@@ -45,7 +48,7 @@ pub fn run(args: &Args) -> Result<()> {
     if !args.folders.is_empty() {
         bench.folders(&args.folders)?;
     }
-    args.program.iter().try_for_each(|program| bench.translated_program(program))
+    args.program.iter().try_for_each(|program| bench.translated_program(program, &args.arguments))
 }
 
 fn heading(columns: &[&str]) {
@@ -155,13 +158,14 @@ impl Bench {
         Ok(())
     }
 
-    fn translated_program(&self, program: &Path) -> Result<()> {
-        let (original, printed) = measure::instructions(program, &self.path("build-original"))?;
+    fn translated_program(&self, program: &Path, arguments: &[String]) -> Result<()> {
+        let (original, printed) = measure::instructions(program, arguments, &self.path("build-original"))?;
         heading(&["version", "instructions", "factor"]);
         println!("| original | {original} | 1 |");
         for encoding in ["leibniz", "pairs"] {
             self.rewrite(program, &["--encoding", encoding])?;
-            let (count, output) = measure::instructions(&self.path("out"), &self.path(&format!("build-{encoding}")))?;
+            let (count, output) =
+                measure::instructions(&self.path("out"), arguments, &self.path(&format!("build-{encoding}")))?;
             ensure!(output == printed, "with --encoding {encoding} the program prints something else");
             println!("| {encoding} | {count} | {:.2} |", count / original);
         }
