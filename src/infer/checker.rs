@@ -72,10 +72,16 @@ pub(super) struct Variable {
 
 /// A variable or a scoped type variable, linked to the one that was bound before it.
 pub(super) struct Bound {
-    pub name: Ustr,
-    pub is_type_variable: bool,
+    pub name: BoundName,
     pub ty: Type,
     pub outer: Option<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum BoundName {
+    Variable(Ustr),
+    TypeVariable(Ustr),
+    Wildcard(NodeId),
 }
 
 /// What one signature or one constructor pattern lets the code under it assume.
@@ -266,25 +272,25 @@ impl<'a, 'p> Checker<'a, 'p> {
         std::iter::successors(innermost.map(|at| &self.bound[at]), |inner| self.bound.get(inner.outer?))
     }
 
-    fn push_bound(&mut self, name: Ustr, is_type_variable: bool, ty: Type) {
-        self.bound.push(Bound { name, is_type_variable, ty, outer: self.here.bound });
+    pub fn push_bound(&mut self, name: BoundName, ty: Type) {
+        self.bound.push(Bound { name, ty, outer: self.here.bound });
         self.here.bound = Some(self.bound.len() - 1);
     }
 
     pub fn bind(&mut self, name: &Ident, ty: Type, is_closed: bool) {
-        self.push_bound(name.base, false, ty.clone());
+        self.push_bound(BoundName::Variable(name.base), ty.clone());
         self.variables.insert(name.target, Variable { ty, is_closed });
     }
 
     pub fn bind_type_variable(&mut self, name: Ustr, ty: Type) {
         if self.has(Extension::ScopedTypeVariables) {
-            self.push_bound(name, true, ty);
+            self.push_bound(BoundName::TypeVariable(name), ty);
         }
     }
 
     pub fn type_variable(&self, name: Ustr) -> Option<&Type> {
         self.bound_from(self.here.bound)
-            .find(|bound| bound.is_type_variable && bound.name == name)
+            .find(|bound| bound.name == BoundName::TypeVariable(name))
             .map(|bound| &bound.ty)
     }
 

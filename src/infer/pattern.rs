@@ -1,7 +1,7 @@
 //! Checks patterns. What they bind and assume lasts until the enclosing scope ends.
 
 use super::application::field_type;
-use super::checker::{Checker, Site, known};
+use super::checker::{BoundName, Checker, Site, known};
 use crate::diagnostic::{Code, Diagnostic, Result, unsupported};
 use crate::proof::Witness;
 use crate::syntax::{Ident, Literal, Pat, PatKind};
@@ -30,6 +30,9 @@ impl<'p> Checker<'_, 'p> {
             this.meet(matched, ty, site, pattern.span);
         };
         match &pattern.kind {
+            PatKind::Wildcard if strictness == Strictness::Strict => {
+                self.push_bound(BoundName::Wildcard(pattern.id), matched.clone())
+            }
             PatKind::Wildcard => {}
             PatKind::Var(name) => self.pattern_variable(name, matched, strictness),
             PatKind::As(name, inner) => {

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::checker::Checker;
+use super::checker::{BoundName, Checker};
 use super::solve::Givens;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::proof::{Pin, Proof, Rule};
@@ -40,11 +40,18 @@ impl Checker<'_, '_> {
 
     fn pinner(&self, bound: Option<usize>, givens: &Givens, span: Span) -> Pinner<'_> {
         let mut seen = FxHashSet::default();
-        let visible = self.bound_from(bound).filter(|bound| seen.insert((bound.name, bound.is_type_variable)));
-        let (type_variables, variables): (Vec<_>, Vec<_>) = visible.partition(|bound| bound.is_type_variable);
+        let visible = self.bound_from(bound).filter(|bound| seen.insert(bound.name));
+        let (type_variables, mut variables): (Vec<_>, Vec<_>) =
+            visible.partition(|bound| matches!(bound.name, BoundName::TypeVariable(_)));
+        variables.sort_by_key(|bound| matches!(bound.name, BoundName::Wildcard(_)));
         let of_variables = variables.iter().filter_map(|variable| {
             let ty = givens.native.normalise(&self.metas.zonk(&variable.ty));
-            (!matches!(ty, Type::Forall(_))).then(|| pinned(&ty, Pin::TypeOfVariable(variable.name)))
+            match variable.name {
+                _ if matches!(ty, Type::Forall(_)) => None,
+                BoundName::Variable(name) => Some(pinned(&ty, Pin::TypeOfVariable(name))),
+                BoundName::Wildcard(pattern) => Some(pinned(&ty, Pin::TypeOfWildcard(pattern))),
+                BoundName::TypeVariable(_) => None,
+            }
         });
         let of_witnesses = givens.witnesses.iter().flat_map(|(witness, left, right)| {
             let given =
@@ -61,9 +68,9 @@ impl Checker<'_, '_> {
                     name.module != builtin::MODULE && !is_in_scope(Namespace::Type, *name)
                 }
                 Type::Promoted(name) => !is_in_scope(Namespace::Value, *name),
-                Type::Skolem(skolem) => !type_variables
-                    .iter()
-                    .any(|bound| bound.name == skolem.name && self.metas.resolve(&bound.ty) == part),
+                Type::Skolem(skolem) => !type_variables.iter().any(|bound| {
+                    bound.name == BoundName::TypeVariable(skolem.name) && self.metas.resolve(&bound.ty) == part
+                }),
                 Type::Meta(_) => true,
                 _ => false,
             })

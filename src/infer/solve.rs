@@ -244,7 +244,12 @@ impl<'a> Checker<'a, '_> {
                     self.residual.push(Type::equality(actual, expected));
                     Ok(())
                 }
-                false => Err(mismatch(&actual, &expected, junction, givens)),
+                false => {
+                    let mut assumed =
+                        self.assumptions_from(junction.assumptions).flat_map(|assumed| &assumed.dictionaries);
+                    let hides_equations = assumed.any(|constraint| matches!(constraint, Type::Family(..)));
+                    Err(mismatch(&actual, &expected, junction, givens, hides_equations))
+                }
             };
         };
         if proof.is_refl() || givens.native.is_contradictory() {
@@ -284,16 +289,25 @@ impl<'a> Checker<'a, '_> {
     }
 }
 
-fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens) -> Diagnostic {
+fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens, hides_equations: bool) -> Diagnostic {
     if givens.all.are_equal(actual, expected) {
-        return Diagnostic::new(Code::NotLiftable, format!("no cast can turn `{actual}` into `{expected}`"))
-            .at(junction.span, "the types differ under a `forall`")
-            .help("wrap the polymorphic part in a newtype, or apply the function to its arguments here");
+        let error = Diagnostic::new(Code::NotLiftable, format!("no cast can turn `{actual}` into `{expected}`"));
+        return match actual.any(&mut |part| matches!(part, Type::Forall(_))) {
+            true => error
+                .at(junction.span, "the types differ under a `forall`")
+                .help("wrap the polymorphic part in a newtype, or apply the function to its arguments here"),
+            false => error
+                .at(junction.span, "the proof would have to combine a witness with an equality constraint on a family")
+                .help("leave the type as it is, with `--skip`"),
+        };
     }
     let mut error =
         Diagnostic::new(Code::Type, format!("`{actual}` does not match `{expected}`")).at(junction.span, "");
     for (witness, left, right) in &givens.witnesses {
         error = error.at(witness.span, format!("this gives `{left} = {right}`"));
+    }
+    if hides_equations {
+        error = error.note("an equation that a family of constraints reduces to cannot be used under a match");
     }
     error.help("check that the module compiles; if it does, a type signature here may help")
 }

@@ -100,13 +100,15 @@ impl<'p> Checker<'_, 'p> {
     }
 
     pub fn unsigned_group(&mut self, position: usize) -> Result<Vec<(Name, Type)>> {
-        let (decls, signatures) = (self.decls, signatures(self.decls));
+        let decls = self.decls;
         let groups = self.inference.unsigned_groups[self.module.index].get_or_init(|| {
-            let groups = groups::unsigned_groups(decls, &signatures);
+            let groups = groups::unsigned_groups(decls, &signatures(decls));
             groups.iter().flat_map(|group| group.iter().map(move |&member| (member, group.clone()))).collect()
         });
         let group: Vec<&Decl> = groups.get(&position).into_iter().flatten().map(|&member| &decls[member]).collect();
         let names: Vec<&Ident> = group.iter().flat_map(|decl| decl.binders()).collect();
+        let signatures: groups::Signatures =
+            names.iter().filter_map(|name| Some((name.target, self.written_signature(name.base)?))).collect();
         for name in &names {
             if let Some(written) = signatures.get(&name.target) {
                 let ty = self.signature(written)?;

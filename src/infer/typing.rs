@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::checker::{Checker, Context, Wanted};
+use super::checker::{BoundName, Checker, Context, Wanted};
 use super::groups::{is_unsigned, signatures, unsigned_groups};
 use super::{Inference, Mode};
 use crate::diagnostic::{Result, Span};
@@ -253,8 +253,11 @@ impl Checker<'_, '_> {
             givens.extend((is_kept && refined.as_equality().is_none()).then_some(refined));
         }
         found.givens = givens.into_iter().collect();
-        let scoped = self.bound_from(at.bound).filter(|bound| bound.is_type_variable);
-        found.type_variables = scoped.map(|bound| (bound.name, found.refine(&self.metas.zonk(&bound.ty)))).collect();
+        let scoped = self.bound_from(at.bound).filter_map(|bound| match bound.name {
+            BoundName::TypeVariable(name) => Some((name, found.refine(&self.metas.zonk(&bound.ty)))),
+            _ => None,
+        });
+        found.type_variables = scoped.collect();
         found
     }
 

@@ -45,6 +45,12 @@ pub(super) struct Caches {
     pub instances: Cache<(Ustr, Name), Arc<[Instance]>>,
     /// By module and family.
     pub family_rules: Cache<(Ustr, Name), Arc<[FamilyRule]>>,
+    /// The modules of the project that have all these words.
+    pub modules_with: Cache<Vec<Ustr>, Arc<[usize]>>,
+    /// Whether the first module imports the second, directly or not.
+    pub reaches: Cache<(usize, usize), bool>,
+    /// By module: the library modules that it imports, and those that bring orphans with them.
+    pub library_orphans: Cache<usize, Arc<[Ustr]>>,
 }
 
 /// Whether a type name stands for something else. Unlike its definition, this is never recursive.
@@ -134,8 +140,8 @@ impl Project {
             let decls = self.library.module(name.module).map(|module| module.declarations(namespace, name.base));
             return Ok((self.library_converter(name.module), decls.into_iter().flatten().map(Cow::Owned).collect()));
         };
-        let all = &module.syntax()?.decls;
-        let mut decls: Vec<_> = module.declarations_of(namespace, name.base).iter().map(|&at| &all[at]).collect();
+        let (Module { decls: all, .. }, index) = module.interface()?;
+        let mut decls: Vec<_> = index.positions(namespace, name.base).iter().map(|&at| &all[at]).collect();
         decls.sort_by_key(|decl| !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::PatternSignature(..)));
         Ok((self.converter(module)?, decls.into_iter().map(Cow::Borrowed).collect()))
     }

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ustr::Ustr;
+use rustc_hash::FxHashSet;
+use ustr::{Ustr, ustr};
 
 use super::{Converter, Project, ProjectModule};
 use crate::syntax::{DataDecl, Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
@@ -26,37 +27,57 @@ impl Project {
 
     /// The modules that define `owner` or a part of the types, then those that may hold orphans.
     fn possible_homes(&self, user: &ProjectModule, owner: Name, types: &[Type]) -> impl Iterator<Item = Ustr> {
-        let mut homes = indexmap::IndexSet::from([owner.module]);
+        let (mut homes, mut first_constructor) = (vec![owner.module], None);
         for ty in types {
-            ty.visit(|part| {
-                if let Type::Con(name) | Type::Promoted(name) = part {
-                    homes.insert(name.module);
+            ty.visit(|part| match part {
+                Type::Con(name) | Type::Promoted(name) if *name != owner => {
+                    first_constructor.get_or_insert(*name);
+                    homes.extend((!homes.contains(&name.module)).then_some(name.module));
                 }
+                _ => {}
             });
         }
+        // An instance that is for no type constructor in particular is taken not to be an orphan.
         let near = homes.clone();
-        let orphans = std::iter::once(()).flat_map(move |()| {
-            for module in self.reachable_from(user) {
-                if module.outline.words.contains(&owner.base) {
-                    homes.insert(module.key);
-                }
-                let imports = module.outline.imports.iter().map(|import| import.name).chain([ustr::ustr("Prelude")]);
-                for import in imports.filter(|name| !module.imported.contains_key(name)) {
-                    if let Some(library) = self.library.module(import) {
-                        homes.extend(library.orphans().iter().copied().chain([import]));
-                    }
-                }
-            }
-            std::mem::take(&mut homes)
+        let orphans =
+            first_constructor.into_iter().flat_map(move |constructor| self.orphan_homes(user, owner, constructor));
+        homes.into_iter().chain(orphans.filter(move |module| !near.contains(module)))
+    }
+
+    fn orphan_homes(&self, user: &ProjectModule, owner: Name, constructor: Name) -> Vec<Ustr> {
+        let caches = &self.definitions;
+        // A type of the project could only be hidden behind a synonym; a library's often is, as `String` hides `[]`.
+        let mut words = vec![ustr("instance"), owner.base];
+        words.extend(self.home_of(constructor).map(|_| constructor.base));
+        let candidates = caches.modules_with.get_or_compute(words.clone(), || {
+            let has_all = |module: &&ProjectModule| words.iter().all(|word| module.outline.words.contains(word));
+            self.modules.iter().filter(has_all).map(|module| module.index).collect()
         });
-        let skipped = near.len();
-        near.into_iter().chain(orphans.skip(skipped))
+        let reachable = std::cell::LazyCell::new(|| {
+            self.reachable_from(user).iter().map(|module| module.index).collect::<FxHashSet<_>>()
+        });
+        let visible = candidates
+            .iter()
+            .filter(|&&index| caches.reaches.get_or_compute((user.index, index), || reachable.contains(&index)));
+        let of_libraries = caches.library_orphans.get_or_compute(user.index, || {
+            let imports = user.outline.imports.iter().map(|import| import.name).chain([ustr("Prelude")]);
+            let libraries = imports
+                .filter(|name| !user.imported.contains_key(name))
+                .filter_map(|name| Some((name, self.library.module(name)?)));
+            let all = libraries.flat_map(|(name, library)| [&[name], library.orphans()].concat());
+            all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        });
+        let is_for_libraries = self.home_of(owner).is_none() && self.home_of(constructor).is_none();
+        visible
+            .map(|&index| self.modules[index].key)
+            .chain(of_libraries.iter().copied().filter(|_| is_for_libraries))
+            .collect()
     }
 
     /// A module's converter and declarations, if it is the project's and can be read.
     fn readable(&self, module: Ustr) -> Option<(Converter<'_>, &[Decl])> {
         let module = &self.modules[*self.by_key.get(&module)?];
-        Some((self.converter(module).ok()?, &module.syntax().ok()?.decls))
+        Some((self.converter(module).ok()?, &module.interface_syntax().ok()?.decls))
     }
 
     fn instances_in(&self, module: Ustr, class: Name) -> Vec<Instance> {

@@ -28,20 +28,22 @@ pub struct KindInference<'p> {
     assumed: FxHashMap<Type, Node>,
     /// Whether a kind that nothing constrains is a variable rather than `*`.
     poly_kinds: bool,
+    /// Whether it is inside a declaration. Then it must not ask the project, as declarations can be cyclic.
+    is_defining: bool,
 }
 
 impl Project {
     pub fn kind_of(&self, name: Name) -> Kind {
         self.definitions.kinds.get_or_compute(name, || {
             let poly_kinds = self.home_of(name).is_some_and(|home| home.source.extensions.has(Extension::PolyKinds));
-            KindInference { poly_kinds, ..KindInference::new(self) }.kind_of(&Type::Con(name))
+            KindInference { poly_kinds, is_defining: true, ..KindInference::new(self) }.kind_of(&Type::Con(name))
         })
     }
 }
 
 impl<'p> KindInference<'p> {
     pub fn new(project: &'p Project) -> Self {
-        Self { project, nodes: Vec::new(), assumed: FxHashMap::default(), poly_kinds: false }
+        Self { project, nodes: Vec::new(), assumed: FxHashMap::default(), poly_kinds: false, is_defining: false }
     }
 
     /// Learns the kinds of the variables in `ty` from how it uses them, and from its kind if that is known.
@@ -184,7 +186,9 @@ impl<'p> KindInference<'p> {
             let partial = self.add(Shape::Arrow(side, result));
             return self.add(Shape::Arrow(side, partial));
         }
-        if let Some(kind) = self.project.definitions.kinds.get(&name) {
+        let known =
+            if self.is_defining { self.project.definitions.kinds.get(&name) } else { Some(self.project.kind_of(name)) };
+        if let Some(kind) = known.filter(|_| self.project.type_definition(name).is_ok()) {
             return self.import(&kind);
         }
         let Ok(definition) = self.project.type_definition(name) else { return self.add(Shape::Unknown) };

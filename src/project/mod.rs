@@ -16,6 +16,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
 pub use kinds::KindInference;
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use scope::Scope;
 use ustr::{Ustr, ustr};
@@ -24,7 +25,7 @@ use self::index::DeclarationIndex;
 use self::library::Library;
 use self::scope::Exports;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::{Outline, Source};
+use crate::source::{Extension, Outline, Source};
 use crate::syntax::visit::Node;
 use crate::syntax::{self, Decl, Module, Name, Namespace};
 
@@ -41,22 +42,36 @@ pub struct Project {
 pub struct ProjectModule {
     pub index: usize,
     pub source: Arc<Source>,
-    pub outline: Outline,
+    pub outline: Arc<Outline>,
     /// The `Name::module` of what it defines: its name, made unique where several files share that.
     pub key: Ustr,
     /// The modules of the project that it imports, by name.
     pub imported: FxHashMap<Ustr, usize>,
-    parsed: OnceLock<Result<(Module, DeclarationIndex)>>,
+    /// Whether its code is likely to be needed, so that one parse should serve its importers too.
+    pub is_parsed_whole: bool,
+    trees: Arc<Trees>,
     scope: OnceLock<Result<Scope>>,
     exports: OnceLock<Arc<Exports>>,
     resolved: OnceLock<Result<Vec<Decl>>>,
     local_names: OnceLock<FxHashSet<Ustr>>,
 }
 
+/// What depends on a module's text alone, and so outlasts changes to other modules.
+#[derive(Default)]
+struct Trees {
+    whole: OnceLock<Result<Parsed>>,
+    interface: OnceLock<Result<Parsed>>,
+}
+
+type Parsed = (Module, DeclarationIndex);
+
 impl Project {
     pub fn new(sources: Vec<Arc<Source>>, library: Arc<Library>) -> Result<Self> {
-        use rayon::prelude::*;
-        let mut modules: Vec<_> = sources.into_par_iter().enumerate().map(ProjectModule::new).collect();
+        let modules = sources.into_par_iter().enumerate().map(|(index, source)| ProjectModule::new(index, source));
+        Self::of_modules(modules.collect(), library)
+    }
+
+    fn of_modules(mut modules: Vec<ProjectModule>, library: Arc<Library>) -> Result<Self> {
         let mut by_key = FxHashMap::default();
         for module in modules.iter_mut().filter(|module| !module.is_boot()) {
             if by_key.contains_key(&module.key) {
@@ -74,8 +89,25 @@ impl Project {
         changed: &std::collections::BTreeMap<usize, Arc<Source>>,
         added: &[Arc<Source>],
     ) -> Result<Self> {
-        let current = self.modules.iter().map(|module| changed.get(&module.index).unwrap_or(&module.source));
-        Self::new(current.chain(added).cloned().collect(), self.library.clone())
+        let current = self.modules.par_iter().map(|module| match changed.get(&module.index) {
+            Some(source) => ProjectModule::new(module.index, source.clone()),
+            None => ProjectModule::with_trees(
+                module.index,
+                module.source.clone(),
+                module.outline.clone(),
+                module.trees.clone(),
+            ),
+        });
+        let added = added
+            .par_iter()
+            .enumerate()
+            .map(|(at, source)| ProjectModule::new(self.modules.len() + at, source.clone()));
+        Self::of_modules(current.chain(added).collect(), self.library.clone())
+    }
+
+    /// Says that only this module's code is of interest: of the others, only their interfaces.
+    pub fn focus_on(&mut self, index: usize) {
+        self.modules.iter_mut().for_each(|module| module.is_parsed_whole = module.index == index);
     }
 
     /// The module of the project that defines `name`, unless a library does.
@@ -96,15 +128,20 @@ impl Project {
 }
 
 impl ProjectModule {
-    fn new((index, source): (usize, Arc<Source>)) -> Self {
-        let outline = Outline::of(&source);
+    fn new(index: usize, source: Arc<Source>) -> Self {
+        let outline = Arc::new(Outline::of(&source));
+        Self::with_trees(index, source, outline, Arc::default())
+    }
+
+    fn with_trees(index: usize, source: Arc<Source>, outline: Arc<Outline>, trees: Arc<Trees>) -> Self {
         Self {
             index,
             key: outline.name,
+            is_parsed_whole: outline.may_declare_gadt || source.extensions.has(Extension::Gadts),
             source,
             outline,
             imported: FxHashMap::default(),
-            parsed: OnceLock::new(),
+            trees,
             scope: OnceLock::new(),
             exports: OnceLock::new(),
             resolved: OnceLock::new(),
@@ -132,7 +169,7 @@ impl ProjectModule {
     }
 
     pub fn declares_fixity(&self, base: Ustr) -> bool {
-        self.parsed().is_ok_and(|(_, index)| index.fixities.contains_key(&base))
+        self.interface().is_ok_and(|(_, index)| index.fixities.contains_key(&base))
     }
 
     /// Whether a local variable has this name anywhere in the module.
@@ -150,12 +187,33 @@ impl ProjectModule {
         self.outline.words.contains(&base) && self.local_names.get_or_init(collect).contains(&base)
     }
 
-    fn parsed(&self) -> Result<&(Module, DeclarationIndex)> {
+    /// The declarations as importers see them. It leaves out most code, unless that is likely to be needed too.
+    pub fn interface_syntax(&self) -> Result<&Module> {
+        Ok(&self.interface()?.0)
+    }
+
+    fn parsed(&self) -> Result<&Parsed> {
+        self.parse_once(&self.trees.whole, syntax::parse_module)
+    }
+
+    fn interface(&self) -> Result<&Parsed> {
+        if self.is_parsed_whole {
+            self.parsed()
+        } else {
+            self.parse_once(&self.trees.interface, syntax::parse_interface)
+        }
+    }
+
+    fn parse_once<'m>(
+        &self,
+        tree: &'m OnceLock<Result<Parsed>>,
+        parse: fn(&Source) -> Result<Module>,
+    ) -> Result<&'m Parsed> {
         let parse = || {
-            let module = syntax::parse_module(&self.source)?;
+            let module = parse(&self.source)?;
             let index = DeclarationIndex::of(&module, &self.source);
             Ok((module, index))
         };
-        self.parsed.get_or_init(parse).as_ref().map_err(Diagnostic::clone)
+        tree.get_or_init(parse).as_ref().map_err(Diagnostic::clone)
     }
 }

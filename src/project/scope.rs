@@ -49,7 +49,7 @@ impl Project {
 
     pub fn fixity(&self, name: Name) -> Fixity {
         let declared = match self.home_of(name) {
-            Some(module) => module.parsed().ok().and_then(|(_, index)| index.fixities.get(&name.base).copied()),
+            Some(module) => module.interface().ok().and_then(|(_, index)| index.fixities.get(&name.base).copied()),
             None if name.module == builtin::MODULE => builtin::fixity(name),
             None => self.library.module(name.module).and_then(|module| module.fixity(name.base)),
         };
@@ -62,7 +62,7 @@ impl Project {
     }
 
     fn build_scope(&self, module: &ProjectModule) -> Result<Scope> {
-        let (syntax, index) = module.parsed()?;
+        let (syntax, index) = module.interface()?;
         let mut imports = syntax.imports.clone();
         let prelude = ustr("Prelude");
         if module.source.extensions.has(Extension::ImplicitPrelude) && imports.iter().all(|i| i.module != prelude) {
@@ -98,7 +98,7 @@ impl Project {
     }
 
     fn exports<'p>(&'p self, module: &'p ProjectModule) -> &'p Arc<Exports> {
-        let compute = || Ok(self.scope(module)?.exports(module.syntax()?.exports.as_deref()));
+        let compute = || Ok(self.scope(module)?.exports(module.interface_syntax()?.exports.as_deref()));
         module.exports.get_or_init(|| Arc::new(compute().unwrap_or_else(Exports::missing)))
     }
 }

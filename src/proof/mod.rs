@@ -63,6 +63,8 @@ pub enum Pin {
     /// Write the type out: all its variables are in scope.
     Written,
     TypeOfVariable(Ustr),
+    /// The `_` is given a name.
+    TypeOfWildcard(NodeId),
     /// The left side of a proof.
     LeftOf(Proof),
     /// Of the application that a pinned proof is about.
@@ -136,9 +138,10 @@ impl Proof {
 
     pub fn children(&self) -> Vec<&Proof> {
         match &*self.rule {
-            Rule::Refl | Rule::Given(_) | Rule::Absurd | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_)) => {
-                Vec::new()
-            }
+            Rule::Refl
+            | Rule::Given(_)
+            | Rule::Absurd
+            | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_) | Pin::TypeOfWildcard(_)) => Vec::new(),
             Rule::Symm(inner) | Rule::Argument(inner) | Rule::Function(inner) => vec![inner],
             Rule::Pinned(Pin::LeftOf(inner) | Pin::ArgumentOf(inner) | Pin::FunctionOf(inner)) => vec![inner],
             Rule::Trans(first, second) | Rule::App(first, second) => vec![first, second],

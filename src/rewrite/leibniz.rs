@@ -125,6 +125,16 @@ impl ProofWriter<'_> {
                 let variable = if is_operator(name) { format!("({name})") } else { name.to_string() };
                 Ok(self.support(Naming, "typeOf").applied_to([Code::atom(variable)]))
             }
+            Pin::TypeOfWildcard(pattern) => {
+                let unbound = || {
+                    Diagnostic::new(
+                        diagnostic::Code::NotLiftable,
+                        format!("nothing in scope has the type `{}`", proof.left),
+                    )
+                };
+                let variable = Code::atom(self.witness_names.get(&(*pattern, 0)).ok_or_else(unbound)?.as_str());
+                Ok(self.support(Naming, "typeOf").applied_to([variable]))
+            }
             Pin::LeftOf(inner) => self.call(Naming, "leftOf", &[inner]),
             Pin::ArgumentOf(inner) => match &*inner.rule {
                 Rule::Pinned(Pin::FunctionOf(whole)) => self.call(Naming, "firstArgumentOf", &[whole]),

@@ -11,10 +11,12 @@ use super::plan::Plan;
 use super::support::SupportModule;
 use super::writer::ProofWriter;
 use super::{Refusable, Refusal, body, declaration, gather, hugs};
-use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
+use crate::infer::is_base_refl;
 use crate::project::Scope;
 use crate::source::{Extension, Source};
+use crate::syntax::visit::Node;
 use crate::syntax::*;
 
 pub struct Rewritten {
@@ -41,7 +43,7 @@ pub(super) fn rewrite(
     let mut writer = ProofWriter::new(plan, choice, &view, &analysis.facts, Imports::new(module, scope));
     let mut edits = Edits::default();
 
-    let own = plan.gadts.iter().filter(|gadt| gadt.module.index == module.index);
+    let own = plan.gadts_of(module).iter();
     gather(own.map(|gadt| {
         declaration::rewrite(gadt, stuck, &mut writer, &mut edits)
             .map_err(|error| refusal(error.or_at(gadt.decl.head.span), vec![gadt.data.name]))
@@ -54,6 +56,7 @@ pub(super) fn rewrite(
     let labelled = rewriter.labelled;
 
     list_witness_labels(plan, syntax, scope, &labelled, &mut edits);
+    unlist_bridged_refl(analysis, syntax, scope, &mut edits);
     let helpers = writer.declarations();
     append_declarations(&mut edits, source, syntax, None, &helpers);
     insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
@@ -76,16 +79,7 @@ pub(crate) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<
         let error = cause.place().iter().fold(error, |error, place| error.at_place(place, ""));
         error.help("lay the code out in a more usual way, and please report it")
     };
-    let after = parse_module(&edited).map_err(broken)?;
-    let known: Vec<_> = before.syntax_errors(source).map(|(span, _)| source.place(span).original().span).collect();
-    let is_new = |(span, _): &(_, _)| {
-        !known
-            .iter()
-            .any(|old| old.contains(crate::diagnostic::Span::empty_at(edited.place(*span).original().span.start)))
-    };
-    if let Some((_, cause)) = after.syntax_errors(&edited).find(is_new) {
-        return Err(broken(cause));
-    }
+    first_new_error(&edited, source, before).map_err(broken)?;
     Ok(Arc::new(edited))
 }
 
@@ -102,6 +96,36 @@ fn list_witness_labels(plan: &Plan, module: &Module, scope: &Scope, labelled: &F
     }
 }
 
+/// Once its matches are bridged, `Refl` may be imported for nothing, which `-Wall` reports.
+fn unlist_bridged_refl(analysis: &Analysis, module: &Module, scope: &Scope, edits: &mut Edits) {
+    let source = &*analysis.module.source;
+    let is_refl = |name: &Ident| name.global().is_some_and(is_base_refl);
+    let nodes = || analysis.decls.iter().map(Node::Decl);
+    let is_only_matched = || {
+        nodes().flat_map(Node::patterns).filter_map(Pat::constructor).any(is_refl)
+            && !nodes().flat_map(Node::uses).any(is_refl)
+    };
+    let lists_type = |listed: &ListedItem| {
+        !listed.is_passed_on
+            && scope
+                .lookup(Namespace::Type, &listed.qualify(&listed.item.name))
+                .is_some_and(|name| name.is("Data.Type.Equality", ":~:"))
+    };
+    for item in module
+        .listed_items()
+        .filter(|listed| analysis.mode.bridges_refl && lists_type(listed) && is_only_matched())
+        .map(|listed| listed.item)
+    {
+        let is_type_used = analysis.decls.iter().any(|decl| source.tokens(decl.span).any(|token| token.base == ":~:"));
+        // An import list may have a comma with nothing after it, but not one with nothing before it.
+        let comma = source.tokens(Span::new(item.span.end, source.code().len())).next().filter(|next| next.text == ",");
+        match is_type_used {
+            true => edits.delete(Span::new(item.name.span.end, item.span.end)),
+            false => edits.delete(comma.map_or(item.span, |comma| item.span.to(comma.span))),
+        }
+    }
+}
+
 fn update_extensions(plan: &Plan, analysis: &Analysis, mut needed: BTreeSet<Extension>, edits: &mut Edits) {
     let source = &*analysis.module.source;
     let is_existential = |decl: &Decl| match &decl.kind {
@@ -110,7 +134,7 @@ fn update_extensions(plan: &Plan, analysis: &Analysis, mut needed: BTreeSet<Exte
         }
         _ => false,
     };
-    let own = plan.gadts.iter().filter(|gadt| gadt.module.index == analysis.module.index);
+    let own = plan.gadts_of(analysis.module).iter();
     let mut constructors = own.flat_map(|gadt| &gadt.data.constructors);
     if constructors.any(|constructor| !constructor.used_existentials().is_empty() || !constructor.context.is_empty())
         || analysis.decls.iter().flat_map(|decl| decl.members().iter().chain([decl])).any(is_existential)

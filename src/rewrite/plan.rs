@@ -54,7 +54,7 @@ pub fn declared_gadts<'p>(project: &Project, module: &'p ProjectModule) -> Resul
     if !module.outline.may_declare_gadt {
         return Ok(Vec::new());
     }
-    let (decls, scope) = (&module.syntax()?.decls, project.scope(module)?);
+    let (decls, scope) = (&module.interface_syntax()?.decls, project.scope(module)?);
     let gadts = decls.iter().flat_map(|decl| decl.members().iter().chain([decl])).filter_map(|decl| match &decl.kind {
         DeclKind::Data(data) if data.is_gadt() => {
             let name = data.instance_of.as_ref().and_then(|_| scope.lookup(Namespace::Type, &data.head.name));
@@ -146,6 +146,7 @@ impl<'p> Plan<'p> {
             plan.gadts.extend(gadts);
             plan.excluded.extend(excluded);
         }
+        plan.gadts.sort_by_key(|gadt| gadt.module.index);
         let declared = plan.gadts.iter().flat_map(|gadt| gadt.data.constructors.iter().cloned());
         plan.constructors = declared.map(|constructor| (constructor.name, constructor)).collect();
         plan.witnessed =
@@ -172,8 +173,13 @@ impl<'p> Plan<'p> {
         let (excluded, included): (Vec<_>, Vec<_>) =
             declared.into_iter().partition(|(name, ..)| self.exclusions.gadts.contains_key(name));
         let gadts = included.into_iter().map(|(name, span, decl)| {
-            let data = self.project.converter(module).and_then(|converter| converter.data_type(decl));
-            Ok(Gadt { module, span, decl, data: Arc::new(data.map_err(|error| refusal(error, vec![name]))?) })
+            let read = || self.project.converter(module).and_then(|converter| converter.data_type(decl)).map(Arc::new);
+            let data = self
+                .project
+                .data_type(name)
+                .filter(|_| decl.instance_of.is_none() && !module.is_boot())
+                .map_or_else(read, Ok);
+            Ok(Gadt { module, span, decl, data: data.map_err(|error| refusal(error, vec![name]))? })
         });
         let excluded = excluded.into_iter().map(|(name, _, decl)| (name, module.source.place(decl.head.name.span)));
         Ok((gather(gadts)?, excluded.collect()))
@@ -260,6 +266,11 @@ impl<'p> Plan<'p> {
         let candidates =
             self.project.modules.par_iter().filter(|module| self.options.only.is_none_or(|only| only == module.index));
         candidates.filter(|module| !self.exclusions.has_module(module)).filter(is_affected).collect()
+    }
+
+    pub fn gadts_of(&self, module: &ProjectModule) -> &[Gadt<'p>] {
+        let before = |index| self.gadts.partition_point(|gadt| gadt.module.index < index);
+        &self.gadts[before(module.index)..before(module.index + 1)]
     }
 
     pub fn witnessed_constructor(&self, ident: &Ident) -> Option<&Arc<Constructor>> {

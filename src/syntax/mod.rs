@@ -19,5 +19,5 @@ pub use expr::*;
 pub use fixity::{Associativity, ChainItem, Fixity, Operators, resolve_chain};
 pub use module::*;
 pub use name::{BinderId, Ident, Name, Namespace, Target, builtin, is_operator, prefix_form};
-pub use parse::{parse_declarations, parse_module, syntax_error};
+pub use parse::{first_new_error, parse_declarations, parse_interface, parse_module, syntax_error};
 pub use ty::*;

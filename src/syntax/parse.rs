@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use rustc_hash::FxHashSet;
 use tree_sitter::{Parser, Tree};
 
 use super::lower::{Lower, MAX_DEPTH, Unreadable, group_clauses, without_deep_brackets};
@@ -23,6 +24,48 @@ thread_local! {
 
 /// Fails if the module's head cannot be read. Other errors become `DeclKind::Unreadable`.
 pub fn parse_module(source: &Source) -> Result<Module> {
+    parse_items(source, |items| items)
+}
+
+/// The module without the code that its importers cannot see: the methods of instances, and the
+/// clauses of functions that have a signature. That is most of its text.
+pub fn parse_interface(source: &Source) -> Result<Module> {
+    parse_items(source, |mut items| {
+        let is_signature = |item: &[Token]| item.get(1).is_some_and(|second| matches!(second.text, "::" | "," | "∷"));
+        let signed: FxHashSet<&str> = items.iter().filter(|item| is_signature(item)).map(|item| item[0].text).collect();
+        // `x <+> y = ...` does not define `x`.
+        let is_infix = |item: &[Token]| {
+            item.get(1).is_some_and(|second| {
+                second.text == "`" || second.kind == TokenKind::Operator && !matches!(second.text, "=" | "|")
+            })
+        };
+        items.retain(|item| is_signature(item) || is_infix(item) || !signed.contains(item[0].text));
+        for item in items.iter_mut().filter(|item| item[0].text == "instance") {
+            if !item.iter().any(|token| matches!(token.text, "type" | "data" | "newtype")) {
+                *item = item.split(|token| token.text == "where").next().unwrap_or(item);
+            }
+        }
+        items
+    })
+}
+
+/// The first syntax error in an item of `edited` that `original` does not have word for word.
+pub fn first_new_error(edited: &Source, original: &Source, before: &Module) -> Result<()> {
+    let outer = before.header.iter().chain(before.imports.iter().map(|import| &import.span));
+    let spans = before.decls.iter().flat_map(|decl| match &decl.kind {
+        DeclKind::Function(_, clauses) => clauses.iter().map(|clause| clause.span).collect(),
+        _ => vec![decl.span],
+    });
+    let known: FxHashSet<&str> = spans.chain(outer.copied()).map(|span| original.slice(span)).collect();
+    let is_known = |item: &[Token]| known.contains(edited.slice(item[0].span.to(item[item.len() - 1].span)));
+    let changed = parse_items(edited, |items| items.into_iter().filter(|item| !is_known(item)).collect())?;
+    changed.syntax_errors(edited).next().map_or(Ok(()), |(_, error)| Err(error))
+}
+
+/// The tokens of each top-level item. None is empty.
+type Items<'t, 's> = Vec<&'t [Token<'s>]>;
+
+fn parse_items(source: &Source, select: impl for<'t, 's> FnOnce(Items<'t, 's>) -> Items<'t, 's>) -> Result<Module> {
     let tokens: Vec<Token> = source.tokens(source.span()).collect();
     if let Some(token) = tokens.iter().find(|token| token.kind == TokenKind::Unterminated) {
         let what = if token.text.starts_with('"') { "string" } else { "comment" };
@@ -33,9 +76,12 @@ pub fn parse_module(source: &Source) -> Result<Module> {
     }
     let top = TopLevel::of(source, &tokens);
     let mut module = Module { header: top.header, in_braces: top.in_braces, ..Module::default() };
-    for &item in top.header.iter().chain(&top.items) {
+    let tokens_of = |item: &Span| {
         let first = tokens.partition_point(|token| token.span.start < item.start);
-        let tokens = &tokens[first..tokens.partition_point(|token| token.span.start < item.end)];
+        &tokens[first..tokens.partition_point(|token| token.span.start < item.end)]
+    };
+    for tokens in select(top.header.iter().chain(&top.items).map(tokens_of).collect()) {
+        let item = tokens[0].span.to(tokens[tokens.len() - 1].span);
         match parse_item(source, tokens, &mut module) {
             Ok(()) => {}
             Err(Unreadable::TooDeep(at)) => {

@@ -8,6 +8,9 @@ use crate::infer::Facts;
 use crate::source::Source;
 use crate::syntax::*;
 
+/// Each new member is compared with all the others, so a very long run is split.
+const MAX_MEMBERS: usize = 200;
+
 /// Consecutive clauses that become one. Its left side is that of the first.
 pub(super) struct Run<'a> {
     pub stages: Vec<Vec<Hole<'a>>>,
@@ -30,7 +33,7 @@ impl<'a> Run<'a> {
         let empty = |clause| Member { clause, patterns: Vec::new(), constructors: Vec::new(), leaves: Vec::new() };
         let mut run = Self { stages, members: vec![empty(&clauses[0])] };
         let [holes] = &run.stages[..] else { return run };
-        for clause in &clauses[1..] {
+        for clause in clauses[1..].iter().take(MAX_MEMBERS) {
             let mut member = empty(clause);
             let left_side = Span::new(clause.span.start, clause.rhs.span.start);
             let is_alike =

@@ -16,6 +16,7 @@ use crate::diagnostic::{Result, Span};
 use crate::emit::{Edits, LocalNames};
 use crate::infer::{Facts, is_base_refl};
 use crate::project::Scope;
+use crate::proof::{Pin, Proof, Rule};
 use crate::source::Source;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
@@ -29,7 +30,7 @@ pub struct BodyRewriter<'a, 'w> {
     writer: &'a mut ProofWriter<'w>,
     edits: &'a mut Edits,
     names: LocalNames<'a>,
-    /// The witnesses that some proof uses, by pattern and position. The others are matched by `_`.
+    /// The witnesses and wildcards that some proof uses, by pattern and position. The others are matched by `_`.
     used: FxHashSet<(NodeId, usize)>,
     /// For a pattern synonym: a view pattern to match a witness against as well.
     slot_suffixes: rustc_hash::FxHashMap<(NodeId, usize), String>,
@@ -63,11 +64,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
             writer,
             edits,
             names: LocalNames::new(analysis.module, scope, Span::default()),
-            used: proofs
-                .iter()
-                .flat_map(|(cast, _)| cast.proof.witnesses())
-                .map(|witness| (witness.pattern, witness.index))
-                .collect(),
+            used: proofs.iter().flat_map(|(cast, _)| cast.proof.steps()).filter_map(bound_by_pattern).collect(),
             slot_suffixes: Default::default(),
             labelled: FxHashSet::default(),
         }
@@ -125,5 +122,13 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
     fn next_token(&self, offset: usize) -> Option<(&'a str, bool)> {
         let token = self.source.tokens(Span::new(offset, self.source.code().len())).next()?;
         Some((token.text, !self.source.slice(Span::new(offset, token.span.start)).contains('\n')))
+    }
+}
+
+fn bound_by_pattern(step: &Proof) -> Option<(NodeId, usize)> {
+    match *step.rule {
+        Rule::Given(witness) => Some((witness.pattern, witness.index)),
+        Rule::Pinned(Pin::TypeOfWildcard(pattern)) => Some((pattern, 0)),
+        _ => None,
     }
 }

@@ -50,6 +50,10 @@ impl<'a> BodyRewriter<'a, '_> {
                 }
             }
             Record(constructor, fields) => self.record_pattern(pattern, constructor, fields, needs_atom),
+            Wildcard if self.used.contains(&(pattern.id, 0)) => {
+                let name = self.witness_binder(pattern.id, 0);
+                self.edits.replace(pattern.span, name);
+            }
             View(view, _) => self.expr(view, Position::Anything)?,
             _ => {}
         }

@@ -13,7 +13,7 @@ use crate::types::unused_name;
 
 /// Hugs allows a constructor a context only if it has an existential. An equation `() ~ b` supplies one.
 pub(super) fn add_existentials_for_hugs(subject: &Subject, edits: &mut Edits) {
-    let own = subject.plan.gadts.iter().filter(|gadt| gadt.module.index == subject.module.index);
+    let own = subject.plan.gadts_of(subject.module).iter();
     for gadt in own.filter(|_| subject.plan.options.target == Target::Hugs) {
         for written in &gadt.decl.constructors {
             let constructor =

@@ -48,10 +48,11 @@ impl Lower<'_> {
             "tuple" => self.tuple(node)?,
             "list" => ExprKind::List(all()?),
             "arithmetic_sequence" => ExprKind::Sequence(all()?),
-            "list_comprehension" if fields(node, "qualifiers").len() > 1 => {
-                ExprKind::Unsupported("a parallel comprehension")
+            // The branches of a parallel comprehension are typed as if they came one after the other.
+            "list_comprehension" => {
+                let qualifiers = fields(node, "qualifiers").into_iter().flat_map(named_children).collect();
+                ExprKind::Comprehension(boxed("expression")?, stmts(qualifiers)?)
             }
-            "list_comprehension" => ExprKind::Comprehension(boxed("expression")?, stmts(items_in(node, "qualifiers"))?),
             "parens" => ExprKind::Paren(boxed("expression")?),
             "signature" => ExprKind::Typed(boxed("expression")?, self.ty(self.last_child(node)?)?),
             "record" => {
