@@ -109,6 +109,17 @@ impl Checker<'_, '_> {
         unfolded
     }
 
+    /// Whether a dictionary was assumed that an instance matches, but could not have built.
+    pub fn has_dictionary_beyond_instances(&self) -> bool {
+        let assumed = self.assumptions.iter().flat_map(|assumed| &assumed.dictionaries);
+        let all: indexmap::IndexSet<Type> = assumed.map(|dictionary| self.metas.zonk(dictionary)).collect();
+        let (matched, dictionaries): (Vec<_>, Vec<_>) =
+            all.into_iter().partition(|dictionary| self.matching_instance(dictionary).is_some());
+        let givens = self.givens(0);
+        let evidence = Evidence { dictionaries, givens: &givens };
+        matched.iter().any(|dictionary| !self.holds(dictionary, &evidence, MAX_DEPTH))
+    }
+
     fn holds(&self, constraint: &Type, evidence: &Evidence, depth: usize) -> bool {
         let constraint = evidence.givens.native.normalise(constraint);
         let (head, arguments) = constraint.spine();

@@ -24,6 +24,9 @@ pub struct Facts {
     pub constrained_existentials: FxHashSet<Name>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
     pub kinds: FxHashMap<Type, Kind>,
+    /// Whether a match brings a dictionary such as `Show [a]`. A local binding that is generalised
+    /// would pass it over for the instance, and then lack `Show a`.
+    pub hides_instances: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -50,6 +53,7 @@ impl Facts {
         self.complete_matches.extend(more.complete_matches);
         self.constrained_existentials.extend(more.constrained_existentials);
         self.kinds.extend(more.kinds);
+        self.hides_instances |= more.hides_instances;
     }
 
     /// Every proof, in the order of the text, each with the constructor that is to hold it, if one is.

@@ -78,6 +78,7 @@ impl<'p> Checker<'_, 'p> {
             }
             self.facts.kinds = found;
         }
+        self.facts.hides_instances = self.has_dictionary_beyond_instances();
         self.facts
     }
 

@@ -86,8 +86,10 @@ fn analyse_module<'p>(
         && !module.source.names_extension("MonoLocalBinds");
     let has_bindings = |decl: &Decl| !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::Data(_));
     let needs_mono_local_binds = loses_mono_local_binds
-        && (0..decls.len())
-            .any(|position| has_bindings(&decls[position]) && inference.relies_on_mono_local_binds(module, position));
+        && (facts.hides_instances
+            || (0..decls.len()).any(|position| {
+                has_bindings(&decls[position]) && inference.relies_on_mono_local_binds(module, position)
+            }));
     Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, warnings })
 }
 
