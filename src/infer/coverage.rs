@@ -131,11 +131,22 @@ impl Coverage<'_> {
         }
     }
 
+    /// Whether the type has one constructor, which the equations rule out. GHC sees that without a match.
+    fn is_refuted(&self, ty: &Type, equations: &Equations) -> bool {
+        let data = equations.normalise(ty).head_name().and_then(|name| self.project.data_type(name));
+        data.is_some_and(
+            |data| matches!(&data.constructors[..], [only] if refine(only, ty, equations).1.is_contradictory()),
+        )
+    }
+
     fn covers(&self, rows: &[Vec<Shape>], types: &[Type], equations: Option<&Equations>, budget: &mut usize) -> bool {
         if equations.is_some_and(Equations::is_contradictory)
             || rows.iter().any(|row| row.iter().all(|shape| matches!(shape, Shape::Any)))
         {
             return true;
+        }
+        if let (Some(equations), []) = (equations, rows) {
+            return types.iter().any(|ty| self.is_refuted(ty, equations));
         }
         let (Some((ty, later)), false, 1..) = (types.split_first(), rows.is_empty(), *budget) else { return false };
         *budget -= 1;
