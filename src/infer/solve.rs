@@ -50,7 +50,13 @@ impl<'a> Checker<'a, '_> {
         let nested: Vec<_> = self.assumptions_from(assumptions).collect();
         for (witness, left, right) in nested.into_iter().rev().flat_map(|assumed| &assumed.equations) {
             let (left, right) = (self.metas.zonk(left), self.metas.zonk(right));
-            givens.all.assume(&left, &right);
+            match (&left, &right) {
+                // An unknown from outside the match cannot stand for an existential.
+                (Type::Skolem(inner), Type::Meta(outer)) if inner.level > self.metas.level(*outer) => {
+                    givens.all.assume_about(&left, &right)
+                }
+                _ => givens.all.assume(&left, &right),
+            }
             match witness {
                 Some(witness) => givens.witnesses.push((*witness, left, right)),
                 None => givens.native.assume(&left, &right),

@@ -51,6 +51,14 @@ impl<'f> Equations<'f> {
         }
     }
 
+    /// As `assume`, but if `variable` is still free, it is the one that is replaced.
+    pub fn assume_about(&mut self, variable: &Type, other: &Type) {
+        match self.normalise(other) {
+            normal if normal != *variable && self.expand(variable).is_none() => self.add_rule(variable.clone(), normal),
+            _ => self.assume(variable, other),
+        }
+    }
+
     fn add_rule(&mut self, from: Type, to: Type) {
         if replaceability(&from).is_none() || to.contains(&from) {
             self.contradictory |= !from.has_families() && !to.has_families() && !matches!(from, Type::Forall(_));

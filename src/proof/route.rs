@@ -179,7 +179,9 @@ impl Search<'_> {
         let mut fillers = vec![Filler::Undefined; constructor.equations.len()];
         for (position, (field, is_strict)) in self.fields(data, constructor, ty).into_iter().enumerate() {
             fillers.push(match is_strict && open != Some(position) {
-                true => self.filler(&field, depth).ok_or(Obstacle::Strict(constructor.name, field))?,
+                true => self
+                    .filler(&field, depth)
+                    .ok_or_else(|| Obstacle::Strict(constructor.name, constructor.fields[position].ty.clone()))?,
                 false => Filler::Undefined,
             });
         }

@@ -26,7 +26,7 @@ pub(crate) use self::module::checked;
 use self::pairs::Detachments;
 use self::plan::{Exclusions, Plan};
 use self::support::{Dialect, SupportModule};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::emit::Translation;
 use crate::project::Project;
 use crate::source::Source;
@@ -170,7 +170,7 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
     Ok(Outcome { translation, gadts: choice.reports(&plan, &analyses) })
 }
 
-/// Tries again, with constructors that a pair can be lifted through. `None` if no declaration changes.
+/// Tries again, with constructors that a pair can be lifted through. `None` if that does not help.
 fn translate_detached(
     original: &Project,
     options: &Options,
@@ -182,8 +182,16 @@ fn translate_detached(
     if changed.is_empty() || options.only.is_some() {
         return None;
     }
-    Some(translate(&original.with_sources(&changed, &[]).ok()?, options, exclusions).map(|mut outcome| {
-        outcome.translation.changed = changed.into_iter().chain(outcome.translation.changed).collect();
-        outcome
-    }))
+    match translate(&original.with_sources(&changed, &[]).ok()?, options, exclusions) {
+        Ok(mut outcome) => {
+            outcome.translation.changed = changed.into_iter().chain(outcome.translation.changed).collect();
+            Some(Ok(outcome))
+        }
+        // Any other error comes from the changed declarations, and the first refusal says more.
+        Err(refusals) => {
+            let is_about_pairs =
+                |refusal: &Refusal| matches!(refusal.diagnostic.code, Code::NotDecomposable | Code::NotLiftable);
+            refusals.iter().all(is_about_pairs).then_some(Err(refusals))
+        }
+    }
 }

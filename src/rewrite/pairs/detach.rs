@@ -12,7 +12,8 @@ use crate::emit::{Edits, Text, text};
 use crate::rewrite::module::checked;
 use crate::rewrite::plan::{Gadt, Plan};
 use crate::source::Source;
-use crate::syntax::{ConstructorDecl, Name, TypeKind};
+use crate::syntax::visit::Node;
+use crate::syntax::{ConstructorDecl, Decl, DeclKind, Name, Pat, PatKind, TypeKind};
 use crate::types::{Constructor, Kind, unused_name};
 
 /// Constructors, each with the position of a parameter that it is to reach only through an equation.
@@ -46,9 +47,13 @@ impl Detachments {
     /// The sources that change, by index.
     pub fn apply(&self, plan: &Plan) -> Result<BTreeMap<usize, Arc<Source>>> {
         let mut edits: BTreeMap<usize, Edits> = BTreeMap::new();
+        let lazy = matched_lazily(plan);
         for gadt in &plan.gadts {
             for written in &gadt.decl.constructors {
                 let is_meant = |name: &Name| written.names.iter().any(|own| gadt.module.name_of(own.base) == *name);
+                if lazy.iter().any(is_meant) {
+                    continue;
+                }
                 let positions = self.0.iter().filter(|(name, _)| is_meant(name)).map(|(_, position)| *position);
                 detach(gadt, written, &positions.collect(), edits.entry(gadt.module.index).or_default());
             }
@@ -61,6 +66,18 @@ impl Detachments {
     }
 }
 
+/// The constructors in lazy patterns, which cannot bring an existential into scope.
+fn matched_lazily(plan: &Plan) -> BTreeSet<Name> {
+    let decls =
+        plan.affected_modules().into_iter().flat_map(|module| plan.project.resolved(module).unwrap_or_default());
+    let lazy = decls.flat_map(|decl| Node::Decl(decl).descendants()).filter_map(|node| match node {
+        Node::Decl(Decl { kind: DeclKind::PatternBinding(pattern, _), .. }) => Some(pattern),
+        Node::Pat(pattern) => matches!(pattern.kind, PatKind::Lazy(_)).then_some(pattern),
+        _ => None,
+    });
+    lazy.flat_map(Pat::descendants).filter_map(|pattern| pattern.constructor()?.global()).collect()
+}
+
 fn constrains(constructor: &Constructor, position: usize) -> bool {
     let parameter = constructor.universals.get(position).map(|binder| binder.to_type());
     parameter.is_some_and(|parameter| constructor.context.iter().any(|constraint| constraint.contains(&parameter)))
@@ -71,7 +88,8 @@ fn detach(gadt: &Gadt, written: &ConstructorDecl, positions: &BTreeSet<usize>, e
     let Some(result) = written.result.as_ref().filter(|_| written.braces.is_none()) else { return };
     let (head, indices) = result.spine();
     let is_direct = matches!(&head.kind, TypeKind::Con(head) if head.base == gadt.data.name.base);
-    if !is_direct || gadt.decl.instance_of.is_some() {
+    let allows_existentials = !gadt.data.is_newtype && gadt.decl.deriving_span.is_none();
+    if !is_direct || !allows_existentials || gadt.decl.instance_of.is_some() {
         return;
     }
     let constraints = written.context.iter().flat_map(|context| context.constraints());
