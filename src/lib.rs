@@ -1,29 +1,20 @@
 //! Rewrites Haskell that uses GADTs into Haskell 98 that behaves the same.
 //!
-//! The command line is the interface. The other modules are internal, and not stable.
+//! The command line is the interface. The modules behind it are private.
 
 mod cli;
 mod defunc;
-#[doc(hidden)]
-pub mod derive;
-#[doc(hidden)]
-pub mod diagnostic;
-#[doc(hidden)]
-pub mod emit;
+mod derive;
+mod diagnostic;
+mod emit;
 mod infer;
-#[doc(hidden)]
-pub mod mappable;
-#[doc(hidden)]
-pub mod project;
+mod mappable;
+mod project;
 mod proof;
-#[doc(hidden)]
-pub mod rewrite;
-#[doc(hidden)]
-pub mod source;
-#[doc(hidden)]
-pub mod syntax;
-#[doc(hidden)]
-pub mod types;
+mod rewrite;
+mod source;
+mod syntax;
+mod types;
 
 #[cfg(test)]
 mod mutate;

@@ -92,3 +92,10 @@ fn local_bindings_stay_monomorphic_where_that_decides_a_type() {
     assert!(out.read("Main.hs").starts_with("{-# LANGUAGE MonoLocalBinds #-}"));
     assert_eq!(run_ghc(out.path()).succeeds().stdout, run_ghc(project.path()).succeeds().stdout);
 }
+
+#[test]
+fn a_new_pragma_goes_above_a_new_import() {
+    let module = "data T a where { C :: T Int }\nf :: T a -> a\nf C = 1\nmain = print (f C)\n";
+    let project = Scratch::with(&[("Main.hs", module)]);
+    assert_eq!(run_ghc(translate(project.path(), "-X GADTs").path()).succeeds().stdout, "1\n");
+}

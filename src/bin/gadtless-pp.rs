@@ -1,3 +1,7 @@
+// It stands in for C's `malloc` too, in which the parser spends a fifth of its time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     gadtless::preprocessor_main()
 }

@@ -103,7 +103,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     for gadt in &outcome.gadts {
         if let Verdict::Blocked(reason) = &gadt.verdict {
             let left = format!("`{}` is left as it is ({})", gadt.name, gadt.place);
-            console.diagnostics([&reason.clone().note(left).as_warning()]);
+            console.diagnostics([&reason.clone().note(left).into_warning()]);
         }
     }
     if args.verify {
@@ -115,5 +115,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
 
 pub fn translate(input: &Input, options: &Options, console: &Console) -> Result<Outcome> {
     let _progress = console.progress("Translating", None);
-    Ok(rewrite::rewrite(&input.project()?, options)?)
+    let mut project = input.project()?;
+    options.only.into_iter().for_each(|only| project.focus_on(only));
+    Ok(rewrite::rewrite(&project, options)?)
 }

@@ -10,7 +10,7 @@ pub mod poly;
 mod print;
 mod refusal;
 
-pub use code::{Clause, Expr, Function, word_for};
+pub use code::{Expr, Function, word_for};
 pub use plan::{Package, Request, derive};
 pub use print::{Printer, Spelling};
-pub use refusal::{Cause, Refusal, Site, place_of_type};
+pub use refusal::{Cause, Refusal, place_of_type};

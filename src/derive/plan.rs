@@ -226,7 +226,7 @@ impl<'p> Plan<'p> {
         let instance = self.specialiser.instance(widest)?;
         for (position, refusal) in held {
             let headline = format!("`{}` takes no argument for parameter {}", instance.suggested_name(), position + 1);
-            self.warnings.push(self.explain(&refusal, &headline, subject).as_warning());
+            self.warnings.push(self.explain(&refusal, &headline, subject).into_warning());
         }
         Ok(Vec::from_iter(self.export(instance, home)))
     }

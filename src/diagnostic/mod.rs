@@ -84,7 +84,7 @@ impl Diagnostic {
         self
     }
 
-    pub fn as_warning(mut self) -> Self {
+    pub fn into_warning(mut self) -> Self {
         self.severity = Severity::Warning;
         self
     }

@@ -3,8 +3,8 @@
 
 use super::checker::{Checker, Wanted, known};
 use super::solve::Givens;
-use crate::syntax::Name;
-use crate::types::{Instance, Substitution, Type, match_type};
+use crate::syntax::{DeclKind, Name};
+use crate::types::{Instance, MetaId, Substitution, Type, match_type};
 
 /// How far instance contexts and superclasses are followed. They can be cyclic.
 const MAX_DEPTH: usize = 12;
@@ -233,20 +233,35 @@ impl Checker<'_, '_> {
 
     /// Gives the numeric unknowns that nothing has determined their default types.
     pub fn default_unknowns(&mut self) {
-        let integer = Type::Con(Name::new("GHC.Num.Integer", "Integer"));
-        for (class, default) in
-            [(("GHC.Real", "Fractional"), known::primitive("Double")), (("GHC.Num", "Num"), integer)]
-        {
-            let constraints = self.residual.iter().map(|constraint| self.metas.zonk(constraint)).collect();
-            for constraint in self.with_superclasses(constraints) {
-                if let (Type::Con(name), [Type::Meta(meta)]) = (constraint.spine().0, &constraint.spine().1[..])
-                    && name.is(class.0, class.1)
-                    && self.metas.level(*meta) > 0
-                {
-                    self.metas.set(*meta, default.clone());
-                }
+        let constraints =
+            self.with_superclasses(self.residual.iter().map(|constraint| self.metas.zonk(constraint)).collect());
+        let candidates = std::cell::LazyCell::new(|| {
+            let declared = self.decls.iter().find_map(|decl| match &decl.kind {
+                DeclKind::Default(types) => Some(types.iter().filter_map(|ty| self.converter.ty(ty).ok()).collect()),
+                _ => None,
+            });
+            declared
+                .unwrap_or_else(|| vec![Type::Con(Name::new("GHC.Num.Integer", "Integer")), known::primitive("Double")])
+        });
+        let mut classes = indexmap::IndexMap::<MetaId, Vec<Name>>::new();
+        for constraint in &constraints {
+            if let (Type::Con(class), [Type::Meta(meta)]) = (constraint.spine().0, &constraint.spine().1[..]) {
+                classes.entry(*meta).or_default().push(*class);
             }
         }
+        classes.retain(|meta, classes| {
+            self.metas.level(*meta) > 0 && classes.iter().any(|class| class.is("GHC.Num", "Num"))
+        });
+        let choose = |(meta, classes): (MetaId, Vec<Name>)| {
+            let fits = |ty: &&Type| {
+                classes
+                    .iter()
+                    .all(|&class| self.matching_instance(&Type::app(Type::Con(class), (*ty).clone())).is_some())
+            };
+            Some((meta, candidates.iter().find(fits)?.clone()))
+        };
+        let chosen: Vec<_> = classes.into_iter().filter_map(choose).collect();
+        chosen.into_iter().for_each(|(meta, ty)| self.metas.set(meta, ty));
     }
 }
 

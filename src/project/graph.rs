@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use petgraph::algo::{astar, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
@@ -61,12 +62,44 @@ fn refuse_cycles(modules: &[ProjectModule]) -> Result<()> {
 impl Project {
     /// The module and those of the project that it imports, directly or not, the nearest first.
     pub fn reachable_from<'p>(&'p self, start: &'p ProjectModule) -> Vec<&'p ProjectModule> {
+        self.reachable_through(start, |_| true)
+    }
+
+    /// The modules whose definitions `start` can name, if they are among `words` or are part of such a type.
+    pub fn visible_from<'p>(&'p self, start: &'p ProjectModule, words: &FxHashSet<Ustr>) -> Vec<&'p ProjectModule> {
+        let passes_on = |module: &ProjectModule| {
+            module.outline.export_words.iter().any(|word| word == "module" || words.contains(word))
+        };
+        self.reachable_through(start, |module| module.index == start.index || passes_on(module))
+    }
+
+    /// Parses, in parallel, all that the scopes of these modules need. Building a scope would do so one import at a time.
+    pub fn load_imports(&self, modules: &[&ProjectModule]) {
+        let mut seen = FxHashSet::default();
+        let (mut needed, mut pending) = (Vec::new(), modules.to_vec());
+        while let Some(module) = pending.pop() {
+            if seen.insert(module.index) {
+                needed.push(module);
+                pending.extend(module.imported.values().map(|&next| &self.modules[next]));
+            }
+        }
+        needed.into_par_iter().with_max_len(1).for_each(|module| drop(module.interface()));
+    }
+
+    fn reachable_through<'p>(
+        &'p self,
+        start: &'p ProjectModule,
+        is_followed: impl Fn(&ProjectModule) -> bool,
+    ) -> Vec<&'p ProjectModule> {
         let (mut found, mut pending) = (Vec::new(), VecDeque::from([start]));
         let mut seen = FxHashSet::from_iter([start.index]);
         while let Some(module) = pending.pop_front() {
             found.push(module);
-            pending
-                .extend(module.imported.values().filter(|&&next| seen.insert(next)).map(|&next| &self.modules[next]));
+            if is_followed(module) {
+                pending.extend(
+                    module.imported.values().filter(|&&next| seen.insert(next)).map(|&next| &self.modules[next]),
+                );
+            }
         }
         found
     }

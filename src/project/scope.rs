@@ -92,6 +92,7 @@ impl Project {
         self.library_exports.get_or_compute(import.module, load).unwrap_or_else(|| {
             let reason = Diagnostic::new(Code::UnknownImport, format!("module `{}` was not found", import.module))
                 .at_place(&importer.source.place(import.span), "it may come from here")
+                .note(self.library.why_missing(import.module))
                 .help("add the folder that holds that module to the paths, or install its package for GHC");
             Arc::new(Exports::missing(reason))
         })

@@ -31,7 +31,7 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
     gather(misses.map(|miss| Err::<(), _>(vec![refusal(miss)])))?;
     let unread = module.syntax().into_iter().flat_map(|syntax| syntax.syntax_errors(source));
     let unread = unread.map(|(_, error)| {
-        error.as_warning().note("the declaration uses no rewritten constructor, and is left as it is")
+        error.into_warning().note("the declaration uses no rewritten constructor, and is left as it is")
     });
     Ok(unread.chain(inactive_branches(plan, source)).collect())
 }
@@ -181,7 +181,7 @@ fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
         )
         .at_place(&source.place(at), "")
         .help("to translate another branch instead, set its macros with `-D`")
-        .as_warning()
+        .into_warning()
     };
     found.into_iter().map(warning).collect()
 }

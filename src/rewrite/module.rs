@@ -59,8 +59,9 @@ pub(super) fn rewrite(
     unlist_bridged_refl(analysis, syntax, scope, &mut edits);
     let helpers = writer.declarations();
     append_declarations(&mut edits, source, syntax, None, &helpers);
-    insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
+    // In a module with no header both can go at the very top, and then the pragma must come first.
     update_extensions(plan, analysis, writer.extensions, &mut edits);
+    insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
 
     let support = writer.imports.modules().filter_map(SupportModule::named).collect();
     let rewritten = (!edits.is_empty()).then(|| checked(source, syntax, edits)).transpose();

@@ -41,6 +41,7 @@ pub struct Plan<'p> {
     pub excluded: Vec<(Name, Place)>,
     /// The constructors of `gadts`, and the pattern synonyms that provide equations.
     pub constructors: FxHashMap<Name, Arc<Constructor>>,
+    synonyms: Vec<Arc<Constructor>>,
     /// Those of `constructors` that have equations.
     pub witnessed: FxHashSet<Name>,
     /// For a record constructor, the labels of its witnesses.
@@ -121,7 +122,7 @@ impl Exclusions {
 
     /// Why modules were left as they are. The reasons for GADTs are in their reports.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.modules.values().map(|reason| reason.clone().as_warning().note("this module is left as it is")).collect()
+        self.modules.values().map(|reason| reason.clone().into_warning().note("this module is left as it is")).collect()
     }
 }
 
@@ -134,6 +135,7 @@ impl<'p> Plan<'p> {
             gadts: Vec::new(),
             excluded: Vec::new(),
             constructors: FxHashMap::default(),
+            synonyms: Vec::new(),
             witnessed: FxHashSet::default(),
             witness_labels: FxHashMap::default(),
             words: FxHashSet::default(),
@@ -142,6 +144,9 @@ impl<'p> Plan<'p> {
             Some(only) => project.reachable_from(&project.modules[only]),
             None => project.modules.iter().collect(),
         };
+        project.load_imports(
+            &visible.iter().copied().filter(|module| module.outline.may_declare_gadt).collect::<Vec<_>>(),
+        );
         for (gadts, excluded) in gather(visible.par_iter().map(|module| plan.gadts_in(module)).collect::<Vec<_>>())? {
             plan.gadts.extend(gadts);
             plan.excluded.extend(excluded);
@@ -199,7 +204,9 @@ impl<'p> Plan<'p> {
             let constructor = synonym_type(self.project, name, &ty).constructor;
             if constructor.refines() && !self.exclusions.gadts.contains_key(&name) {
                 self.witnessed.insert(name);
-                self.constructors.insert(name, Arc::new(constructor));
+                let constructor = Arc::new(constructor);
+                self.synonyms.push(constructor.clone());
+                self.constructors.insert(name, constructor);
             }
         }
     }
@@ -256,16 +263,18 @@ impl<'p> Plan<'p> {
                 || extensions.has(Extension::Gadts)
                 || module.outline.may_declare_gadt
                 || may_mention && {
-                    let reachable: FxHashSet<Ustr> =
-                        self.project.reachable_from(module).iter().map(|home| home.key).collect();
-                    self.constructors
-                        .values()
-                        .any(|constructor| reachable.contains(&constructor.name.module) && mentions(constructor))
+                    let visible = self.project.visible_from(module, &self.words);
+                    let declared =
+                        visible.iter().flat_map(|home| self.gadts_of(home)).flat_map(|gadt| &gadt.data.constructors);
+                    declared.chain(&self.synonyms).any(mentions)
                 }
         };
         let candidates =
             self.project.modules.par_iter().filter(|module| self.options.only.is_none_or(|only| only == module.index));
-        candidates.filter(|module| !self.exclusions.has_module(module)).filter(is_affected).collect()
+        let affected: Vec<_> =
+            candidates.filter(|module| !self.exclusions.has_module(module)).filter(is_affected).collect();
+        self.project.load_imports(&affected);
+        affected
     }
 
     pub fn gadts_of(&self, module: &ProjectModule) -> &[Gadt<'p>] {

@@ -12,6 +12,8 @@ pub struct Outline {
     pub imports: Vec<ImportedModule>,
     /// Every identifier and operator, without its qualifier.
     pub words: FxHashSet<Ustr>,
+    /// The words of the export list, the keyword `module` among them.
+    pub export_words: FxHashSet<Ustr>,
     /// Whether a `data` or `newtype` declaration has a `where` or a `~` in it.
     pub may_declare_gadt: bool,
 }
@@ -40,15 +42,25 @@ impl Outline {
     }
 
     fn up_to(source: &Source, is_end: impl Fn(&str) -> bool) -> Self {
-        let mut outline =
-            Self { name: ustr("Main"), imports: Vec::new(), words: FxHashSet::default(), may_declare_gadt: false };
+        let mut outline = Self {
+            name: ustr("Main"),
+            imports: Vec::new(),
+            words: FxHashSet::default(),
+            export_words: FxHashSet::default(),
+            may_declare_gadt: false,
+        };
         let mut words = FxHashSet::default();
+        let mut in_header = false;
         let (mut awaited, mut boot, mut data_column) = (None, false, None);
         for token in source.lex(source.span()).take_while(|token| !is_end(token.text)) {
             boot |= token.kind == TokenKind::Pragma && token.text.contains("SOURCE");
             if token.is_trivia() {
                 continue;
             }
+            if in_header && token.is_name() {
+                outline.export_words.insert(ustr(token.base));
+            }
+            in_header = if in_header { token.text != "where" } else { token.text == "module" && words.is_empty() };
             let column = || source.column(token.span.start);
             data_column = data_column.filter(|&data| !source.starts_line(token.span.start) || column() > data);
             match (token.text, awaited) {

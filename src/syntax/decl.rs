@@ -43,7 +43,6 @@ pub struct TypeHead {
     pub span: Span,
     pub name: Ident,
     pub parameters: Vec<TypeBinder>,
-    pub is_infix: bool,
 }
 
 #[derive(Clone, Debug)]

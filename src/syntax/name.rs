@@ -122,15 +122,18 @@ pub mod builtin {
 
     /// The list type, and the empty list.
     pub fn list() -> Name {
-        Name::new(MODULE, "[]")
+        static LIST: LazyLock<Name> = LazyLock::new(|| Name::new(MODULE, "[]"));
+        *LIST
     }
 
     pub fn cons() -> Name {
-        Name::new(MODULE, ":")
+        static CONS: LazyLock<Name> = LazyLock::new(|| Name::new(MODULE, ":"));
+        *CONS
     }
 
     pub fn equality() -> Name {
-        Name::new(MODULE, "~")
+        static EQUALITY: LazyLock<Name> = LazyLock::new(|| Name::new(MODULE, "~"));
+        *EQUALITY
     }
 
     /// The tuple type or constructor; the unit for no components.

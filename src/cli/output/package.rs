@@ -112,7 +112,7 @@ fn drop_extension(word: &str, place: &Place) -> Diagnostic {
         .at_place(place, label)
         .note("a module that was not translated may then need `ExistentialQuantification` or `MonoLocalBinds`")
         .help(help)
-        .as_warning()
+        .into_warning()
 }
 
 fn list_modules(package: &Package, component: &Component, added: &[Arc<Source>]) -> Option<Diagnostic> {
@@ -123,6 +123,6 @@ fn list_modules(package: &Package, component: &Component, added: &[Arc<Source>])
         Diagnostic::new(Code::Package, "the translation adds modules that the package does not list")
             .at_place(&Place { file: package.file.clone(), span: component.span }, "")
             .help(format!("add to `{field}` here: {}", names.join(", ")))
-            .as_warning()
+            .into_warning()
     })
 }

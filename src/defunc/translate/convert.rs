@@ -41,7 +41,7 @@ impl Translator<'_, '_> {
         if self.warnings.iter().all(|known| known.place().is_none_or(|known| known.span != place.original().span)) {
             let message = format!("a real function is held in `{}`", self.names.opaque);
             let warning = Diagnostic::new(diagnostic::Code::NotFirstOrder, message);
-            self.warnings.push(warning.at_place(&place, "a library's class fixes this type").as_warning());
+            self.warnings.push(warning.at_place(&place, "a library's class fixes this type").into_warning());
         }
     }
 

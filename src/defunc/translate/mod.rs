@@ -132,7 +132,7 @@ impl<'p> Translator<'_, 'p> {
         let (source, syntax) = (self.source, self.module.syntax()?);
         if let Some(&inactive) = source.inactive().iter().find(|span| !source.text()[span.range()].trim().is_empty()) {
             let warning = Diagnostic::new(Code::Preprocessor, "only the branches that are taken are translated");
-            self.warnings.push(warning.at_place(&source.place(inactive), "this is left as it is").as_warning());
+            self.warnings.push(warning.at_place(&source.place(inactive), "this is left as it is").into_warning());
         }
         self.refuse_pragmas_with_code()?;
         let declarations = self.arrow_and_apply()?;

@@ -25,7 +25,7 @@ use super::code::{Expr, Function, word_for};
 use super::refusal::Refusal;
 use crate::project::{Project, ProjectModule};
 use crate::syntax::Name;
-use crate::types::{Constructor, DataType, Field, Kind, Type};
+use crate::types::{Constructor, DataType, Kind, Type};
 
 /// Positions among the parameters of a type.
 pub type Positions = BTreeSet<usize>;
@@ -77,17 +77,6 @@ pub trait Host {
 
 fn pair_type(from: Type, to: Type) -> Type {
     Type::tuple(vec![Type::function(from.clone(), to.clone()), Type::function(to, from)])
-}
-
-/// The constructor with a leading field `(left -> right, right -> left)` in the place of each equation.
-pub fn with_pair_witnesses(original: &Constructor) -> Constructor {
-    let witnesses = original.equations.iter().map(|equation| Field {
-        label: None,
-        ty: pair_type(equation.left.clone(), equation.right.clone()),
-        is_strict: false,
-    });
-    let fields = witnesses.chain(original.fields.iter().cloned()).collect();
-    Constructor { equations: Vec::new(), fields, ..original.clone() }
 }
 
 /// Why a term was not made.

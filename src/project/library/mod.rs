@@ -26,6 +26,7 @@ pub struct Library {
 
 impl Library {
     /// The packages that ship with the tool. It never runs GHC.
+    #[cfg(test)]
     pub fn embedded() -> Library {
         Library { installed: None, loaded: RwLock::default() }
     }

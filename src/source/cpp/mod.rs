@@ -187,7 +187,7 @@ fn error(message: impl Into<String>, span: Span) -> Diagnostic {
 }
 
 fn guess_warning(message: String, span: Span) -> Diagnostic {
-    error(message, span).help("`-D` defines a macro, and `-I` adds a folder of headers").as_warning()
+    error(message, span).help("`-D` defines a macro, and `-I` adds a folder of headers").into_warning()
 }
 
 pub fn is_directive(line: &str) -> bool {

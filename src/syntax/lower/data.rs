@@ -8,7 +8,7 @@ impl Lower<'_> {
         let instance_of = is_instance.then(|| self.applied_head(node)).transpose()?;
         let head = match &instance_of {
             Some(applied) => match applied.spine().0.kind {
-                TypeKind::Con(name) => TypeHead { span: applied.span, name, parameters: Vec::new(), is_infix: false },
+                TypeKind::Con(name) => TypeHead { span: applied.span, name, parameters: Vec::new() },
                 _ => return Err(self.unreadable(node)),
             },
             None => self.type_head(node)?,

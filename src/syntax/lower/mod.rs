@@ -11,10 +11,13 @@ mod ty;
 
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeSet;
+use std::num::NonZeroU16;
+use std::sync::LazyLock;
 
 pub use binding::group_clauses;
 pub use deep::without_deep_brackets;
-use tree_sitter::Node;
+use rustc_hash::FxHashMap;
+use tree_sitter::{Language, Node};
 use ustr::ustr;
 
 use super::{ChainItem, Ident, Module, Target};
@@ -53,11 +56,23 @@ fn child_of_kind<'t>(node: Node<'t>, kind: &str) -> Option<Node<'t>> {
 
 /// The named children in a field. Separators can carry a field's name too.
 fn fields<'t>(node: Node<'t>, name: &str) -> Vec<Node<'t>> {
-    node.children_by_field_name(name, &mut node.walk()).filter(Node::is_named).collect()
+    field_id(name)
+        .map(|id| node.children_by_field_id(id, &mut node.walk()).filter(Node::is_named).collect())
+        .unwrap_or_default()
 }
 
 fn optional<'t>(node: Node<'t>, name: &str) -> Option<Node<'t>> {
-    node.child_by_field_name(name)
+    node.child_by_field_id(field_id(name)?.get())
+}
+
+/// tree-sitter's own lookup compares the name with that of every field.
+fn field_id(name: &str) -> Option<NonZeroU16> {
+    static IDS: LazyLock<FxHashMap<String, NonZeroU16>> = LazyLock::new(|| {
+        let language = Language::from(tree_sitter_haskell::LANGUAGE);
+        let ids = (1..=u16::MAX).take(language.field_count()).filter_map(NonZeroU16::new);
+        ids.filter_map(|id| Some((language.field_name_for_id(id.get())?.to_owned(), id))).collect()
+    });
+    IDS.get(name).copied()
 }
 
 /// The named children of the node in a field, if it is there.

@@ -93,13 +93,13 @@ impl Lower<'_> {
     pub(super) fn type_head(&self, declaration: Node) -> Lowered<TypeHead> {
         let (first, rest) = self.head_parts(declaration)?;
         let mut head = match first.kind() {
-            "parens" => TypeHead { is_infix: false, ..self.type_head(first)? },
+            "parens" => self.type_head(first)?,
             "infix" => {
                 let [left, name, right] = self.infix_parts(first)?;
                 let parameters = vec![self.type_binder(left)?, self.type_binder(right)?];
-                TypeHead { span: Span::default(), name: self.ident(name), parameters, is_infix: true }
+                TypeHead { span: Span::default(), name: self.ident(name), parameters }
             }
-            _ => TypeHead { span: Span::default(), name: self.ident(first), parameters: Vec::new(), is_infix: false },
+            _ => TypeHead { span: Span::default(), name: self.ident(first), parameters: Vec::new() },
         };
         head.span = self.span(first).to(self.span(*rest.last().unwrap_or(&first)));
         head.parameters.extend(each(rest, |binder| self.type_binder(binder))?);
