@@ -5,6 +5,7 @@ mod body;
 mod declaration;
 mod encoding;
 mod hugs;
+mod hugs_do;
 mod leibniz;
 mod mentions;
 mod module;
@@ -166,6 +167,10 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
             }
             None => translation.added.push(source),
         }
+    }
+    if options.target == Target::Hugs {
+        let refusal = |diagnostic| vec![Refusal { diagnostic, gadts: Vec::new(), module: 0 }];
+        hugs_do::move_matches(project, &mut translation).map_err(refusal)?;
     }
     Ok(Outcome { translation, gadts: choice.reports(&plan, &analyses) })
 }
