@@ -99,3 +99,28 @@ fn a_new_pragma_goes_above_a_new_import() {
     let project = Scratch::with(&[("Main.hs", module)]);
     assert_eq!(run_ghc(translate(project.path(), "-X GADTs").path()).succeeds().stdout, "1\n");
 }
+
+const TERM: &str = "{-# LANGUAGE GADTs #-}\nmodule A where\n\
+                    data T a where { N :: Int -> T Int; (:+) :: T Int -> T Int -> T Int }\n";
+
+#[test]
+fn long_lists_and_chains_translate() {
+    let list = vec!["x, length \"\""; 10_000].join(", ");
+    let chain = vec!["N 1"; 5_000].join(" :+ ");
+    let module = format!("{TERM}f :: T a -> a -> Int\nf (N _) x = sum [{list}]\nchain = {chain}\n");
+    let translated = translate(Scratch::with(&[("A.hs", &module)]).path(), "").read("A.hs");
+    assert_eq!(translated.matches("from p x").count(), 10_000);
+    assert_eq!(translated.matches("(:+) refl").count(), 4_999);
+}
+
+#[test]
+fn types_that_double_at_each_step_are_refused() {
+    let bindings: String = (0..60).map(|n| format!("; a{} = (a{n}, a{n})", n + 1)).collect();
+    let synonyms: String = (0..60).map(|n| format!("type S{} = (S{n}, S{n})\n", n + 1)).collect();
+    for body in
+        [format!("let {{ a0 = n{bindings} }} in n"), format!("const n (undefined :: S60)\ntype S0 = ()\n{synonyms}")]
+    {
+        let module = format!("{TERM}f :: T a -> a\nf (N n) = {body}\n");
+        Scratch::with(&[("A.hs", &module)]).gadtless("rewrite .").exits(1).says("more than 100000 parts");
+    }
+}

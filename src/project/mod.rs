@@ -25,7 +25,7 @@ use self::index::DeclarationIndex;
 use self::library::Library;
 use self::scope::Exports;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::{Extension, Outline, Source};
+use crate::source::{Outline, Source};
 use crate::syntax::visit::Node;
 use crate::syntax::{self, Decl, Module, Name, Namespace};
 
@@ -47,8 +47,10 @@ pub struct ProjectModule {
     pub key: Ustr,
     /// The modules of the project that it imports, by name.
     pub imported: FxHashMap<Ustr, usize>,
+    /// See [`Outline::relies_on_gadts`].
+    pub relies_on_gadts: bool,
     /// Whether its code is likely to be needed, so that one parse should serve its importers too.
-    pub is_parsed_whole: bool,
+    is_parsed_whole: bool,
     trees: Arc<Trees>,
     scope: OnceLock<Result<Scope>>,
     exports: OnceLock<Arc<Exports>>,
@@ -134,10 +136,12 @@ impl ProjectModule {
     }
 
     fn with_trees(index: usize, source: Arc<Source>, outline: Arc<Outline>, trees: Arc<Trees>) -> Self {
+        let relies_on_gadts = outline.relies_on_gadts(&source);
         Self {
             index,
             key: outline.name,
-            is_parsed_whole: outline.may_declare_gadt || source.extensions.has(Extension::Gadts),
+            is_parsed_whole: relies_on_gadts,
+            relies_on_gadts,
             source,
             outline,
             imported: FxHashMap::default(),

@@ -259,9 +259,8 @@ impl<'p> Plan<'p> {
                             || extensions.has(Extension::TemplateHaskell))
             };
             let may_mention = module.outline.words.iter().any(|word| self.words.contains(word));
-            extensions.has(Extension::GadtSyntax) && !extensions.has(Extension::Ghc2021)
-                || extensions.has(Extension::Gadts)
-                || module.outline.may_declare_gadt
+            module.relies_on_gadts
+                || self.options.only.is_some() && extensions.has(Extension::Gadts)
                 || may_mention && {
                     let visible = self.project.visible_from(module, &self.words);
                     let declared =

@@ -118,7 +118,9 @@ impl<'a> Lexer<'a> {
             '-' if is_line_comment(rest) => (TokenKind::Comment, line()),
             '{' if rest.starts_with("{-#") => closed(TokenKind::Pragma, block_comment(rest), rest.len()),
             '{' if rest.starts_with("{-") => closed(TokenKind::Comment, block_comment(rest), rest.len()),
-            '"' => closed(TokenKind::Literal, string(rest), line()),
+            '"' => {
+                string(rest).map_or_else(|| (TokenKind::Unterminated, line()), |length| (TokenKind::Literal, length))
+            }
             '\'' => character(rest).map_or((TokenKind::Punctuation, 1), |n| (TokenKind::Literal, n)),
             '0'..='9' => (TokenKind::Literal, number(rest)),
             _ if first.is_alphabetic() || first == '_' || is_symbol_char(first) => return None,

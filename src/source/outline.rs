@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 use ustr::{Ustr, ustr};
 
-use super::{Source, TokenKind};
+use super::{Extension, Source, TokenKind};
 use crate::diagnostic::Span;
 
 #[derive(Debug)]
@@ -16,6 +16,8 @@ pub struct Outline {
     pub export_words: FxHashSet<Ustr>,
     /// Whether a `data` or `newtype` declaration has a `where` or a `~` in it.
     pub may_declare_gadt: bool,
+    /// Whether such a declaration has a `forall` or a context in it.
+    pub may_declare_existential: bool,
 }
 
 #[derive(Debug)]
@@ -27,6 +29,18 @@ pub struct ImportedModule {
 }
 
 impl Outline {
+    /// Whether the module may have to change once `GADTs` is off, whatever it imports.
+    pub fn relies_on_gadts(&self, source: &Source) -> bool {
+        let has = |extension| source.extensions.has(extension);
+        // `TypeFamilies` allows all that `GADTs` does but for the declarations.
+        let is_needed =
+            !has(Extension::TypeFamilies) || self.may_declare_existential && !has(Extension::ExistentialQuantification);
+        self.may_declare_gadt
+            || has(Extension::Gadts) && is_needed
+            || source.names_extension("GADTs")
+            || source.names_extension("GADTSyntax")
+    }
+
     pub fn of(source: &Source) -> Self {
         Self::up_to(source, |_| false)
     }
@@ -48,6 +62,7 @@ impl Outline {
             words: FxHashSet::default(),
             export_words: FxHashSet::default(),
             may_declare_gadt: false,
+            may_declare_existential: false,
         };
         let mut words = FxHashSet::default();
         let mut in_header = false;
@@ -69,6 +84,7 @@ impl Outline {
                 ("foreign", _) => awaited = Some("foreign"),
                 ("::", Some("foreign")) => awaited = None,
                 ("data" | "newtype", _) => data_column = Some(column()),
+                ("forall" | "∀" | "=>" | "⇒", _) => outline.may_declare_existential |= data_column.is_some(),
                 ("where" | "~", _) => outline.may_declare_gadt |= data_column.is_some(),
                 (name, Some("module")) if token.kind == TokenKind::Upper => {
                     (outline.name, awaited) = (ustr(name), None)

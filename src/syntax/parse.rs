@@ -58,7 +58,14 @@ pub fn first_new_error(edited: &Source, original: &Source, before: &Module) -> R
     });
     let known: FxHashSet<&str> = spans.chain(outer.copied()).map(|span| original.slice(span)).collect();
     let is_known = |item: &[Token]| known.contains(edited.slice(item[0].span.to(item[item.len() - 1].span)));
-    let changed = parse_items(edited, |items| items.into_iter().filter(|item| !is_known(item)).collect())?;
+    // A long chain of operators can become as many nested applications, which no pass has to read again.
+    let is_too_deep = |item: &[Token]| {
+        item.len() > MAX_DEPTH / 4
+            && unbalanced_bracket(item).is_none()
+            && TopLevel::nesting(edited, item) > MAX_DEPTH / 8
+    };
+    let changed =
+        parse_items(edited, |items| items.into_iter().filter(|item| !is_known(item) && !is_too_deep(item)).collect())?;
     changed.syntax_errors(edited).next().map_or(Ok(()), |(_, error)| Err(error))
 }
 

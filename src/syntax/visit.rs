@@ -81,7 +81,11 @@ impl<'a> Node<'a> {
     }
 
     pub fn children(self) -> Vec<Node<'a>> {
-        let mut children = Children(Vec::new());
+        self.push_children(Vec::new())
+    }
+
+    fn push_children(self, onto: Vec<Node<'a>>) -> Vec<Node<'a>> {
+        let mut children = Children(onto);
         match self {
             Node::Decl(decl) => children.of_decl(decl),
             Node::Expr(expr) => children.of_expr(expr),
@@ -100,7 +104,9 @@ impl<'a> Node<'a> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let next = pending.pop()?;
-            pending.extend(next.children().into_iter().rev());
+            let waiting = pending.len();
+            pending = next.push_children(std::mem::take(&mut pending));
+            pending[waiting..].reverse();
             Some(next)
         })
     }
