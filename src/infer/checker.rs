@@ -88,6 +88,8 @@ pub(super) enum BoundName {
 #[derive(Default)]
 pub(super) struct Assumptions {
     pub outer: Option<usize>,
+    /// The constructor that was matched, if it is not a signature.
+    pub constructor: Option<Name>,
     /// With their superclasses.
     pub dictionaries: Vec<Type>,
     /// An equation without a witness stays known to the compiler.
@@ -250,7 +252,12 @@ impl<'a, 'p> Checker<'a, 'p> {
             .extend(equations.iter().map(|(_, left, right)| (Type::equality(left.clone(), right.clone()), None)));
         self.here.outermost = None;
         let refines = !equations.is_empty();
-        self.assumptions.push(Assumptions { outer: Some(self.here.assumptions), dictionaries, equations });
+        self.assumptions.push(Assumptions {
+            outer: Some(self.here.assumptions),
+            constructor: None,
+            dictionaries,
+            equations,
+        });
         self.here.assumptions = self.assumptions.len() - 1;
         if refines {
             self.open_group(false);

@@ -120,6 +120,19 @@ impl Checker<'_, '_> {
         matched.iter().any(|dictionary| !self.holds(dictionary, &evidence, MAX_DEPTH))
     }
 
+    /// The matched constructors whose contexts the constraint needs, though not alone.
+    pub fn partial_contexts(&self, wanted: &Wanted, givens: &Givens) -> Vec<Name> {
+        let (constraint, all) = (self.metas.zonk(&wanted.constraint), self.evidence(wanted, givens).dictionaries);
+        let holds_with = |dictionaries| self.holds(&constraint, &Evidence { dictionaries, givens }, MAX_DEPTH);
+        let partial = self.assumptions_from(wanted.context.assumptions).filter_map(|assumed| {
+            let constructor = assumed.constructor?;
+            let own: Vec<Type> = assumed.dictionaries.iter().map(|dictionary| self.metas.zonk(dictionary)).collect();
+            let others = all.iter().filter(|dictionary| !own.contains(dictionary)).cloned().collect();
+            (!holds_with(others) && !holds_with(own) && holds_with(all.clone())).then_some(constructor)
+        });
+        partial.collect()
+    }
+
     fn holds(&self, constraint: &Type, evidence: &Evidence, depth: usize) -> bool {
         let constraint = evidence.givens.native.normalise(constraint);
         let (head, arguments) = constraint.spine();

@@ -22,6 +22,8 @@ pub struct Facts {
     pub complete_matches: FxHashSet<Span>,
     /// The constructors without a context whose existentials a class constraint mentions.
     pub constrained_existentials: FxHashSet<Name>,
+    /// The constructors with a context on a parameter that solves only a part of some constraint.
+    pub partial_contexts: FxHashSet<Name>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
     pub kinds: FxHashMap<Type, Kind>,
     /// Whether a match brings a dictionary such as `Show [a]`. A local binding that is generalised
@@ -52,6 +54,7 @@ impl Facts {
         self.dictionaries.extend(more.dictionaries);
         self.complete_matches.extend(more.complete_matches);
         self.constrained_existentials.extend(more.constrained_existentials);
+        self.partial_contexts.extend(more.partial_contexts);
         self.kinds.extend(more.kinds);
         self.hides_instances |= more.hides_instances;
     }

@@ -149,5 +149,8 @@ impl<'p> Checker<'_, 'p> {
             constructor.context.iter().map(|constraint| types.apply(constraint)).collect(),
             equations.collect(),
         );
+        if !constructor.context.is_empty() {
+            self.assumptions[self.here.assumptions].constructor = Some(constructor.name);
+        }
     }
 }

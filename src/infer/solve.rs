@@ -86,6 +86,9 @@ impl<'a> Checker<'a, '_> {
             self.carry_dictionaries(&wanted, &givens, &mut prover)?;
             let constraint = self.metas.zonk(&wanted.constraint);
             constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
+            if self.mode.checks_existentials {
+                self.facts.partial_contexts.extend(self.partial_contexts(&wanted, &givens));
+            }
             if constraint.has_metas() {
                 self.residual.push(wanted.constraint);
             }

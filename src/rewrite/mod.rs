@@ -138,6 +138,16 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
     let project = prepared.project.as_ref().unwrap_or(original);
     let plan = Plan::new(project, options, exclusions)?;
     let analyses = analysis::analyse(&plan)?;
+    // Hugs splits a constraint between a constructor's context and another only if it mentions an existential.
+    let for_hugs = Detachments::for_contexts(
+        &plan,
+        analyses.iter().flat_map(|analysis| analysis.facts.partial_contexts.iter().copied()),
+    );
+    if !for_hugs.is_empty()
+        && let Some(Ok(outcome)) = translate_detached(original, options, exclusions, &for_hugs)
+    {
+        return Ok(outcome);
+    }
     let mut detachments = Detachments::default();
     let choice = match Choice::new(&plan, &analyses, &mut detachments) {
         Ok(choice) => choice,

@@ -192,12 +192,12 @@ impl<'p> Plan<'p> {
 
     /// A synonym that provides equations holds witnesses, unless it gets them from a GADT that stays.
     fn add_synonyms(&mut self, module: &'p ProjectModule) {
-        let may_have_some =
-            module.source.extensions.has(Extension::PatternSynonyms) && module.outline.words.contains(&ustr("pattern"));
+        let may_have_some = module.source.extensions.has(Extension::PatternSynonyms)
+            && ["pattern", "~"].iter().all(|word| module.outline.words.contains(&ustr(word)));
         if !may_have_some || self.exclusions.has_module(module) {
             return;
         }
-        for decl in self.project.resolved(module).unwrap_or_default() {
+        for decl in module.interface_syntax().into_iter().flat_map(|syntax| &syntax.decls) {
             let DeclKind::PatternSynonym(synonym) = &decl.kind else { continue };
             let name = module.name_of(synonym.name.base);
             let Ok(ValueDefinition::PatternSynonym(Some(ty))) = self.project.value(name) else { continue };

@@ -65,7 +65,7 @@ impl Outline {
             may_declare_existential: false,
         };
         let mut words = FxHashSet::default();
-        let mut in_header = false;
+        let (mut in_header, mut previous_end) = (false, 0);
         let (mut awaited, mut boot, mut data_column) = (None, false, None);
         for token in source.lex(source.span()).take_while(|token| !is_end(token.text)) {
             boot |= token.kind == TokenKind::Pragma && token.text.contains("SOURCE");
@@ -77,7 +77,9 @@ impl Outline {
             }
             in_header = if in_header { token.text != "where" } else { token.text == "module" && words.is_empty() };
             let column = || source.column(token.span.start);
-            data_column = data_column.filter(|&data| !source.starts_line(token.span.start) || column() > data);
+            let starts_line = |_: &usize| source.slice(Span::new(previous_end, token.span.start)).contains('\n');
+            data_column = data_column.filter(|data| !starts_line(data) || column() > *data);
+            previous_end = token.span.end;
             match (token.text, awaited) {
                 ("module", _) if words.is_empty() => awaited = Some("module"),
                 ("import", None) => (awaited, boot) = (Some("import"), false),

@@ -24,13 +24,13 @@ thread_local! {
 
 /// Fails if the module's head cannot be read. Other errors become `DeclKind::Unreadable`.
 pub fn parse_module(source: &Source) -> Result<Module> {
-    parse_items(source, |items| items)
+    parse_items(source, parse_item, |items| items)
 }
 
 /// The module without the code that its importers cannot see: the methods of instances, and the
 /// clauses of functions that have a signature. That is most of its text.
 pub fn parse_interface(source: &Source) -> Result<Module> {
-    parse_items(source, |mut items| {
+    parse_items(source, parse_item, |mut items| {
         let is_signature = |item: &[Token]| item.get(1).is_some_and(|second| matches!(second.text, "::" | "," | "∷"));
         let signed: FxHashSet<&str> = items.iter().filter(|item| is_signature(item)).map(|item| item[0].text).collect();
         // `x <+> y = ...` does not define `x`.
@@ -64,15 +64,20 @@ pub fn first_new_error(edited: &Source, original: &Source, before: &Module) -> R
             && unbalanced_bracket(item).is_none()
             && TopLevel::nesting(edited, item) > MAX_DEPTH / 8
     };
-    let changed =
-        parse_items(edited, |items| items.into_iter().filter(|item| !is_known(item) && !is_too_deep(item)).collect())?;
+    let changed = parse_items(edited, check_item, |items| {
+        items.into_iter().filter(|item| !is_known(item) && !is_too_deep(item)).collect()
+    })?;
     changed.syntax_errors(edited).next().map_or(Ok(()), |(_, error)| Err(error))
 }
 
 /// The tokens of each top-level item. None is empty.
 type Items<'t, 's> = Vec<&'t [Token<'s>]>;
 
-fn parse_items(source: &Source, select: impl for<'t, 's> FnOnce(Items<'t, 's>) -> Items<'t, 's>) -> Result<Module> {
+fn parse_items(
+    source: &Source,
+    read: fn(&Source, &[Token], &mut Module) -> std::result::Result<(), Unreadable>,
+    select: impl for<'t, 's> FnOnce(Items<'t, 's>) -> Items<'t, 's>,
+) -> Result<Module> {
     let tokens: Vec<Token> = source.tokens(source.span()).collect();
     if let Some(token) = tokens.iter().find(|token| token.kind == TokenKind::Unterminated) {
         let what = if token.text.starts_with('"') { "string" } else { "comment" };
@@ -89,7 +94,7 @@ fn parse_items(source: &Source, select: impl for<'t, 's> FnOnce(Items<'t, 's>) -
     };
     for tokens in select(top.header.iter().chain(&top.items).map(tokens_of).collect()) {
         let item = tokens[0].span.to(tokens[tokens.len() - 1].span);
-        match parse_item(source, tokens, &mut module) {
+        match read(source, tokens, &mut module) {
             Ok(()) => {}
             Err(Unreadable::TooDeep(at)) => {
                 let error = Diagnostic::new(Code::Limit, "the code is nested too deeply").at(at, "");
@@ -140,6 +145,26 @@ fn parse_item(source: &Source, tokens: &[Token], module: &mut Module) -> std::re
     let parseable = Parseable::of(source, &tokens);
     let lower = Lower::new(source, &parseable, holes);
     lower.item(run_grammar(&lower, &parseable, &tokens)?.root_node(), module)
+}
+
+/// As `parse_item`, but a short item is only shown to the grammar: its tree is not wanted.
+fn check_item(source: &Source, tokens: &[Token], module: &mut Module) -> std::result::Result<(), Unreadable> {
+    const SHORT: usize = 500;
+    if tokens.len() <= SHORT {
+        let parseable = Parseable::of(source, tokens);
+        let tree = run_grammar(&Lower::new(source, &parseable, Default::default()), &parseable, tokens);
+        // An equation that has lost its right side parses as a splice.
+        let is_splice = |tree: &Tree| {
+            tree.root_node()
+                .named_child(0)
+                .and_then(|all| all.named_child(0))
+                .is_some_and(|item| item.kind() == "top_splice")
+        };
+        if tree.is_ok_and(|tree| !is_splice(&tree)) {
+            return Ok(());
+        }
+    }
+    parse_item(source, tokens, module)
 }
 
 /// The tree of `parseable`, which was made from `tokens`, if it has no error.

@@ -40,6 +40,23 @@ impl Detachments {
         }
     }
 
+    /// Those that put the contexts of these constructors on existentials.
+    pub fn for_contexts(plan: &Plan, names: impl Iterator<Item = Name>) -> Self {
+        let constructors = names.filter_map(|name| plan.constructors.get(&name));
+        let constrained = constructors.flat_map(|constructor| {
+            let kind = plan.project.kind_of(constructor.data_type);
+            let is_needed = move |position: &usize| {
+                constrains(constructor, *position) && kind.parameters().get(*position) == Some(&&Kind::Star)
+            };
+            (0..constructor.universals.len()).filter(is_needed).map(|position| (constructor.name, position))
+        });
+        Self(constrained.collect())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub(super) fn extend(&mut self, more: Self) {
         self.0.extend(more.0);
     }
