@@ -124,3 +124,13 @@ fn types_that_double_at_each_step_are_refused() {
         Scratch::with(&[("A.hs", &module)]).gadtless("rewrite .").exits(1).says("more than 100000 parts");
     }
 }
+
+#[test]
+fn keep_going_translates_a_module_that_still_needs_the_pragma() {
+    let module = "{-# LANGUAGE GADTs #-}\ndata T a where { C :: T Int }\nclass K a where { k :: a -> Int }\n\
+                  instance a ~ Int => K [a] where { k = sum }\nf :: T a -> a\nf C = k [1, 2]\nmain = print (f C)\n";
+    let out = translate(Scratch::with(&[("Main.hs", module)]).path(), "--keep-going");
+    let translated = out.read("Main.hs");
+    assert!(translated.contains("LANGUAGE GADTs") && translated.contains("f (C p) = to p"), "{translated}");
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, "3\n");
+}

@@ -82,6 +82,8 @@ pub(super) enum BoundName {
     Variable(Ustr),
     TypeVariable(Ustr),
     Wildcard(NodeId),
+    /// An enclosing expression.
+    Result(NodeId),
 }
 
 /// What one signature or one constructor pattern lets the code under it assume.
@@ -109,6 +111,8 @@ pub(super) struct Group {
 
 #[derive(Clone)]
 pub(super) struct Junction {
+    /// See [`Context::outermost`].
+    pub outermost: Option<(NodeId, Option<usize>)>,
     pub actual: Type,
     pub expected: Type,
     pub site: Site,
@@ -211,6 +215,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         let group = &mut self.groups[self.here.group];
         if !(group.is_eager && self.metas.unify(&actual, &expected, &self.no_equations)) {
             group.junctions.push(Junction {
+                outermost: self.here.outermost,
                 actual,
                 expected,
                 site,

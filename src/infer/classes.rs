@@ -63,7 +63,7 @@ impl Checker<'_, '_> {
     pub fn other_form(&self, wanted: &Wanted, givens: &Givens) -> Option<Type> {
         let (constraint, mut evidence) = self.doubtful(wanted, givens)?;
         let form = self.form_that_holds(&constraint, &evidence, MAX_DEPTH).or_else(|| {
-            self.unfold_families(&mut evidence);
+            self.unfold_families(wanted, &mut evidence);
             self.form_that_holds(&constraint, &evidence, MAX_DEPTH)
         });
         Some(form.unwrap_or_else(|| givens.all.normalise(&constraint))).filter(|form| *form != constraint)
@@ -74,7 +74,7 @@ impl Checker<'_, '_> {
         let Some((constraint, evidence)) = self.doubtful(wanted, givens) else { return Vec::new() };
         let (mut missing, mut evidence) = (Vec::new(), evidence);
         if self.form_that_holds(&constraint, &evidence, MAX_DEPTH).is_none() {
-            missing = self.unfold_families(&mut evidence);
+            missing = self.unfold_families(wanted, &mut evidence);
         }
         let mut pending = vec![(constraint, MAX_DEPTH)];
         while let Some((constraint, depth @ 1..)) = pending.pop() {
@@ -96,14 +96,23 @@ impl Checker<'_, '_> {
         missing
     }
 
-    /// Adds what the given constraint families reduce to once their arguments are refined, and
-    /// returns each with its refined form.
-    fn unfold_families(&self, evidence: &mut Evidence) -> Vec<(Type, Type)> {
-        let Givens { native, all, .. } = evidence.givens;
-        let stuck = evidence.dictionaries.iter().filter(|given| matches!(given, Type::Family(..)));
-        let refined = stuck.map(|given| (given.clone(), given.map_children(|argument| all.normalise(argument))));
-        let unfolded: Vec<(Type, Type)> =
-            refined.filter(|(_, refined)| native.normalise(refined) != *refined).collect();
+    /// The given families of constraints that reduce once their arguments are refined, each with that form.
+    pub fn refined_families(&self, assumptions: usize, givens: &Givens) -> Vec<(Type, Type)> {
+        let given = self.assumptions_from(assumptions).flat_map(|assumed| &assumed.dictionaries);
+        let stuck = given.filter(|given| !givens.witnesses.is_empty() && matches!(given, Type::Family(..)));
+        let refined = stuck.map(|given| self.metas.zonk(given)).map(|given| {
+            let refined = given.map_children(|argument| givens.all.normalise(argument));
+            (given, refined)
+        });
+        let reduces =
+            |ty: &Type| givens.native.normalise(ty) != ty.map_children(|argument| givens.native.normalise(argument));
+        refined.filter(|(given, refined)| !reduces(given) && reduces(refined)).collect()
+    }
+
+    /// Adds what those families reduce to, and returns them.
+    fn unfold_families(&self, wanted: &Wanted, evidence: &mut Evidence) -> Vec<(Type, Type)> {
+        let native = &evidence.givens.native;
+        let unfolded = self.refined_families(wanted.context.assumptions, evidence.givens);
         let implied = self.with_superclasses(unfolded.iter().map(|(_, refined)| refined.clone()).collect());
         evidence.dictionaries.extend(implied.iter().map(|constraint| native.normalise(constraint)));
         unfolded

@@ -1,6 +1,6 @@
 //! Checks expressions, clauses and statements.
 
-use super::checker::{Checker, Site, known};
+use super::checker::{BoundName, Checker, Site, known};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::source::Extension;
 use crate::syntax::*;
@@ -18,6 +18,7 @@ impl<'p> Checker<'_, 'p> {
     pub fn check(&mut self, expr: &'p Expr, expected: &Type) -> Result<()> {
         if self.here.outermost.is_none() {
             return self.scoped(|this| {
+                this.push_bound(BoundName::Result(expr.id), expected.clone());
                 this.here.outermost = Some((expr.id, this.here.bound));
                 this.check(expr, expected)
             });

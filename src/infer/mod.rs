@@ -6,6 +6,7 @@
 
 mod application;
 mod binding;
+mod carry;
 mod checker;
 mod classes;
 mod coverage;

@@ -50,6 +50,7 @@ impl Checker<'_, '_> {
                 _ if matches!(ty, Type::Forall(_)) => None,
                 BoundName::Variable(name) => Some(pinned(&ty, Pin::TypeOfVariable(name))),
                 BoundName::Wildcard(pattern) => Some(pinned(&ty, Pin::TypeOfWildcard(pattern))),
+                BoundName::Result(expr) => Some(pinned(&ty, Pin::TypeOfResult(expr))),
                 BoundName::TypeVariable(_) => None,
             }
         });
@@ -109,9 +110,7 @@ impl Pinner<'_> {
         if (self.is_writable)(ty) {
             return Ok(pinned(ty, Pin::Written));
         }
-        if let Some(found) =
-            self.roots.iter().filter_map(|root| part_of(root, ty)).min_by_key(|found| found.steps().count())
-        {
+        if let Some(found) = self.roots.iter().filter_map(|root| part_of(root, ty)).min_by_key(intrusion) {
             return Ok(found);
         }
         match ty {
@@ -130,6 +129,11 @@ impl Pinner<'_> {
             )),
         }
     }
+}
+
+/// To name a result takes a wrapper around a whole expression, so that comes last.
+fn intrusion(pin: &Proof) -> (bool, usize) {
+    (pin.steps().any(|step| matches!(*step.rule, Rule::Pinned(Pin::TypeOfResult(_)))), pin.steps().count())
 }
 
 fn part_of(whole: &Proof, wanted: &Type) -> Option<Proof> {

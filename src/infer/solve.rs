@@ -1,12 +1,13 @@
 //! Solves the junctions of each group, and proves those that unification alone cannot close.
 
 use super::checker::{Checker, Junction, Site, Wanted};
-use super::facts::{Cast, Dictionary};
+use super::facts::Cast;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::proof::{Equations, Proof, Prover, View, Witness, is_decomposable};
 use crate::types::{MAX_TYPE_SIZE, Type};
 
 /// The equations of one group.
+#[derive(Clone)]
 pub(super) struct Givens<'f> {
     /// Those that the compiler will still know.
     pub native: Equations<'f>,
@@ -71,8 +72,13 @@ impl<'a> Checker<'a, '_> {
         if junctions.is_empty() && wanted.is_empty() {
             return Ok(());
         }
-        let givens = self.givens(self.groups[group].assumptions);
-        let best = self.cheapest_attempt(&junctions, &wanted, &givens);
+        let plain = self.givens(self.groups[group].assumptions);
+        let revealed = self.reveal_equations(self.groups[group].assumptions, &plain);
+        let givens = revealed.as_ref().unwrap_or(&plain);
+        let best = self.cheapest_attempt(&junctions, &wanted, givens);
+        if revealed.is_some() {
+            self.carry_families(&junctions, &plain)?;
+        }
         let view = View {
             project: self.project,
             module: self.module,
@@ -81,13 +87,13 @@ impl<'a> Checker<'a, '_> {
         };
         let suits_pairs = |step: &Proof| is_decomposable(view, step);
         let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &suits_pairs);
-        best.open.iter().try_for_each(|&at| self.prove_junction(&junctions[at], &givens, &mut prover))?;
+        best.open.iter().try_for_each(|&at| self.prove_junction(&junctions[at], givens, &mut prover))?;
         for wanted in wanted {
-            self.carry_dictionaries(&wanted, &givens, &mut prover)?;
+            self.carry_dictionaries(&wanted, givens, &mut prover)?;
             let constraint = self.metas.zonk(&wanted.constraint);
             constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
             if self.mode.checks_existentials {
-                self.facts.partial_contexts.extend(self.partial_contexts(&wanted, &givens));
+                self.facts.partial_contexts.extend(self.partial_contexts(&wanted, givens));
             }
             if constraint.has_metas() {
                 self.residual.push(wanted.constraint);
@@ -253,12 +259,7 @@ impl<'a> Checker<'a, '_> {
                     self.residual.push(Type::equality(actual, expected));
                     Ok(())
                 }
-                false => {
-                    let mut assumed =
-                        self.assumptions_from(junction.assumptions).flat_map(|assumed| &assumed.dictionaries);
-                    let hides_equations = assumed.any(|constraint| matches!(constraint, Type::Family(..)));
-                    Err(mismatch(&actual, &expected, junction, givens, hides_equations))
-                }
+                false => Err(mismatch(&actual, &expected, junction, givens)),
             };
         };
         if proof.is_refl() || givens.native.is_contradictory() {
@@ -281,24 +282,9 @@ impl<'a> Checker<'a, '_> {
         }
         Ok(())
     }
-
-    fn carry_dictionaries(&mut self, wanted: &Wanted, givens: &Givens, prover: &mut Prover) -> Result<()> {
-        for (available, needed) in self.missing_dictionaries(wanted, givens) {
-            let (available, needed) = (as_class(available), as_class(needed));
-            if let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) {
-                let (node, bound) = wanted.context.outermost.unwrap_or((wanted.node, wanted.context.bound));
-                let proof = self.pin_arguments(&proof, bound, givens, wanted.span)?;
-                let carried = self.facts.dictionaries.entry(node).or_default();
-                if carried.iter().all(|earlier| earlier.cast.proof.right != proof.right) {
-                    carried.push(Dictionary { class, cast: Cast { proof, span: wanted.span, givens: Vec::new() } });
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
-fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens, hides_equations: bool) -> Diagnostic {
+fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens) -> Diagnostic {
     if givens.all.are_equal(actual, expected) {
         let error = Diagnostic::new(Code::NotLiftable, format!("no cast can turn `{actual}` into `{expected}`"));
         return match actual.any(&mut |part| matches!(part, Type::Forall(_))) {
@@ -315,16 +301,5 @@ fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens
     for (witness, left, right) in &givens.witnesses {
         error = error.at(witness.span, format!("this gives `{left} = {right}`"));
     }
-    if hides_equations {
-        error = error.note("an equation that a family of constraints reduces to cannot be used under a match");
-    }
     error.help("check that the module compiles; if it does, a type signature here may help")
-}
-
-/// A constraint family is carried as if it were a class.
-fn as_class(constraint: Type) -> Type {
-    match constraint {
-        Type::Family(name, arguments) => Type::Con(name).applied(arguments.iter().cloned()),
-        _ => constraint,
-    }
 }

@@ -65,6 +65,8 @@ pub enum Pin {
     TypeOfVariable(Ustr),
     /// The `_` is given a name.
     TypeOfWildcard(NodeId),
+    /// The type that the place of an enclosing expression has.
+    TypeOfResult(NodeId),
     /// The left side of a proof.
     LeftOf(Proof),
     /// Of the application that a pinned proof is about.
@@ -141,7 +143,9 @@ impl Proof {
             Rule::Refl
             | Rule::Given(_)
             | Rule::Absurd
-            | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_) | Pin::TypeOfWildcard(_)) => Vec::new(),
+            | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_) | Pin::TypeOfWildcard(_) | Pin::TypeOfResult(_)) => {
+                Vec::new()
+            }
             Rule::Symm(inner) | Rule::Argument(inner) | Rule::Function(inner) => vec![inner],
             Rule::Pinned(Pin::LeftOf(inner) | Pin::ArgumentOf(inner) | Pin::FunctionOf(inner)) => vec![inner],
             Rule::Trans(first, second) | Rule::App(first, second) => vec![first, second],

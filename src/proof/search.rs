@@ -31,6 +31,8 @@ pub struct Prover<'a, 'f> {
     /// Whether pairs can perform a decomposition. Those that they cannot are the last resort.
     is_decomposable: &'a dyn Fn(&Proof) -> bool,
     edges: Vec<Priced>,
+    /// The families whose reductions are among the edges.
+    reduced: Vec<Type>,
     allowed: Decompositions,
     /// `None` also while the search for that pair is under way.
     found: FxHashMap<(Type, Type), Option<Priced>>,
@@ -54,6 +56,7 @@ impl<'a, 'f> Prover<'a, 'f> {
             all,
             is_decomposable,
             edges,
+            reduced: Vec::new(),
             allowed: Decompositions::None,
             found: FxHashMap::default(),
             depth: 0,
@@ -66,10 +69,13 @@ impl<'a, 'f> Prover<'a, 'f> {
         if found.is_none() && self.all.is_contradictory() {
             return Some(Proof::new(left, right, Rule::Absurd));
         }
+        while found.is_none() && self.reduce_once() {
+            found = self.search_afresh(&left, &right);
+        }
         while found.is_none() && self.allowed != Decompositions::All {
             let is_first = self.allowed == Decompositions::None;
             self.allowed = if is_first { Decompositions::Possible } else { Decompositions::All };
-            while self.decompose_once() {}
+            while self.reduce_once() | self.decompose_once() {}
             found = self.search_afresh(&left, &right);
         }
         found.map(|priced| priced.proof.with_fewest_symmetries())
@@ -201,24 +207,66 @@ impl<'a, 'f> Prover<'a, 'f> {
     /// The steps by which a family reduces once the witnesses have refined its arguments.
     fn reductions(&mut self, ty: &Type) -> Vec<Priced> {
         let (mut steps, mut current) = (Vec::new(), ty.clone());
-        while matches!(current, Type::Family(..)) && steps.len() < MAX_DEPTH {
-            // An argument that is equal to its normal form only by decomposing stays as it is until that is allowed.
-            let refined = current.map_children(|argument| {
-                let normal = self.all.normalise(argument);
-                let shallow =
-                    self.edges.iter().find(|edge| edge.proof.right == *argument).map(|edge| edge.proof.left.clone());
-                let mut candidates = [normal].into_iter().chain(
-                    shallow.filter(|side| side.head_name().is_some() || matches!(side.spine().0, Type::Promoted(_))),
-                );
-                candidates
-                    .find(|candidate| self.search(argument, candidate).is_some())
-                    .unwrap_or_else(|| argument.clone())
-            });
-            let Some(step) = self.lift(&current, &refined).filter(|step| step.proof.right != current) else { break };
+        while steps.len() < MAX_DEPTH
+            && let Some(step) = self.reduction(&current)
+        {
             current = step.proof.right.clone();
             steps.push(step);
         }
         steps
+    }
+
+    /// Refines one argument if that is enough, since the proof for another may rest on this very step.
+    fn reduction(&mut self, ty: &Type) -> Option<Priced> {
+        let Type::Family(family, arguments) = ty else { return None };
+        let mut refined = arguments.to_vec();
+        for (position, argument) in arguments.iter().enumerate() {
+            for form in self.refinements(argument) {
+                let alone = Type::Family(
+                    *family,
+                    [&arguments[..position], std::slice::from_ref(&form), &arguments[position + 1..]].concat().into(),
+                );
+                if self.native.normalise(&alone) != alone
+                    && let Some(step) = self.lift(ty, &alone)
+                {
+                    return Some(step);
+                }
+            }
+        }
+        for argument in &mut refined {
+            if let Some(form) =
+                self.refinements(argument).into_iter().rfind(|form| self.search(argument, form).is_some())
+            {
+                *argument = form;
+            }
+        }
+        self.lift(ty, &Type::Family(*family, refined.into())).filter(|step| step.proof.right != *ty)
+    }
+
+    /// What a witness says that the type is, and then its normal form, which may take a decomposition to reach.
+    fn refinements(&self, ty: &Type) -> Vec<Type> {
+        let is_constructed =
+            |side: &&Type| matches!(side.spine().0, Type::Con(_) | Type::Promoted(_) | Type::Literal(_));
+        let shallow =
+            self.edges.iter().filter(|edge| edge.proof.right == *ty).map(|edge| &edge.proof.left).find(is_constructed);
+        shallow.cloned().into_iter().chain([self.all.normalise(ty)]).filter(|form| form != ty).collect()
+    }
+
+    /// Adds an edge for each reduction of a family that a witness mentions. Returns whether it added any.
+    fn reduce_once(&mut self) -> bool {
+        let mut families = indexmap::IndexSet::new();
+        self.sides().iter().for_each(|side| {
+            side.visit(|part| families.extend(matches!(part, Type::Family(..)).then(|| part.clone())))
+        });
+        families.retain(|family| !self.reduced.contains(family));
+        let known = self.edges.len();
+        for family in families {
+            self.found.retain(|_, result| result.is_some());
+            let steps = self.reductions(&family);
+            self.reduced.extend(steps.iter().map(|step| step.proof.left.clone()));
+            self.edges.extend(steps);
+        }
+        self.edges.len() > known && self.edges.len() < MAX_DEPTH
     }
 }
 

@@ -42,7 +42,7 @@ fn analyse_module<'p>(
         vec![Refusal { diagnostic: error.in_file(&module.source.file), gadts: Vec::new(), module: module.index }]
     };
     let decls = plan.project.resolved(module).map_err(refusal)?;
-    let warnings = mentions::check(plan, module, decls)?;
+    let mut warnings = mentions::check(plan, module, decls)?;
 
     // `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
     let extensions = &module.source.extensions;
@@ -50,25 +50,20 @@ fn analyse_module<'p>(
     let matched = decls.iter().flat_map(|decl| Node::Decl(decl).patterns()).filter_map(|pattern| pattern.constructor());
     let unwitnessed: Vec<(&Ident, Name)> =
         matched.filter_map(|ident| Some((ident, unwitnessed_gadt(plan, ident)?))).collect();
-    let keeps_gadts = plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
-        || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
-        || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.exclusions.gadts.contains_key(gadt));
-    let mode = Mode { bridges_refl: loses_equations && !keeps_gadts, checks_existentials: false };
-    if mode.bridges_refl {
-        if let Some((ident, gadt)) = unwitnessed.iter().find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) {
-            let message = format!("`{ident}` is a constructor of `{gadt}`, a GADT of another package");
-            let help = format!(
-                "add the sources of `{}` to the paths, or turn on TypeFamilies, which also allows this match",
-                gadt.module
-            );
-            return Err(refusal(
-                Diagnostic::new(Code::Unsupported, message)
-                    .at(ident.span, "this match needs the GADTs extension")
-                    .help(help),
-            ));
+    let mut keeps_gadts =
+        plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
+            || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
+            || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.exclusions.gadts.contains_key(gadt));
+    if let Some(reason) =
+        (loses_equations && !keeps_gadts).then(|| need_for_extension(plan, module, decls, &unwitnessed)).flatten()
+    {
+        if !plan.options.keep_going {
+            return Err(refusal(reason));
         }
-        mentions::refuse_equality_constraints(plan, module, decls).map_err(refusal)?;
+        warnings.push(reason.in_file(&module.source.file).into_warning().note("this module keeps its GADTs pragma"));
+        keeps_gadts = true;
     }
+    let mode = Mode { bridges_refl: loses_equations && !keeps_gadts, checks_existentials: false };
 
     let mut facts = Facts::default();
     let checked = decls.iter().enumerate().map(|(position, decl)| {
@@ -91,6 +86,24 @@ fn analyse_module<'p>(
                 has_bindings(&decls[position]) && inference.relies_on_mono_local_binds(module, position)
             }));
     Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, warnings })
+}
+
+/// Why the module needs the `GADTs` extension even when no GADT of the project is left, if it does.
+fn need_for_extension(
+    plan: &Plan,
+    module: &ProjectModule,
+    decls: &[Decl],
+    unwitnessed: &[(&Ident, Name)],
+) -> Option<Diagnostic> {
+    let Some((ident, gadt)) = unwitnessed.iter().find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) else {
+        return mentions::refuse_equality_constraints(plan, module, decls).err();
+    };
+    let message = format!("`{ident}` is a constructor of `{gadt}`, a GADT of another package");
+    let help = format!(
+        "add the sources of `{}` to the paths, or turn on TypeFamilies, which also allows this match",
+        gadt.module
+    );
+    Some(Diagnostic::new(Code::Unsupported, message).at(ident.span, "this match needs the GADTs extension").help(help))
 }
 
 /// If the constructor or synonym has equations that no witness will stand for, its type or itself.

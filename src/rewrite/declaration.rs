@@ -54,7 +54,12 @@ fn refuse_kinds(gadt: &Gadt, writer: &ProofWriter) -> Result<()> {
             Type::Con(head) => !matches!(project.kind_of(*head).result(), Kind::Poly),
             head => matches!(head, Type::Promoted(_) | Type::Literal(_)),
         };
-        if is_kind_variable && has_own_kind && gadt.module.source.extensions.has(Extension::PolyKinds) {
+        let has_other_kind =
+            written_kind(gadt, &equation.left).zip(written_kind(gadt, &equation.right)).is_some_and(|(a, b)| a != b);
+        if is_kind_variable
+            && (has_own_kind || has_other_kind)
+            && gadt.module.source.extensions.has(Extension::PolyKinds)
+        {
             let message =
                 format!("`{name}` refines the kind of its index as well as the index, to `{}`", equation.left);
             return Err(Diagnostic::new(Code::Unsupported, message)
@@ -69,6 +74,19 @@ fn refuse_kinds(gadt: &Gadt, writer: &ProofWriter) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// The kind that the declaration or its kind signature writes for a parameter.
+fn written_kind<'g>(gadt: &Gadt<'g>, parameter: &Type) -> Option<&'g str> {
+    let position = gadt.data.parameters.iter().position(|binder| binder.to_type() == *parameter)?;
+    let signature = gadt.module.interface_syntax().ok()?.decls.iter().find_map(|decl| match &decl.kind {
+        DeclKind::KindSignature(name, kind) if name.base == gadt.data.name.base => Some(kind),
+        _ => None,
+    });
+    let in_head = gadt.decl.head.parameters.iter().map(|binder| binder.kind.as_ref());
+    let mut own = in_head.chain(gadt.decl.kind.iter().flat_map(TypeExpr::parameters).map(Some));
+    let kind = signature.and_then(|kind| kind.parameters().get(position).copied()).or_else(|| own.nth(position)?)?;
+    Some(gadt.module.source.slice(kind.without_parens().span))
 }
 
 /// A written type as one side of a witness's type.

@@ -14,6 +14,9 @@ use crate::types::{Kind, Precedence};
 /// The support module has `cong1` up to this, and the lemma for as many arguments from the end.
 const MAX_ARGUMENTS: usize = 3;
 
+/// Among the names of witnesses, the position that stands for an expression's own type.
+pub const RESULT: usize = usize::MAX;
+
 impl ProofWriter<'_> {
     pub fn leibniz(&mut self, proof: &Proof) -> Result<Code> {
         match &*proof.rule {
@@ -134,6 +137,15 @@ impl ProofWriter<'_> {
                 };
                 let variable = Code::atom(self.witness_names.get(&(*pattern, 0)).ok_or_else(unbound)?.as_str());
                 Ok(self.support(Naming, "typeOf").applied_to([variable]))
+            }
+            Pin::TypeOfResult(expr) => {
+                let unbound = || {
+                    Diagnostic::new(
+                        diagnostic::Code::NotLiftable,
+                        format!("nothing in scope has the type `{}`", proof.left),
+                    )
+                };
+                self.witness_names.get(&(*expr, RESULT)).map(|name| Code::atom(name.as_str())).ok_or_else(unbound)
             }
             Pin::LeftOf(inner) => self.call(Naming, "leftOf", &[inner]),
             Pin::ArgumentOf(inner) => match &*inner.rule {

@@ -6,6 +6,7 @@ use super::{BodyRewriter, Position};
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Code, Text, text};
 use crate::rewrite::Target;
+use crate::rewrite::leibniz::RESULT;
 use crate::rewrite::shapes::Helper;
 use crate::rewrite::support::SupportModule;
 use crate::syntax::*;
@@ -13,9 +14,22 @@ use crate::types::Constructor;
 
 impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn expr(&mut self, expr: &'a Expr, position: Position) -> Result<()> {
+        let position = self.name_result(expr, position);
         let position = self.cast(expr, position)?;
         let position = self.carry_dictionaries(expr, position)?;
         self.inside(expr, position)
+    }
+
+    /// Gives the proofs inside the expression a name for its type, if they need one.
+    fn name_result(&mut self, expr: &Expr, position: Position) -> Position {
+        if !self.used.contains(&(expr.id, RESULT)) {
+            return position;
+        }
+        let (function, name) =
+            (self.writer.support(SupportModule::Naming, "withOwnType"), self.witness_binder(expr.id, RESULT));
+        let wrapped = text![format!("{function} (\\{name} -> "), expr.span, ")"];
+        self.edits.replace(expr.span, wrapped.parenthesised_if(position == Position::Atom));
+        Position::Anything
     }
 
     /// Wraps the expression in its cast, if it has one. Returns the position that it then stands in.

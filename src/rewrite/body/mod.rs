@@ -129,6 +129,7 @@ fn bound_by_pattern(step: &Proof) -> Option<(NodeId, usize)> {
     match *step.rule {
         Rule::Given(witness) => Some((witness.pattern, witness.index)),
         Rule::Pinned(Pin::TypeOfWildcard(pattern)) => Some((pattern, 0)),
+        Rule::Pinned(Pin::TypeOfResult(expr)) => Some((expr, super::leibniz::RESULT)),
         _ => None,
     }
 }
