@@ -87,7 +87,10 @@ impl<'p> Checker<'_, 'p> {
         self.solve_groups_from(first_group)?;
         let constraints = self.residual.split_off(first_residual);
         self.trace_group(group, &names, &types, &constraints);
-        let is_simple = |decl: &&Decl| !matches!(&decl.kind, DeclKind::Function(_, clauses) if clauses.iter().any(|c| !c.patterns.is_empty()));
+        let is_simple = |decl: &&Decl| match &decl.kind {
+            DeclKind::Function(_, clauses) => clauses.iter().all(|clause| clause.patterns.is_empty()),
+            _ => true,
+        };
         let is_restricted = self.is_restricted && group.iter().any(is_simple);
         for (name, ty) in names.into_iter().zip(self.generalise(&types, constraints, is_restricted)) {
             if let (Target::Local(id), Type::Forall(_), false) = (name.target, &ty, is_closed) {

@@ -16,6 +16,7 @@ mod groups;
 mod macros;
 mod pattern;
 mod pin;
+mod prove;
 mod solve;
 mod synonym;
 mod top_level;

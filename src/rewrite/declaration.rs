@@ -348,7 +348,9 @@ impl DeclarationRewriter<'_, '_> {
         let as_written = match equation.origin {
             EquationOrigin::Index(position) => {
                 let (head, indices) = written.result.as_ref().map(TypeExpr::spine).unzip();
-                let is_direct = matches!(head, Some(TypeExpr { kind: TypeKind::Con(head), .. }) if head.base == self.gadt.data.name.base);
+                let own_name = self.gadt.data.name.base;
+                let is_direct =
+                    head.is_some_and(|head| matches!(&head.kind, TypeKind::Con(name) if name.base == own_name));
                 let index = indices
                     .filter(|_| is_direct && self.gadt.decl.instance_of.is_none())
                     .and_then(|all| all.get(position).copied());

@@ -242,7 +242,12 @@ impl<'p> Plan<'p> {
     fn may_be_unused(&self, module: &ProjectModule, constructor: Name) -> bool {
         let nodes =
             self.project.resolved(module).unwrap_or_default().iter().flat_map(|decl| Node::Decl(decl).descendants());
-        let builds_it = |node: Node| matches!(node, Node::Expr(Expr { kind: ExprKind::Record(head, _), .. }) if head.as_name().and_then(Ident::global) == Some(constructor));
+        let builds_it = |node: Node| match node {
+            Node::Expr(Expr { kind: ExprKind::Record(head, _), .. }) => {
+                head.as_name().and_then(Ident::global) == Some(constructor)
+            }
+            _ => false,
+        };
         !self.project.is_exported(module, Namespace::Value, constructor) && !nodes.into_iter().any(builds_it)
     }
 

@@ -118,9 +118,12 @@ impl TypeExpr {
     /// The two sides of `a ~ b`.
     pub fn as_equality(&self) -> Option<(Span, Span)> {
         let TypeKind::Chain(items) = &self.without_parens().kind else { return None };
-        let tilde = items.iter().position(
-            |item| matches!(item, ChainItem::Operator(TypeExpr { kind: TypeKind::Con(op), .. }) if matches!(op.base.as_str(), "~" | "~~")),
-        )?;
+        let tilde = items.iter().position(|item| match item {
+            ChainItem::Operator(TypeExpr { kind: TypeKind::Con(operator), .. }) => {
+                matches!(operator.base.as_str(), "~" | "~~")
+            }
+            _ => false,
+        })?;
         let span_of = |side: &[ChainItem<TypeExpr, TypeExpr>]| match (side.first()?, side.last()?) {
             (ChainItem::Operand(first), ChainItem::Operand(last)) => Some(first.span.to(last.span)),
             _ => None,

@@ -176,7 +176,10 @@ impl Tree<'_> {
                 Err(error) => (Verdict::Wrong, format!("{error:#}")),
                 Ok(()) if keeps_gadts(index) => {
                     let name = format!("{}:", self.modules[index].path.display());
+                    let is_inside =
+                        |message: &&Value| message["labels"][0]["place"]["file"].as_str() == name.strip_suffix(':');
                     let reason = messages.iter().find(|message| message["notes"].to_string().contains(&name));
+                    let reason = reason.or_else(|| messages.iter().find(is_inside));
                     (Verdict::Refused, reason.map_or("it still needs GADTs".to_owned(), summary))
                 }
                 Ok(()) => (Verdict::Translated, String::new()),

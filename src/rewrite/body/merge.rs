@@ -81,7 +81,7 @@ impl<'a> Member<'a> {
     }
 }
 
-/// Whether sharing one left side would give a variable two names, or bring one into a clause that uses that name otherwise.
+/// Whether sharing one left side would give a variable two names, or capture a name in some clause.
 fn captures(source: &Source, members: &[Member], holes: &[Hole]) -> bool {
     let (first, later) = (&members[0], &members[1..]);
     let mentions =

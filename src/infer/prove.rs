@@ -1,0 +1,79 @@
+//! Turns a junction that unification could not close into a cast, or into the reason why there is none.
+
+use super::checker::{Checker, Junction, Site};
+use super::facts::Cast;
+use super::solve::Givens;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::proof::Prover;
+use crate::types::{MAX_TYPE_SIZE, Type};
+
+impl Checker<'_, '_> {
+    pub fn prove_junction(&mut self, junction: &Junction, givens: &Givens, prover: &mut Prover) -> Result<()> {
+        let span = junction.span;
+        let too_large = || {
+            let message = format!("a type here never stops reducing, or has more than {MAX_TYPE_SIZE} parts");
+            Diagnostic::new(Code::Limit, message)
+                .at(span, "")
+                .help("look for a type family that loops or a type that doubles")
+        };
+        if self.metas.overflowed {
+            return Err(too_large());
+        }
+        let (actual, expected) = (self.metas.zonk(&junction.actual), self.metas.zonk(&junction.expected));
+        let Some(proof) = prover.prove(&actual, &expected) else {
+            // Families that the witnesses have no bearing on are the compiler's business.
+            let is_unaffected = |ty: &Type| givens.all.normalise(ty) == givens.native.normalise(ty);
+            let has_families = actual.has_families() || expected.has_families();
+            return match has_families && is_unaffected(&actual) && is_unaffected(&expected) {
+                _ if givens.all.gave_up() || givens.native.gave_up() => Err(too_large()),
+                true => {
+                    self.residual.push(Type::equality(actual, expected));
+                    Ok(())
+                }
+                false => Err(mismatch(&actual, &expected, junction, givens)),
+            };
+        };
+        if proof.is_refl() || givens.native.is_contradictory() {
+            return Ok(());
+        }
+        let assumed = self.assumptions_from(junction.assumptions).flat_map(|assumed| &assumed.dictionaries);
+        let dictionaries = assumed.map(|dictionary| givens.native.normalise(&self.metas.zonk(dictionary))).collect();
+        let proof = self.pin_under_families(&proof, junction.bound, givens, span)?;
+        let cast = Cast { proof, span, givens: dictionaries };
+        match junction.site {
+            Site::Expression(node) => drop(self.facts.casts.insert(node, cast)),
+            Site::Pattern(node) => drop(self.facts.pattern_casts.insert(node, cast)),
+            Site::Witness(node, index, holder) => drop(self.facts.witnesses.insert((node, index), (holder, cast))),
+            Site::Hint => {}
+            Site::Rigid => return Err(no_room_for_cast(&actual, &expected, junction)),
+        }
+        Ok(())
+    }
+}
+
+fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens) -> Diagnostic {
+    if givens.all.are_equal(actual, expected) {
+        let error = Diagnostic::new(Code::NotLiftable, format!("no cast can turn `{actual}` into `{expected}`"));
+        return match actual.any(&mut |part| matches!(part, Type::Forall(_))) {
+            true => error
+                .at(junction.span, "the types differ under a `forall`")
+                .help("wrap the polymorphic part in a newtype, or apply the function to its arguments here"),
+            false => error
+                .at(junction.span, "the proof would have to combine a witness with an equality constraint on a family")
+                .help("leave the type as it is, with `--skip`"),
+        };
+    }
+    let mut error =
+        Diagnostic::new(Code::Type, format!("`{actual}` does not match `{expected}`")).at(junction.span, "");
+    for (witness, left, right) in &givens.witnesses {
+        error = error.at(witness.span, format!("this gives `{left} = {right}`"));
+    }
+    error.help("check that the module compiles; if it does, a type signature here may help")
+}
+
+fn no_room_for_cast(actual: &Type, expected: &Type, junction: &Junction) -> Diagnostic {
+    let message = format!("`{actual}` must be `{expected}` at a place that cannot hold a cast");
+    Diagnostic::new(Code::Unsupported, message)
+        .at(junction.span, "only an equation makes them equal")
+        .help("match with `case` instead of a lazy pattern, or write the annotation or constraint at the refined type")
+}
