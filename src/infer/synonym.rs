@@ -5,7 +5,7 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::Project;
 use crate::proof::Witness;
 use crate::syntax::visit::Node;
-use crate::syntax::{DeclKind, Ident, Name, Namespace, PatternSynonym, TypeExpr, TypeKind};
+use crate::syntax::{DeclKind, Ident, Name, PatternSynonym, TypeExpr, TypeKind};
 use crate::types::{Binder, Constructor, Equation, EquationOrigin, Field, Type};
 
 pub struct SynonymType {
@@ -16,15 +16,14 @@ pub struct SynonymType {
 
 /// Splits `forall universals. required => forall existentials. provided => fields -> result`.
 pub fn synonym_type(project: &Project, name: Name, signature: &Type) -> SynonymType {
-    let decls = project.home_of(name).and_then(|home| {
-        let all = &home.syntax().ok()?.decls;
-        Some(home.declarations_of(Namespace::Value, name.base).iter().map(|&at| &all[at].kind).collect::<Vec<_>>())
-    });
+    let module = project.home_of(name).and_then(|home| home.interface_syntax().ok());
     let (mut definition, mut requires_nothing) = (None, false);
-    for decl in decls.into_iter().flatten() {
-        match decl {
-            DeclKind::PatternSynonym(synonym) => definition = Some(synonym),
-            DeclKind::PatternSignature(_, ty) => requires_nothing = has_empty_context(ty),
+    for decl in module.iter().flat_map(|module| &module.decls) {
+        match &decl.kind {
+            DeclKind::PatternSynonym(synonym) if synonym.name.base == name.base => definition = Some(synonym),
+            DeclKind::PatternSignature(names, ty) if names.iter().any(|signed| signed.base == name.base) => {
+                requires_nothing = has_empty_context(ty);
+            }
             _ => {}
         }
     }
