@@ -134,3 +134,21 @@ fn keep_going_translates_a_module_that_still_needs_the_pragma() {
     assert!(translated.contains("LANGUAGE GADTs") && translated.contains("f (C p) = to p"), "{translated}");
     assert_eq!(run_ghc(out.path()).succeeds().stdout, "3\n");
 }
+
+#[test]
+fn a_pattern_synonym_of_a_skipped_gadt_keeps_its_equations() {
+    let module = "{-# LANGUAGE GADTs, PatternSynonyms #-}\ndata T a where { N :: Int -> T Int }\n\
+                  pattern Zero :: () => a ~ Int => T a\npattern Zero = N 0\n\
+                  pattern Nought :: () => a ~ Int => T a\npattern Nought = Zero\n\
+                  f :: T a -> a\nf Nought = 1\nmain = print (f Zero)\n";
+    let project = Scratch::with(&[("Main.hs", module)]);
+    assert_eq!(run_ghc(translate(project.path(), "--skip T").path()).succeeds().stdout, "1\n");
+}
+
+#[test]
+fn hugs_cannot_take_the_type_of_a_field_from_a_later_one() {
+    let module = "{-# LANGUAGE GADTs #-}\nmodule A where\ndata R a where { Text :: R String }\n\
+                  data D where { D :: { value :: a, rep :: R a } -> D }\n\
+                  f :: D -> Int\nf D { rep = Text, value = [] } = 0\n";
+    Scratch::with(&[("A.hs", module)]).gadtless("rewrite . --target hugs").exits(1).says("declared after it");
+}

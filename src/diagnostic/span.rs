@@ -73,6 +73,23 @@ impl OffsetMap {
         }
     }
 
+    /// The parts of `whole` that were never copied, each with the offset after the copy of what stood before it.
+    pub fn dropped(&self, whole: Span) -> Vec<(Span, usize)> {
+        let mut copies: Vec<&Copied> = self.copies.iter().filter(|copy| !copy.original.is_empty()).collect();
+        copies.sort_by_key(|copy| copy.original.start);
+        let (mut dropped, mut done, mut derived) = (Vec::new(), whole.start, 0);
+        for copy in copies {
+            if copy.original.start > done {
+                dropped.push((Span::new(done, copy.original.start), derived));
+            }
+            if copy.original.end > done {
+                (done, derived) = (copy.original.end, copy.derived_end());
+            }
+        }
+        dropped.extend((done < whole.end).then(|| (Span::new(done, whole.end), derived)));
+        dropped
+    }
+
     pub fn original(&self, derived: Span) -> Span {
         let map = |offset: usize, copies_before: usize| match copies_before.checked_sub(1) {
             Some(index) => self.copies[index].map(offset),

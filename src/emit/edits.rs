@@ -6,7 +6,7 @@ use super::layout::Writer;
 use super::text::Piece;
 use super::{Text, text};
 use crate::diagnostic::{OffsetMap, Span};
-use crate::source::Source;
+use crate::source::{Source, TokenKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct EditId(usize);
@@ -54,6 +54,42 @@ impl Edits {
     pub fn apply(self, source: &Source) -> Source {
         let (text, map) = self.render(source, source.span());
         source.edited(text, map)
+    }
+
+    /// As `apply`, but a comment among the tokens that an edit drops moves to the end of the line.
+    pub fn apply_keeping_comments(self, source: &Source) -> Source {
+        let (text, map) = self.render(source, source.span());
+        let mut lost = Vec::new();
+        for (dropped, offset) in map.dropped(source.span()) {
+            let comments = source.lex(dropped).filter(|token| token.kind == TokenKind::Comment);
+            let comments = comments.map(|comment| source.text()[comment.span.range()].trim_end());
+            // An edit may have written it again as new text.
+            let is_lost = |comment: &&str| text.matches(comment).count() < source.text().matches(comment).count();
+            lost.extend(comments.filter(is_lost).map(|comment| (offset, comment)));
+        }
+        let edited = source.edited(text, map);
+        if lost.is_empty() {
+            return edited;
+        }
+        lost.sort_by_key(|(offset, _)| edited.line_start(*offset));
+        let (mut restored, mut lost) = (Self::default(), lost.into_iter().peekable());
+        let mut tokens = edited.lex(edited.span()).peekable();
+        while let Some(token) = tokens.next() {
+            let end = edited.line_end(token.span.end);
+            if tokens.peek().is_some_and(|next| next.span.start <= end) {
+                continue;
+            }
+            let (mut added, mut ends_line) = (Text::default(), token.text.starts_with("--"));
+            while let Some((_, comment)) = lost.next_if(|(offset, _)| *offset <= end || tokens.peek().is_none()) {
+                let separator = if ends_line { Text::line(1) } else { text![" "] };
+                added.push(text![separator, Text::verbatim(comment.to_owned())]);
+                ends_line = comment.starts_with("--");
+            }
+            if !added.is_empty() {
+                restored.insert(end, added);
+            }
+        }
+        restored.apply(&edited)
     }
 
     /// The edited text of one span. Its lines are indented as if it still started at its column.

@@ -159,9 +159,8 @@ impl<'s> Writer<'s> {
         }
         // Only a comment has no role.
         let Some(role) = role else { return };
-        if starts_line {
-            self.anchors.truncate(self.anchors_within(source_column));
-        }
+        // Anchors further right are from another line, which an edit may have joined to this one.
+        self.anchors.truncate(self.anchors_within(source_column));
         let role = if starts_line && role != Role::Block { Role::LineStart } else { role };
         // The later items of a block add nothing to its first.
         if self

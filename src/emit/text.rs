@@ -84,11 +84,19 @@ impl Text {
         parts.into_iter().reduce(|joined, part| text![joined, separator, part]).unwrap_or_default()
     }
 
-    /// The comments and pragmas in `span`, each after a space or on a line of its own, as it was.
-    /// Also returns whether what follows must go on a new line.
+    /// The comments and pragmas in `span`, each after a space or on a line of its own, as it was,
+    /// with any prose and CPP lines. Also returns whether what follows must go on a new line.
     pub fn comments_in(source: &Source, span: Span, indent: usize) -> (Self, bool) {
         let (mut kept, mut ends_line) = (Self::default(), false);
-        for comment in source.lex(span).filter(|token| token.is_trivia()) {
+        let mut done = span.start;
+        for token in source.lex(span).map(Some).chain([None]) {
+            let next = token.map_or(Span::empty_at(span.end), |token| token.span);
+            if let Some(lines) = source.hidden_lines(Span::new(done, next.start)) {
+                kept.push(Text::verbatim(source.text()[lines.range()].to_owned()));
+                ends_line = true;
+            }
+            done = next.end;
+            let Some(comment) = token.filter(|token| token.is_trivia()) else { continue };
             let separator =
                 if ends_line || source.starts_line(comment.span.start) { Text::line(indent) } else { text![" "] };
             kept.push(text![separator, comment.span]);

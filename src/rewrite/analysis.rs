@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::plan::Plan;
 use super::{Refusable, Refusal, Target, gather, mentions};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, unsupported};
 use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
 use crate::project::ProjectModule;
 use crate::source::Extension;
@@ -53,7 +53,7 @@ fn analyse_module<'p>(
     let mut keeps_gadts =
         plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
             || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
-            || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.exclusions.gadts.contains_key(gadt));
+            || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.stays(*gadt));
     if let Some(reason) =
         (loses_equations && !keeps_gadts).then(|| need_for_extension(plan, module, decls, &unwitnessed)).flatten()
     {
@@ -64,6 +64,17 @@ fn analyse_module<'p>(
         keeps_gadts = true;
     }
     let mode = Mode { bridges_refl: loses_equations && !keeps_gadts, checks_existentials: false };
+
+    for decl in decls {
+        let DeclKind::PatternSynonym(synonym) = &decl.kind else { continue };
+        let mut matched = Node::Pat(&synonym.pattern).patterns().filter_map(|pattern| pattern.constructor());
+        if plan.kept_synonyms.contains(&module.name_of(synonym.name.base))
+            && matched.any(|ident| plan.witnessed_constructor(ident).is_some())
+        {
+            let what = "a pattern synonym that provides equations and matches both a skipped GADT and a rewritten one";
+            return Err(plan.refusal(module, decl, unsupported(what, synonym.head)));
+        }
+    }
 
     let mut facts = Facts::default();
     let checked = decls.iter().enumerate().map(|(position, decl)| {

@@ -23,7 +23,7 @@ use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use self::encoding::Choice;
-pub(crate) use self::module::checked;
+pub(crate) use self::module::reparsed;
 use self::pairs::Detachments;
 use self::plan::{Exclusions, Plan};
 use self::support::{Dialect, SupportModule};

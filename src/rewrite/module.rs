@@ -71,7 +71,11 @@ pub(super) fn rewrite(
 
 /// Applies the edits, and parses the result to be sure that they have broken nothing.
 pub(crate) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<Arc<Source>> {
-    let edited = edits.apply(source);
+    reparsed(source, before, edits.apply_keeping_comments(source))
+}
+
+/// The check alone, for edits that are meant to remove comments.
+pub(crate) fn reparsed(source: &Source, before: &Module, edited: Source) -> Result<Arc<Source>> {
     let broken = |cause: Diagnostic| {
         let error = Diagnostic::new(
             Code::SelfCheck,
@@ -143,7 +147,9 @@ fn update_extensions(plan: &Plan, analysis: &Analysis, mut needed: BTreeSet<Exte
         needed.insert(Extension::ExistentialQuantification);
     }
     needed.retain(|&extension| !source.extensions.has(extension));
-    needed.extend(analysis.needs_mono_local_binds.then_some(Extension::MonoLocalBinds));
+    if analysis.needs_mono_local_binds && !source.names_extension("MonoLocalBinds") {
+        needed.insert(Extension::MonoLocalBinds);
+    }
     let mut added: Vec<String> = needed.iter().map(Extension::to_string).collect();
     let mut removed = if analysis.keeps_gadts { Vec::new() } else { vec!["GADTs", "GADTSyntax"] };
     // With nothing left that turns it on, there is no need to turn it off.

@@ -42,6 +42,8 @@ pub struct Plan<'p> {
     /// The constructors of `gadts`, and the pattern synonyms that provide equations.
     pub constructors: FxHashMap<Name, Arc<Constructor>>,
     synonyms: Vec<Arc<Constructor>>,
+    /// The pattern synonyms that take equations from a GADT that stays, and so pass them on as they did.
+    pub(super) kept_synonyms: FxHashSet<Name>,
     /// Those of `constructors` that have equations.
     pub witnessed: FxHashSet<Name>,
     /// For a record constructor, the labels of its witnesses.
@@ -136,6 +138,7 @@ impl<'p> Plan<'p> {
             excluded: Vec::new(),
             constructors: FxHashMap::default(),
             synonyms: Vec::new(),
+            kept_synonyms: FxHashSet::default(),
             witnessed: FxHashSet::default(),
             witness_labels: FxHashMap::default(),
             words: FxHashSet::default(),
@@ -157,6 +160,7 @@ impl<'p> Plan<'p> {
         plan.witnessed =
             plan.constructors.values().filter(|constructor| constructor.refines()).map(|c| c.name).collect();
         visible.iter().for_each(|module| plan.add_synonyms(module));
+        plan.keep_synonyms_of_excluded_gadts();
         plan.words = plan
             .constructors
             .values()
@@ -190,7 +194,7 @@ impl<'p> Plan<'p> {
         Ok((gather(gadts)?, excluded.collect()))
     }
 
-    /// A synonym that provides equations holds witnesses, unless it gets them from a GADT that stays.
+    /// A synonym that provides equations holds witnesses.
     fn add_synonyms(&mut self, module: &'p ProjectModule) {
         let may_have_some = module.source.extensions.has(Extension::PatternSynonyms)
             && ["pattern", "~"].iter().all(|word| module.outline.words.contains(&ustr(word)));
@@ -209,6 +213,37 @@ impl<'p> Plan<'p> {
                 self.constructors.insert(name, constructor);
             }
         }
+    }
+
+    fn keep_synonyms_of_excluded_gadts(&mut self) {
+        if self.exclusions.gadts.is_empty() {
+            return;
+        }
+        while let Some(at) = self.synonyms.iter().position(|synonym| self.matches_what_stays(synonym.name)) {
+            let name = self.synonyms.remove(at).name;
+            self.witnessed.remove(&name);
+            self.constructors.remove(&name);
+            self.kept_synonyms.insert(name);
+        }
+    }
+
+    fn matches_what_stays(&self, synonym: Name) -> bool {
+        let stays = |name: Name| {
+            let data_type = self.project.constructor(name).filter(|found| found.refines()).map(|found| found.data_type);
+            self.stays(data_type.unwrap_or(name))
+        };
+        let decls = self.project.home_of(synonym).and_then(|home| self.project.resolved(home).ok()).unwrap_or_default();
+        decls
+            .iter()
+            .filter(|decl| matches!(&decl.kind, DeclKind::PatternSynonym(found) if found.name.base == synonym.base))
+            .flat_map(|decl| Node::Decl(decl).patterns())
+            .filter_map(|pattern| pattern.constructor()?.global())
+            .any(stays)
+    }
+
+    /// Whether a GADT or a pattern synonym of the project is left as it is.
+    pub(super) fn stays(&self, name: Name) -> bool {
+        self.exclusions.gadts.contains_key(&name) || self.kept_synonyms.contains(&name)
     }
 
     fn choose_witness_labels(&self) -> FxHashMap<Name, Vec<Ustr>> {

@@ -212,6 +212,14 @@ impl Source {
         self.code[self.line_start(offset)..offset].trim_end().is_empty()
     }
 
+    /// The whole lines in a gap between tokens, from the line ending before them, if they hold
+    /// text that is not code: literate prose, or CPP directives and the branches that are not taken.
+    pub fn hidden_lines(&self, gap: Span) -> Option<Span> {
+        let last_line = self.line_start(gap.end).checked_sub(1).filter(|&newline| newline >= gap.start)?;
+        let lines = Span::new(self.line_end(gap.start), self.line_end(self.line_start(last_line)));
+        self.text().get(lines.range())?.contains(|c: char| !c.is_whitespace() && c != '>').then_some(lines)
+    }
+
     /// The tokens in `span`, comments included. The span must start between tokens.
     pub fn lex(&self, span: Span) -> impl Iterator<Item = Token<'_>> {
         lexer::Lexer::new(&self.code[..span.end], span.start, &self.extensions)

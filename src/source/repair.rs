@@ -142,6 +142,8 @@ struct Neighbours<'a> {
     follows_import: bool,
     /// Whether it is one of the three tokens of an operator that names a record's field.
     in_field_label: bool,
+    /// The same for an operator that is declared as a record's constructor.
+    in_record_name: bool,
 }
 
 impl<'a> Neighbours<'a> {
@@ -152,11 +154,18 @@ impl<'a> Neighbours<'a> {
                 && !window[2].base.starts_with(':')
                 && window[1].span.end + window[2].text.len() == window[3].span.start
         };
+        let is_record_name = |window: &[Token]| {
+            [0, 2, 3].map(|at| window[at].text) == ["(", ")", "{"]
+                && window[1].text.starts_with(':')
+                && window[0].span.end + window[1].text.len() == window[2].span.start
+        };
+        let from_here = &tokens[index.saturating_sub(2)..tokens.len().min(index + 4)];
         let around = &tokens[index.saturating_sub(3)..tokens.len().min(index + 4)];
         Self {
             before: tokens[..index].last().filter(|before| before.span.end == tokens[index].span.start),
             follows_import: index == 1 && tokens[0].text == "import",
             in_field_label: innermost_bracket == Some("{") && around.windows(5).any(is_label),
+            in_record_name: matches!(tokens[0].text, "data" | "newtype") && from_here.windows(4).any(is_record_name),
         }
     }
 
@@ -174,6 +183,7 @@ fn disguise(source: &Source, token: &Token, neighbours: &Neighbours) -> Option<S
     let filled = |filler: &str| Some(filler.repeat(token.text.len()));
     match (token.kind, token.text) {
         _ if neighbours.in_field_label => filled("x"),
+        _ if neighbours.in_record_name => filled("X"),
         // The grammar's look-ahead takes some characters for brackets and comments.
         (TokenKind::Literal, text) if text.starts_with('\'') => Some("'x'".to_owned()),
         (TokenKind::Literal, text) if text.starts_with('"') && text.len() > 3 && text.is_ascii() => {

@@ -2,6 +2,7 @@
 
 use super::{ChainItem, Decl, Ident, TypeExpr};
 use crate::diagnostic::Span;
+use crate::source::Source;
 
 /// Tells apart the expressions and patterns of one module. Name resolution hands them out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -268,6 +269,11 @@ impl Pat {
             PatKind::Chain(_) | PatKind::Typed(..) | PatKind::View(..) => false,
             _ => true,
         }
+    }
+
+    /// Whether it can be an argument without parentheses, which a negative literal cannot.
+    pub fn can_be_argument(&self, source: &Source) -> bool {
+        self.is_atomic() && !source.slice(self.span).starts_with('-')
     }
 
     /// The patterns directly inside, in the order in which they are matched.

@@ -9,7 +9,7 @@ use super::references::definitions;
 use super::selection::Part;
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Edits, insert_imports};
-use crate::rewrite::checked;
+use crate::rewrite::reparsed;
 use crate::source::Source;
 use crate::syntax::{Decl, DeclKind};
 
@@ -35,7 +35,7 @@ pub fn without_moved(part: &Part, shared: Ustr) -> Result<Arc<Source>> {
     }
     let entries: Vec<String> = entries.into_iter().collect();
     insert_imports(&mut edits, source, syntax, &[format!("import {shared}{alias} ({})", entries.join(", "))]);
-    checked(source, syntax, edits)
+    reparsed(source, syntax, edits.apply(source))
 }
 
 fn import_entries(decl: &Decl) -> Vec<String> {

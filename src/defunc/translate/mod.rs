@@ -27,7 +27,7 @@ use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
 use crate::infer::Typing;
 use crate::project::{Converter, ProjectModule, Scope};
-use crate::rewrite::checked;
+use crate::rewrite::reparsed;
 use crate::source::{Extension, Source};
 use crate::syntax::{BinderId, Decl, DeclKind};
 
@@ -148,7 +148,7 @@ impl<'p> Translator<'_, 'p> {
             added.push("RankNTypes".to_owned());
         }
         edit_extensions(&mut self.edits, source, &[], &added);
-        Ok(Some(Translated { source: checked(source, syntax, self.edits)?, warnings: self.warnings }))
+        Ok(Some(Translated { source: reparsed(source, syntax, self.edits.apply(source))?, warnings: self.warnings }))
     }
 
     fn constructor(&mut self, function: Known, held: usize, at: Span) -> Ustr {

@@ -36,7 +36,9 @@ impl<'a> BodyRewriter<'a, '_> {
                 match &arguments[..] {
                     _ if witnesses.is_empty() => {}
                     [left, right] if *is_infix => {
-                        let argument = |operand: &Pat| Text::from(operand.span).parenthesised_if(!operand.is_atomic());
+                        let argument = |operand: &Pat| {
+                            Text::from(operand.span).parenthesised_if(!operand.can_be_argument(self.source))
+                        };
                         let gap = self.without_operator(left.span, constructor.span, right.span);
                         self.edits.replace(
                             pattern.span,

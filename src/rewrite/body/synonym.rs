@@ -73,8 +73,10 @@ impl<'a> BodyRewriter<'a, '_> {
             let count = declared.map_or(0, |declared| declared.equations.len());
             let witnesses: String =
                 (0..count).map(|index| format!(" {}", self.witness_binder(clause.builder_id(), index))).collect();
-            let arguments =
-                clause.patterns.iter().map(|part| text![" ", text![part.span].parenthesised_if(!part.is_atomic())]);
+            let arguments = clause
+                .patterns
+                .iter()
+                .map(|part| text![" ", text![part.span].parenthesised_if(!part.can_be_argument(self.source))]);
             if count > 0 {
                 let left_side = Span::new(clause.span.start, self.left_side_end(clause));
                 self.edits.replace(left_side, text![name.prefix_form(), witnesses, Text::separated(arguments, "")]);

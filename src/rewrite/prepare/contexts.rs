@@ -4,7 +4,7 @@ use ustr::Ustr;
 
 use super::Subject;
 use crate::diagnostic::Span;
-use crate::emit::{Edits, Text, text};
+use crate::emit::{Edits, Text, edit_extensions, text};
 use crate::rewrite::Target;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
@@ -45,6 +45,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
     {
         return;
     }
+    let mut is_flexible = false;
     for decl in subject.decls {
         let DeclKind::Class(class) = &decl.kind else { continue };
         for signature in class
@@ -53,7 +54,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             .filter(|member| matches!(member.kind, DeclKind::Signature(..)))
             .flat_map(|member| Node::Decl(member).types())
         {
-            substitute_in(signature, &class.head.parameters, Vec::new(), edits);
+            is_flexible |= substitute_in(signature, &class.head.parameters, Vec::new(), edits);
         }
     }
     let mut blocks = vec![subject.decls];
@@ -72,18 +73,33 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             let is_scoped = is_explicit && extensions.has(Extension::ScopedTypeVariables);
             let inner =
                 bodies.filter(|_| is_scoped).flat_map(|body| Node::Decl(body).descendants()).flat_map(Node::types);
-            substitute_in(signature, &[], inner.collect(), edits);
+            is_flexible |= substitute_in(signature, &[], inner.collect(), edits);
         }
+    }
+    if is_flexible && subject.plan.options.target == Target::Ghc {
+        // Without MonoLocalBinds, which GADTs implied, GHC warns of a context that an instance could simplify.
+        let needed = [
+            (!extensions.has(Extension::FlexibleContexts)).then_some("FlexibleContexts"),
+            (!subject.source.names_extension("MonoLocalBinds") && extensions.has(Extension::MonoLocalBinds))
+                .then_some("MonoLocalBinds"),
+        ];
+        edit_extensions(
+            edits,
+            subject.source,
+            &[],
+            &needed.into_iter().flatten().map(String::from).collect::<Vec<_>>(),
+        );
     }
 }
 
 /// `outer` are the variables that the signature does not bind; `inner`, the types in which its own are in scope.
-fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExpr>, edits: &mut Edits) {
+/// Returns whether a variable of a class constraint is replaced.
+fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExpr>, edits: &mut Edits) -> bool {
     let (binders, qualified) = match &signature.kind {
         TypeKind::Forall(binders, body) => (&binders[..], &**body),
         _ => (&[][..], signature),
     };
-    let TypeKind::Qualified(context, body) = &qualified.kind else { return };
+    let TypeKind::Qualified(context, body) = &qualified.kind else { return false };
     let binds = |binders: &[TypeBinder], name: Ustr| binders.iter().any(|binder| binder.name == name);
     let is_own = |name: Ustr| if binders.is_empty() { !binds(outer, name) } else { binds(binders, name) };
     let (mut solved, mut kept): (Vec<(Ustr, Span, bool)>, Vec<Text>) = Default::default();
@@ -108,7 +124,7 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
         }
     }
     if solved.is_empty() {
-        return;
+        return false;
     }
     let remaining: Vec<Text> =
         binders.iter().filter(|b| solved.iter().all(|(name, ..)| *name != b.name)).map(|b| b.span.into()).collect();
@@ -122,11 +138,19 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
     let moved: Vec<Ustr> =
         qualified.free_variables().into_iter().filter(is_in_replacement).map(|(name, _)| name).collect();
     avoid_capture(&types, &moved, edits);
-    for (variable, span) in types.into_iter().flat_map(TypeExpr::free_variables) {
+    for (variable, span) in types.iter().copied().flat_map(TypeExpr::free_variables) {
         if let Some((_, replacement, is_atomic)) = solved.iter().find(|(name, ..)| *name == variable) {
             edits.replace(span, text![*replacement].parenthesised_if(!is_atomic));
         }
     }
+    let constraints = types.into_iter().flat_map(TypeExpr::descendants).flat_map(|part| match &part.kind {
+        TypeKind::Qualified(context, _) => context.constraints(),
+        _ => Vec::new(),
+    });
+    constraints
+        .filter(|constraint| constraint.as_equality().is_none())
+        .flat_map(TypeExpr::free_variables)
+        .any(|(variable, _)| solved.iter().any(|(name, ..)| *name == variable))
 }
 
 /// Renames the inner binders that would capture a variable that is about to be moved under them.

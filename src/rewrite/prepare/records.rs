@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::{Changes, Subject, edit_modules};
-use crate::diagnostic::{Result, Span};
+use crate::diagnostic::{Result, Span, unsupported};
 use crate::emit::{Code, Edits, Imports, LocalNames, Text, append_declarations, text};
 use crate::project::ProjectModule;
 use crate::rewrite::plan::{Gadt, Plan};
@@ -179,12 +179,22 @@ impl Records<'_> {
                 "",
             )
         };
+        // A record in a field is atomic only until it has become an application itself.
+        let as_argument = |value: Span, is_atomic: bool, record: Option<&Ident>| {
+            let is_bare = record.is_some_and(|name| self.record(name).is_some()) && !needs_parentheses(subject, value);
+            text![value].parenthesised_if(!is_atomic || is_bare)
+        };
         match node {
             Node::Pat(Pat { kind: PatKind::Record(name, fields), span, .. }) => {
                 let Some(constructor) = self.record(name) else { return Ok(()) };
+                Self::refuse_dependence_on_later_field(subject, constructor, fields)?;
                 let argument = |label: Name| match fields.fields.iter().find(|field| field.name.base == label.base) {
                     Some(field) if field.form == FieldForm::Explicit => {
-                        text![" ", text![field.value.span].parenthesised_if(!field.value.is_atomic())]
+                        let inner = matches!(field.value.kind, PatKind::Record(..)).then(|| field.value.constructor());
+                        text![
+                            " ",
+                            as_argument(field.value.span, field.value.can_be_argument(subject.source), inner.flatten())
+                        ]
                     }
                     Some(field)
                         if Node::Decl(decl)
@@ -205,7 +215,13 @@ impl Records<'_> {
             Node::Expr(Expr { kind: ExprKind::Record(head, fields), span, .. }) => {
                 let given = |label: Name| {
                     fields.fields.iter().find(|field| field.name.base == label.base).map(|field| match field.form {
-                        FieldForm::Explicit => text![field.value.span].parenthesised_if(!field.value.is_atomic()),
+                        FieldForm::Explicit => {
+                            let inner = match &field.value.kind {
+                                ExprKind::Record(head, _) => head.as_constructor(),
+                                _ => None,
+                            };
+                            as_argument(field.value.span, field.value.is_atomic(), inner)
+                        }
                         _ => text![prefix_form(&label.base)],
                     })
                 };
@@ -226,28 +242,74 @@ impl Records<'_> {
                     let has_all = |c: &&Arc<Constructor>| {
                         fields.fields.iter().all(|field| c.field_index(field.name.base).is_some())
                     };
+                    let constructors = || gadt.data.constructors.iter().filter(has_all);
+                    let mut names = LocalNames::new(subject.module, subject.scope, decl.span);
+                    let record = constructors().any(|c| hides_own_type(c, fields)).then(|| names.take(&["record"]));
+                    // There the new values stay outside the match, whose equation would get in the way of their types.
+                    let mut outside = indexmap::IndexMap::<Name, (Text, Ustr)>::new();
+                    for (label, ty) in constructors().filter(|_| record.is_some()).flat_map(|c| labels(c)) {
+                        if let Some(value) = given(label).filter(|_| !matches!(ty, Type::Forall(_))) {
+                            outside.entry(label).or_insert_with(|| (value, names.take(&["new"])));
+                        }
+                    }
+                    let given = |label| outside.get(&label).map(|(_, name)| name.as_str().into()).or(given(label));
                     let mut alternatives = Vec::new();
-                    for constructor in gadt.data.constructors.iter().filter(has_all) {
+                    for constructor in constructors() {
                         let name = subject
                             .scope
                             .spell(Namespace::Value, constructor.name)
                             .ok_or_else(|| not_in_scope(constructor.name))?;
-                        let mut names = LocalNames::new(subject.module, subject.scope, decl.span);
+                        let mark = names.mark();
                         let (mut pattern, mut built) = (text![prefix_form(&name)], text![prefix_form(&name)]);
                         for (label, _) in labels(constructor) {
                             let kept = given(label).is_none().then(|| names.take(&["x", "y", "z"]).as_str());
                             pattern.push(text![" ", kept.unwrap_or("_")]);
                             built.push(text![" ", given(label).unwrap_or_else(|| kept.unwrap_or_default().into())]);
                         }
+                        names.release(mark);
                         alternatives.push(text![pattern, " -> ", built]);
                     }
-                    edits.replace(
-                        *span,
-                        text!["(case ", head.span, " of { ", Text::separated(alternatives, "; "), comments, " })"],
-                    );
+                    let alternatives = text![" of { ", Text::separated(alternatives, "; "), comments, " })"];
+                    let update = if let Some(record) = record {
+                        let same = imports.name(Namespace::Value, Name::new("GHC.Base", "asTypeOf"), "Prelude", None);
+                        let (mut values, mut variables) = (text![head.span], text![record.as_str()]);
+                        for (value, name) in outside.values() {
+                            values.push(text![", ", value.clone()]);
+                            variables.push(format!(", {name}"));
+                        }
+                        let inner = text![format!("{same} (case {record}"), alternatives, format!(" {record}")];
+                        text!["(case (", values, ") of { (", variables, ") -> ", inner, " })"]
+                    } else {
+                        text!["(case ", head.span, alternatives]
+                    };
+                    edits.replace(*span, update);
                 }
             }
             _ => {}
+        }
+        Ok(())
+    }
+
+    /// Arguments are matched in the order of the declaration, where fields were matched as they are written.
+    fn refuse_dependence_on_later_field(subject: &Subject, record: &Constructor, fields: &Fields<Pat>) -> Result<()> {
+        let index = |field: &Field<Pat>| record.field_index(field.name.base);
+        for (position, field) in fields.fields.iter().enumerate() {
+            let is_opaque = index(field)
+                .map(|at| &record.fields[at].ty)
+                .is_some_and(|ty| matches!(ty, Type::Var(_)) && record.mentions_existential(ty));
+            let needs_type = is_opaque
+                && !field.value.matches_anything()
+                && !matches!(field.value.kind, PatKind::Literal(_) | PatKind::View(..));
+            let refines = |earlier: &Field<Pat>| !subject.plan.used_in(Node::Pat(&earlier.value)).is_empty();
+            let earlier = &fields.fields[..position];
+            if needs_type
+                && earlier.iter().any(refines)
+                && earlier.iter().filter(|earlier| refines(earlier)).all(|earlier| index(earlier) > index(field))
+            {
+                let what = "a pattern whose type is known only from a field that is declared after it";
+                return Err(unsupported(what, field.value.span)
+                    .help("declare the fields in the order in which they are matched"));
+            }
         }
         Ok(())
     }
@@ -285,6 +347,15 @@ impl Records<'_> {
             }
         }
     }
+}
+
+/// Whether an update keeps the record's type, which the rebuilt value can only name by an existential.
+fn hides_own_type(constructor: &Constructor, updated: &Fields<Expr>) -> bool {
+    let is_updated = |label: Name| updated.fields.iter().any(|field| field.name.base == label.base);
+    let mut variables =
+        labels(constructor).filter(|(label, _)| is_updated(*label)).flat_map(|(_, ty)| ty.free_variables());
+    constructor.mentions_existential(&constructor.refined_result())
+        && variables.all(|variable| constructor.mentions_existential(&Type::Var(variable)))
 }
 
 /// Whether an application in the place of a record would join up with what is beside it.
