@@ -64,7 +64,8 @@ fn rewritten(fixture: &str, target: &str) -> Scratch {
 
 #[test]
 fn the_output_can_be_rewritten() {
-    for fixture in ["algebra-paper", "algebra-shapes", "fold-indexed", "poly-kinds", "polykinded-shapes"] {
+    for fixture in ["algebra-kan", "algebra-paper", "algebra-shapes", "fold-indexed", "poly-kinds", "polykinded-shapes"]
+    {
         let out = rewritten(fixture, "ghc");
         assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
     }
@@ -93,6 +94,6 @@ macro_rules! fixtures {
 }
 
 fixtures! {
-    algebra_paper algebra_shapes fold_fusion fold_indexed generic hmap many_modules map_functions map_higher_kinds
+    algebra_kan algebra_paper algebra_shapes fold_fusion fold_indexed generic hmap many_modules map_functions map_higher_kinds
     poly_kinds polykinded_paper polykinded_shapes
 }

@@ -10,6 +10,7 @@ mod generic;
 mod operation;
 mod signature;
 mod term;
+mod unfold;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -20,6 +20,8 @@ pub struct Environment {
     pub givens: Vec<Type>,
     /// The parameters that the function in the making has no argument for, with their positions.
     pub(super) held: Vec<(Ustr, usize)>,
+    /// How many wrappers have been opened around this place.
+    pub(super) opened: usize,
     /// Counts the lambdas of one clause, so that their variables all differ.
     lambdas: Rc<Cell<usize>>,
 }
@@ -66,7 +68,7 @@ impl Environment {
         self.bindings.iter().rev().find(|binding| binding.variable == *variable)
     }
 
-    fn lambda_number(&self) -> usize {
+    pub(super) fn lambda_number(&self) -> usize {
         self.lambdas.replace(self.lambdas.get() + 1) + 1
     }
 }
@@ -104,7 +106,12 @@ impl Specialiser<'_> {
             {
                 self.map_function(op, &arguments, env)
             }
-            Type::Con(name) if self.has_clauses(op, *name) => self.call(op, *name, ty, kind, env),
+            Type::Con(name) if self.has_clauses(op, *name) => match self.call(op, *name, ty, kind, env) {
+                Err(Stop::Refused(refusal)) if op == Operation::Hmap => {
+                    self.unfolded(ty, env).filter(Result::is_ok).unwrap_or(Err(Stop::Refused(refusal)))
+                }
+                called => called,
+            },
             Type::Con(name) if *name == builtin::arrow() => Err(Cause::Function(ty.clone()).into()),
             Type::Con(_) => self.by_class(op, ty, kind, env),
             Type::Forall(_) if op.is_map() => self.under_forall(op, ty, env),
