@@ -63,7 +63,7 @@ impl Module {
     /// Whether it has a declaration in GADT syntax.
     pub fn declares_gadt(&self) -> bool {
         let Ok(module) = parse_module(&self.source) else { return Outline::of(&self.source).may_declare_gadt };
-        let mut decls = module.decls.iter().flat_map(|decl| decl.members().iter().chain([decl]));
+        let mut decls = module.decls.iter().flat_map(|decl| decl.with_members());
         decls.any(|decl| matches!(&decl.kind, DeclKind::Data(data) if data.gadt_where.is_some()))
     }
 

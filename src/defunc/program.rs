@@ -121,7 +121,7 @@ fn refuse_unreadable(project: &Project, module: &ProjectModule) -> Result<()> {
     if let Some((_, error)) = module.syntax()?.syntax_errors(source).next() {
         return Err(error);
     }
-    for decl in project.resolved(module)?.iter().flat_map(|decl| decl.members().iter().chain([decl])) {
+    for decl in project.resolved(module)?.iter().flat_map(Decl::with_members) {
         match &decl.kind {
             DeclKind::PatternSynonym(_) => return Err(unsupported("a pattern synonym", decl.span)),
             DeclKind::Unsupported(what) if !source.slice(decl.span).starts_with("{-#") => {

@@ -115,7 +115,7 @@ impl Project {
             let Ok((converter, decls)) = self.declarations(Namespace::Type, name) else {
                 return Ok(Abbreviation::None);
             };
-            for decl in decls.iter().flat_map(|decl| decl.members().iter().chain([&**decl])) {
+            for decl in decls.iter().flat_map(|decl| decl.with_members()) {
                 match &decl.kind {
                     DeclKind::Family(family) if family.head.name.base == name.base && !family.is_data => {
                         return Ok(Abbreviation::Family(family.head.parameters.len()));

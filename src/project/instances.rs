@@ -86,7 +86,7 @@ impl Project {
             return written.iter().filter_map(|ty| self.library_converter(module).instance(ty)).collect();
         };
         let mut instances = Vec::new();
-        for decl in decls.iter().flat_map(|decl| decl.members().iter().chain([decl])) {
+        for decl in decls.iter().flat_map(Decl::with_members) {
             match &decl.kind {
                 DeclKind::Instance(instance) if converter.is_headed_by(instance.head(), class) => {
                     instances.extend(converter.instance(&instance.ty));

@@ -38,9 +38,7 @@ fn analyse_module<'p>(
     inference: &Inference<'p>,
     module: &'p ProjectModule,
 ) -> Refusable<Analysis<'p>> {
-    let refusal = |error: Diagnostic| {
-        vec![Refusal { diagnostic: error.in_file(&module.source.file), gadts: Vec::new(), module: module.index }]
-    };
+    let refusal = |error: Diagnostic| vec![Refusal::in_module(module, error, Vec::new())];
     let decls = plan.project.resolved(module).map_err(refusal)?;
     let mut warnings = mentions::check(plan, module, decls)?;
 

@@ -8,7 +8,7 @@ use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::Code;
 use crate::infer::is_base_refl;
 use crate::proof::{Pin, Proof, Rule};
-use crate::syntax::is_operator;
+use crate::syntax::{NodeId, prefix_form};
 use crate::types::{Kind, Precedence};
 
 /// The support module has `cong1` up to this, and the lemma for as many arguments from the end.
@@ -117,6 +117,13 @@ impl ProofWriter<'_> {
         )
     }
 
+    /// The variable that has been bound so that `proof` can name its type.
+    fn pinning_variable(&self, binder: (NodeId, usize), proof: &Proof) -> Result<Code> {
+        self.witness_names.get(&binder).map(|name| Code::atom(name.as_str())).ok_or_else(|| {
+            Diagnostic::new(diagnostic::Code::NotLiftable, format!("nothing in scope has the type `{}`", proof.left))
+        })
+    }
+
     fn pinned(&mut self, proof: &Proof, pin: &Pin) -> Result<Code> {
         match pin {
             Pin::Written => {
@@ -124,29 +131,12 @@ impl ProofWriter<'_> {
                 let ty = self.imports.print(&proof.left, at).map_err(super::shapes::not_in_scope)?;
                 Ok(Code::atom(format!("({} :: {})", self.support(Equality, "refl"), self.equation(&ty, &ty))))
             }
-            Pin::TypeOfVariable(name) => {
-                let variable = if is_operator(name) { format!("({name})") } else { name.to_string() };
-                Ok(self.support(Naming, "typeOf").applied_to([Code::atom(variable)]))
-            }
+            Pin::TypeOfVariable(name) => Ok(self.support(Naming, "typeOf").applied_to([Code::atom(prefix_form(name))])),
             Pin::TypeOfWildcard(pattern) => {
-                let unbound = || {
-                    Diagnostic::new(
-                        diagnostic::Code::NotLiftable,
-                        format!("nothing in scope has the type `{}`", proof.left),
-                    )
-                };
-                let variable = Code::atom(self.witness_names.get(&(*pattern, 0)).ok_or_else(unbound)?.as_str());
+                let variable = self.pinning_variable((*pattern, 0), proof)?;
                 Ok(self.support(Naming, "typeOf").applied_to([variable]))
             }
-            Pin::TypeOfResult(expr) => {
-                let unbound = || {
-                    Diagnostic::new(
-                        diagnostic::Code::NotLiftable,
-                        format!("nothing in scope has the type `{}`", proof.left),
-                    )
-                };
-                self.witness_names.get(&(*expr, RESULT)).map(|name| Code::atom(name.as_str())).ok_or_else(unbound)
-            }
+            Pin::TypeOfResult(expr) => self.pinning_variable((*expr, RESULT), proof),
             Pin::LeftOf(inner) => self.call(Naming, "leftOf", &[inner]),
             Pin::ArgumentOf(inner) => match &*inner.rule {
                 Rule::Pinned(Pin::FunctionOf(whole)) => self.call(Naming, "firstArgumentOf", &[whole]),

@@ -23,11 +23,7 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
         .filter_map(|decl| mentions.in_declaration(decl))
         .chain(mentions.in_rules())
         .chain(mentions.in_macros());
-    let refusal = |(error, gadt): Miss| Refusal {
-        diagnostic: error.in_file(&source.file),
-        gadts: gadt.into_iter().collect(),
-        module: module.index,
-    };
+    let refusal = |(error, gadt): Miss| Refusal::in_module(module, error, gadt.into_iter().collect());
     gather(misses.map(|miss| Err::<(), _>(vec![refusal(miss)])))?;
     let unread = module.syntax().into_iter().flat_map(|syntax| syntax.syntax_errors(source));
     let unread = unread.map(|(_, error)| {
@@ -76,7 +72,7 @@ fn names_in<'a>(node: Node<'a>) -> Box<dyn Iterator<Item = &'a Ident> + 'a> {
 }
 
 fn ident_of(token: &Token) -> Ident {
-    let qualifier = token.text[..token.text.len() - token.base.len()].strip_suffix('.').map(ustr);
+    let qualifier = token.qualifier().map(ustr);
     Ident { qualifier, base: ustr(token.base), span: token.span, target: Target::Unknown }
 }
 

@@ -29,7 +29,7 @@ use self::plan::{Exclusions, Plan};
 use self::support::{Dialect, SupportModule};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::emit::Translation;
-use crate::project::Project;
+use crate::project::{Project, ProjectModule};
 use crate::source::Source;
 use crate::syntax::Name;
 
@@ -91,6 +91,13 @@ struct Refusal {
     diagnostic: Diagnostic,
     gadts: Vec<Name>,
     module: usize,
+}
+
+impl Refusal {
+    /// The labels that have no file yet are placed in the module's.
+    fn in_module(module: &ProjectModule, error: Diagnostic, gadts: Vec<Name>) -> Self {
+        Self { diagnostic: error.in_file(&module.source.file), gadts, module: module.index }
+    }
 }
 
 type Refusable<T> = Result<T, Vec<Refusal>>;
@@ -185,7 +192,7 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
     Ok(Outcome { translation, gadts: choice.reports(&plan, &analyses) })
 }
 
-/// Tries again, with constructors that a pair can be lifted through. `None` if that does not help.
+/// Tries again, with constructors that reach some parameters only through an equation. `None` if that does not help.
 fn translate_detached(
     original: &Project,
     options: &Options,

@@ -32,9 +32,7 @@ pub(super) fn rewrite(
     analysis: &Analysis,
 ) -> Refusable<Rewritten> {
     let (module, source) = (analysis.module, &*analysis.module.source);
-    let refusal = |error: Diagnostic, gadts| {
-        vec![Refusal { diagnostic: error.in_file(&source.file), gadts, module: module.index }]
-    };
+    let refusal = |error: Diagnostic, gadts| vec![Refusal::in_module(module, error, gadts)];
     let (syntax, scope) = module
         .syntax()
         .and_then(|syntax| Ok((syntax, plan.project.scope(module)?)))
@@ -142,7 +140,7 @@ fn update_extensions(plan: &Plan, analysis: &Analysis, mut needed: BTreeSet<Exte
     let own = plan.gadts_of(analysis.module).iter();
     let mut constructors = own.flat_map(|gadt| &gadt.data.constructors);
     if constructors.any(|constructor| !constructor.used_existentials().is_empty() || !constructor.context.is_empty())
-        || analysis.decls.iter().flat_map(|decl| decl.members().iter().chain([decl])).any(is_existential)
+        || analysis.decls.iter().flat_map(Decl::with_members).any(is_existential)
     {
         needed.insert(Extension::ExistentialQuantification);
     }

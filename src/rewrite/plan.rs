@@ -58,7 +58,7 @@ pub fn declared_gadts<'p>(project: &Project, module: &'p ProjectModule) -> Resul
         return Ok(Vec::new());
     }
     let (decls, scope) = (&module.interface_syntax()?.decls, project.scope(module)?);
-    let gadts = decls.iter().flat_map(|decl| decl.members().iter().chain([decl])).filter_map(|decl| match &decl.kind {
+    let gadts = decls.iter().flat_map(Decl::with_members).filter_map(|decl| match &decl.kind {
         DeclKind::Data(data) if data.is_gadt() => {
             let name = data.instance_of.as_ref().and_then(|_| scope.lookup(Namespace::Type, &data.head.name));
             Some((name.unwrap_or(module.name_of(data.head.name.base)), decl.span, &**data))
@@ -172,9 +172,7 @@ impl<'p> Plan<'p> {
 
     #[expect(clippy::type_complexity, reason = "the two lists are only passed on")]
     fn gadts_in(&self, module: &'p ProjectModule) -> Refusable<(Vec<Gadt<'p>>, Vec<(Name, Place)>)> {
-        let refusal = |error: Diagnostic, gadts| {
-            vec![Refusal { diagnostic: error.in_file(&module.source.file), gadts, module: module.index }]
-        };
+        let refusal = |error: Diagnostic, gadts| vec![Refusal::in_module(module, error, gadts)];
         let declared = match declared_gadts(self.project, module) {
             Err(_) if self.exclusions.has_module(module) => Vec::new(),
             declared => declared.map_err(|error| refusal(error, Vec::new()))?,
@@ -344,6 +342,6 @@ impl<'p> Plan<'p> {
         if gadts.is_empty() || matches!(decl.kind, DeclKind::PatternSynonym(_)) {
             gadts = self.used_in(Node::Decl(decl));
         }
-        vec![Refusal { diagnostic: error.or_at(decl.span).in_file(&module.source.file), gadts, module: module.index }]
+        vec![Refusal::in_module(module, error.or_at(decl.span), gadts)]
     }
 }

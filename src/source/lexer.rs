@@ -29,6 +29,11 @@ pub struct Token<'a> {
 }
 
 impl Token<'_> {
+    /// The module qualifier, without its dot.
+    pub fn qualifier(&self) -> Option<&str> {
+        self.text[..self.text.len() - self.base.len()].strip_suffix('.')
+    }
+
     pub fn is_trivia(&self) -> bool {
         matches!(self.kind, TokenKind::Comment | TokenKind::Pragma)
     }

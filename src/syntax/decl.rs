@@ -142,6 +142,11 @@ impl Decl {
         }
     }
 
+    /// Its members, and then itself.
+    pub fn with_members(&self) -> impl Iterator<Item = &Decl> {
+        self.members().iter().chain([self])
+    }
+
     /// The declarations inside a class or an instance.
     pub fn members(&self) -> &[Decl] {
         match &self.kind {

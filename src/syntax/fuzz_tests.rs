@@ -24,13 +24,7 @@ fn check(name: &str, bytes: &[u8], dialect: &Dialect) {
     source.warnings().for_each(|warning| show(&warning));
     match parse_module(&source) {
         Ok(module) => {
-            assert!(
-                module
-                    .decls
-                    .iter()
-                    .flat_map(|decl| decl.members().iter().chain([decl]))
-                    .all(|decl| is_in_text(decl.span))
-            );
+            assert!(module.decls.iter().flat_map(Decl::with_members).all(|decl| is_in_text(decl.span)));
             module.syntax_errors(&source).take(3).for_each(|(_, error)| show(&error));
         }
         Err(error) => show(&error),

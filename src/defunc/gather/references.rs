@@ -40,7 +40,7 @@ pub fn references(decl: &Decl, source: &Source, scope: &Scope) -> Vec<Reference>
     let known: FxHashSet<Span> = values.into_iter().chain(defined).filter_map(token_of).collect();
     for token in source.tokens(decl.span).filter(|token| !known.contains(&token.span)) {
         if token.kind == TokenKind::Upper || token.kind == TokenKind::Operator && token.base.starts_with(':') {
-            let qualifier = token.text.strip_suffix(token.base).and_then(|rest| rest.strip_suffix('.')).map(ustr);
+            let qualifier = token.qualifier().map(ustr);
             let ident = Ident { qualifier, base: ustr(token.base), span: token.span, target: Target::Unknown };
             let meaning =
                 |namespace| Some(Reference { namespace, name: scope.lookup(namespace, &ident)?, span: token.span });

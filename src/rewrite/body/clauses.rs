@@ -126,7 +126,7 @@ impl<'a> BodyRewriter<'a, '_> {
     fn is_outermost(&self, clause: Span) -> bool {
         let decls = self.analysis.decls;
         let enclosing = decls.get(decls.partition_point(|decl| decl.span.end <= clause.start));
-        enclosing.is_some_and(|decl| decl.members().iter().chain([decl]).any(|decl| decl.span.start == clause.start))
+        enclosing.is_some_and(|decl| decl.with_members().any(|decl| decl.span.start == clause.start))
     }
 
     /// Whether some values could match both what stays of `clause` and `later`.

@@ -38,7 +38,7 @@ struct Subject<'a> {
 
 impl Subject<'_> {
     fn refusal(&self, error: Diagnostic, gadts: Vec<Name>) -> Vec<Refusal> {
-        vec![Refusal { diagnostic: error.in_file(&self.source.file), gadts, module: self.module.index }]
+        vec![Refusal::in_module(self.module, error, gadts)]
     }
 }
 

@@ -143,7 +143,7 @@ impl<'a> Lower<'a> {
         let span = self.span(node);
         let (qualifier, base) = match self.source.tokens(span).find(|token| token.is_name()) {
             Some(token) => {
-                let qualifier = token.text[..token.text.len() - token.base.len()].strip_suffix('.');
+                let qualifier = token.qualifier();
                 (qualifier.map(ustr), ustr(if token.base == "→" { "->" } else { token.base }))
             }
             None => (None, ustr(&self.source.tokens(span).map(|token| token.text).collect::<String>())),
