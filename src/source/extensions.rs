@@ -1,7 +1,5 @@
 //! Which language extensions a module has on.
 
-use std::collections::BTreeSet;
-
 use strum::{Display, EnumString};
 
 use super::lexer::{Lexer, TokenKind};
@@ -12,6 +10,7 @@ use crate::diagnostic::Span;
 pub enum Extension {
     Arrows,
     BangPatterns,
+    BlockArguments,
     #[strum(to_string = "CPP")]
     Cpp,
     DataKinds,
@@ -30,6 +29,7 @@ pub enum Extension {
     ImplicitParams,
     ImplicitPrelude,
     KindSignatures,
+    LambdaCase,
     LinearTypes,
     MagicHash,
     MonoLocalBinds,
@@ -46,6 +46,7 @@ pub enum Extension {
     RebindableSyntax,
     RecursiveDo,
     ScopedTypeVariables,
+    StarIsType,
     Strict,
     StrictData,
     TemplateHaskell,
@@ -60,6 +61,10 @@ pub enum Extension {
 }
 
 impl Extension {
+    fn bit(self) -> u128 {
+        1 << self as u32
+    }
+
     fn implies(self) -> &'static [Extension] {
         use Extension::*;
         match self {
@@ -79,39 +84,40 @@ impl Extension {
                 ScopedTypeVariables,
                 TypeOperators,
             ],
-            Ghc2024 => &[Ghc2021, DataKinds, Gadts],
+            Ghc2024 => &[Ghc2021, DataKinds, Gadts, LambdaCase],
             _ => &[],
         }
     }
 }
 
+/// A set, with a bit for each extension: the lexer and the parser ask at every turn.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Extensions(BTreeSet<Extension>);
+pub struct Extensions(u128);
 
 impl Default for Extensions {
     fn default() -> Self {
-        Self([Extension::ImplicitPrelude, Extension::MonomorphismRestriction].into())
+        Self(Extension::ImplicitPrelude.bit() | Extension::MonomorphismRestriction.bit() | Extension::StarIsType.bit())
     }
 }
 
 impl Extensions {
     pub fn has(&self, extension: Extension) -> bool {
-        self.0.contains(&extension)
+        self.0 & extension.bit() != 0
     }
 
     /// Applies one word of a pragma, such as `GADTs` or `NoImplicitPrelude`.
     pub fn set(&mut self, word: &str) {
         if let Ok(extension) = word.parse() {
             self.enable(extension);
-        } else if let Some(Ok(extension)) = word.strip_prefix("No").map(str::parse) {
-            self.0.remove(&extension);
+        } else if let Some(Ok(extension)) = word.strip_prefix("No").map(str::parse::<Extension>) {
+            self.0 &= !extension.bit();
         }
     }
 
     fn enable(&mut self, extension: Extension) {
-        self.0.insert(extension);
+        self.0 |= extension.bit();
         if extension == Extension::RebindableSyntax {
-            self.0.remove(&Extension::ImplicitPrelude);
+            self.0 &= !Extension::ImplicitPrelude.bit();
         }
         extension.implies().iter().for_each(|&implied| self.enable(implied));
     }

@@ -1,4 +1,4 @@
-//! A lexer for the questions that need no syntax tree. It accepts any text.
+//! The lexer. It accepts any text, and leaves keywords and layout to the parser.
 
 use super::{Extension, Extensions};
 use crate::diagnostic::Span;
@@ -46,25 +46,27 @@ impl Token<'_> {
         matches!(self.text, "(" | "[" | "{")
     }
 
-    pub fn closes_bracket(&self) -> bool {
-        matches!(self.text, ")" | "]" | "}")
-    }
-
     pub fn is_layout_keyword(&self) -> bool {
         matches!(self.text, "where" | "let" | "do" | "of")
     }
 }
 
 pub fn is_symbol_char(c: char) -> bool {
-    "!#$%&*+./<=>?@\\^|-~:".contains(c) || !(c.is_ascii() || is_word_char(c) || c.is_whitespace())
+    matches!(c, '!' | '#'..='&' | '*' | '+' | '-'..='/' | ':' | '<'..='@' | '\\' | '^' | '|' | '~')
+        || !(c.is_ascii() || is_word_char(c) || c.is_whitespace())
 }
 
 fn is_word_char(c: char) -> bool {
     c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}')
 }
 
+/// Nearly all code is ASCII, which needs no decoding.
 fn run_of(text: &str, belongs: impl Fn(char) -> bool) -> usize {
-    text.find(|c| !belongs(c)).unwrap_or(text.len())
+    let ascii = text.bytes().position(|byte| !(byte.is_ascii() && belongs(byte.into()))).unwrap_or(text.len());
+    match text.as_bytes().get(ascii) {
+        Some(byte) if !byte.is_ascii() => text[ascii..].find(|c| !belongs(c)).map_or(text.len(), |more| ascii + more),
+        _ => ascii,
+    }
 }
 
 pub struct Lexer<'a> {
@@ -81,7 +83,11 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&self, rest: &str) -> usize {
-        let length = run_of(rest, is_word_char);
+        self.with_hashes(rest, run_of(rest, is_word_char))
+    }
+
+    /// The length of a name or a literal with the `#` that `MagicHash` allows after it.
+    fn with_hashes(&self, rest: &str, length: usize) -> usize {
         length + if self.magic_hash { run_of(&rest[length..], |c| c == '#') } else { 0 }
     }
 
@@ -119,15 +125,14 @@ impl<'a> Lexer<'a> {
             Some(length) => (kind, length),
             None => (TokenKind::Unterminated, opener),
         };
+        let literal = |length| (TokenKind::Literal, self.with_hashes(rest, length));
         Some(match first {
             '-' if is_line_comment(rest) => (TokenKind::Comment, line()),
             '{' if rest.starts_with("{-#") => closed(TokenKind::Pragma, block_comment(rest), rest.len()),
             '{' if rest.starts_with("{-") => closed(TokenKind::Comment, block_comment(rest), rest.len()),
-            '"' => {
-                string(rest).map_or_else(|| (TokenKind::Unterminated, line()), |length| (TokenKind::Literal, length))
-            }
-            '\'' => character(rest).map_or((TokenKind::Punctuation, 1), |n| (TokenKind::Literal, n)),
-            '0'..='9' => (TokenKind::Literal, number(rest)),
+            '"' => string(rest).map_or_else(|| (TokenKind::Unterminated, line()), literal),
+            '\'' => character(rest).map_or((TokenKind::Punctuation, 1), literal),
+            '0'..='9' => literal(number(rest)),
             _ if first.is_alphabetic() || first == '_' || is_symbol_char(first) => return None,
             _ => match self.quasi_quote(rest) {
                 Some(length) => (TokenKind::Literal, length),
@@ -141,7 +146,8 @@ impl<'a> Iterator for Lexer<'a> {
     type Item = Token<'a>;
 
     fn next(&mut self) -> Option<Token<'a>> {
-        let rest = self.text.get(self.offset..)?.trim_start();
+        let rest = self.text.get(self.offset..)?;
+        let rest = &rest[run_of(rest, char::is_whitespace)..];
         let start = self.text.len() - rest.len();
         let (kind, base, length) = match self.other(rest, rest.chars().next()?) {
             Some((kind, length)) => (kind, 0, length),

@@ -7,8 +7,6 @@ mod lexer;
 mod lines;
 mod literate;
 mod outline;
-mod repair;
-mod top_level;
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -18,8 +16,6 @@ pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_symbol_char};
 pub use outline::Outline;
-pub use repair::Parseable;
-pub use top_level::TopLevel;
 
 use crate::diagnostic::{Diagnostic, File, OffsetMap, Place, Result, Span};
 
@@ -120,7 +116,7 @@ impl Source {
         count("if") > count("endif")
     }
 
-    /// Whether an extension is on that could bring syntax which the grammar does not know.
+    /// Whether an extension is on that could bring syntax which the parser does not know.
     pub fn may_extend_syntax(&self) -> bool {
         let is_well_known = |name: &str| {
             let about_types =

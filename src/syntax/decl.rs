@@ -33,7 +33,7 @@ pub enum DeclKind {
     PatternSynonym(Box<PatternSynonym>),
     /// Something that is passed through, as long as it mentions nothing that is rewritten.
     Unsupported(&'static str),
-    /// The grammar gave up at this place.
+    /// The parser gave up at this place.
     Unreadable(Span),
 }
 

@@ -1,0 +1,135 @@
+//! The declarations that may be local: signatures, fixities, function clauses and pattern bindings.
+
+use super::expr::IMPLICIT_PARAMETER;
+use super::pattern::starts_pattern;
+use super::{Kind, Parsed, Parser, Prefix};
+use crate::syntax::{Associativity, Clause, Decl, DeclKind, Fixity, Ident, Literal, Pat, TypeExpr};
+
+/// Joins the consecutive clauses of each function.
+pub fn group_clauses(mut decls: Vec<Decl>) -> Vec<Decl> {
+    decls.dedup_by(|next, kept| match (&mut kept.kind, &mut next.kind) {
+        (DeclKind::Function(name, clauses), DeclKind::Function(next_name, more)) if name.base == next_name.base => {
+            clauses.append(more);
+            kept.span = kept.span.to(next.span);
+            true
+        }
+        _ => false,
+    });
+    decls
+}
+
+/// The left side of a clause.
+struct Head {
+    name: Ident,
+    patterns: Vec<Pat>,
+    is_infix: bool,
+}
+
+impl Parser<'_> {
+    pub(super) fn local_decls(&mut self) -> Parsed<Vec<Decl>> {
+        self.decls(Self::binding)
+    }
+
+    pub(super) fn decls(&mut self, kind: fn(&mut Self) -> Parsed<DeclKind>) -> Parsed<Vec<Decl>> {
+        self.block(|this| this.decl(kind)).map(group_clauses)
+    }
+
+    pub(super) fn decl(&mut self, kind: fn(&mut Self) -> Parsed<DeclKind>) -> Parsed<Decl> {
+        let (first, kind) = (self.here(), kind(self)?);
+        Ok(Decl { span: self.since(first), kind })
+    }
+
+    pub(super) fn binding(&mut self) -> Parsed<DeclKind> {
+        let first = self.here();
+        if self.peek() == Kind::Infix {
+            return self.fixity();
+        }
+        if self.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
+            self.name()?;
+            return self.rhs(Kind::Equals).map(|_| DeclKind::Unsupported(IMPLICIT_PARAMETER));
+        }
+        if self.is_at_signature() {
+            let before = *self;
+            let (names, ty) = self.signature()?;
+            if !matches!(self.peek(), Kind::Equals | Kind::Bar) {
+                return Ok(DeclKind::Signature(names, ty));
+            }
+            // It was a pattern with a type: `x :: Int = 1`.
+            *self = before;
+        } else if let Some(Head { name, patterns, is_infix }) = self.clause_head()? {
+            let rhs = self.rhs(Kind::Equals)?;
+            return Ok(DeclKind::Function(name, vec![Clause { span: self.since(first), patterns, is_infix, rhs }]));
+        }
+        Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(Kind::Equals)?))
+    }
+
+    pub(super) fn is_at_signature(&self) -> bool {
+        matches!(self.name_ahead(), Some((Kind::Variable, length))
+            if matches!(self.ahead(length), Kind::DoubleColon | Kind::Comma))
+    }
+
+    pub(super) fn signature(&mut self) -> Parsed<(Vec<Ident>, TypeExpr)> {
+        let names = self.separated(Kind::Comma, Self::name)?;
+        self.expect(Kind::DoubleColon)?;
+        Ok((names, self.ty()?))
+    }
+
+    /// Reads nothing if the left side is a pattern.
+    fn clause_head(&mut self) -> Parsed<Option<Head>> {
+        if self.defines_operator() {
+            let left = self.pattern_chain()?;
+            let name = self.operator().ok_or_else(|| self.unexpected())?;
+            return Ok(Some(Head { name, patterns: vec![left, self.pattern_chain()?], is_infix: true }));
+        }
+        let mut head = match self.name_ahead() {
+            Some((Kind::Variable, length)) if self.ahead(length) != Kind::At => {
+                if self.operator_at(self.at + length).is_some() {
+                    return Ok(None);
+                }
+                Head { name: self.name()?, patterns: Vec::new(), is_infix: false }
+            }
+            // `(f . g) x`
+            None if self.peek() == Kind::OpenParen && starts_pattern(self.kind_at(self.after(self.at))) => {
+                self.advance();
+                let inner = self.nested(Self::clause_head)?.ok_or_else(|| self.unexpected())?;
+                self.expect(Kind::CloseParen).map(|_| inner)?
+            }
+            _ => return Ok(None),
+        };
+        head.patterns.extend(self.atomic_patterns()?);
+        Ok(Some(head))
+    }
+
+    /// Whether the left side has an operator that is no constructor, and not the sign of a number.
+    fn defines_operator(&self) -> bool {
+        let mut left_side =
+            self.outermost().take_while(|(_, kind)| !matches!(kind, Kind::Equals | Kind::Bar | Kind::DoubleColon));
+        left_side.any(|(index, kind)| match self.operator_at(index) {
+            Some((Kind::Operator, _)) if kind == Kind::Minus => {
+                index > self.at && self.kind_at(index - 1) != Kind::ConstructorOperator
+            }
+            // The closing backquote of one operator may look like the opening one of another.
+            Some((Kind::Operator, 3)) => {
+                index < 2 || self.operator_at(index - 2) != Some((Kind::ConstructorOperator, 3))
+            }
+            found => matches!(found, Some((Kind::Operator, _))),
+        })
+    }
+
+    fn fixity(&mut self) -> Parsed<DeclKind> {
+        let associativity = match self.text() {
+            "infixl" => Associativity::Left,
+            "infixr" => Associativity::Right,
+            _ => Associativity::None,
+        };
+        self.advance();
+        // GHC prints the fixity of `->` as `infixr -1`.
+        let sign = if self.ahead(1) == Kind::Literal(Literal::Integer) && self.eat(Kind::Minus) { -1 } else { 1 };
+        let written = self.text().parse::<i8>().ok();
+        self.eat(Kind::Literal(Literal::Integer));
+        let precedence = written.map_or(Fixity::DEFAULT.precedence, |digit| sign * digit);
+        self.at += usize::from(matches!(self.peek(), Kind::Type | Kind::Data));
+        let names = self.separated(Kind::Comma, |this| this.operator().ok_or_else(|| this.unexpected()))?;
+        Ok(DeclKind::Fixity(Fixity { associativity, precedence }, names))
+    }
+}

@@ -1,0 +1,132 @@
+//! Expressions in parentheses and square brackets, and the braces of records.
+
+use super::expr::{QUOTE, RECORD_DOT, UNBOXED};
+use super::{Kind, Parsed, Parser};
+use crate::source::Extension;
+use crate::syntax::{Expr, ExprKind, Field, FieldForm, Fields, Ident};
+
+impl Parser<'_> {
+    pub(super) fn parenthesised(&mut self) -> Parsed<ExprKind> {
+        if let Some(what) = self.opaque_parenthesis() {
+            self.skip();
+            return Ok(ExprKind::Unsupported(what));
+        }
+        if self.name_ahead().is_some() {
+            return self.name().map(ExprKind::Name);
+        }
+        if let Some(name) = self.tuple_name() {
+            return Ok(ExprKind::Name(name));
+        }
+        self.advance();
+        let kind = match self.peek() {
+            Kind::CloseParen => ExprKind::Tuple(Vec::new()),
+            Kind::Comma => self.tuple(None)?,
+            first => match (first != Kind::Minus).then(|| self.infix()).flatten() {
+                Some(operator) => {
+                    ExprKind::RightSection { operator: Box::new(operator), right: Box::new(self.chain()?) }
+                }
+                None => self.after_first_operand()?,
+            },
+        };
+        self.expect(Kind::CloseParen).map(|_| kind)
+    }
+
+    /// What the parenthesis here holds, if that is something that the tree has no form for.
+    fn opaque_parenthesis(&self) -> Option<&'static str> {
+        let inside = Self { at: self.at + 1, ..*self };
+        if self.is_at_unboxed() {
+            Some(UNBOXED)
+        } else if inside.is_at_projection() {
+            Some(RECORD_DOT)
+        } else {
+            (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("arrow notation")
+        }
+    }
+
+    fn after_first_operand(&mut self) -> Parsed<ExprKind> {
+        let left = self.chain()?;
+        if let Some(operator) = self.infix() {
+            return Ok(ExprKind::LeftSection { left: Box::new(left), operator: Box::new(operator) });
+        }
+        let first = self.with_signature(left)?;
+        if self.peek() == Kind::Comma { self.tuple(Some(first)) } else { Ok(ExprKind::Paren(Box::new(first))) }
+    }
+
+    fn tuple(&mut self, first: Option<Expr>) -> Parsed<ExprKind> {
+        let mut components = vec![first];
+        while self.eat(Kind::Comma) {
+            let is_missing = matches!(self.peek(), Kind::Comma | Kind::CloseParen);
+            components.push((!is_missing).then(|| self.expr()).transpose()?);
+        }
+        Ok(ExprKind::Tuple(components))
+    }
+
+    pub(super) fn bracketed(&mut self) -> Parsed<ExprKind> {
+        if self.is_at_quote() {
+            self.skip();
+            return Ok(ExprKind::Unsupported(QUOTE));
+        }
+        self.advance();
+        let is_empty = self.peek() == Kind::CloseBracket;
+        let mut elements = if is_empty { Vec::new() } else { self.separated(Kind::Comma, Self::expr)? };
+        let kind = if elements.len() <= 2 && self.eat(Kind::DotDot) {
+            elements.extend((self.peek() != Kind::CloseBracket).then(|| self.expr()).transpose()?);
+            ExprKind::Sequence(elements)
+        } else if self.peek() == Kind::Bar && elements.len() == 1 {
+            // The branches of a parallel comprehension are typed as if they came one after the other.
+            let mut qualifiers = Vec::new();
+            while self.eat(Kind::Bar) {
+                qualifiers.extend(self.separated(Kind::Comma, Self::statement)?);
+            }
+            ExprKind::Comprehension(Box::new(elements.remove(0)), qualifiers)
+        } else {
+            ExprKind::List(elements)
+        };
+        self.expect(Kind::CloseBracket).map(|_| kind)
+    }
+
+    /// `[| e |]`, `[d| x = y |]` and the like. Without the extension, `[d|d<-ds]` is a comprehension.
+    fn is_at_quote(&self) -> bool {
+        let is_tagged = || {
+            self.has(Extension::TemplateHaskellQuotes)
+                && matches!(self.text_ahead(1), "e" | "d" | "t" | "p")
+                && self.is_tight(self.at + 1)
+                && self.text_ahead(2).starts_with('|')
+        };
+        self.text() == "⟦" || self.is_tight(self.at) && (self.text_ahead(1).starts_with('|') || is_tagged())
+    }
+
+    /// Whether the braces here update a field of a field, as in `{ a.b = 1 }`.
+    pub(super) fn is_at_nested_update(&self) -> bool {
+        let inside = Self { at: self.at + 1, margin: 0, ..*self };
+        self.has(Extension::OverloadedRecordDot)
+            && inside.outermost().any(|(index, kind)| {
+                (index == inside.at || inside.kind_at(index - 1) == Kind::Comma)
+                    && kind == Kind::Variable
+                    && Self { at: index + 1, ..inside }.is_at_projection()
+            })
+    }
+
+    /// The braces of a record pattern or expression; `pun` makes the value of a lone field name.
+    pub(super) fn fields<T>(&mut self, value: fn(&mut Self) -> Parsed<T>, pun: fn(Ident) -> T) -> Parsed<Fields<T>> {
+        let (first, mut fields, mut wildcard) = (self.here(), Vec::new(), None);
+        self.in_braces(|this| {
+            while this.peek() != Kind::CloseBrace {
+                if this.peek() == Kind::DotDot {
+                    wildcard = Some(this.advance());
+                    break;
+                }
+                let name = this.name()?;
+                fields.push(match this.behind(Kind::Equals, value)? {
+                    Some(value) => Field { name, value, form: FieldForm::Explicit },
+                    None => Field { name, value: pun(Ident { qualifier: None, ..name }), form: FieldForm::Pun },
+                });
+                if !this.eat(Kind::Comma) {
+                    break;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(Fields { span: self.since(first), fields, wildcard })
+    }
+}

@@ -1,0 +1,214 @@
+//! The declarations that stand at the top level, in a class or in an instance.
+
+use ustr::{Ustr, ustr};
+
+use super::expr::SPLICE;
+use super::{Kind, Parsed, Parser, Unreadable};
+use crate::source::Extension;
+use crate::syntax::*;
+
+impl Parser<'_> {
+    pub(super) fn top_level(&mut self) -> Parsed<DeclKind> {
+        let keyword = self.peek();
+        match keyword {
+            Kind::Data | Kind::Newtype | Kind::Type | Kind::Class | Kind::Instance => self.advance(),
+            Kind::Deriving | Kind::Default | Kind::Foreign => self.advance(),
+            _ if self.has(Extension::PatternSynonyms) && self.eat_word("pattern") => return self.pattern_synonym(),
+            _ => return self.binding_or_splice(),
+        };
+        Ok(match keyword {
+            Kind::Data if self.eat_word("family") => self.family(true)?,
+            Kind::Data | Kind::Newtype => {
+                let is_instance = self.eat(Kind::Instance);
+                DeclKind::Data(Box::new(self.data(keyword == Kind::Newtype, is_instance)?))
+            }
+            Kind::Type => self.type_declaration()?,
+            Kind::Class => DeclKind::Class(Box::new(self.class()?)),
+            Kind::Instance => {
+                let (ty, members) = (self.ty()?, self.members(Self::instance_member)?);
+                DeclKind::Instance(Box::new(InstanceDecl { ty, members, is_derived: false }))
+            }
+            Kind::Deriving => {
+                self.deriving_strategy()?;
+                self.expect(Kind::Instance)?;
+                DeclKind::Instance(Box::new(InstanceDecl { ty: self.ty()?, members: Vec::new(), is_derived: true }))
+            }
+            Kind::Default => {
+                self.expect(Kind::OpenParen)?;
+                DeclKind::Default(self.listed(Kind::CloseParen, Self::ty)?)
+            }
+            _ => self.foreign()?,
+        })
+    }
+
+    /// With Template Haskell, any expression is a declaration.
+    fn binding_or_splice(&mut self) -> Parsed<DeclKind> {
+        let mut as_splice = *self;
+        let binding = self.binding();
+        let allows_splice = self.has(Extension::TemplateHaskell) || self.has(Extension::QuasiQuotes);
+        if matches!(binding, Err(Unreadable::At(_)))
+            && allows_splice
+            && as_splice.chain().is_ok()
+            && as_splice.is_between_items()
+        {
+            *self = as_splice;
+            return Ok(DeclKind::Unsupported(SPLICE));
+        }
+        binding
+    }
+
+    fn type_declaration(&mut self) -> Parsed<DeclKind> {
+        if self.eat_word("family") {
+            return self.family(false);
+        }
+        if self.eat(Kind::Instance) {
+            return self.family_instance();
+        }
+        if self.eat_word("role") {
+            return self.applied_type().map(|_| DeclKind::Unsupported("a role annotation"));
+        }
+        if self.eat(Kind::Data) {
+            return Ok(DeclKind::Data(Box::new(self.data(false, false)?)));
+        }
+        let head = self.type_head()?;
+        if self.eat(Kind::DoubleColon) {
+            return Ok(DeclKind::KindSignature(head.name, self.kinded_type()?));
+        }
+        self.expect(Kind::Equals)?;
+        Ok(DeclKind::Synonym(head, self.kinded_type()?))
+    }
+
+    fn family(&mut self, is_data: bool) -> Parsed<DeclKind> {
+        let head = self.type_head()?;
+        let kind = self.behind(Kind::DoubleColon, Self::ty)?;
+        // The name of the result, and what it determines.
+        self.behind(Kind::Equals, Self::atomic_type)?;
+        self.behind(Kind::Bar, Self::dependency)?;
+        let equations = self.behind(Kind::Where, |this| match (this.peek(), this.ahead(1)) {
+            // A boot file leaves them out.
+            (Kind::DotDot, _) | (Kind::OpenBrace, Kind::DotDot) => this.skip_operand().map(|()| Vec::new()),
+            _ => this.block(Self::family_equation),
+        })?;
+        Ok(DeclKind::Family(Box::new(FamilyDecl { head, is_data, kind, equations })))
+    }
+
+    fn family_instance(&mut self) -> Parsed<DeclKind> {
+        Ok(DeclKind::FamilyInstance(Box::new(self.family_equation()?)))
+    }
+
+    fn family_equation(&mut self) -> Parsed<FamilyEquation> {
+        self.forall()?;
+        let left = self.type_chain()?;
+        self.expect(Kind::Equals)?;
+        Ok(FamilyEquation { left, right: self.kinded_type()? })
+    }
+
+    fn class(&mut self) -> Parsed<ClassDecl> {
+        let context = self.context(|kind| kind == Kind::Where)?;
+        let head = self.type_head()?;
+        let dependencies = self.behind(Kind::Bar, |this| this.separated(Kind::Comma, Self::dependency))?;
+        let members = self.members(Self::class_member)?;
+        Ok(ClassDecl { context, head, dependencies: dependencies.unwrap_or_default(), members })
+    }
+
+    fn dependency(&mut self) -> Parsed<(Vec<Ustr>, Vec<Ustr>)> {
+        let variables = |this: &mut Self| {
+            std::iter::from_fn(|| (this.peek() == Kind::Variable).then(|| ustr(this.source.slice(this.advance()))))
+                .collect()
+        };
+        let determining = variables(self);
+        self.expect(Kind::Arrow)?;
+        Ok((determining, variables(self)))
+    }
+
+    fn members(&mut self, member: fn(&mut Self) -> Parsed<DeclKind>) -> Parsed<Vec<Decl>> {
+        Ok(self.behind(Kind::Where, |this| this.decls(member))?.unwrap_or_default())
+    }
+
+    fn class_member(&mut self) -> Parsed<DeclKind> {
+        if self.eat(Kind::Default) {
+            return self.signature().map(|(names, ty)| DeclKind::DefaultSignature(names, ty));
+        }
+        if self.eat(Kind::Data) {
+            self.eat_word("family");
+            return self.family(true);
+        }
+        if !self.eat(Kind::Type) {
+            return self.binding();
+        }
+        // `type F a = b` gives a default, and `type F a = b | b -> a` declares an injective family.
+        let is_default =
+            self.comes_first(Kind::Equals, |kind| kind == Kind::DoubleColon) && !self.comes_first(Kind::Bar, |_| false);
+        if self.eat_word("family") || !self.eat(Kind::Instance) && !is_default {
+            return self.family(false);
+        }
+        self.family_instance()
+    }
+
+    fn instance_member(&mut self) -> Parsed<DeclKind> {
+        let keyword = self.peek();
+        if !matches!(keyword, Kind::Type | Kind::Data | Kind::Newtype) {
+            return self.binding();
+        }
+        self.advance();
+        self.eat(Kind::Instance);
+        match keyword {
+            Kind::Type => self.family_instance(),
+            _ => Ok(DeclKind::Data(Box::new(self.data(keyword == Kind::Newtype, true)?))),
+        }
+    }
+
+    fn foreign(&mut self) -> Parsed<DeclKind> {
+        let is_import = self.peek() == Kind::Import;
+        // The calling convention, the safety and the entity say nothing about types.
+        while !self.is_at_signature() {
+            self.skip_operand()?;
+        }
+        let name = self.name()?;
+        self.expect(Kind::DoubleColon)?;
+        let ty = self.ty()?;
+        Ok(if is_import { DeclKind::Foreign(name, ty) } else { DeclKind::Unsupported("a foreign export") })
+    }
+
+    fn pattern_synonym(&mut self) -> Parsed<DeclKind> {
+        if self.name_ahead().is_some_and(|(_, length)| matches!(self.ahead(length), Kind::DoubleColon | Kind::Comma)) {
+            return self.signature().map(|(names, ty)| DeclKind::PatternSignature(names, ty));
+        }
+        let head = self.pattern_chain()?;
+        let is_implicitly_bidirectional = self.eat(Kind::Equals);
+        if !is_implicitly_bidirectional {
+            self.expect(Kind::LeftArrow)?;
+        }
+        let pattern = self.pattern()?;
+        let builder = self.behind(Kind::Where, |this| this.block(Self::builder_clause))?;
+        let (builder_names, builder) = builder.into_iter().flatten().unzip();
+        Ok(DeclKind::PatternSynonym(Box::new(PatternSynonym {
+            name: synonym_name(&head)?,
+            head: head.span,
+            parameters: head.binders().into_iter().copied().collect(),
+            is_record: matches!(head.kind, PatKind::Record(..)),
+            pattern,
+            is_implicitly_bidirectional,
+            builder,
+            builder_names,
+        })))
+    }
+
+    fn builder_clause(&mut self) -> Parsed<(Ident, Clause)> {
+        let (left, rhs) = (self.pattern_chain()?, self.rhs(Kind::Equals)?);
+        let (patterns, is_infix) =
+            (left.children().into_iter().cloned().collect(), matches!(left.kind, PatKind::Chain(_)));
+        Ok((synonym_name(&left)?, Clause { span: self.since(left.span), patterns, is_infix, rhs }))
+    }
+}
+
+fn synonym_name(head: &Pat) -> Parsed<Ident> {
+    let name = match &head.kind {
+        PatKind::Chain(items) => match items.as_slice() {
+            [_, ChainItem::Operator(name), _] => Some(name),
+            _ => None,
+        },
+        _ => head.constructor(),
+    };
+    name.copied().ok_or(Unreadable::At(head.span))
+}

@@ -1,0 +1,242 @@
+//! Expressions, but for those in brackets.
+
+use super::{Kind, Parsed, Parser, Prefix};
+use crate::source::Extension;
+use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Guarded, Rhs};
+
+pub(super) const SPLICE: &str = "a Template Haskell splice";
+pub(super) const QUOTE: &str = "a Template Haskell quote";
+pub(super) const IMPLICIT_PARAMETER: &str = "an implicit parameter";
+pub(super) const RECORD_DOT: &str = "record dot syntax";
+pub(super) const UNBOXED: &str = "an unboxed tuple or sum";
+
+impl Parser<'_> {
+    pub(super) fn expr(&mut self) -> Parsed<Expr> {
+        let chain = self.chain()?;
+        self.with_signature(chain)
+    }
+
+    pub(super) fn with_signature(&mut self, expr: Expr) -> Parsed<Expr> {
+        Ok(match self.behind(Kind::DoubleColon, Self::ty)? {
+            Some(ty) => Expr::new(expr.span.to(ty.span), ExprKind::Typed(Box::new(expr), ty)),
+            None => expr,
+        })
+    }
+
+    /// Operands and operators in a flat row. It leaves an operator that ends a section.
+    pub(super) fn chain(&mut self) -> Parsed<Expr> {
+        let (first, mut items, mut row) = (self.here(), Vec::new(), self.start_row());
+        loop {
+            if self.peek() == Kind::Minus {
+                items.push(ChainItem::Minus(self.advance().start));
+            }
+            let operand = self.nested(Self::application)?;
+            let operator = self.infix_length().filter(|&length| self.ahead(length) != Kind::CloseParen);
+            if operator.is_none() && items.is_empty() {
+                return self.end_row(row).map(|()| operand);
+            }
+            items.push(ChainItem::Operand(operand));
+            let Some(operator) = operator.and_then(|_| self.infix()) else { break };
+            items.push(ChainItem::Operator(operator));
+            self.extend_row(&mut row)?;
+        }
+        self.end_row(row)?;
+        Ok(Expr::new(self.since(first), ExprKind::Chain(items)))
+    }
+
+    /// The number of tokens in the operator here. Hugs reads `array !index` as one, and GHC has no other use for it.
+    pub(super) fn infix_length(&self) -> Option<usize> {
+        match self.peek() {
+            Kind::Prefix(Prefix::Bang | Prefix::Lazy | Prefix::Multiplicity) | Kind::At => Some(1),
+            _ => self.operator_at(self.at).map(|(_, length)| length),
+        }
+    }
+
+    pub(super) fn infix(&mut self) -> Option<Expr> {
+        self.infix_length()?;
+        let name = self.operator().unwrap_or_else(|| self.token_as_name(false));
+        Some(Expr::new(name.span, ExprKind::Name(name)))
+    }
+
+    fn application(&mut self) -> Parsed<Expr> {
+        let mut row = self.start_row();
+        let mut is_open = starts_block(self.peek());
+        let mut function = self.argument()?;
+        // What ends a block by its indentation is otherwise taken for an argument.
+        while !is_open || self.has(Extension::BlockArguments) {
+            let first = function.span;
+            is_open = starts_block(self.peek());
+            let kind = if self.eat(Kind::Prefix(Prefix::TypeArgument)) {
+                ExprKind::TypeApp(Box::new(function), self.atomic_type()?)
+            } else if is_open || starts_atom(self.peek()) {
+                ExprKind::App(Box::new(function), Box::new(self.argument()?))
+            } else {
+                break;
+            };
+            function = Expr::new(self.since(first), kind);
+            self.extend_row(&mut row)?;
+        }
+        self.end_row(row).map(|()| function)
+    }
+
+    /// An atom or a block, with the record updates and projections that follow it.
+    fn argument(&mut self) -> Parsed<Expr> {
+        let (first, mut row) = (self.here(), self.start_row());
+        let mut kind = if starts_block(self.peek()) { self.block_expression()? } else { self.atom()? };
+        loop {
+            let expr = Expr::new(self.since(first), kind);
+            if self.peek() == Kind::OpenBrace && self.is_at_nested_update() {
+                self.skip();
+                kind = ExprKind::Unsupported(RECORD_DOT);
+            } else if self.peek() == Kind::OpenBrace {
+                let fields = self.fields(Self::expr, |name| Expr::new(name.span, ExprKind::Name(name)))?;
+                kind = ExprKind::Record(Box::new(expr), fields);
+            } else if self.is_at_projection() && self.is_tight(self.at - 1) {
+                self.at += 2;
+                kind = ExprKind::Unsupported(RECORD_DOT);
+            } else {
+                return self.end_row(row).map(|()| expr);
+            }
+            self.extend_row(&mut row)?;
+        }
+    }
+
+    pub(super) fn is_at_projection(&self) -> bool {
+        self.has(Extension::OverloadedRecordDot)
+            && self.text() == "."
+            && self.is_tight(self.at)
+            && self.ahead(1) == Kind::Variable
+    }
+
+    fn atom(&mut self) -> Parsed<ExprKind> {
+        let unsupported = match self.peek() {
+            Kind::Variable | Kind::Constructor | Kind::Underscore => {
+                return Ok(ExprKind::Name(self.token_as_name(false)));
+            }
+            Kind::Literal(literal) => {
+                self.advance();
+                return Ok(ExprKind::Literal(literal));
+            }
+            Kind::OpenParen => return self.parenthesised(),
+            Kind::OpenBracket => return self.bracketed(),
+            Kind::QuasiQuote => SPLICE,
+            Kind::Type => {
+                self.advance();
+                return self.ty().map(|_| ExprKind::Unsupported("a required type argument"));
+            }
+            Kind::Tick => {
+                self.advance();
+                self.eat(Kind::Tick);
+                QUOTE
+            }
+            Kind::Prefix(prefix @ (Prefix::Splice | Prefix::ImplicitParameter | Prefix::Label)) => {
+                self.advance();
+                match prefix {
+                    Prefix::Splice => SPLICE,
+                    Prefix::Label => "an overloaded label",
+                    _ => IMPLICIT_PARAMETER,
+                }
+            }
+            _ => return Err(self.unexpected()),
+        };
+        self.skip_operand().map(|()| ExprKind::Unsupported(unsupported))
+    }
+
+    /// Moves past the token or bracket that a prefix applies to.
+    pub(super) fn skip_operand(&mut self) -> Parsed<()> {
+        if self.peek() == Kind::End || self.peek().closes_bracket() {
+            return Err(self.unexpected());
+        }
+        self.skip();
+        Ok(())
+    }
+
+    fn block_expression(&mut self) -> Parsed<ExprKind> {
+        let keyword = self.peek();
+        if keyword == Kind::Backslash && !self.is_at_lambda_case() {
+            return Ok(ExprKind::Lambda(Box::new(self.lambda()?)));
+        }
+        self.advance();
+        Ok(match keyword {
+            Kind::Backslash if self.eat(Kind::Case) => ExprKind::LambdaCase(self.block(Self::alternative)?),
+            Kind::Backslash => {
+                self.advance();
+                ExprKind::LambdaCase(self.block_of_cases()?)
+            }
+            Kind::Let => {
+                let decls = self.local_decls()?;
+                self.expect(Kind::In)?;
+                ExprKind::Let(decls, Box::new(self.expr()?))
+            }
+            Kind::If => self.conditional()?,
+            Kind::Case => {
+                let scrutinee = self.expr()?;
+                self.expect(Kind::Of)?;
+                ExprKind::Case(Box::new(scrutinee), self.block(Self::alternative)?)
+            }
+            Kind::Do => ExprKind::Do(self.statements()?),
+            Kind::Proc => {
+                self.pattern()?;
+                self.expect(Kind::Arrow)?;
+                self.expr().map(|_| ExprKind::Unsupported("arrow notation"))?
+            }
+            _ => self.statements().map(|_| ExprKind::Unsupported("a recursive or qualified `do`"))?,
+        })
+    }
+
+    fn is_at_lambda_case(&self) -> bool {
+        self.ahead(1) == Kind::Case
+            || self.has(Extension::LambdaCase) && self.text_ahead(1) == "cases" && self.ahead(2) != Kind::Arrow
+    }
+
+    fn lambda(&mut self) -> Parsed<Clause> {
+        let first = self.advance();
+        let mut patterns = vec![self.atomic_pattern()?];
+        patterns.extend(self.atomic_patterns()?);
+        let branch = Guarded { guards: Vec::new(), arrow: self.expect(Kind::Arrow)?, body: self.expr()? };
+        let rhs = Rhs { span: self.since(branch.arrow), branches: vec![branch], bindings: Vec::new() };
+        Ok(Clause { span: self.since(first), patterns, is_infix: false, rhs })
+    }
+
+    fn conditional(&mut self) -> Parsed<ExprKind> {
+        let guards = |this: &mut Self| this.guarded_branches(Kind::Arrow);
+        match self.peek() {
+            // The bars may stand in one column, and none of them ends an item.
+            Kind::Bar => return self.with_margin(self.column() - 1, guards).map(ExprKind::MultiIf),
+            Kind::OpenBrace => return self.in_braces(guards).map(ExprKind::MultiIf),
+            _ => {}
+        }
+        let condition = self.expr()?;
+        self.expect_after_separator(Kind::Then)?;
+        let yes = self.expr()?;
+        self.expect_after_separator(Kind::Else)?;
+        Ok(ExprKind::If(Box::new([condition, yes, self.expr()?])))
+    }
+
+    fn alternative(&mut self) -> Parsed<Clause> {
+        let pattern = self.pattern_with_type(Self::type_chain)?;
+        let rhs = self.rhs(Kind::Arrow)?;
+        Ok(Clause { span: self.since(pattern.span), patterns: vec![pattern], is_infix: false, rhs })
+    }
+
+    fn block_of_cases(&mut self) -> Parsed<Vec<Clause>> {
+        let alternative = |this: &mut Self| {
+            let (first, patterns, rhs) = (this.here(), this.atomic_patterns()?, this.rhs(Kind::Arrow)?);
+            Ok(Clause { span: this.since(first), patterns, is_infix: false, rhs })
+        };
+        // With no pattern, an alternative starts in a way that would end any other block.
+        if self.peek() == Kind::Bar { Ok(vec![alternative(self)?]) } else { self.block(alternative) }
+    }
+}
+
+/// Whether an expression that runs as far as it can starts with this token.
+pub(super) fn starts_block(kind: Kind) -> bool {
+    matches!(kind, Kind::Backslash | Kind::Let | Kind::If | Kind::Case | Kind::Do | Kind::OtherDo | Kind::Proc)
+}
+
+fn starts_atom(kind: Kind) -> bool {
+    use self::Prefix::{ImplicitParameter, Label, Splice};
+    use Kind::*;
+    matches!(kind, Variable | Constructor | Literal(_) | OpenParen | OpenBracket | Underscore | QuasiQuote | Tick)
+        || matches!(kind, Prefix(Splice | ImplicitParameter | Label))
+}

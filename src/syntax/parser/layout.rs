@@ -1,0 +1,92 @@
+//! Blocks, in braces or laid out.
+//!
+//! No braces or semicolons are inserted. A token that starts a line at or before the margin reads as
+//! `Kind::End`, and a block also ends at any token that can neither continue an item nor start one.
+
+use super::lexeme::MID_LINE;
+use super::{Kind, Parsed, Parser};
+
+impl Parser<'_> {
+    pub(super) fn block<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.block_beyond(self.margin, item)
+    }
+
+    /// GHC lets the statements of a `do` stand in the column of the block around it.
+    pub(super) fn statement_block<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        self.block_beyond(self.margin.saturating_sub(1), item)
+    }
+
+    /// A laid-out block is empty unless it starts to the right of `column`.
+    fn block_beyond<T>(&mut self, column: u32, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        match self.lexemes.get(self.at) {
+            Some(first) if first.kind == Kind::OpenBrace => self.in_braces(|this| this.items(item)),
+            Some(_) => match self.column() {
+                margin if margin > column => self.with_margin(margin, |this| this.items(item)),
+                _ => Ok(Vec::new()),
+            },
+            None => Ok(Vec::new()),
+        }
+    }
+
+    /// The column of the current token, from 1.
+    pub(super) fn column(&self) -> u32 {
+        let indent = self.lexemes.get(self.at).map(|lexeme| lexeme.indent).filter(|&indent| indent != MID_LINE);
+        indent.unwrap_or_else(|| self.source.column(self.here().start) as u32 + 1)
+    }
+
+    pub(super) fn with_margin<T>(&mut self, margin: u32, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = (self.margin, self.item_start);
+        self.margin = margin;
+        let result = parse(self);
+        (self.margin, self.item_start) = outer;
+        result
+    }
+
+    /// Reads the braces here and what is in them, where indentation means nothing.
+    pub(super) fn in_braces<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.with_margin(0, |this| {
+            this.expect(Kind::OpenBrace)?;
+            let inside = parse(this)?;
+            this.expect(Kind::CloseBrace)?;
+            Ok(inside)
+        })
+    }
+
+    fn items<T>(&mut self, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        let mut is_separated = true;
+        loop {
+            is_separated |= self.start_line_at_margin();
+            if self.eat(Kind::Semicolon) {
+                is_separated = true;
+            } else if is_separated && starts_item(self.peek()) {
+                items.push(self.nested(&mut item)?);
+                is_separated = false;
+            } else {
+                return Ok(items);
+            }
+        }
+    }
+
+    /// If the current token starts a line at the margin, it starts the next item.
+    fn start_line_at_margin(&mut self) -> bool {
+        let is_at_margin = self.lexemes.get(self.at).is_some_and(|lexeme| lexeme.indent == self.margin);
+        if is_at_margin {
+            self.item_start = self.at;
+        }
+        is_at_margin
+    }
+
+    /// `then` and `else` may follow a semicolon, written or not.
+    pub(super) fn expect_after_separator(&mut self, keyword: Kind) -> Parsed<()> {
+        self.eat(Kind::Semicolon);
+        self.start_line_at_margin();
+        self.expect(keyword).map(drop)
+    }
+}
+
+fn starts_item(kind: Kind) -> bool {
+    use Kind::*;
+    let is_infix = matches!(kind, Operator | ConstructorOperator | Backquote | Bar | Arrow | DoubleColon | DotDot);
+    !is_infix && !kind.closes_bracket() && !matches!(kind, End | Comma | Where | Deriving | Else | Of | In | Then)
+}

@@ -1,0 +1,313 @@
+//! Tokens as the parser wants them: classified, and with what layout needs to know.
+
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::source::{Extension, Source, Token, TokenKind};
+use crate::syntax::Literal;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Variable,
+    Constructor,
+    Operator,
+    ConstructorOperator,
+    Literal(Literal),
+    QuasiQuote,
+    /// An operator that is written as a prefix, and so means something else.
+    Prefix(Prefix),
+    Minus,
+
+    OpenParen,
+    CloseParen,
+    OpenBracket,
+    CloseBracket,
+    OpenBrace,
+    CloseBrace,
+    Comma,
+    Semicolon,
+    Backquote,
+    Tick,
+
+    Arrow,
+    At,
+    Backslash,
+    Bar,
+    DotDot,
+    DoubleArrow,
+    DoubleColon,
+    Equals,
+    LeftArrow,
+    Underscore,
+
+    Case,
+    Class,
+    Data,
+    Default,
+    Deriving,
+    Do,
+    Else,
+    Foreign,
+    If,
+    Import,
+    In,
+    /// `infix`, `infixl` or `infixr`
+    Infix,
+    Instance,
+    Let,
+    Module,
+    Newtype,
+    Of,
+    /// `mdo` or `M.do`
+    OtherDo,
+    Proc,
+    Rec,
+    Then,
+    Type,
+    Where,
+
+    /// A character that Haskell has no use for.
+    Stray,
+    /// No token: the text, or the current item of a layout block, ends here.
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Prefix {
+    Bang,
+    Lazy,
+    TypeArgument,
+    Splice,
+    ImplicitParameter,
+    Label,
+    Multiplicity,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Lexeme {
+    pub kind: Kind,
+    start: u32,
+    end: u32,
+    /// The length of its module qualifier, with the dot.
+    qualifier: u32,
+    /// Its column, from 1, if it starts a line. Otherwise more than any column.
+    pub indent: u32,
+    /// For an opening bracket, how many tokens further on the closing one is.
+    pub reach: u32,
+}
+
+pub const MID_LINE: u32 = u32::MAX;
+
+impl Lexeme {
+    pub fn span(&self) -> Span {
+        Span::new(self.start as usize, self.end as usize)
+    }
+
+    /// Its module qualifier without the dot, and the rest.
+    pub fn split<'s>(&self, source: &'s Source) -> (Option<&'s str>, &'s str) {
+        let (qualifier, base) = source.slice(self.span()).split_at(self.qualifier as usize);
+        (qualifier.strip_suffix('.'), base)
+    }
+
+    pub fn touches(&self, next: &Lexeme) -> bool {
+        self.end == next.start
+    }
+}
+
+impl Kind {
+    pub fn opens_bracket(self) -> bool {
+        matches!(self, Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace)
+    }
+
+    pub fn closes_bracket(self) -> bool {
+        matches!(self, Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace)
+    }
+
+    /// Whether it names an operator when it stands alone in parentheses.
+    pub fn is_symbol(self) -> bool {
+        matches!(self, Kind::Operator | Kind::ConstructorOperator | Kind::Minus | Kind::At | Kind::Prefix(_))
+    }
+}
+
+/// Fails on a string or a comment that never ends.
+pub fn lexemes(source: &Source) -> Result<Vec<Lexeme>> {
+    let code = source.code();
+    let mut lexemes = Vec::with_capacity(code.len() / 4);
+    let (mut previous_end, mut indent) = (0, None);
+    let mut is_new_line = true;
+    for token in source.lex(source.span()) {
+        let gap = &code.as_bytes()[previous_end..token.span.start];
+        if gap.contains(&b'\n') {
+            (is_new_line, indent) = (true, None);
+        }
+        previous_end = token.span.end;
+        let column = || source.column(token.span.start) as u32 + 1;
+        match token.kind {
+            TokenKind::Unterminated => return Err(never_closed(source, &token)),
+            // A cost centre is part of the expression after it, and so decides where that stands.
+            TokenKind::Pragma if is_new_line && token.text[3..].trim_start().starts_with("SCC") => {
+                indent = indent.or(Some(column()));
+            }
+            TokenKind::Comment | TokenKind::Pragma => {}
+            _ => {
+                lexemes.push(Lexeme {
+                    kind: classify(source, &token, lexemes.last()),
+                    start: token.span.start as u32,
+                    end: token.span.end as u32,
+                    qualifier: (token.text.len() - token.base.len()) as u32,
+                    indent: if is_new_line { indent.take().unwrap_or_else(column) } else { MID_LINE },
+                    reach: 0,
+                });
+                is_new_line = false;
+            }
+        }
+    }
+    Ok(lexemes)
+}
+
+fn never_closed(source: &Source, token: &Token) -> Diagnostic {
+    let what = if token.text.starts_with('"') { "string" } else { "comment" };
+    Diagnostic::new(Code::Syntax, format!("this {what} is never closed"))
+        .at(Span::new(token.span.start, token.span.start + 1), "it starts here")
+        .in_file(&source.file)
+}
+
+fn classify(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
+    match token.kind {
+        TokenKind::Upper => Kind::Constructor,
+        TokenKind::Lower => word(source, token),
+        TokenKind::Operator => symbol(source, token, previous),
+        TokenKind::Literal => literal(token.text),
+        _ => match token.text.as_bytes() {
+            b"(" => Kind::OpenParen,
+            b")" => Kind::CloseParen,
+            b"[" => Kind::OpenBracket,
+            b"]" => Kind::CloseBracket,
+            b"{" => Kind::OpenBrace,
+            b"}" => Kind::CloseBrace,
+            b"," => Kind::Comma,
+            b";" => Kind::Semicolon,
+            b"`" => Kind::Backquote,
+            b"'" => Kind::Tick,
+            _ => Kind::Stray,
+        },
+    }
+}
+
+fn word(source: &Source, token: &Token) -> Kind {
+    let has = |extension| source.extensions.has(extension);
+    match token.text.as_bytes() {
+        b"_" => Kind::Underscore,
+        b"case" => Kind::Case,
+        b"class" => Kind::Class,
+        b"data" => Kind::Data,
+        b"default" => Kind::Default,
+        b"deriving" => Kind::Deriving,
+        b"do" => Kind::Do,
+        b"else" => Kind::Else,
+        b"if" => Kind::If,
+        b"import" => Kind::Import,
+        b"in" => Kind::In,
+        b"infix" | b"infixl" | b"infixr" => Kind::Infix,
+        b"instance" => Kind::Instance,
+        b"let" => Kind::Let,
+        b"module" => Kind::Module,
+        b"newtype" => Kind::Newtype,
+        b"of" => Kind::Of,
+        b"then" => Kind::Then,
+        b"type" => Kind::Type,
+        b"where" => Kind::Where,
+        // Haskell 98 does not reserve it.
+        b"foreign" if is_followed_by(source, token, &["import", "export"]) => Kind::Foreign,
+        b"proc" if has(Extension::Arrows) => Kind::Proc,
+        b"rec" if has(Extension::Arrows) || has(Extension::RecursiveDo) => Kind::Rec,
+        b"mdo" if has(Extension::RecursiveDo) => Kind::OtherDo,
+        [.., b'.', b'd', b'o'] | [.., b'.', b'm', b'd', b'o'] => Kind::OtherDo,
+        _ => Kind::Variable,
+    }
+}
+
+fn is_followed_by(source: &Source, token: &Token, words: &[&str]) -> bool {
+    source.tokens(Span::new(token.span.end, source.code().len())).next().is_some_and(|next| words.contains(&next.text))
+}
+
+fn symbol(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
+    let has = |extension| source.extensions.has(extension);
+    let prefix = match token.text {
+        "=" => return Kind::Equals,
+        "->" | "→" => return Kind::Arrow,
+        "::" | "∷" => return Kind::DoubleColon,
+        "<-" | "←" => return Kind::LeftArrow,
+        "=>" | "⇒" => return Kind::DoubleArrow,
+        "|" => return Kind::Bar,
+        "\\" => return Kind::Backslash,
+        ".." => return Kind::DotDot,
+        "-" => return Kind::Minus,
+        "⟦" if has(Extension::TemplateHaskellQuotes) => return Kind::OpenBracket,
+        "⟧" if has(Extension::TemplateHaskellQuotes) => return Kind::CloseBracket,
+        "@" if !is_prefix(source, token, previous) => return Kind::At,
+        "@" => Prefix::TypeArgument,
+        "!" => Prefix::Bang,
+        "~" => Prefix::Lazy,
+        "$" | "$$" if has(Extension::TemplateHaskellQuotes) => Prefix::Splice,
+        "?" if has(Extension::ImplicitParams) && next_character(source, token).is_some_and(starts_variable) => {
+            Prefix::ImplicitParameter
+        }
+        "#" if has(Extension::OverloadedLabels)
+            && next_character(source, token).is_some_and(|next| next.is_alphanumeric() || "_\"".contains(next)) =>
+        {
+            Prefix::Label
+        }
+        "%" if has(Extension::LinearTypes) => Prefix::Multiplicity,
+        _ if token.base.starts_with(':') => return Kind::ConstructorOperator,
+        _ => return Kind::Operator,
+    };
+    if is_prefix(source, token, previous) { Kind::Prefix(prefix) } else { Kind::Operator }
+}
+
+fn next_character(source: &Source, token: &Token) -> Option<char> {
+    source.code()[token.span.end..].chars().next()
+}
+
+fn starts_variable(character: char) -> bool {
+    character.is_lowercase() || character == '_'
+}
+
+/// GHC's rule: something starts right after the operator, and nothing ends right before it.
+fn is_prefix(source: &Source, token: &Token, previous: Option<&Lexeme>) -> bool {
+    let ends_operand = |kind: Kind| {
+        kind.closes_bracket()
+            || matches!(kind, Kind::Variable | Kind::Constructor | Kind::Literal(_) | Kind::Underscore)
+    };
+    next_character(source, token).is_some_and(|next| next.is_alphanumeric() || "([{\"'_".contains(next))
+        && !source.code()[token.span.end..].starts_with("{-")
+        && !previous.is_some_and(|before| before.span().end == token.span.start && ends_operand(before.kind))
+}
+
+fn literal(text: &str) -> Kind {
+    Kind::Literal(match text.as_bytes() {
+        [b'[', ..] => return Kind::QuasiQuote,
+        [b'"', ..] => Literal::String,
+        [b'\'', ..] => Literal::Char,
+        [b'0', b'x' | b'X', ..] if !text.contains(['.', 'p', 'P']) => Literal::Integer,
+        _ if text.contains(['.', 'e', 'E', 'p', 'P']) => Literal::Fraction,
+        _ => Literal::Integer,
+    })
+}
+
+/// Sets the reach of each opening bracket, or else gives the first bracket that has no partner.
+pub fn pair_brackets(lexemes: &mut [Lexeme]) -> std::result::Result<(), Span> {
+    let mut open = Vec::new();
+    for index in 0..lexemes.len() {
+        let opener = match lexemes[index].kind {
+            Kind::CloseParen => Kind::OpenParen,
+            Kind::CloseBracket => Kind::OpenBracket,
+            Kind::CloseBrace => Kind::OpenBrace,
+            kind => {
+                open.extend(kind.opens_bracket().then_some(index));
+                continue;
+            }
+        };
+        let partner = open.pop().filter(|&at| lexemes[at].kind == opener).ok_or(lexemes[index].span())?;
+        lexemes[partner].reach = (index - partner) as u32;
+    }
+    open.last().map_or(Ok(()), |&at| Err(lexemes[at].span()))
+}

@@ -1,0 +1,82 @@
+//! Names, in each of the ways that they are written.
+
+use ustr::ustr;
+
+use super::{Kind, Parsed, Parser};
+use crate::source::Extension;
+use crate::syntax::{Ident, Target};
+
+impl Parser<'_> {
+    /// Reads `length` tokens as a name, which is the one in their middle.
+    fn name_of_length(&mut self, length: usize) -> Ident {
+        let first = self.here();
+        let (qualifier, base) = self.lexemes[self.at + length / 2].split(self.source);
+        self.at += length;
+        let base = ustr(if base == "→" { "->" } else { base });
+        Ident { qualifier: qualifier.map(ustr), base, span: self.since(first), target: Target::Unknown }
+    }
+
+    /// The kind of the name here and its number of tokens, if it is one that can be applied: `f`, `C` or `(+)`.
+    pub(super) fn name_ahead(&self) -> Option<(Kind, usize)> {
+        match self.peek() {
+            kind @ (Kind::Variable | Kind::Constructor) => Some((kind, 1)),
+            Kind::OpenParen if self.ahead(2) == Kind::CloseParen => match self.ahead(1) {
+                Kind::ConstructorOperator => Some((Kind::Constructor, 3)),
+                kind => kind.is_symbol().then_some((Kind::Variable, 3)),
+            },
+            _ => None,
+        }
+    }
+
+    pub(super) fn name(&mut self) -> Parsed<Ident> {
+        let (_, length) = self.name_ahead().ok_or_else(|| self.unexpected())?;
+        Ok(self.name_of_length(length))
+    }
+
+    /// The kind of the operator at `index` and its number of tokens, if there is one: `+`, `:+` or a name in backquotes.
+    pub(super) fn operator_at(&self, index: usize) -> Option<(Kind, usize)> {
+        match self.kind_at(index) {
+            Kind::Operator | Kind::Minus => Some((Kind::Operator, 1)),
+            Kind::ConstructorOperator => Some((Kind::ConstructorOperator, 1)),
+            Kind::Backquote if self.kind_at(index + 2) == Kind::Backquote => match self.kind_at(index + 1) {
+                Kind::Variable | Kind::Underscore => Some((Kind::Operator, 3)),
+                Kind::Constructor => Some((Kind::ConstructorOperator, 3)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    pub(super) fn operator(&mut self) -> Option<Ident> {
+        self.operator_at(self.at).map(|(_, length)| self.name_of_length(length))
+    }
+
+    /// Any one token as a name, or with `in_parens` the one between the parentheses here.
+    pub(super) fn token_as_name(&mut self, in_parens: bool) -> Ident {
+        self.name_of_length(if in_parens { 3 } else { 1 })
+    }
+
+    /// `(,)`, `(,,)` and so on.
+    pub(super) fn tuple_name(&mut self) -> Option<Ident> {
+        let commas = (1..).take_while(|&distance| self.ahead(distance) == Kind::Comma).count();
+        (self.peek() == Kind::OpenParen && commas > 0 && self.ahead(commas + 1) == Kind::CloseParen)
+            .then(|| self.built_in_name(&format!("({})", ",".repeat(commas))))
+    }
+
+    /// Reads the bracket here as the name `base`.
+    pub(super) fn built_in_name(&mut self, base: &str) -> Ident {
+        let first = self.here();
+        self.skip();
+        Ident { qualifier: None, base: ustr(base), span: self.since(first), target: Target::Unknown }
+    }
+
+    /// Whether the parenthesis here opens an unboxed tuple or sum.
+    pub(super) fn is_at_unboxed(&self) -> bool {
+        let last_inside = self.after(self.at) - 2;
+        (self.has(Extension::UnboxedTuples) || self.has(Extension::UnboxedSums))
+            && self.is_tight(self.at)
+            && self.text_ahead(1).starts_with('#')
+            && self.source.slice(self.lexemes[last_inside].span()).ends_with('#')
+            && (last_inside > self.at + 1 || self.text_ahead(1).len() > 1)
+    }
+}

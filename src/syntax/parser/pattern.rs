@@ -1,0 +1,156 @@
+//! Patterns.
+
+use super::expr::{SPLICE, UNBOXED};
+use super::{Kind, Parsed, Parser, Prefix};
+use crate::syntax::{ChainItem, Literal, Pat, PatKind, TypeExpr};
+
+impl Parser<'_> {
+    pub(super) fn pattern(&mut self) -> Parsed<Pat> {
+        self.pattern_with_type(Self::ty)
+    }
+
+    /// `ty` reads the signature, if the pattern has one.
+    pub(super) fn pattern_with_type(&mut self, ty: fn(&mut Self) -> Parsed<TypeExpr>) -> Parsed<Pat> {
+        let pattern = self.pattern_chain()?;
+        Ok(match self.behind(Kind::DoubleColon, ty)? {
+            Some(ty) => Pat::new(pattern.span.to(ty.span), PatKind::Typed(Box::new(pattern), ty)),
+            None => pattern,
+        })
+    }
+
+    /// A pattern where brackets or commas delimit it, so that it may have a view.
+    fn delimited_pattern(&mut self) -> Parsed<Pat> {
+        if !self.comes_first(Kind::Arrow, |kind| matches!(kind, Kind::Comma | Kind::DoubleColon)) {
+            return self.pattern();
+        }
+        let view = self.expr()?;
+        self.expect(Kind::Arrow)?;
+        let inner = self.nested(Self::delimited_pattern)?;
+        Ok(Pat::new(self.since(view.span), PatKind::View(Box::new(view), Box::new(inner))))
+    }
+
+    /// Patterns between constructor operators.
+    pub(super) fn pattern_chain(&mut self) -> Parsed<Pat> {
+        let (first, mut items, mut row) = (self.here(), Vec::new(), self.start_row());
+        loop {
+            let operand = self.nested(Self::applied_pattern)?;
+            let is_infix = matches!(self.operator_at(self.at), Some((Kind::ConstructorOperator, _)));
+            if !is_infix && items.is_empty() {
+                return self.end_row(row).map(|()| operand);
+            }
+            items.push(ChainItem::Operand(operand));
+            let Some(operator) = is_infix.then(|| self.operator()).flatten() else { break };
+            items.push(ChainItem::Operator(operator));
+            self.extend_row(&mut row)?;
+        }
+        self.end_row(row)?;
+        Ok(Pat::new(self.since(first), PatKind::Chain(items)))
+    }
+
+    fn applied_pattern(&mut self) -> Parsed<Pat> {
+        let first = self.here();
+        if let (Kind::Minus, Kind::Literal(literal)) = (self.peek(), self.ahead(1)) {
+            self.at += 2;
+            return Ok(Pat::new(self.since(first), PatKind::Literal(literal)));
+        }
+        if self.is_at_successor() {
+            self.at += 3;
+            return Ok(Pat::new(self.since(first), PatKind::Unsupported("an n+k pattern")));
+        }
+        let head = self.atomic_pattern()?;
+        let kind = match head.kind {
+            PatKind::Con { .. } if self.peek() == Kind::Prefix(Prefix::TypeArgument) => {
+                self.atomic_patterns().map(|_| PatKind::Unsupported(TYPE_ARGUMENT))?
+            }
+            PatKind::Con { constructor, .. } => {
+                PatKind::Con { constructor, arguments: self.atomic_patterns()?, is_infix: false }
+            }
+            PatKind::Unsupported(UNBOXED) => self.atomic_patterns().map(|_| head.kind)?,
+            _ => return Ok(head),
+        };
+        Ok(Pat::new(self.since(first), kind))
+    }
+
+    /// Before `=` or a guard, `n + 1` is the head of a clause of `+`.
+    fn is_at_successor(&self) -> bool {
+        self.ahead(2) == Kind::Literal(Literal::Integer)
+            && self.peek() == Kind::Variable
+            && self.text_ahead(1) == "+"
+            && !matches!(self.ahead(3), Kind::Equals | Kind::Bar | Kind::ConstructorOperator)
+    }
+
+    pub(super) fn atomic_patterns(&mut self) -> Parsed<Vec<Pat>> {
+        let mut patterns = Vec::new();
+        while starts_pattern(self.peek()) {
+            patterns.push(self.atomic_pattern()?);
+        }
+        Ok(patterns)
+    }
+
+    pub(super) fn atomic_pattern(&mut self) -> Parsed<Pat> {
+        let first = self.here();
+        let kind = self.atomic_pattern_kind()?;
+        Ok(Pat::new(self.since(first), kind))
+    }
+
+    fn atomic_pattern_kind(&mut self) -> Parsed<PatKind> {
+        if self.peek() == Kind::OpenParen && self.is_at_unboxed() {
+            self.skip();
+            return Ok(PatKind::Unsupported(UNBOXED));
+        }
+        if self.name_ahead().is_some() {
+            return self.named_pattern();
+        }
+        if let Some(constructor) = self.tuple_name() {
+            return Ok(PatKind::Con { constructor, arguments: Vec::new(), is_infix: false });
+        }
+        let kind = self.peek();
+        if !starts_pattern(kind) {
+            return Err(self.unexpected());
+        }
+        self.advance();
+        Ok(match kind {
+            Kind::Underscore => PatKind::Wildcard,
+            Kind::Literal(literal) => PatKind::Literal(literal),
+            Kind::OpenParen => match self.listed(Kind::CloseParen, Self::delimited_pattern)? {
+                mut one if one.len() == 1 => PatKind::Paren(Box::new(one.remove(0))),
+                components => PatKind::Tuple(components),
+            },
+            Kind::OpenBracket => PatKind::List(self.listed(Kind::CloseBracket, Self::delimited_pattern)?),
+            Kind::Prefix(Prefix::Bang) => PatKind::Bang(self.inner_pattern()?),
+            Kind::Prefix(Prefix::Lazy) => PatKind::Lazy(self.inner_pattern()?),
+            Kind::Prefix(Prefix::TypeArgument) => self.atomic_type().map(|_| PatKind::Unsupported(TYPE_ARGUMENT))?,
+            Kind::Prefix(_) => self.skip_operand().map(|()| PatKind::Unsupported(SPLICE))?,
+            _ => PatKind::Unsupported(SPLICE),
+        })
+    }
+
+    fn named_pattern(&mut self) -> Parsed<PatKind> {
+        let name = self.name()?;
+        Ok(match (name.is_constructor(), self.peek()) {
+            (true, Kind::OpenBrace) => {
+                let fields = self.fields(Self::delimited_pattern, |name| Pat::new(name.span, PatKind::Var(name)))?;
+                PatKind::Record(name, fields)
+            }
+            (true, _) => PatKind::Con { constructor: name, arguments: Vec::new(), is_infix: false },
+            (false, Kind::At) => {
+                self.advance();
+                PatKind::As(name, self.inner_pattern()?)
+            }
+            (false, _) => PatKind::Var(name),
+        })
+    }
+
+    fn inner_pattern(&mut self) -> Parsed<Box<Pat>> {
+        self.nested(Self::atomic_pattern).map(Box::new)
+    }
+}
+
+const TYPE_ARGUMENT: &str = "a type application in a pattern";
+
+pub(super) fn starts_pattern(kind: Kind) -> bool {
+    use self::Prefix::{Bang, Lazy, Splice, TypeArgument};
+    use Kind::*;
+    matches!(kind, Variable | Constructor | Literal(_) | OpenParen | OpenBracket | Underscore | QuasiQuote)
+        || matches!(kind, Prefix(Bang | Lazy | Splice | TypeArgument))
+}

@@ -1,0 +1,248 @@
+//! Types and kinds, and the heads of declarations, which are first read as types.
+
+use ustr::ustr;
+
+use super::expr::{SPLICE, UNBOXED};
+use super::{Kind, Parsed, Parser, Prefix, Unreadable};
+use crate::source::Extension;
+use crate::syntax::{ChainItem, Ident, Target, TypeBinder, TypeExpr, TypeHead, TypeKind};
+
+impl Parser<'_> {
+    pub(super) fn ty(&mut self) -> Parsed<TypeExpr> {
+        self.nested(|this| {
+            let first = this.here();
+            let kind = if let Some(binders) = this.forall()? {
+                let is_visible = this.kind_at(this.at - 1) == Kind::Arrow;
+                let body = Box::new(this.ty()?);
+                if is_visible {
+                    TypeKind::Unsupported("a `forall` with an arrow")
+                } else {
+                    TypeKind::Forall(binders, body)
+                }
+            } else if this.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
+                // An implicit parameter says nothing about types that a cast could depend on.
+                this.name()?;
+                this.expect(Kind::DoubleColon)?;
+                this.ty().map(|_| TypeKind::Tuple(Vec::new()))?
+            } else {
+                let left = this.type_chain()?;
+                if this.eat_function_arrow()? {
+                    TypeKind::Function(Box::new(left), Box::new(this.ty()?))
+                } else if this.eat(Kind::DoubleArrow) {
+                    TypeKind::Qualified(Box::new(left), Box::new(this.ty()?))
+                } else {
+                    return Ok(left);
+                }
+            };
+            Ok(TypeExpr { span: this.since(first), kind })
+        })
+    }
+
+    /// A type where it may have a kind without parentheses of its own.
+    pub(super) fn kinded_type(&mut self) -> Parsed<TypeExpr> {
+        let ty = self.ty()?;
+        Ok(match self.behind(Kind::DoubleColon, Self::ty)? {
+            Some(kind) => TypeExpr { span: self.since(ty.span), kind: TypeKind::Kinded(Box::new(ty), Box::new(kind)) },
+            None => ty,
+        })
+    }
+
+    /// A linear arrow counts as a plain one.
+    pub(super) fn eat_function_arrow(&mut self) -> Parsed<bool> {
+        if self.behind(Kind::Prefix(Prefix::Multiplicity), Self::atomic_type)?.is_some() {
+            return self.expect(Kind::Arrow).map(|_| true);
+        }
+        Ok(self.eat(Kind::Arrow) || self.eat_word("⊸"))
+    }
+
+    pub(super) fn forall(&mut self) -> Parsed<Option<Vec<TypeBinder>>> {
+        if !matches!(self.text(), "forall" | "∀") {
+            return Ok(None);
+        }
+        self.advance();
+        let mut binders = Vec::new();
+        while !self.eat_word(".") && !self.eat(Kind::Arrow) {
+            let first = self.here();
+            binders.push(match self.peek() {
+                Kind::OpenBrace => {
+                    let binder = binder_of(self.in_braces(Self::kinded_type)?)?;
+                    TypeBinder { span: self.since(first), inferred: true, ..binder }
+                }
+                _ => binder_of(self.atomic_type()?)?,
+            });
+        }
+        Ok(Some(binders))
+    }
+
+    /// What stands before `=>`, if that comes before any token that `ends` the search.
+    pub(super) fn context(&mut self, ends: impl Fn(Kind) -> bool) -> Parsed<Option<TypeExpr>> {
+        if !self.comes_first(Kind::DoubleArrow, ends) {
+            return Ok(None);
+        }
+        let context = self.type_chain()?;
+        self.expect(Kind::DoubleArrow).map(|_| Some(context))
+    }
+
+    pub(super) fn type_chain(&mut self) -> Parsed<TypeExpr> {
+        let (first, mut items, mut row) = (self.here(), Vec::new(), self.start_row());
+        loop {
+            let operand = self.applied_type()?;
+            let operator = self.type_operator();
+            if operator.is_none() && items.is_empty() {
+                return self.end_row(row).map(|()| operand);
+            }
+            items.push(ChainItem::Operand(operand));
+            let Some(operator) = operator else { break };
+            items.push(ChainItem::Operator(operator));
+            self.extend_row(&mut row)?;
+        }
+        self.end_row(row)?;
+        Ok(TypeExpr { span: self.since(first), kind: TypeKind::Chain(items) })
+    }
+
+    fn type_operator(&mut self) -> Option<TypeExpr> {
+        let first = self.here();
+        let kind = match self.peek() {
+            Kind::Tick if self.operator_at(self.at + 1).is_some() => {
+                self.advance();
+                TypeKind::Promoted(self.operator()?)
+            }
+            Kind::Prefix(Prefix::Lazy) => named(self.token_as_name(false)),
+            Kind::Operator if self.text() == "⊸" => return None,
+            _ => named(self.operator()?),
+        };
+        Some(TypeExpr { span: self.since(first), kind })
+    }
+
+    pub(super) fn applied_type(&mut self) -> Parsed<TypeExpr> {
+        let mut row = self.start_row();
+        let mut function = self.atomic_type()?;
+        loop {
+            if self.behind(Kind::Prefix(Prefix::TypeArgument), Self::atomic_type)?.is_some() {
+                // Kinds are inferred, whether they are written or not.
+                function.span = self.since(function.span);
+            } else if self.is_at_atomic_type() {
+                let argument = Box::new(self.atomic_type()?);
+                function =
+                    TypeExpr { span: self.since(function.span), kind: TypeKind::App(Box::new(function), argument) };
+                self.extend_row(&mut row)?;
+            } else {
+                return self.end_row(row).map(|()| function);
+            }
+        }
+    }
+
+    pub(super) fn is_at_atomic_type(&self) -> bool {
+        use Kind::*;
+        match self.peek() {
+            Variable | Constructor | Literal(_) | OpenParen | OpenBracket | Underscore | QuasiQuote => true,
+            Prefix(prefix) => prefix == self::Prefix::Splice,
+            Tick => self.operator_at(self.at + 1).is_none(),
+            Operator => self.has(Extension::StarIsType) && is_star(self.text()),
+            _ => false,
+        }
+    }
+
+    pub(super) fn atomic_type(&mut self) -> Parsed<TypeExpr> {
+        let first = self.here();
+        let kind = match self.peek() {
+            Kind::Variable | Kind::Constructor => named(self.token_as_name(false)),
+            Kind::OpenParen => self.parenthesised_type()?,
+            Kind::OpenBracket if self.ahead(1) == Kind::CloseBracket => TypeKind::Con(self.built_in_name("[]")),
+            Kind::OpenBracket => match self.types_in_brackets(Kind::CloseBracket)? {
+                mut one if one.len() == 1 => TypeKind::List(Box::new(one.remove(0))),
+                elements => TypeKind::PromotedList(elements),
+            },
+            Kind::Tick => {
+                self.advance();
+                self.promoted()?
+            }
+            kind => {
+                let simple = match kind {
+                    Kind::Literal(_) => TypeKind::Literal(ustr(self.text())),
+                    Kind::Underscore => TypeKind::Wildcard,
+                    Kind::Operator if is_star(self.text()) => TypeKind::Star,
+                    Kind::QuasiQuote | Kind::Prefix(Prefix::Splice) => TypeKind::Unsupported(SPLICE),
+                    _ => return Err(self.unexpected()),
+                };
+                self.eat(Kind::Prefix(Prefix::Splice));
+                self.skip_operand().map(|()| simple)?
+            }
+        };
+        Ok(TypeExpr { span: self.since(first), kind })
+    }
+
+    fn parenthesised_type(&mut self) -> Parsed<TypeKind> {
+        let inside = self.ahead(1);
+        let is_star = self.has(Extension::StarIsType) && is_star(self.text_ahead(1));
+        if self.is_at_unboxed() {
+            self.skip();
+            return Ok(TypeKind::Unsupported(UNBOXED));
+        }
+        if self.ahead(2) == Kind::CloseParen && (inside == Kind::Arrow || inside.is_symbol() && !is_star) {
+            return Ok(TypeKind::Con(self.token_as_name(true)));
+        }
+        if let Some(name) = self.tuple_name() {
+            return Ok(TypeKind::Con(name));
+        }
+        Ok(match self.types_in_brackets(Kind::CloseParen)? {
+            mut one if one.len() == 1 => TypeKind::Paren(Box::new(one.remove(0))),
+            components => TypeKind::Tuple(components),
+        })
+    }
+
+    fn promoted(&mut self) -> Parsed<TypeKind> {
+        if let Some(name) = self.tuple_name() {
+            return Ok(TypeKind::Promoted(name));
+        }
+        Ok(match self.peek() {
+            Kind::OpenBracket => TypeKind::PromotedList(self.types_in_brackets(Kind::CloseBracket)?),
+            Kind::OpenParen if self.name_ahead().is_none() => {
+                TypeKind::PromotedTuple(self.types_in_brackets(Kind::CloseParen)?)
+            }
+            _ => TypeKind::Promoted(self.name()?),
+        })
+    }
+
+    fn types_in_brackets(&mut self, close: Kind) -> Parsed<Vec<TypeExpr>> {
+        self.advance();
+        self.listed(close, Self::kinded_type)
+    }
+
+    pub(super) fn type_head(&mut self) -> Parsed<TypeHead> {
+        head_of(self.type_chain()?)
+    }
+}
+
+fn is_star(text: &str) -> bool {
+    matches!(text, "*" | "★")
+}
+
+fn named(name: Ident) -> TypeKind {
+    let is_variable = name.base.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase() || c == '_');
+    if is_variable { TypeKind::Var(name.base) } else { TypeKind::Con(name) }
+}
+
+/// `T a b`, `a :+: b` or `(f :+: g) a`.
+pub(super) fn head_of(written: TypeExpr) -> Parsed<TypeHead> {
+    let (name, arguments) = written.spine();
+    let name = match name.kind {
+        TypeKind::Con(name) => name,
+        // No kind can be declared, so this is multiplication.
+        TypeKind::Star => Ident { qualifier: None, base: ustr("*"), span: name.span, target: Target::Unknown },
+        _ => return Err(Unreadable::At(name.span)),
+    };
+    let parameters = arguments.into_iter().map(|argument| binder_of(argument.clone()));
+    Ok(TypeHead { span: written.span, name, parameters: parameters.collect::<Parsed<_>>()? })
+}
+
+fn binder_of(written: TypeExpr) -> Parsed<TypeBinder> {
+    let span = written.span;
+    match written.kind {
+        TypeKind::Var(name) => Ok(TypeBinder { span, name, kind: None, inferred: false }),
+        TypeKind::Wildcard => Ok(TypeBinder { span, name: ustr("_"), kind: None, inferred: false }),
+        TypeKind::Paren(inner) => Ok(TypeBinder { span, ..binder_of(*inner)? }),
+        TypeKind::Kinded(inner, kind) => Ok(TypeBinder { span, kind: Some(*kind), ..binder_of(*inner)? }),
+        _ => Err(Unreadable::At(span)),
+    }
+}
