@@ -1,4 +1,4 @@
-// It stands in for C's `malloc` too, in which the parser spends a fifth of its time.
+// Trees and types are many small allocations, on which the system's allocator is much slower.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

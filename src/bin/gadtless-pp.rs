@@ -1,4 +1,4 @@
-// It stands in for C's `malloc` too, in which the parser spends a fifth of its time.
+// As in `gadtless` itself.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,5 +1,6 @@
 //! `gadtless rewrite`, and the flags that it shares with other commands.
 
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use clap::ValueEnum;
@@ -115,7 +116,8 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
 
 pub fn translate(input: &Input, options: &Options, console: &Console) -> Result<Outcome> {
     let _progress = console.progress("Translating", None);
-    let mut project = input.project()?;
+    // The process is about to end, which frees all this at once.
+    let mut project = ManuallyDrop::new(input.project()?);
     options.only.into_iter().for_each(|only| project.focus_on(only));
     Ok(rewrite::rewrite(&project, options)?)
 }

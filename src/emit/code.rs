@@ -18,14 +18,21 @@ impl Code {
     }
 
     pub fn applied_to(self, arguments: impl IntoIterator<Item = Code>) -> Self {
-        arguments.into_iter().fold(self, |function, argument| Self {
-            text: format!("{function} {}", argument.as_argument()),
-            is_atomic: false,
+        arguments.into_iter().fold(self, |Self { mut text, .. }, argument| {
+            let [open, close] = if argument.is_atomic { [" ", ""] } else { [" (", ")"] };
+            text.extend([open, &argument.text, close]);
+            Self { text, is_atomic: false }
         })
     }
 
     pub fn as_argument(&self) -> String {
         if self.is_atomic { self.text.clone() } else { format!("({self})") }
+    }
+}
+
+impl From<Code> for String {
+    fn from(code: Code) -> Self {
+        code.text
     }
 }
 

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::layout::Writer;
-use super::text::Piece;
+use super::text::{Part, Piece, is_plain_line};
 use super::{Text, text};
 use crate::diagnostic::{OffsetMap, Span};
 use crate::source::{Source, TokenKind};
@@ -42,7 +42,7 @@ impl Edits {
         self.replace(span, Text::default());
     }
 
-    pub fn wrap(&mut self, before: impl Into<Text>, span: Span, after: impl Into<Text>) {
+    pub fn wrap(&mut self, before: impl Part, span: Span, after: impl Part) {
         self.replace(span, text![before, span, after]);
     }
 
@@ -61,6 +61,9 @@ impl Edits {
         let (text, map) = self.render(source, source.span());
         let mut lost = Vec::new();
         for (dropped, offset) in map.dropped(source.span()) {
+            if is_plain_line(source, dropped) {
+                continue;
+            }
             let comments = source.lex(dropped).filter(|token| token.kind == TokenKind::Comment);
             let comments = comments.map(|comment| source.text()[comment.span.range()].trim_end());
             // An edit may have written it again as new text.
@@ -99,7 +102,7 @@ impl Edits {
 
     fn render(&self, source: &Source, span: Span) -> (String, OffsetMap) {
         let mut edits: Vec<&Edit> = self.0.iter().collect();
-        edits.sort_by_key(|edit| (edit.span.start, !edit.span.is_empty(), Reverse(edit.span.end), edit.id.0));
+        edits.sort_unstable_by_key(|edit| (edit.span.start, !edit.span.is_empty(), Reverse(edit.span.end), edit.id.0));
         let mut renderer =
             Renderer { edits: &edits, is_active: vec![false; edits.len()], writer: Writer::new(source, span) };
         renderer.span(span, span == source.span());

@@ -3,10 +3,8 @@
 //! An edit can push the rest of its line sideways. The writer notes where tokens that later lines
 //! depend on have gone, and indents each of those lines to match.
 
-use rustc_hash::FxHashMap;
-
 use crate::diagnostic::{OffsetMap, Span};
-use crate::source::{Extension, Source, Token, TokenKind, advance_column};
+use crate::source::{Extension, Source, TokenKind, advance_column};
 
 /// Why later lines may depend on a token's column.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,6 +26,16 @@ struct Anchor {
     column: usize,
 }
 
+/// A token that becomes an anchor when it is first written.
+#[derive(Clone, Copy)]
+struct Landmark {
+    offset: usize,
+    /// Only a comment has none.
+    role: Option<Role>,
+    source_column: usize,
+    is_reached: bool,
+}
+
 pub(super) struct TextStart {
     column: usize,
     anchors: usize,
@@ -36,10 +44,8 @@ pub(super) struct TextStart {
 
 pub(super) struct Writer<'s> {
     source: &'s Source,
-    /// By offset, the tokens that are anchors when they are reached, with their columns.
-    landmarks: FxHashMap<usize, (Option<Role>, usize)>,
-    /// The offsets of the landmarks, in order.
-    offsets: Vec<usize>,
+    /// In the order of the text.
+    landmarks: Vec<Landmark>,
     anchors: Vec<Anchor>,
     text: String,
     map: OffsetMap,
@@ -50,13 +56,11 @@ pub(super) struct Writer<'s> {
 
 impl<'s> Writer<'s> {
     pub fn new(source: &'s Source, span: Span) -> Self {
-        let found = landmarks(source, span);
         Self {
             source,
-            offsets: found.iter().map(|(offset, _)| *offset).collect(),
-            landmarks: found.into_iter().collect(),
+            landmarks: landmarks(source, span),
             anchors: Vec::new(),
-            text: String::new(),
+            text: String::with_capacity(span.range().len() * 5 / 4),
             map: OffsetMap::default(),
             column: source.column(span.start),
             is_in_indentation: false,
@@ -68,23 +72,29 @@ impl<'s> Writer<'s> {
     }
 
     pub fn copy(&mut self, span: Span) {
-        let mut done = span.start;
-        for at in self.offsets.partition_point(|&offset| offset < span.start)
-            ..self.offsets.partition_point(|&offset| offset < span.end)
-        {
-            let offset = self.offsets[at];
+        if span.is_empty() {
+            return;
+        }
+        let (mut done, mut next) = (span.start, self.landmark_from(span.start));
+        while let Some(&Landmark { offset, .. }) = self.landmarks.get(next).filter(|next| next.offset < span.end) {
             self.copy_plainly(Span::new(done, offset));
-            self.reach(offset);
-            done = offset;
+            self.reach(next);
+            (done, next) = (offset, next + 1);
         }
         self.copy_plainly(Span::new(done, span.end));
     }
 
+    fn landmark_from(&self, offset: usize) -> usize {
+        self.landmarks.partition_point(|landmark| landmark.offset < offset)
+    }
+
     pub fn start_edit(&mut self, span: Span) {
+        let first = self.landmark_from(span.start);
         // What is only aligned with a token follows the token itself, not what an edit puts before it.
-        let is_block = self.landmarks.get(&span.start).is_some_and(|(role, _)| *role == Some(Role::Block));
-        if !span.is_empty() && (is_block || self.is_in_indentation) {
-            self.reach(span.start);
+        if let Some(landmark) = self.landmarks.get(first).filter(|first| first.offset == span.start && !span.is_empty())
+            && (landmark.role == Some(Role::Block) || self.is_in_indentation)
+        {
+            self.reach(first);
         }
         self.map.record(self.text.len(), Span::empty_at(span.start));
     }
@@ -100,7 +110,7 @@ impl<'s> Writer<'s> {
     }
 
     pub fn write(&mut self, text: &str, start: &TextStart) {
-        for (index, line) in text.split('\n').enumerate() {
+        for (index, line) in text.split(['\n']).enumerate() {
             if index > 0 {
                 self.new_line(start, 0);
             }
@@ -124,17 +134,15 @@ impl<'s> Writer<'s> {
 
     pub fn push(&mut self, text: &str) {
         self.text.push_str(text);
-        self.column = match text.rsplit_once('\n') {
-            Some((_, last_line)) => advance_column(0, last_line),
-            None => advance_column(self.column, text),
-        };
+        self.column = advance_column(self.column, text);
     }
 
     fn indent_to(&mut self, column: usize) {
         if self.source.bird_tracks && self.column == 0 && column > 0 {
             self.push(">");
         }
-        self.push(&" ".repeat(column.saturating_sub(self.column)));
+        self.text.extend(std::iter::repeat_n(' ', column.saturating_sub(self.column)));
+        self.column = self.column.max(column);
     }
 
     fn copy_plainly(&mut self, span: Span) {
@@ -143,21 +151,20 @@ impl<'s> Writer<'s> {
         }
         self.map.record(self.text.len(), span);
         self.push(&self.source.text()[span.range()]);
-        let code = self.source.slice(span);
-        self.is_in_indentation = match code.rsplit_once('\n') {
-            Some((_, last_line)) => last_line.trim().is_empty(),
-            None => self.is_in_indentation && code.trim().is_empty(),
-        };
+        let last_mark = self.source.slice(span).chars().rfind(|&c| c == '\n' || !c.is_whitespace());
+        self.is_in_indentation = last_mark.map_or(self.is_in_indentation, |mark| mark == '\n');
     }
 
-    /// The text for the token at `offset` is about to be written, whether as it was or by an edit.
-    fn reach(&mut self, offset: usize) {
-        let Some((role, source_column)) = self.landmarks.remove(&offset) else { return };
+    /// The text for a landmark is about to be written, whether as it was or by an edit.
+    fn reach(&mut self, landmark: usize) {
+        let Landmark { offset, role, source_column, .. } = self.landmarks[landmark];
+        if std::mem::replace(&mut self.landmarks[landmark].is_reached, true) {
+            return;
+        }
         let starts_line = std::mem::take(&mut self.is_in_indentation);
         if starts_line {
             self.reindent(offset, source_column, role == Some(Role::Block));
         }
-        // Only a comment has no role.
         let Some(role) = role else { return };
         // Anchors further right are from another line, which an edit may have joined to this one.
         self.anchors.truncate(self.anchors_within(source_column));
@@ -216,23 +223,21 @@ impl<'s> Writer<'s> {
     }
 }
 
-fn landmarks(source: &Source, span: Span) -> Vec<(usize, (Option<Role>, usize))> {
+fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
     let mut found = Vec::new();
     let (mut offset, mut column) = (span.start, source.column(span.start));
-    let mut before: [Option<Token>; 2] = [None, None];
+    let (mut second_last, mut last, mut follows_keyword) = ("", "", false);
     for token in source.lex(span) {
         let passed = &source.text()[offset..token.span.start];
-        let last_line = passed.rsplit_once('\n').map(|(_, last_line)| last_line);
-        column = last_line.map_or_else(|| advance_column(column, passed), |line| advance_column(0, line));
-        offset = token.span.start;
-        let starts_line = last_line.is_some() && source.starts_line(offset);
+        (offset, column) = (token.span.start, advance_column(column, passed));
+        let starts_line = passed.bytes().any(|byte| byte == b'\n') && source.starts_line(offset);
+        let landmark = |role| Landmark { offset, role, source_column: column, is_reached: false };
         // A pragma can be an item of a block.
         if token.kind == TokenKind::Comment {
-            found.extend(starts_line.then_some((offset, (None, column))));
+            found.extend(starts_line.then(|| landmark(None)));
             continue;
         }
-        let [second_last, last] = before.map(|token| token.map_or("", |token| token.text));
-        let opens_block = before[1].is_some_and(|last| last.is_layout_keyword())
+        let opens_block = follows_keyword
             || matches!((second_last, last, token.text), ("\\", "case" | "cases", _) | (_, "if", "|"))
             || matches!(last, "mdo" | "rec") && source.extensions.has(Extension::RecursiveDo);
         let role = if opens_block && token.text != "{" {
@@ -247,8 +252,8 @@ fn landmarks(source: &Source, span: Span) -> Vec<(usize, (Option<Role>, usize))>
         } else {
             starts_line.then_some(Role::LineStart)
         };
-        found.extend(role.map(|role| (offset, (Some(role), column))));
-        before = [before[1], Some(token)];
+        found.extend(role.is_some().then(|| landmark(role)));
+        (second_last, last, follows_keyword) = (last, token.text, token.is_layout_keyword());
     }
     found
 }

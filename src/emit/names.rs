@@ -1,5 +1,6 @@
 //! Names for generated code that capture nothing and that nothing captures.
 
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
@@ -7,6 +8,7 @@ use ustr::{Ustr, ustr};
 
 use crate::diagnostic::Span;
 use crate::project::{ProjectModule, Scope};
+use crate::source::intern;
 use crate::syntax::{Export, Name, Namespace, is_operator};
 use crate::types::{Precedence, Type, unused_name};
 
@@ -103,21 +105,27 @@ impl<'p> Imports<'p> {
 /// New local variables for one declaration. They shadow nothing.
 pub struct LocalNames<'p> {
     scope: &'p Scope,
-    words: FxHashSet<&'p str>,
+    module: &'p ProjectModule,
+    declaration: Span,
+    /// Those of the declaration. Few names get far enough to need them.
+    words: OnceCell<FxHashSet<&'p str>>,
     in_use: Vec<Ustr>,
 }
 
 impl<'p> LocalNames<'p> {
     pub fn new(module: &'p ProjectModule, scope: &'p Scope, declaration: Span) -> Self {
-        Self { scope, words: module.source.tokens(declaration).map(|token| token.text).collect(), in_use: Vec::new() }
+        Self { scope, module, declaration, words: OnceCell::new(), in_use: Vec::new() }
     }
 
     /// The first free one of `preferred`, or else the first of them with a number.
     pub fn take(&mut self, preferred: &[&str]) -> Ustr {
         let is_taken = |name: Ustr| {
-            self.words.contains(name.as_str()) || self.in_use.contains(&name) || self.scope.has(Namespace::Value, name)
+            let words = || self.module.source.tokens(self.declaration).map(|token| token.text).collect();
+            self.in_use.contains(&name)
+                || self.scope.has(Namespace::Value, name)
+                || self.module.outline.words.contains(&name) && self.words.get_or_init(words).contains(name.as_str())
         };
-        let free = preferred.iter().map(|name| ustr(name)).find(|&name| !is_taken(name));
+        let free = preferred.iter().map(|name| intern(name)).find(|&name| !is_taken(name));
         let name = free.unwrap_or_else(|| unused_name(preferred.first().unwrap_or(&"x"), is_taken));
         self.in_use.push(name);
         name

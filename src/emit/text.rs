@@ -34,13 +34,13 @@ macro_rules! joined_text {
 pub(crate) use joined_text as text;
 
 impl Text {
-    pub fn then(mut self, more: impl Into<Text>) -> Self {
+    pub fn then(mut self, more: impl Part) -> Self {
         self.push(more);
         self
     }
 
-    pub fn push(&mut self, more: impl Into<Text>) {
-        self.0.extend(more.into().0);
+    pub fn push(&mut self, more: impl Part) {
+        more.add_to(self);
     }
 
     pub fn line(indent: usize) -> Self {
@@ -88,6 +88,9 @@ impl Text {
     /// with any prose and CPP lines. Also returns whether what follows must go on a new line.
     pub fn comments_in(source: &Source, span: Span, indent: usize) -> (Self, bool) {
         let (mut kept, mut ends_line) = (Self::default(), false);
+        if is_plain_line(source, span) {
+            return (kept, ends_line);
+        }
         let mut done = span.start;
         for token in source.lex(span).map(Some).chain([None]) {
             let next = token.map_or(Span::empty_at(span.end), |token| token.span);
@@ -107,6 +110,9 @@ impl Text {
 
     /// What to put between two things when the tokens of `span`, which stood there, are dropped.
     pub fn separator_for(source: &Source, span: Span, indent: usize) -> Self {
+        if is_plain_line(source, span) {
+            return text![" "];
+        }
         let (comments, ends_line) = Self::comments_in(source, span, indent);
         let after_comments =
             source.lex(span).filter(|token| token.is_trivia()).last().map_or(span.start, |last| last.span.end);
@@ -115,26 +121,57 @@ impl Text {
     }
 }
 
-impl From<String> for Text {
-    fn from(new: String) -> Self {
-        Self(vec![Piece::New(new)])
+/// Whether the span surely has no comment, pragma or line break.
+pub(super) fn is_plain_line(source: &Source, span: Span) -> bool {
+    let bytes = source.slice(span).as_bytes();
+    !bytes.contains(&b'\n') && !bytes.windows(2).any(|pair| matches!(pair, b"--" | b"{-"))
+}
+
+/// What a [`Text`] is joined from.
+pub trait Part {
+    fn add_to(self, text: &mut Text);
+}
+
+impl Part for Text {
+    fn add_to(mut self, text: &mut Text) {
+        if text.0.capacity() == 0 { *text = self } else { text.0.append(&mut self.0) }
     }
 }
 
-impl From<&str> for Text {
-    fn from(new: &str) -> Self {
-        new.to_owned().into()
+impl Part for &str {
+    fn add_to(self, text: &mut Text) {
+        match text.0.last_mut() {
+            Some(Piece::New(last)) => last.push_str(self),
+            _ => text.0.push(Piece::New(self.to_owned())),
+        }
     }
 }
 
-impl From<Code> for Text {
-    fn from(code: Code) -> Self {
-        code.to_string().into()
+impl Part for String {
+    fn add_to(self, text: &mut Text) {
+        text.0.push(Piece::New(self));
     }
 }
 
-impl From<Span> for Text {
-    fn from(span: Span) -> Self {
-        Self(vec![Piece::Source(span)])
+impl Part for Code {
+    fn add_to(self, text: &mut Text) {
+        String::from(self).add_to(text);
     }
 }
+
+impl Part for Span {
+    fn add_to(self, text: &mut Text) {
+        text.0.push(Piece::Source(self));
+    }
+}
+
+macro_rules! text_from {
+    ($($part:ty),*) => {$(
+        impl From<$part> for Text {
+            fn from(part: $part) -> Self {
+                text![part]
+            }
+        }
+    )*};
+}
+text_from!(&str, String, Code, Span);

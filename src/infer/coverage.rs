@@ -92,6 +92,10 @@ fn refine<'f>(constructor: &Constructor, ty: &Type, equations: &Equations<'f>) -
     (constructor.fields.iter().map(|field| types.apply(&field.ty)).collect(), refined)
 }
 
+fn has_catch_all(rows: &[Vec<Shape>]) -> bool {
+    rows.iter().any(|row| row.iter().all(|shape| matches!(shape, Shape::Any)))
+}
+
 struct Coverage<'c> {
     project: &'c Project,
     ignored: &'c FxHashSet<NodeId>,
@@ -140,9 +144,7 @@ impl Coverage<'_> {
     }
 
     fn covers(&self, rows: &[Vec<Shape>], types: &[Type], equations: Option<&Equations>, budget: &mut usize) -> bool {
-        if equations.is_some_and(Equations::is_contradictory)
-            || rows.iter().any(|row| row.iter().all(|shape| matches!(shape, Shape::Any)))
-        {
+        if equations.is_some_and(Equations::is_contradictory) || has_catch_all(rows) {
             return true;
         }
         if let (Some(equations), []) = (equations, rows) {
@@ -169,6 +171,9 @@ impl Coverage<'_> {
             .map_or_else(|| vec![matched.clone()], |data| data.constructors.clone());
         siblings.iter().all(|constructor| {
             let mut rows = by_constructor.remove(&constructor.name).unwrap_or_default();
+            if has_catch_all(&rows) {
+                return true;
+            }
             rows.extend(general.iter().map(|rest| [&vec![Shape::Any; constructor.fields.len()][..], rest].concat()));
             let (fields, refined) = equations.map(|known| refine(constructor, ty, known)).unzip();
             let fields = fields.unwrap_or_else(|| vec![ty.clone(); constructor.fields.len()]);

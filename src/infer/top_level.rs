@@ -29,14 +29,12 @@ impl<'p> Checker<'_, 'p> {
                 || bridges_refl && super::is_base_refl(name)
                 || checks_existentials && is_existential(name)
         };
-        self.declaration(position, &|nodes| {
-            let inside = nodes.iter().flat_map(|node| node.descendants());
-            inside.into_iter().any(|node| match node {
-                Node::Pat(pattern) => pattern.constructor().and_then(Ident::global).is_some_and(is_witnessed),
-                Node::Expr(expr) => expr.is_empty_case(),
-                Node::Decl(_) => false,
-            })
-        })?;
+        let binds_witness = |node: Node| match node {
+            Node::Pat(pattern) => pattern.constructor().and_then(Ident::global).is_some_and(is_witnessed),
+            Node::Expr(expr) => expr.is_empty_case(),
+            Node::Decl(_) => false,
+        };
+        self.declaration(position, &|nodes| nodes.iter().any(|node| node.any(&binds_witness)))?;
         self.solve_groups_from(0)?;
         self.default_unknowns();
         self.find_complete_matches();
@@ -46,16 +44,7 @@ impl<'p> Checker<'_, 'p> {
     /// Checks the declaration as if `MonoLocalBinds` were off, and says whether that could matter.
     pub fn generalises_more(&mut self, position: usize) -> Result<bool> {
         self.mono_local_binds = false;
-        let signatures_in = |nodes: &[Node]| -> FxHashSet<Target> {
-            let decls = nodes.iter().flat_map(|node| node.descendants()).filter_map(Node::as_decl);
-            decls.flat_map(|decl| signatures(std::slice::from_ref(decl)).into_keys()).collect()
-        };
-        self.declaration(position, &|nodes| {
-            let signed = signatures_in(nodes);
-            let mut binders =
-                nodes.iter().flat_map(|node| node.descendants()).filter_map(Node::as_decl).flat_map(Decl::binders);
-            binders.any(|name| matches!(name.target, Target::Local(_)) && !signed.contains(&name.target))
-        })?;
+        self.declaration(position, &|nodes| nodes.iter().copied().any(has_unsigned_local_binding))?;
         // With one use, a general type is taken at the one instance anyway, unless its context cannot be written.
         let uses =
             |id| Node::Decl(&self.decls[position]).uses().filter(|name| name.target == Target::Local(id)).count();
@@ -207,4 +196,15 @@ impl<'p> Checker<'_, 'p> {
         }
         Ok(())
     }
+}
+
+fn has_unsigned_local_binding(node: Node) -> bool {
+    let is_local = |name: &&Ident| matches!(name.target, Target::Local(_));
+    if !node.any(&|inner| inner.as_decl().is_some_and(|decl| decl.binders().iter().any(is_local))) {
+        return false;
+    }
+    let decls: Vec<&Decl> = node.descendants().filter_map(Node::as_decl).collect();
+    let signed: FxHashSet<Target> =
+        decls.iter().flat_map(|decl| signatures(std::slice::from_ref(*decl)).into_keys()).collect();
+    decls.iter().flat_map(|decl| decl.binders()).filter(is_local).any(|name| !signed.contains(&name.target))
 }

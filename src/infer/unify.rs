@@ -72,13 +72,14 @@ impl Metas {
 
     /// Replaces every solved unknown. A type that grows past the limit is left half done.
     pub fn zonk(&self, ty: &Type) -> Type {
-        self.zonk_within(ty, &mut (2 * MAX_TYPE_SIZE))
+        self.zonk_within(ty, &mut (2 * MAX_TYPE_SIZE)).unwrap_or_else(|| ty.clone())
     }
 
-    fn zonk_within(&self, ty: &Type, budget: &mut usize) -> Type {
-        let Some(rest) = budget.checked_sub(1) else { return ty.clone() };
-        *budget = rest;
-        self.resolve(ty).map_children(|child| self.zonk_within(child, budget))
+    fn zonk_within(&self, ty: &Type, budget: &mut usize) -> Option<Type> {
+        *budget = budget.checked_sub(1)?;
+        let resolved = self.resolve(ty);
+        let changed = resolved.change_children(|child| self.zonk_within(child, budget));
+        changed.or_else(|| (!std::ptr::eq(resolved, ty)).then(|| resolved.clone()))
     }
 
     /// The unsolved unknowns in a type, from the left, once each.
@@ -104,8 +105,11 @@ impl Metas {
 
     /// As [`Metas::unify`], but keeps what it learns from the parts that do agree.
     pub fn unify_partly(&mut self, left: &Type, right: &Type, equations: &Equations) -> bool {
-        let (left, right) = (self.resolve(left).clone(), self.resolve(right).clone());
-        match (&left, &right) {
+        // A solution lives in `self`, which is about to change.
+        let solution = |ty: &Type| matches!(ty, Type::Meta(_)).then(|| self.resolve(ty).clone());
+        let solutions = (solution(left), solution(right));
+        let (left, right) = (solutions.0.as_ref().unwrap_or(left), solutions.1.as_ref().unwrap_or(right));
+        match (left, right) {
             _ if self.overflowed => false,
             (Type::App(f, a), Type::App(g, b)) => {
                 // The second part may tell what a family in the first one is applied to.
@@ -131,10 +135,10 @@ impl Metas {
                 let mut parts = this.context.iter().zip(&that.context).chain([(&this.body, &that.body)]);
                 parts.all(|(a, b)| self.unify_partly(&these.apply(a), &those.apply(b), equations))
             }
-            _ => match (self.step(&left, equations), self.step(&right, equations)) {
-                (None, None) => self.zonk(&left) == self.zonk(&right),
+            _ => match (self.step(left, equations), self.step(right, equations)) {
+                (None, None) => self.zonk(left) == self.zonk(right),
                 (new_left, new_right) => {
-                    self.unify_partly(&new_left.unwrap_or(left), &new_right.unwrap_or(right), equations)
+                    self.unify_partly(new_left.as_ref().unwrap_or(left), new_right.as_ref().unwrap_or(right), equations)
                 }
             },
         }

@@ -75,7 +75,7 @@ impl<'f> Equations<'f> {
         if self.rules.is_empty() && !ty.has_families() {
             return ty.clone();
         }
-        self.normalise_within(ty, &mut { MAX_REDUCTIONS })
+        self.normalise_within(ty, &mut { MAX_REDUCTIONS }).unwrap_or_else(|| ty.clone())
     }
 
     pub fn are_equal(&self, left: &Type, right: &Type) -> bool {
@@ -92,22 +92,24 @@ impl<'f> Equations<'f> {
         self.rules.iter().filter(move |(_, to)| self.normalise(to) == *normal).map(|(from, _)| from)
     }
 
-    fn normalise_within(&self, ty: &Type, fuel: &mut usize) -> Type {
+    /// `None` if the type stays as it is.
+    fn normalise_within(&self, ty: &Type, fuel: &mut usize) -> Option<Type> {
         if self.gave_up() {
-            return ty.clone();
+            return None;
         }
-        let ty = ty.map_children(|child| self.normalise_within(child, fuel));
-        let next = self.expand(&ty).cloned().or_else(|| match &ty {
+        let changed = ty.change_children(|child| self.normalise_within(child, fuel));
+        let ty = changed.as_ref().unwrap_or(ty);
+        let next = self.expand(ty).cloned().or_else(|| match ty {
             Type::Family(family, arguments) if !self.gave_up() => reduce(self.families, *family, arguments),
             _ => None,
         });
-        let Some(next) = next else { return ty };
+        let Some(next) = next else { return changed };
         if *fuel == 0 || next.is_larger_than(MAX_TYPE_SIZE) {
             self.gave_up.set(true);
-            return ty;
+            return changed;
         }
         *fuel -= 1;
-        self.normalise_within(&next, fuel)
+        self.normalise_within(&next, fuel).or(Some(next))
     }
 }
 

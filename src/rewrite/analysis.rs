@@ -26,8 +26,8 @@ pub struct Analysis<'p> {
 pub(super) fn analyse<'p>(plan: &'p Plan<'p>) -> Refusable<Vec<Analysis<'p>>> {
     let inference = Inference::new(plan.project, &plan.witnessed);
     gather(
-        plan.affected_modules()
-            .into_par_iter()
+        plan.affected
+            .par_iter()
             .map(|module| analyse_module(plan, &inference, module))
             .collect::<Vec<_>>(),
     )
@@ -75,7 +75,8 @@ fn analyse_module<'p>(
     }
 
     let mut facts = Facts::default();
-    let checked = decls.iter().enumerate().map(|(position, decl)| {
+    let with_code = || decls.iter().enumerate().filter(|(_, decl)| has_code(decl));
+    let checked = with_code().map(|(position, decl)| {
         // For Hugs it helps to know more, but only what binds a witness has to be understood.
         let thorough = Mode { checks_existentials: true, ..mode };
         let facts =
@@ -88,13 +89,14 @@ fn analyse_module<'p>(
     let loses_mono_local_binds = mode.bridges_refl
         && extensions.has(Extension::MonoLocalBinds)
         && !module.source.names_extension("MonoLocalBinds");
-    let has_bindings = |decl: &Decl| !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::Data(_));
     let needs_mono_local_binds = loses_mono_local_binds
         && (facts.hides_instances
-            || (0..decls.len()).any(|position| {
-                has_bindings(&decls[position]) && inference.relies_on_mono_local_binds(module, position)
-            }));
+            || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
     Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, warnings })
+}
+
+fn has_code(decl: &Decl) -> bool {
+    !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::Data(_))
 }
 
 /// Why the module needs the `GADTs` extension even when no GADT of the project is left, if it does.

@@ -47,6 +47,10 @@ pub fn equation_kinds<'d>(project: &'d Project, data: &'d DataType) -> impl Iter
 
 fn refuse_kinds(gadt: &Gadt, writer: &ProofWriter) -> Result<()> {
     let (project, name) = (writer.plan.project, gadt.data.name);
+    let is_poly_kinded = gadt.module.source.extensions.has(Extension::PolyKinds);
+    if !is_poly_kinded && writer.target() == Target::Ghc {
+        return Ok(());
+    }
     for (equation, kind) in equation_kinds(project, &gadt.data) {
         let is_kind_variable =
             gadt.data.parameters.iter().any(|p| p.to_type() == equation.right && p.kind == Some(Kind::Poly));
@@ -56,10 +60,7 @@ fn refuse_kinds(gadt: &Gadt, writer: &ProofWriter) -> Result<()> {
         };
         let has_other_kind =
             written_kind(gadt, &equation.left).zip(written_kind(gadt, &equation.right)).is_some_and(|(a, b)| a != b);
-        if is_kind_variable
-            && (has_own_kind || has_other_kind)
-            && gadt.module.source.extensions.has(Extension::PolyKinds)
-        {
+        if is_kind_variable && (has_own_kind || has_other_kind) && is_poly_kinded {
             let message =
                 format!("`{name}` refines the kind of its index as well as the index, to `{}`", equation.left);
             return Err(Diagnostic::new(Code::Unsupported, message)

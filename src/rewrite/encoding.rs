@@ -1,5 +1,7 @@
 //! Chooses how each GADT holds its proofs.
 
+use rayon::prelude::*;
+
 use super::analysis::Analysis;
 use super::pairs::{self, Detachments, Forced, Holders, Wording};
 use super::plan::Plan;
@@ -101,9 +103,8 @@ fn refuse(plan: &Plan, (module, cast, step): (&ProjectModule, &Cast, &Proof)) ->
     let diagnostic = Wording::new(cast)
         .decomposition(Code::NeedsDecomposition, step)
         .note("a Leibniz proof cannot be taken apart in Haskell 98")
-        .help(format!("pass `--assume-injective` to use the injectivity lemma, or try `--encoding {other}`"))
-        .in_file(&module.source.file);
-    Err(vec![Refusal { diagnostic, gadts: plan.types_used_by(step).collect(), module: module.index }])
+        .help(format!("pass `--assume-injective` to use the injectivity lemma, or try `--encoding {other}`"));
+    Err(vec![Refusal::in_module(module, diagnostic, plan.types_used_by(step).collect())])
 }
 
 /// Whether some proof may be about a type whose kind is not `*`.
@@ -121,7 +122,7 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
     plan.options.only.is_some()
         || analyses.iter().any(has_rich_kinds)
         || plan.project.modules.iter().any(is_poly_kinded_support)
-        || plan.gadts.iter().any(|gadt| {
+        || plan.gadts.par_iter().any(|gadt| {
             super::declaration::equation_kinds(plan.project, &gadt.data).any(|(_, kind)| kind != Kind::Star)
         })
 }

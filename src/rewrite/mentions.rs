@@ -32,7 +32,7 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
     Ok(unread.chain(inactive_branches(plan, source)).collect())
 }
 
-/// An unreadable declaration is passed through if an extension could explain it: the grammar lags
+/// An unreadable declaration is passed through if an extension could explain it: the parser may lag
 /// behind GHC. In plain Haskell it is a syntax error.
 fn is_harmless(source: &Source, decl: Span) -> bool {
     let words: Vec<&str> = source.tokens(decl).map(|token| token.text).collect();
@@ -73,7 +73,7 @@ fn names_in<'a>(node: Node<'a>) -> Box<dyn Iterator<Item = &'a Ident> + 'a> {
 
 fn ident_of(token: &Token) -> Ident {
     let qualifier = token.qualifier().map(ustr);
-    Ident { qualifier, base: ustr(token.base), span: token.span, target: Target::Unknown }
+    Ident { qualifier, base: token.name(), span: token.span, target: Target::Unknown }
 }
 
 struct Mentions<'a> {
@@ -90,6 +90,14 @@ impl Mentions<'_> {
                 Some((token, gadt)) => Some((error.at(token.span, "this use has to be rewritten"), Some(gadt))),
                 None => (!is_harmless(self.source, decl.span)).then_some((error, None)),
             };
+        }
+        // Plain code has no place for a name but its expressions and patterns.
+        let is_more_than_code = |node: Node| match node {
+            Node::Decl(decl) => !matches!(decl.kind, DeclKind::Function(..) | DeclKind::PatternBinding(..)),
+            _ => opaque_part(node).is_some() || !node.types().is_empty(),
+        };
+        if !Node::Decl(decl).any(&is_more_than_code) {
+            return None;
         }
         let (mut understood, mut opaque) = (Vec::new(), Vec::new());
         for node in Node::Decl(decl).descendants() {
@@ -148,7 +156,7 @@ impl Mentions<'_> {
 
     fn lookup(&self, namespace: Namespace, token: &Token) -> Option<Name> {
         let is_candidate =
-            matches!(token.kind, TokenKind::Upper | TokenKind::Operator) && self.plan.words.contains(&ustr(token.base));
+            matches!(token.kind, TokenKind::Upper | TokenKind::Operator) && self.plan.words.contains(&token.name());
         is_candidate.then(|| self.scope.lookup(namespace, &ident_of(token)))?
     }
 

@@ -26,6 +26,7 @@ use self::encoding::Choice;
 pub(crate) use self::module::reparsed;
 use self::pairs::Detachments;
 use self::plan::{Exclusions, Plan};
+use self::prepare::Changes;
 use self::support::{Dialect, SupportModule};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::emit::Translation;
@@ -90,13 +91,18 @@ pub enum Verdict {
 struct Refusal {
     diagnostic: Diagnostic,
     gadts: Vec<Name>,
-    module: usize,
+    module: Option<usize>,
 }
 
 impl Refusal {
     /// The labels that have no file yet are placed in the module's.
     fn in_module(module: &ProjectModule, error: Diagnostic, gadts: Vec<Name>) -> Self {
-        Self { diagnostic: error.in_file(&module.source.file), gadts, module: module.index }
+        Self { diagnostic: error.in_file(&module.source.file), gadts, module: Some(module.index) }
+    }
+
+    /// Nothing can be left out to get round this one.
+    fn of_project(diagnostic: Diagnostic) -> Vec<Self> {
+        vec![Self { diagnostic, gadts: Vec::new(), module: None }]
     }
 }
 
@@ -141,32 +147,35 @@ pub fn support_modules(options: &Options) -> Vec<Arc<Source>> {
 }
 
 fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Outcome> {
-    let prepared = prepare::prepare(original, options, exclusions)?;
-    let project = prepared.project.as_ref().unwrap_or(original);
-    let plan = Plan::new(project, options, exclusions)?;
-    let analyses = analysis::analyse(&plan)?;
+    let original = Plan::new(original, options, exclusions)?;
+    prepare::prepared(&original, |plan, changed| translate_prepared(&original, plan, changed))
+}
+
+fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusable<Outcome> {
+    let Plan { project, options, exclusions, .. } = *plan;
+    let analyses = analysis::analyse(plan)?;
     // Hugs splits a constraint between a constructor's context and another only if it mentions an existential.
     let for_hugs = Detachments::for_contexts(
-        &plan,
+        plan,
         analyses.iter().flat_map(|analysis| analysis.facts.partial_contexts.iter().copied()),
     );
     if !for_hugs.is_empty()
-        && let Some(Ok(outcome)) = translate_detached(original, options, exclusions, &for_hugs)
+        && let Some(Ok(outcome)) = translate_detached(original, &for_hugs)
     {
         return Ok(outcome);
     }
     let mut detachments = Detachments::default();
-    let choice = match Choice::new(&plan, &analyses, &mut detachments) {
+    let choice = match Choice::new(plan, &analyses, &mut detachments) {
         Ok(choice) => choice,
-        Err(refusals) => return translate_detached(original, options, exclusions, &detachments).ok_or(refusals)?,
+        Err(refusals) => return translate_detached(original, &detachments).ok_or(refusals)?,
     };
-    let stuck = hugs::stuck_constructors(&plan, &analyses);
+    let stuck = hugs::stuck_constructors(plan, &analyses);
     let rewritten = gather(
-        analyses.par_iter().map(|analysis| module::rewrite(&plan, &choice, &stuck, analysis)).collect::<Vec<_>>(),
+        analyses.par_iter().map(|analysis| module::rewrite(plan, &choice, &stuck, analysis)).collect::<Vec<_>>(),
     )?;
 
     let mut translation =
-        Translation { changed: prepared.changed, warnings: exclusions.warnings(), ..Translation::default() };
+        Translation { changed, warnings: exclusions.warnings(), ..Translation::default() };
     let mut support = BTreeSet::new();
     for (analysis, rewritten) in analyses.iter().zip(rewritten) {
         translation.changed.extend(rewritten.source.map(|source| (analysis.module.index, source)));
@@ -186,25 +195,22 @@ fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> 
         }
     }
     if options.target == Target::Hugs {
-        let refusal = |diagnostic| vec![Refusal { diagnostic, gadts: Vec::new(), module: 0 }];
-        hugs_do::move_matches(project, &mut translation).map_err(refusal)?;
+        hugs_do::move_matches(project, &mut translation).map_err(Refusal::of_project)?;
     }
-    Ok(Outcome { translation, gadts: choice.reports(&plan, &analyses) })
+    let gadts = choice.reports(plan, &analyses);
+    analyses.into_par_iter().for_each(drop);
+    Ok(Outcome { translation, gadts })
 }
 
 /// Tries again, with constructors that reach some parameters only through an equation. `None` if that does not help.
-fn translate_detached(
-    original: &Project,
-    options: &Options,
-    exclusions: &Exclusions,
-    detachments: &Detachments,
-) -> Option<Refusable<Outcome>> {
-    let changed = detachments.apply(&Plan::new(original, options, exclusions).ok()?).ok()?;
+fn translate_detached(original: &Plan, detachments: &Detachments) -> Option<Refusable<Outcome>> {
+    let Plan { project, options, exclusions, .. } = *original;
+    let changed = detachments.apply(original).ok()?;
     // A preprocessor must not change a declaration for the sake of a module that imports it.
     if changed.is_empty() || options.only.is_some() {
         return None;
     }
-    match translate(&original.with_sources(&changed, &[]).ok()?, options, exclusions) {
+    match translate(&project.with_sources(&changed, &[]).ok()?, options, exclusions) {
         Ok(mut outcome) => {
             outcome.translation.changed = changed.into_iter().chain(outcome.translation.changed).collect();
             Some(Ok(outcome))

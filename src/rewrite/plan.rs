@@ -50,6 +50,8 @@ pub struct Plan<'p> {
     pub witness_labels: FxHashMap<Name, Vec<Ustr>>,
     /// The names, without qualifiers, of `constructors` and their types.
     pub words: FxHashSet<Ustr>,
+    /// The modules that may have to change.
+    pub affected: Vec<&'p ProjectModule>,
 }
 
 /// The GADT declarations of a module, with the name of each type and the place of the declaration.
@@ -100,7 +102,10 @@ impl Exclusions {
         for Refusal { diagnostic, gadts, module } in refusals {
             let mut blamed: Vec<Name> = gadts.iter().copied().filter(|name| !known.contains(name)).collect();
             // With no GADT to blame the module stays as it is, and so must all that it could be using.
-            if blamed.is_empty() && !self.modules.contains_key(module) {
+            if let Some(module) = module
+                && blamed.is_empty()
+                && !self.modules.contains_key(module)
+            {
                 self.modules.insert(*module, diagnostic.clone());
                 let module = &project.modules[*module];
                 for home in project.reachable_from(module) {
@@ -142,6 +147,7 @@ impl<'p> Plan<'p> {
             witnessed: FxHashSet::default(),
             witness_labels: FxHashMap::default(),
             words: FxHashSet::default(),
+            affected: Vec::new(),
         };
         let visible = match options.only {
             Some(only) => project.reachable_from(&project.modules[only]),
@@ -167,6 +173,7 @@ impl<'p> Plan<'p> {
             .flat_map(|constructor| [constructor.name.base, constructor.data_type.base])
             .collect();
         plan.witness_labels = plan.choose_witness_labels();
+        plan.affected = plan.find_affected_modules();
         Ok(plan)
     }
 
@@ -284,8 +291,7 @@ impl<'p> Plan<'p> {
         !self.project.is_exported(module, Namespace::Value, constructor) && !nodes.into_iter().any(builds_it)
     }
 
-    /// The modules that may have to change.
-    pub fn affected_modules(&self) -> Vec<&'p ProjectModule> {
+    fn find_affected_modules(&self) -> Vec<&'p ProjectModule> {
         let is_affected = |module: &&ProjectModule| {
             let extensions = &module.source.extensions;
             let mentions = |constructor: &Arc<Constructor>| {

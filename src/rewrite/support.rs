@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use strum::{Display, EnumIter, IntoEnumIterator};
+use strum::{EnumIter, IntoEnumIterator, IntoStaticStr};
 use ustr::Ustr;
 
 use super::Target;
@@ -11,7 +11,8 @@ use crate::emit::{Edits, Text, edit_extensions, text};
 use crate::source::{Outline, Source};
 use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumIter)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, IntoStaticStr)]
+#[strum(prefix = "Gadtless.")]
 pub enum SupportModule {
     Equality,
     Pair,
@@ -42,8 +43,8 @@ impl Dialect {
 }
 
 impl SupportModule {
-    pub fn name(self) -> String {
-        format!("Gadtless.{self}")
+    pub fn name(self) -> &'static str {
+        self.into()
     }
 
     pub fn named(name: Ustr) -> Option<Self> {
@@ -62,7 +63,7 @@ impl SupportModule {
             Self::Injectivity if dialect.target == Target::Hugs => include_str!("../../haskell/hugs/Injectivity.hs"),
             Self::Injectivity => include_str!("../../haskell/Gadtless/Injectivity.hs"),
         };
-        let path = format!("Gadtless/{self}.hs");
+        let path = format!("{}.hs", self.name().replace('.', "/"));
         let source = Source::generated(&path, text.to_owned());
         let mut edits = Edits::default();
         if dialect.target == Target::Hugs {

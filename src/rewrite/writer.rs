@@ -72,13 +72,13 @@ impl<'a> ProofWriter<'a> {
 
     pub fn support(&mut self, module: SupportModule, function: &str) -> Code {
         let module = module.name();
-        Code::atom(self.imports.name(Namespace::Value, Name::new(&module, function), &module, None))
+        Code::atom(self.imports.name(Namespace::Value, Name::new(module, function), module, None))
     }
 
     /// A constructor of the type that says whether a moved pattern has matched.
     pub fn outcome(&mut self, constructor: &str) -> String {
         let module = SupportModule::Match.name();
-        self.imports.name(Namespace::Value, Name::new(&module, constructor), &module, Some("Outcome"))
+        self.imports.name(Namespace::Value, Name::new(module, constructor), module, Some("Outcome"))
     }
 
     /// A function that `GHC.Base` defines and `exporter` exports, on Hugs too.
@@ -131,7 +131,7 @@ impl<'a> ProofWriter<'a> {
     pub fn equality_name(&mut self) -> String {
         self.extensions.extend((self.target() == Target::Ghc).then_some(Extension::TypeOperators));
         let module = SupportModule::Equality.name();
-        self.imports.name(Namespace::Type, Name::new(&module, self.choice.dialect.equality()), &module, None)
+        self.imports.name(Namespace::Type, Name::new(module, self.choice.dialect.equality()), module, None)
     }
 
     /// The variable that a match has bound the witness to.

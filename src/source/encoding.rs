@@ -12,6 +12,11 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
         let message = format!("{} is saved as UTF-16", path.display());
         return Err(Diagnostic::new(Code::Encoding, message).help("save it as UTF-8, which is what GHC reads"));
     }
+    if let Ok(text) = str::from_utf8(bytes)
+        && !may_hold_raw_bytes(text)
+    {
+        return Ok(text.to_owned());
+    }
     let escape = |byte: u8| char::from_u32(RAW_BYTE_BASE + u32::from(byte));
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
@@ -28,6 +33,9 @@ pub fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
 }
 
 pub fn encode(text: &str) -> Vec<u8> {
+    if !may_hold_raw_bytes(text) {
+        return text.into();
+    }
     let mut bytes = Vec::with_capacity(text.len());
     for c in text.chars() {
         match raw_byte(c) {
@@ -36,6 +44,11 @@ pub fn encode(text: &str) -> Vec<u8> {
         }
     }
     bytes
+}
+
+/// In UTF-8, only the last plane starts with this byte.
+fn may_hold_raw_bytes(text: &str) -> bool {
+    text.as_bytes().contains(&0xF4)
 }
 
 fn raw_byte(c: char) -> Option<u8> {

@@ -1,6 +1,8 @@
 //! The lexer. It accepts any text, and leaves keywords and layout to the parser.
 
-use super::{Extension, Extensions};
+use ustr::Ustr;
+
+use super::{Extension, Extensions, intern};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +34,11 @@ impl Token<'_> {
     /// The module qualifier, without its dot.
     pub fn qualifier(&self) -> Option<&str> {
         self.text[..self.text.len() - self.base.len()].strip_suffix('.')
+    }
+
+    /// Its text without the qualifier, interned.
+    pub fn name(&self) -> Ustr {
+        intern(self.base)
     }
 
     pub fn is_trivia(&self) -> bool {

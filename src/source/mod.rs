@@ -3,6 +3,7 @@
 mod cpp;
 mod encoding;
 mod extensions;
+mod intern;
 mod lexer;
 mod lines;
 mod literate;
@@ -14,6 +15,7 @@ use std::sync::{Arc, OnceLock};
 pub use cpp::{Environment, Macro, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
+pub use intern::intern;
 pub use lexer::{Token, TokenKind, is_symbol_char};
 pub use outline::Outline;
 
@@ -234,9 +236,13 @@ impl Source {
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const TAB_STOP: usize = 8;
 
-/// The column that is reached by writing `text`, which has no line break, from `column`.
+/// The column that is reached by writing `text` from `column`.
 pub fn advance_column(column: usize, text: &str) -> usize {
-    text.chars().fold(column, |column, c| match c {
+    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+        return column + text.len();
+    }
+    let (column, last_line) = text.rsplit_once('\n').map_or((column, text), |(_, last_line)| (0, last_line));
+    last_line.chars().fold(column, |column, c| match c {
         '\t' => (column / TAB_STOP + 1) * TAB_STOP,
         BYTE_ORDER_MARK => column,
         _ => column + 1,

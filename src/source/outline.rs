@@ -64,7 +64,6 @@ impl Outline {
             may_declare_gadt: false,
             may_declare_existential: false,
         };
-        let mut words = FxHashSet::default();
         let (mut in_header, mut previous_end) = (false, 0);
         let (mut awaited, mut boot, mut data_column) = (None, false, None);
         for token in source.lex(source.span()).take_while(|token| !is_end(token.text)) {
@@ -73,15 +72,15 @@ impl Outline {
                 continue;
             }
             if in_header && token.is_name() {
-                outline.export_words.insert(ustr(token.base));
+                outline.export_words.insert(token.name());
             }
-            in_header = if in_header { token.text != "where" } else { token.text == "module" && words.is_empty() };
+            in_header = if in_header { token.text != "where" } else { token.text == "module" && outline.words.is_empty() };
             let column = || source.column(token.span.start);
             let starts_line = |_: &usize| source.slice(Span::new(previous_end, token.span.start)).contains('\n');
             data_column = data_column.filter(|data| !starts_line(data) || column() > *data);
             previous_end = token.span.end;
             match (token.text, awaited) {
-                ("module", _) if words.is_empty() => awaited = Some("module"),
+                ("module", _) if outline.words.is_empty() => awaited = Some("module"),
                 ("import", None) => (awaited, boot) = (Some("import"), false),
                 ("foreign", _) => awaited = Some("foreign"),
                 ("::", Some("foreign")) => awaited = None,
@@ -98,10 +97,9 @@ impl Outline {
                 _ => {}
             }
             if token.is_name() {
-                words.insert(token.base);
+                outline.words.insert(token.name());
             }
         }
-        outline.words = words.into_iter().map(ustr).collect();
         outline
     }
 }

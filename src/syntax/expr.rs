@@ -278,29 +278,34 @@ impl Pat {
 
     /// The patterns directly inside, in the order in which they are matched.
     pub fn children(&self) -> Vec<&Pat> {
+        let mut children = Vec::new();
+        self.for_each_child(|child| children.push(child));
+        children
+    }
+
+    pub fn for_each_child<'p>(&'p self, mut visit: impl FnMut(&'p Pat)) {
         use PatKind::*;
         match &self.kind {
-            Var(_) | Wildcard | Literal(_) | Unsupported(_) => Vec::new(),
-            Con { arguments: parts, .. } | Tuple(parts) | List(parts) => parts.iter().collect(),
-            Record(_, fields) => fields.fields.iter().map(|field| &field.value).collect(),
-            Paren(inner) | As(_, inner) | Lazy(inner) | Bang(inner) | Typed(inner, _) | View(_, inner) => vec![inner],
-            Chain(items) => items
-                .iter()
-                .filter_map(|item| match item {
-                    ChainItem::Operand(part) => Some(part),
-                    _ => None,
-                })
-                .collect(),
+            Var(_) | Wildcard | Literal(_) | Unsupported(_) => {}
+            Con { arguments: parts, .. } | Tuple(parts) | List(parts) => parts.iter().for_each(visit),
+            Record(_, fields) => fields.fields.iter().for_each(|field| visit(&field.value)),
+            Paren(inner) | As(_, inner) | Lazy(inner) | Bang(inner) | Typed(inner, _) | View(_, inner) => visit(inner),
+            Chain(items) => items.iter().for_each(|item| {
+                if let ChainItem::Operand(part) = item {
+                    visit(part);
+                }
+            }),
         }
     }
 
     /// This pattern and all inside it, in the order in which they are matched.
     pub fn descendants(&self) -> Vec<&Pat> {
-        let (mut found, mut pending) = (Vec::new(), vec![self]);
-        while let Some(next) = pending.pop() {
-            found.push(next);
-            pending.extend(next.children().into_iter().rev());
+        fn collect<'p>(pattern: &'p Pat, found: &mut Vec<&'p Pat>) {
+            found.push(pattern);
+            pattern.for_each_child(|child| collect(child, found));
         }
+        let mut found = Vec::with_capacity(8);
+        collect(self, &mut found);
         found
     }
 

@@ -3,7 +3,7 @@ use std::fmt;
 use ustr::{Ustr, ustr};
 
 use crate::diagnostic::Span;
-use crate::source::is_symbol_char;
+use crate::source::{intern, is_symbol_char};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Namespace {
@@ -24,7 +24,7 @@ const UNKNOWN_MODULE: &str = "<unknown>";
 
 impl Name {
     pub fn new(module: &str, base: &str) -> Self {
-        Self { module: ustr(module), base: ustr(base) }
+        Self { module: intern(module), base: intern(base) }
     }
 
     /// Stands for something from a module that cannot be read.
@@ -138,7 +138,11 @@ pub mod builtin {
 
     /// The tuple type or constructor; the unit for no components.
     pub fn tuple(components: usize) -> Name {
-        Name::new(MODULE, &format!("({})", ",".repeat(components.saturating_sub(1))))
+        match components {
+            0 => Name::new(MODULE, "()"),
+            2 => Name::new(MODULE, "(,)"),
+            _ => Name::new(MODULE, &format!("({})", ",".repeat(components - 1))),
+        }
     }
 
     pub fn tuple_size(name: Name) -> Option<usize> {

@@ -20,9 +20,9 @@ impl<'a> Node<'a> {
     }
 
     pub fn of_clause(clause: &'a Clause) -> Vec<Node<'a>> {
-        let mut children = Children(Vec::new());
-        children.clauses(std::slice::from_ref(clause));
-        children.0
+        let mut children = Vec::new();
+        Children(|child| children.push(child)).clauses(std::slice::from_ref(clause));
+        children
     }
 
     /// The types that are written in the node itself, other than those of constructors.
@@ -81,11 +81,13 @@ impl<'a> Node<'a> {
     }
 
     pub fn children(self) -> Vec<Node<'a>> {
-        self.push_children(Vec::new())
+        let mut children = Vec::new();
+        self.for_each_child(|child| children.push(child));
+        children
     }
 
-    fn push_children(self, onto: Vec<Node<'a>>) -> Vec<Node<'a>> {
-        let mut children = Children(onto);
+    fn for_each_child(self, visit: impl FnMut(Node<'a>)) {
+        let mut children = Children(visit);
         match self {
             Node::Decl(decl) => children.of_decl(decl),
             Node::Expr(expr) => children.of_expr(expr),
@@ -93,22 +95,29 @@ impl<'a> Node<'a> {
                 if let PatKind::View(view, _) = &pattern.kind {
                     children.exprs([&**view]);
                 }
-                children.0.extend(pattern.children().into_iter().map(Node::Pat));
+                pattern.for_each_child(|child| children.0(Node::Pat(child)));
             }
         }
-        children.0
     }
 
     /// This node and all inside it, outermost first.
     pub fn descendants(self) -> impl Iterator<Item = Node<'a>> {
-        let mut pending = vec![self];
+        let mut pending = Vec::with_capacity(32);
+        pending.push(self);
         std::iter::from_fn(move || {
             let next = pending.pop()?;
             let waiting = pending.len();
-            pending = next.push_children(std::mem::take(&mut pending));
+            next.for_each_child(|child| pending.push(child));
             pending[waiting..].reverse();
             Some(next)
         })
+    }
+
+    /// Whether this node or one inside it passes the test. It is quicker than `descendants`.
+    pub fn any(self, test: &impl Fn(Node<'a>) -> bool) -> bool {
+        let mut is_found = test(self);
+        self.for_each_child(|child| is_found = is_found || child.any(test));
+        is_found
     }
 
     /// The variables and constructors that the expressions inside it use.
@@ -127,18 +136,19 @@ impl<'a> Node<'a> {
     }
 }
 
-struct Children<'a>(Vec<Node<'a>>);
+/// Calls its function with each child.
+struct Children<F>(F);
 
-impl<'a> Children<'a> {
+impl<'a, F: FnMut(Node<'a>)> Children<F> {
     fn of_decl(&mut self, decl: &'a Decl) {
         match &decl.kind {
             DeclKind::Function(_, clauses) => self.clauses(clauses),
             DeclKind::PatternBinding(pattern, rhs) => {
-                self.0.push(Node::Pat(pattern));
+                self.0(Node::Pat(pattern));
                 self.rhs(rhs);
             }
             DeclKind::PatternSynonym(synonym) => {
-                self.0.push(Node::Pat(&synonym.pattern));
+                self.0(Node::Pat(&synonym.pattern));
                 self.clauses(&synonym.builder);
             }
             _ => self.decls(decl.members()),
@@ -182,16 +192,16 @@ impl<'a> Children<'a> {
     }
 
     fn exprs(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) {
-        self.0.extend(exprs.into_iter().map(Node::Expr));
+        exprs.into_iter().map(Node::Expr).for_each(&mut self.0);
     }
 
     fn decls(&mut self, decls: &'a [Decl]) {
-        self.0.extend(decls.iter().map(Node::Decl));
+        decls.iter().map(Node::Decl).for_each(&mut self.0);
     }
 
     fn clauses(&mut self, clauses: &'a [Clause]) {
         for clause in clauses {
-            self.0.extend(clause.patterns.iter().map(Node::Pat));
+            clause.patterns.iter().map(Node::Pat).for_each(&mut self.0);
             self.rhs(&clause.rhs);
         }
     }
@@ -211,7 +221,7 @@ impl<'a> Children<'a> {
     fn stmts(&mut self, stmts: &'a [Stmt]) {
         for stmt in stmts {
             match &stmt.kind {
-                StmtKind::Bind(pattern, value) => self.0.extend([Node::Expr(value), Node::Pat(pattern)]),
+                StmtKind::Bind(pattern, value) => [Node::Expr(value), Node::Pat(pattern)].into_iter().for_each(&mut self.0),
                 StmtKind::Let(decls) => self.decls(decls),
                 StmtKind::Expr(expr) => self.exprs([expr]),
             }

@@ -2,7 +2,7 @@
 
 use ustr::{Ustr, ustr};
 
-use super::{Binder, Type};
+use super::{Binder, Scheme, Type};
 
 /// A later entry for a variable hides an earlier one.
 #[derive(Clone, Debug, Default)]
@@ -32,26 +32,30 @@ impl Substitution {
     }
 
     pub fn apply(&self, ty: &Type) -> Type {
-        match ty {
-            _ if self.0.is_empty() => ty.clone(),
-            Type::Var(name) => self.get(*name).unwrap_or(ty).clone(),
-            Type::Forall(scheme) => {
-                let free: Vec<Ustr> =
-                    ty.free_variables().into_iter().flat_map(|v| self.apply(&Type::Var(v)).free_variables()).collect();
-                let mut inner = self.clone();
-                let mut binders = scheme.binders.clone();
-                for binder in &mut binders {
-                    let name = binder.name;
-                    if free.contains(&name) {
-                        binder.name = unused_name(&name, |new| free.contains(&new) || ty.contains(&Type::Var(new)));
-                    }
-                    inner.insert(name, binder.to_type());
-                }
-                let context = scheme.context.iter().map(|constraint| inner.apply(constraint)).collect();
-                Type::forall(binders, context, inner.apply(&scheme.body))
-            }
-            _ => ty.map_children(|child| self.apply(child)),
+        if self.0.is_empty() {
+            return ty.clone();
         }
+        ty.replace(&mut |part| match part {
+            Type::Var(name) => self.get(*name).cloned(),
+            Type::Forall(scheme) => Some(self.apply_under_binders(part, scheme)),
+            _ => None,
+        })
+    }
+
+    fn apply_under_binders(&self, ty: &Type, scheme: &Scheme) -> Type {
+        let free: Vec<Ustr> =
+            ty.free_variables().into_iter().flat_map(|v| self.apply(&Type::Var(v)).free_variables()).collect();
+        let mut inner = self.clone();
+        let mut binders = scheme.binders.clone();
+        for binder in &mut binders {
+            let name = binder.name;
+            if free.contains(&name) {
+                binder.name = unused_name(&name, |new| free.contains(&new) || ty.contains(&Type::Var(new)));
+            }
+            inner.insert(name, binder.to_type());
+        }
+        let context = scheme.context.iter().map(|constraint| inner.apply(constraint)).collect();
+        Type::forall(binders, context, inner.apply(&scheme.body))
     }
 }
 

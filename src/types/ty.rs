@@ -72,7 +72,8 @@ impl Type {
     }
 
     pub fn function(parameter: Type, result: Type) -> Self {
-        Type::Con(builtin::arrow()).applied([parameter, result])
+        thread_local!(static ARROW: Arc<Type> = Arc::new(Type::Con(builtin::arrow())));
+        Type::app(Type::App(ARROW.with(Arc::clone), Arc::new(parameter)), result)
     }
 
     pub fn curried(parameters: impl DoubleEndedIterator<Item = Type>, result: Type) -> Self {
@@ -121,7 +122,7 @@ impl Type {
     fn as_binary(&self, operator: Name) -> Option<(&Type, &Type)> {
         let Type::App(partial, right) = self else { return None };
         let Type::App(head, left) = &**partial else { return None };
-        (**head == Type::Con(operator)).then_some((left, right))
+        matches!(**head, Type::Con(name) if name == operator).then_some((left, right))
     }
 
     pub fn as_function(&self) -> Option<(&Type, &Type)> {
@@ -172,20 +173,38 @@ impl Type {
 
     /// Rebuilds the type from the results for the types directly inside it.
     pub fn map_children(&self, mut change: impl FnMut(&Type) -> Type) -> Type {
+        self.change_children(|child| Some(change(child))).unwrap_or_else(|| self.clone())
+    }
+
+    /// As `map_children`, where `None` stands for no change. What does not change is shared, not copied.
+    pub fn change_children(&self, mut change: impl FnMut(&Type) -> Option<Type>) -> Option<Type> {
+        let shared = |new: Option<Type>, old: &Arc<Type>| new.map_or_else(|| old.clone(), Arc::new);
         match self {
-            Type::App(function, argument) => Type::app(change(function), change(argument)),
-            Type::Family(name, arguments) => Type::Family(*name, arguments.iter().map(change).collect()),
-            Type::Forall(scheme) => {
-                let context = scheme.context.iter().map(&mut change).collect();
-                Type::forall(scheme.binders.clone(), context, change(&scheme.body))
+            Type::App(function, argument) => match (change(function), change(argument)) {
+                (None, None) => None,
+                (new_function, new_argument) => {
+                    Some(Type::App(shared(new_function, function), shared(new_argument, argument)))
+                }
+            },
+            Type::Family(name, arguments) => {
+                Some(Type::Family(*name, arguments.iter().map(|old| change(old).unwrap_or_else(|| old.clone())).collect()))
             }
-            _ => self.clone(),
+            Type::Forall(scheme) => {
+                let mut changed = |old: &Type| change(old).unwrap_or_else(|| old.clone());
+                let context = scheme.context.iter().map(&mut changed).collect();
+                Some(Type::forall(scheme.binders.clone(), context, changed(&scheme.body)))
+            }
+            _ => None,
         }
     }
 
     /// Replaces the outermost parts for which there is a replacement.
     pub fn replace(&self, replacement: &mut impl FnMut(&Type) -> Option<Type>) -> Type {
-        replacement(self).unwrap_or_else(|| self.map_children(|child| child.replace(replacement)))
+        self.replaced(replacement).unwrap_or_else(|| self.clone())
+    }
+
+    fn replaced(&self, replacement: &mut impl FnMut(&Type) -> Option<Type>) -> Option<Type> {
+        replacement(self).or_else(|| self.change_children(|child| child.replaced(replacement)))
     }
 
     /// The variables that no `forall` inside binds, once each, from the left.

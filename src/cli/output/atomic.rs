@@ -34,9 +34,11 @@ pub fn staged(path: &Path) -> PathBuf {
 pub fn stage(path: &Path, bytes: &[u8], permissions: Option<Permissions>) -> Result<File> {
     let staged = staged(path);
     let write = || {
-        fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
-        let _ = fs::remove_file(&staged);
-        let mut file = File::create_new(&staged)?;
+        let mut file = File::create_new(&staged).or_else(|_| {
+            fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+            let _ = fs::remove_file(&staged);
+            File::create_new(&staged)
+        })?;
         permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
         file.write_all(bytes)?;
         Ok(file)

@@ -176,7 +176,10 @@ pub fn is_package_file(path: &Path) -> bool {
 
 pub fn read_limited(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = fs::File::open(path).and_then(|file| file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes));
+    let read = fs::File::open(path).and_then(|file| {
+        bytes.reserve(file.metadata()?.len().min(MAX_FILE_BYTES) as usize + 1);
+        file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)
+    });
     let length = read.map_err(|error| Diagnostic::new(Code::Io, format!("cannot read {}: {error}", path.display())))?;
     if length as u64 > MAX_FILE_BYTES {
         let message = format!("{} is larger than the limit of {} MiB", path.display(), MAX_FILE_BYTES >> 20);

@@ -74,7 +74,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
         let is_rewritten = |name: &Ident| {
             name.global().is_some_and(|name| self.plan.constructors.contains_key(&name) || is_base_refl(name))
         };
-        let has_work = Node::Decl(decl).descendants().any(|node| match node {
+        let has_work = Node::Decl(decl).any(&|node| match node {
             Node::Expr(expr) => expr.as_name().is_some_and(is_rewritten) || expr.is_empty_case(),
             Node::Pat(pattern) => pattern.constructor().is_some_and(is_rewritten),
             Node::Decl(decl) => matches!(decl.kind, DeclKind::PatternSignature(..) | DeclKind::PatternSynonym(_)),

@@ -24,7 +24,7 @@ use crate::types::Type;
 
 /// A name that the support module defines.
 fn supplied(base: &str) -> Name {
-    Name::new(&SupportModule::Pair.name(), base)
+    Name::new(SupportModule::Pair.name(), base)
 }
 
 fn call(function: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {

@@ -53,7 +53,7 @@ fn every_type(plan: &Plan) -> Refusable<Forced> {
         let error = Diagnostic::new(Code::NotLiftable, has_no_values(gadt.data.name, &kind))
             .at_place(&gadt.module.source.place(gadt.decl.head.span), "it cannot hold pairs")
             .help(advice(plan));
-        Err(vec![Refusal { diagnostic: error, gadts: vec![gadt.data.name], module: gadt.module.index }])
+        Err(vec![Refusal::in_module(gadt.module, error, vec![gadt.data.name])])
     }))?;
     Ok(plan.constructors.values().filter(|held| held.refines()).map(|held| (held.data_type, None)).collect())
 }
@@ -153,6 +153,6 @@ impl Round<'_> {
                 sources
             }
         };
-        Refusal { diagnostic: error, gadts: blamed, module: analysis.module.index }
+        Refusal::in_module(analysis.module, error, blamed)
     }
 }

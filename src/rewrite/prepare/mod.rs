@@ -12,19 +12,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::plan::{Exclusions, Plan};
-use super::{Options, Refusable, Refusal, gather};
+use super::plan::Plan;
+use super::{Refusable, Refusal, gather};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{Edits, Imports, insert_imports};
-use crate::project::{Project, ProjectModule, Scope};
+use crate::project::{ProjectModule, Scope};
 use crate::source::Source;
 use crate::syntax::{Decl, Module, Name};
-
-pub struct Prepared {
-    /// `None` if no pass has changed anything.
-    pub project: Option<Project>,
-    pub changed: BTreeMap<usize, Arc<Source>>,
-}
 
 /// One module, as a pass sees it.
 struct Subject<'a> {
@@ -42,36 +36,34 @@ impl Subject<'_> {
     }
 }
 
-pub(super) fn prepare(original: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Prepared> {
-    let mut prepared = Prepared { project: None, changed: BTreeMap::new() };
-    prepared.run(original, options, exclusions, local_passes)?;
-    prepared.run(original, options, exclusions, records::flatten)?;
-    Ok(prepared)
+/// The new source of each module that has changed, by its index.
+pub type Changes = BTreeMap<usize, Arc<Source>>;
+
+type Pass = fn(&Plan) -> Refusable<Changes>;
+
+/// Runs the passes, and then `rewrite` with the plan for their result and what they have changed.
+pub(super) fn prepared<T>(plan: &Plan, rewrite: impl FnOnce(&Plan, Changes) -> Refusable<T>) -> Refusable<T> {
+    run(&[local_passes, records::flatten], plan, Changes::new(), rewrite)
 }
 
-type Changes = BTreeMap<usize, Arc<Source>>;
-
-impl Prepared {
-    fn run(
-        &mut self,
-        original: &Project,
-        options: &Options,
-        exclusions: &Exclusions,
-        pass: fn(&Plan) -> Refusable<Changes>,
-    ) -> Refusable<()> {
-        let project = self.project.as_ref().unwrap_or(original);
-        let changed = pass(&Plan::new(project, options, exclusions)?)?;
-        if !changed.is_empty() {
-            let refusal = |diagnostic| vec![Refusal { diagnostic, gadts: Vec::new(), module: 0 }];
-            self.project = Some(project.with_sources(&changed, &[]).map_err(refusal)?);
-            self.changed.extend(changed);
-        }
-        Ok(())
+fn run<T>(
+    passes: &[Pass],
+    plan: &Plan,
+    mut so_far: Changes,
+    rewrite: impl FnOnce(&Plan, Changes) -> Refusable<T>,
+) -> Refusable<T> {
+    let Some((pass, later)) = passes.split_first() else { return rewrite(plan, so_far) };
+    let changed = pass(plan)?;
+    if changed.is_empty() {
+        return run(later, plan, so_far, rewrite);
     }
+    let project = plan.project.with_sources(&changed, &[]).map_err(Refusal::of_project)?;
+    so_far.extend(changed);
+    run(later, &Plan::new(&project, plan.options, plan.exclusions)?, so_far, rewrite)
 }
 
 fn local_passes(plan: &Plan) -> Refusable<Changes> {
-    edit_modules(plan, plan.affected_modules(), |subject, imports, edits| {
+    edit_modules(plan, plan.affected.clone(), |subject, imports, edits| {
         contexts::substitute_equalities(subject, edits);
         contexts::add_existentials_for_hugs(subject, edits);
         synonyms::write_out_builders(subject, edits);

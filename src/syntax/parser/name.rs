@@ -1,9 +1,7 @@
 //! Names, in each of the ways that they are written.
 
-use ustr::ustr;
-
 use super::{Kind, Parsed, Parser};
-use crate::source::Extension;
+use crate::source::{Extension, intern};
 use crate::syntax::{Ident, Target};
 
 impl Parser<'_> {
@@ -12,8 +10,8 @@ impl Parser<'_> {
         let first = self.here();
         let (qualifier, base) = self.lexemes[self.at + length / 2].split(self.source);
         self.at += length;
-        let base = ustr(if base == "→" { "->" } else { base });
-        Ident { qualifier: qualifier.map(ustr), base, span: self.since(first), target: Target::Unknown }
+        let base = intern(if base == "→" { "->" } else { base });
+        Ident { qualifier: qualifier.map(intern), base, span: self.since(first), target: Target::Unknown }
     }
 
     /// The kind of the name here and its number of tokens, if it is one that can be applied: `f`, `C` or `(+)`.
@@ -67,7 +65,7 @@ impl Parser<'_> {
     pub(super) fn built_in_name(&mut self, base: &str) -> Ident {
         let first = self.here();
         self.skip();
-        Ident { qualifier: None, base: ustr(base), span: self.since(first), target: Target::Unknown }
+        Ident { qualifier: None, base: intern(base), span: self.since(first), target: Target::Unknown }
     }
 
     /// Whether the parenthesis here opens an unboxed tuple or sum.
