@@ -20,10 +20,13 @@ struct Tool {
     probe: &'static [&'static str],
 }
 
-const TOOLS: [Tool; 4] = [
+const NEEDS_MTL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/templates/NeedsMtl.hs");
+
+const TOOLS: [Tool; 5] = [
     Tool { name: "GHC", debian_package: "ghc", probe: &["ghc", "--version"] },
     Tool { name: "GHC's mtl library", debian_package: "libghc-mtl-dev", probe: &["ghc-pkg", "latest", "mtl"] },
     Tool { name: "Hugs", debian_package: "hugs", probe: &["hugs"] },
+    Tool { name: "Hugs's mtl library", debian_package: "libhugs-mtl-bundled", probe: &["runhugs", "-98", NEEDS_MTL] },
     Tool { name: "cabal", debian_package: "cabal-install", probe: &["cabal", "--version"] },
 ];
 
