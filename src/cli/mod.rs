@@ -17,6 +17,7 @@ mod support;
 pub mod survey;
 mod walk;
 
+use std::mem::ManuallyDrop;
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
@@ -94,7 +95,8 @@ pub fn preprocessor_main() -> ExitCode {
 
 fn run(global: &GlobalArgs, command: impl FnOnce(&Console) -> Result<()> + Send) -> ExitCode {
     let console = Console::new(&global.console);
-    match thread_pool(global.jobs).and_then(|pool| pool.install(|| command(&console))) {
+    // The threads end with the process, which spares them tidying their heaps.
+    match thread_pool(global.jobs).map(ManuallyDrop::new).and_then(|pool| pool.install(|| command(&console))) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             console.diagnostics(&failure.0);

@@ -4,7 +4,7 @@
 use super::checker::{Checker, Wanted, known};
 use super::solve::Givens;
 use crate::syntax::{DeclKind, Name};
-use crate::types::{Instance, MetaId, Substitution, Type, match_type};
+use crate::types::{Instance, MetaId, Substitution, Type, TypeSet, match_type};
 
 /// How far instance contexts and superclasses are followed. They can be cyclic.
 const MAX_DEPTH: usize = 12;
@@ -17,7 +17,7 @@ struct Evidence<'g, 'f> {
 
 impl Checker<'_, '_> {
     pub fn with_superclasses(&self, context: Vec<Type>) -> Vec<Type> {
-        let mut all: indexmap::IndexSet<Type> = context.into_iter().collect();
+        let mut all: TypeSet = context.into_iter().collect();
         let mut done = 0;
         for _ in 0..MAX_DEPTH {
             for at in std::mem::replace(&mut done, all.len())..all.len() {
@@ -121,7 +121,7 @@ impl Checker<'_, '_> {
     /// Whether a dictionary was assumed that an instance matches, but could not have built.
     pub fn has_dictionary_beyond_instances(&self) -> bool {
         let assumed = self.assumptions.iter().flat_map(|assumed| &assumed.dictionaries);
-        let all: indexmap::IndexSet<Type> = assumed.map(|dictionary| self.metas.zonk(dictionary)).collect();
+        let all: TypeSet = assumed.map(|dictionary| self.metas.zonk(dictionary)).collect();
         let (matched, dictionaries): (Vec<_>, Vec<_>) =
             all.into_iter().partition(|dictionary| self.matching_instance(dictionary).is_some());
         let givens = self.givens(0);

@@ -84,7 +84,7 @@ impl Metas {
 
     /// The unsolved unknowns in a type, from the left, once each.
     pub fn unsolved_in(&self, ty: &Type) -> Vec<MetaId> {
-        let mut found = indexmap::IndexSet::new();
+        let mut found = indexmap::IndexSet::with_hasher(rustc_hash::FxBuildHasher);
         self.zonk(ty).visit(|part| {
             if let Type::Meta(meta) = part {
                 found.insert(*meta);

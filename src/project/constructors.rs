@@ -27,7 +27,7 @@ impl Converter<'_> {
                 constructors.push(Arc::new(self.constructor(name, written, &head)?));
             }
         }
-        Ok(DataType { name: head.name, parameters: head.parameters, is_newtype: data.is_newtype, constructors })
+        Ok(DataType::new(head.name, head.parameters, data.is_newtype, constructors))
     }
 
     fn data_head(&self, data: &DataDecl) -> Result<Head> {

@@ -91,7 +91,7 @@ impl Project {
     pub fn value(&self, name: Name) -> Result<ValueDefinition> {
         self.definitions.values.get_or_compute(name, || {
             let owner = if name == builtin::cons() { builtin::list() } else { name };
-            match built_in_type(owner).and_then(|data| member_of(&data, name.base)) {
+            match built_in_type(owner).and_then(|data| data.member(name.base)) {
                 Some(constructor) => Ok(constructor),
                 None => self.read(Namespace::Value, name, |converter, decl| converter.value_definition(name, decl)),
             }
@@ -242,9 +242,9 @@ impl Converter<'_> {
             DeclKind::PatternSynonym(synonym) if synonym.name.base == name.base => {
                 Some(ValueDefinition::PatternSynonym(None))
             }
-            DeclKind::Data(data) if data.instance_of.is_some() => member_of(&self.data_type(data)?, name.base),
+            DeclKind::Data(data) if data.instance_of.is_some() => self.data_type(data)?.member(name.base),
             DeclKind::Data(data) => match self.project.type_definition(Name { base: data.head.name.base, ..name })? {
-                TypeDefinition::Data(data) => member_of(&data, name.base),
+                TypeDefinition::Data(data) => data.member(name.base),
                 _ => None,
             },
             DeclKind::Instance(instance) => {
@@ -272,14 +272,6 @@ impl Converter<'_> {
     }
 }
 
-/// The constructor or field of `data` that is called `base`.
-fn member_of(data: &DataType, base: Ustr) -> Option<ValueDefinition> {
-    data.constructors.iter().find_map(|constructor| match constructor.field_index(base) {
-        Some(_) => Some(ValueDefinition::Field(constructor.clone())),
-        None => (constructor.name.base == base).then(|| ValueDefinition::Constructor(constructor.clone())),
-    })
-}
-
 /// Lists and tuples.
 fn built_in_type(name: Name) -> Option<DataType> {
     let size = if name == builtin::list() { 1 } else { builtin::tuple_size(name)? };
@@ -304,5 +296,5 @@ fn built_in_type(name: Name) -> Option<DataType> {
     } else {
         vec![constructor(name, variables)]
     };
-    Some(DataType { name, parameters, is_newtype: false, constructors })
+    Some(DataType::new(name, parameters, false, constructors))
 }

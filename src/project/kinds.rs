@@ -125,7 +125,9 @@ impl<'p> KindInference<'p> {
     }
 
     fn infer(&mut self, ty: &Type) -> Node {
-        if let Some(&node) = self.assumed.get(ty) {
+        if !matches!(ty, Type::App(..))
+            && let Some(&node) = self.assumed.get(ty)
+        {
             return node;
         }
         match ty {
@@ -140,7 +142,7 @@ impl<'p> KindInference<'p> {
             Type::App(function, argument) => {
                 let function = self.infer(function);
                 let result = self.apply(function, argument);
-                if matches!(ty.spine().0, Type::Promoted(_)) { self.add(Shape::Named) } else { result }
+                if matches!(ty.head(), Type::Promoted(_)) { self.add(Shape::Named) } else { result }
             }
             Type::Family(name, arguments) => {
                 let family = self.infer(&Type::Con(*name));

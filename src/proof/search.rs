@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Equations, Proof, Rule, Witness};
-use crate::types::Type;
+use crate::types::{Type, TypeSet};
 
 const DECOMPOSITION_COST: usize = 20;
 const LEMMA_COST: usize = 200;
@@ -88,7 +88,7 @@ impl<'a, 'f> Prover<'a, 'f> {
 
     fn sides(&self) -> Vec<Type> {
         let all = self.edges.iter().flat_map(|edge| [edge.proof.left.clone(), edge.proof.right.clone()]);
-        all.collect::<indexmap::IndexSet<_>>().into_iter().collect()
+        all.collect::<TypeSet>().into_iter().collect()
     }
 
     /// Adds edges between the parts of applications that are known to be equal. Returns whether it added any.
@@ -154,7 +154,7 @@ impl<'a, 'f> Prover<'a, 'f> {
         let normal = self.all.normalise(start);
         let mut edges = self.edges.clone();
         edges.retain(|edge| self.all.is_contradictory() || self.all.normalise(&edge.proof.left) == normal);
-        let sides = |edges: &[Priced]| -> indexmap::IndexSet<Type> {
+        let sides = |edges: &[Priced]| -> TypeSet {
             let sides = edges.iter().flat_map(|edge| [edge.proof.left.clone(), edge.proof.right.clone()]);
             [start.clone(), goal.clone()].into_iter().chain(sides).collect()
         };
@@ -254,7 +254,7 @@ impl<'a, 'f> Prover<'a, 'f> {
 
     /// Adds an edge for each reduction of a family that a witness mentions. Returns whether it added any.
     fn reduce_once(&mut self) -> bool {
-        let mut families = indexmap::IndexSet::new();
+        let mut families = TypeSet::default();
         self.sides().iter().for_each(|side| {
             side.visit(|part| families.extend(matches!(part, Type::Family(..)).then(|| part.clone())))
         });

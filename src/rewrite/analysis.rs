@@ -25,12 +25,7 @@ pub struct Analysis<'p> {
 
 pub(super) fn analyse<'p>(plan: &'p Plan<'p>) -> Refusable<Vec<Analysis<'p>>> {
     let inference = Inference::new(plan.project, &plan.witnessed);
-    gather(
-        plan.affected
-            .par_iter()
-            .map(|module| analyse_module(plan, &inference, module))
-            .collect::<Vec<_>>(),
-    )
+    gather(plan.affected.par_iter().map(|module| analyse_module(plan, &inference, module)).collect::<Vec<_>>())
 }
 
 fn analyse_module<'p>(

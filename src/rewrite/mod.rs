@@ -174,8 +174,7 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
         analyses.par_iter().map(|analysis| module::rewrite(plan, &choice, &stuck, analysis)).collect::<Vec<_>>(),
     )?;
 
-    let mut translation =
-        Translation { changed, warnings: exclusions.warnings(), ..Translation::default() };
+    let mut translation = Translation { changed, warnings: exclusions.warnings(), ..Translation::default() };
     let mut support = BTreeSet::new();
     for (analysis, rewritten) in analyses.iter().zip(rewritten) {
         translation.changed.extend(rewritten.source.map(|source| (analysis.module.index, source)));

@@ -58,22 +58,60 @@ impl Token<'_> {
     }
 }
 
-pub fn is_symbol_char(c: char) -> bool {
-    matches!(c, '!' | '#'..='&' | '*' | '+' | '-'..='/' | ':' | '<'..='@' | '\\' | '^' | '|' | '~')
-        || !(c.is_ascii() || is_word_char(c) || c.is_whitespace())
+/// What a character can be part of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Space,
+    Upper,
+    /// Any other letter, or `_`.
+    Lower,
+    /// A digit, a prime or an accent, which goes on with a word.
+    Follower,
+    Symbol,
+    Other,
 }
 
-fn is_word_char(c: char) -> bool {
-    c.is_alphanumeric() || matches!(c, '_' | '\'' | '\u{300}'..='\u{36f}')
-}
-
-/// Nearly all code is ASCII, which needs no decoding.
-fn run_of(text: &str, belongs: impl Fn(char) -> bool) -> usize {
-    let ascii = text.bytes().position(|byte| !(byte.is_ascii() && belongs(byte.into()))).unwrap_or(text.len());
-    match text.as_bytes().get(ascii) {
-        Some(byte) if !byte.is_ascii() => text[ascii..].find(|c| !belongs(c)).map_or(text.len(), |more| ascii + more),
-        _ => ascii,
+static ASCII_CLASSES: [Class; 128] = {
+    let mut classes = [Class::Other; 128];
+    let mut byte = 0;
+    while byte < 128 {
+        classes[byte as usize] = match byte {
+            b' ' | b'\t'..=b'\r' => Class::Space,
+            b'A'..=b'Z' => Class::Upper,
+            b'a'..=b'z' | b'_' => Class::Lower,
+            b'0'..=b'9' | b'\'' => Class::Follower,
+            b'!' | b'#'..=b'&' | b'*' | b'+' | b'-'..=b'/' | b':' | b'<'..=b'@' => Class::Symbol,
+            b'\\' | b'^' | b'|' | b'~' => Class::Symbol,
+            _ => Class::Other,
+        };
+        byte += 1;
     }
+    classes
+};
+
+impl Class {
+    fn of(c: char) -> Self {
+        match ASCII_CLASSES.get(c as usize) {
+            Some(class) => *class,
+            None if c.is_whitespace() => Class::Space,
+            None if c.is_uppercase() => Class::Upper,
+            None if c.is_alphabetic() => Class::Lower,
+            None if c.is_numeric() || matches!(c, '\u{300}'..='\u{36f}') => Class::Follower,
+            None => Class::Symbol,
+        }
+    }
+
+    fn is_in_word(self) -> bool {
+        matches!(self, Class::Upper | Class::Lower | Class::Follower)
+    }
+}
+
+pub fn is_symbol_char(c: char) -> bool {
+    Class::of(c) == Class::Symbol
+}
+
+fn run_of(text: &str, belongs: impl Fn(char) -> bool) -> usize {
+    text.find(|c| !belongs(c)).unwrap_or(text.len())
 }
 
 pub struct Lexer<'a> {
@@ -89,81 +127,100 @@ impl<'a> Lexer<'a> {
         Self { text, offset, magic_hash, quasi_quotes: extensions.has(Extension::QuasiQuotes) }
     }
 
-    fn word(&self, rest: &str) -> usize {
-        self.with_hashes(rest, run_of(rest, is_word_char))
+    /// The class and length of the character at `offset`. Nearly all code is ASCII, which needs no decoding.
+    #[inline(always)]
+    fn class_at(&self, offset: usize) -> Option<(Class, usize)> {
+        match ASCII_CLASSES.get(usize::from(*self.text.as_bytes().get(offset)?)) {
+            Some(class) => Some((*class, 1)),
+            None => self.wide_class_at(offset),
+        }
     }
 
-    /// The length of a name or a literal with the `#` that `MagicHash` allows after it.
-    fn with_hashes(&self, rest: &str, length: usize) -> usize {
-        length + if self.magic_hash { run_of(&rest[length..], |c| c == '#') } else { 0 }
+    #[cold]
+    fn wide_class_at(&self, offset: usize) -> Option<(Class, usize)> {
+        self.text.get(offset..)?.chars().next().map(|c| (Class::of(c), c.len_utf8()))
     }
 
-    /// The kind of the name that starts `rest`, where its base starts, and its length.
-    fn name(&self, rest: &str) -> (TokenKind, usize, usize) {
-        let mut base = 0;
+    fn end_of_run(&self, mut offset: usize, belongs: impl Fn(Class) -> bool) -> usize {
+        while let Some((_, length)) = self.class_at(offset).filter(|(class, _)| belongs(*class)) {
+            offset += length;
+        }
+        offset
+    }
+
+    /// Where a name or a literal ends, with the `#` that `MagicHash` allows after it.
+    fn after_hashes(&self, end: usize) -> usize {
+        if self.magic_hash { end + run_of(&self.text[end..], |c| c == '#') } else { end }
+    }
+
+    /// The kind of the name whose first character, at `base`, is of this class; where its base starts; and its end.
+    fn name(&self, mut base: usize, mut class: Class) -> (TokenKind, usize, usize) {
         loop {
-            let part = &rest[base..];
-            if part.starts_with(is_symbol_char) {
-                return (TokenKind::Operator, base, base + run_of(part, is_symbol_char));
+            if class == Class::Symbol {
+                return (TokenKind::Operator, base, self.end_of_run(base, |class| class == Class::Symbol));
             }
-            let end = base + self.word(part);
-            if !part.starts_with(char::is_uppercase) {
+            let end = self.after_hashes(self.end_of_run(base, Class::is_in_word));
+            if class == Class::Lower {
                 return (TokenKind::Lower, base, end);
             }
-            let starts_name = |c: char| c.is_alphabetic() || c == '_' || is_symbol_char(c);
-            match rest[end..].strip_prefix('.') {
-                Some(next) if next.starts_with(starts_name) => base = end + 1,
+            match (self.text.as_bytes().get(end) == Some(&b'.')).then(|| self.class_at(end + 1)).flatten() {
+                Some((next @ (Class::Upper | Class::Lower | Class::Symbol), _)) => (base, class) = (end + 1, next),
                 _ => return (TokenKind::Upper, base, end),
             }
         }
     }
 
-    fn quasi_quote(&self, rest: &str) -> Option<usize> {
-        let quoter = rest.strip_prefix('[').filter(|_| self.quasi_quotes)?;
-        let length = run_of(quoter, |c| is_word_char(c) || c == '.');
-        let is_quote = length > 0 && quoter[length..].starts_with('|');
-        is_quote.then(|| rest.find("|]").map(|end| end + 2))?
-    }
-
-    /// The kind and length of the token that starts `rest`, unless it is a name.
-    fn other(&self, rest: &str, first: char) -> Option<(TokenKind, usize)> {
-        let line = || run_of(rest, |c| c != '\n' && c != '\r');
-        let closed = |kind, length: Option<usize>, opener| match length {
-            Some(length) => (kind, length),
-            None => (TokenKind::Unterminated, opener),
-        };
-        let literal = |length| (TokenKind::Literal, self.with_hashes(rest, length));
-        Some(match first {
-            '-' if is_line_comment(rest) => (TokenKind::Comment, line()),
-            '{' if rest.starts_with("{-#") => closed(TokenKind::Pragma, block_comment(rest), rest.len()),
-            '{' if rest.starts_with("{-") => closed(TokenKind::Comment, block_comment(rest), rest.len()),
-            '"' => string(rest).map_or_else(|| (TokenKind::Unterminated, line()), literal),
-            '\'' => character(rest).map_or((TokenKind::Punctuation, 1), literal),
-            '0'..='9' => literal(number(rest)),
-            _ if first.is_alphabetic() || first == '_' || is_symbol_char(first) => return None,
-            _ => match self.quasi_quote(rest) {
-                Some(length) => (TokenKind::Literal, length),
-                None => (TokenKind::Punctuation, first.len_utf8()),
-            },
-        })
+    /// The kind and end of the token at `start`, which is no name. `width` is that of its first character.
+    fn other(&self, start: usize, width: usize) -> (TokenKind, usize) {
+        let rest = &self.text[start..];
+        let line = || start + run_of(rest, |c| c != '\n' && c != '\r');
+        let comment =
+            |kind| block_comment(rest).map_or((TokenKind::Unterminated, self.text.len()), |n| (kind, start + n));
+        let literal = |length| (TokenKind::Literal, self.after_hashes(start + length));
+        let punctuation = (TokenKind::Punctuation, start + width);
+        match rest.as_bytes() {
+            [b'-', ..] => (TokenKind::Comment, line()),
+            [b'{', b'-', b'#', ..] => comment(TokenKind::Pragma),
+            [b'{', b'-', ..] => comment(TokenKind::Comment),
+            [b'"', ..] => string(rest).map_or_else(|| (TokenKind::Unterminated, line()), literal),
+            [b'\'', ..] => character(rest).map_or(punctuation, literal),
+            [b'0'..=b'9', ..] => literal(number(rest)),
+            [b'[', ..] if self.quasi_quotes => {
+                quasi_quote(rest).map_or(punctuation, |n| (TokenKind::Literal, start + n))
+            }
+            _ => punctuation,
+        }
     }
 }
 
 impl<'a> Iterator for Lexer<'a> {
     type Item = Token<'a>;
 
+    #[inline]
     fn next(&mut self) -> Option<Token<'a>> {
-        let rest = self.text.get(self.offset..)?;
-        let rest = &rest[run_of(rest, char::is_whitespace)..];
-        let start = self.text.len() - rest.len();
-        let (kind, base, length) = match self.other(rest, rest.chars().next()?) {
-            Some((kind, length)) => (kind, 0, length),
-            None => self.name(rest),
+        let start = self.end_of_run(self.offset, |class| class == Class::Space);
+        let (class, width) = self.class_at(start)?;
+        let is_name = match class {
+            Class::Symbol => self.text.as_bytes()[start] != b'-' || !is_line_comment(&self.text[start..]),
+            _ => matches!(class, Class::Upper | Class::Lower),
         };
-        self.offset = start + length;
-        let span = Span::new(start, self.offset);
-        Some(Token { kind, text: &rest[..length], base: &rest[base..length], span })
+        let (kind, base, end) = match is_name {
+            true => self.name(start, class),
+            false => {
+                let (kind, end) = self.other(start, width);
+                (kind, start, end)
+            }
+        };
+        self.offset = end;
+        let text = &self.text[start..end];
+        Some(Token { kind, text, base: &text[base - start..], span: Span { start, end } })
     }
+}
+
+fn quasi_quote(rest: &str) -> Option<usize> {
+    let length = run_of(&rest[1..], |c| Class::of(c).is_in_word() || c == '.');
+    let is_quote = length > 0 && rest[1 + length..].starts_with('|');
+    is_quote.then(|| rest.find("|]").map(|end| end + 2))?
 }
 
 fn is_line_comment(rest: &str) -> bool {

@@ -74,9 +74,10 @@ impl Outline {
             if in_header && token.is_name() {
                 outline.export_words.insert(token.name());
             }
-            in_header = if in_header { token.text != "where" } else { token.text == "module" && outline.words.is_empty() };
+            in_header =
+                if in_header { token.text != "where" } else { token.text == "module" && outline.words.is_empty() };
             let column = || source.column(token.span.start);
-            let starts_line = |_: &usize| source.slice(Span::new(previous_end, token.span.start)).contains('\n');
+            let starts_line = |_: &usize| source.code().as_bytes()[previous_end..token.span.start].contains(&b'\n');
             data_column = data_column.filter(|data| !starts_line(data) || column() > *data);
             previous_end = token.span.end;
             match (token.text, awaited) {

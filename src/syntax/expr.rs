@@ -21,7 +21,7 @@ pub enum ExprKind {
     Name(Ident),
     Literal(Literal),
     App(Box<Expr>, Box<Expr>),
-    TypeApp(Box<Expr>, TypeExpr),
+    TypeApp(Box<Expr>, Box<TypeExpr>),
     /// Name resolution turns every chain into `Infix` and `Negate`.
     Chain(Vec<ChainItem<Expr, Expr>>),
     Infix {
@@ -52,9 +52,9 @@ pub enum ExprKind {
     Sequence(Vec<Expr>),
     Comprehension(Box<Expr>, Vec<Stmt>),
     Paren(Box<Expr>),
-    Typed(Box<Expr>, TypeExpr),
+    Typed(Box<Expr>, Box<TypeExpr>),
     /// A construction if the head is a constructor, and otherwise an update.
-    Record(Box<Expr>, Fields<Expr>),
+    Record(Box<Expr>, Box<Fields<Expr>>),
     Unsupported(&'static str),
 }
 
@@ -150,14 +150,14 @@ pub enum PatKind {
     },
     /// Name resolution turns every chain into `Con`.
     Chain(Vec<ChainItem<Pat, Ident>>),
-    Record(Ident, Fields<Pat>),
+    Record(Ident, Box<Fields<Pat>>),
     Tuple(Vec<Pat>),
     List(Vec<Pat>),
     Paren(Box<Pat>),
     As(Ident, Box<Pat>),
     Lazy(Box<Pat>),
     Bang(Box<Pat>),
-    Typed(Box<Pat>, TypeExpr),
+    Typed(Box<Pat>, Box<TypeExpr>),
     View(Box<Expr>, Box<Pat>),
     Unsupported(&'static str),
 }
@@ -210,7 +210,7 @@ impl Expr {
     pub fn type_applications(&self) -> (&Expr, Vec<&TypeExpr>) {
         let (mut head, mut arguments) = (self, Vec::new());
         while let ExprKind::TypeApp(function, argument) = &head.kind {
-            arguments.insert(0, argument);
+            arguments.insert(0, &**argument);
             head = function;
         }
         (head, arguments)

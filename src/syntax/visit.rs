@@ -221,7 +221,9 @@ impl<'a, F: FnMut(Node<'a>)> Children<F> {
     fn stmts(&mut self, stmts: &'a [Stmt]) {
         for stmt in stmts {
             match &stmt.kind {
-                StmtKind::Bind(pattern, value) => [Node::Expr(value), Node::Pat(pattern)].into_iter().for_each(&mut self.0),
+                StmtKind::Bind(pattern, value) => {
+                    [Node::Expr(value), Node::Pat(pattern)].into_iter().for_each(&mut self.0)
+                }
                 StmtKind::Let(decls) => self.decls(decls),
                 StmtKind::Expr(expr) => self.exprs([expr]),
             }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
 use super::{Binder, FamilyRule, Kind, Type};
@@ -36,6 +37,8 @@ pub struct DataType {
     pub parameters: Vec<Binder>,
     pub is_newtype: bool,
     pub constructors: Vec<Arc<Constructor>>,
+    /// For each constructor and field label, the first constructor that is or has it.
+    owners: FxHashMap<Ustr, usize>,
 }
 
 /// A constructor in equation form: `forall existentials. (equations, context) => fields -> result`.
@@ -109,6 +112,20 @@ pub struct Instance {
 }
 
 impl DataType {
+    pub fn new(name: Name, parameters: Vec<Binder>, is_newtype: bool, constructors: Vec<Arc<Constructor>>) -> Self {
+        let members = constructors.iter().enumerate().rev().flat_map(|(position, constructor)| {
+            let labels = constructor.fields.iter().filter_map(|field| field.label);
+            labels.chain([constructor.name.base]).map(move |member| (member, position))
+        });
+        Self { name, parameters, is_newtype, owners: members.collect(), constructors }
+    }
+
+    /// The constructor or field that is called `base`.
+    pub fn member(&self, base: Ustr) -> Option<ValueDefinition> {
+        let owner = self.constructors[*self.owners.get(&base)?].clone();
+        Some(if owner.name.base == base { ValueDefinition::Constructor(owner) } else { ValueDefinition::Field(owner) })
+    }
+
     pub fn refines(&self) -> bool {
         self.constructors.iter().any(|constructor| constructor.refines())
     }

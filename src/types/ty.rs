@@ -110,11 +110,15 @@ impl Type {
         (head, arguments)
     }
 
+    /// What is applied, if this is an application, and otherwise the type itself.
+    pub fn head(&self) -> &Type {
+        if let Type::App(function, _) = self { function.head() } else { self }
+    }
+
     /// The type constructor or class at the head.
     pub fn head_name(&self) -> Option<Name> {
-        match self {
+        match self.head() {
             Type::Con(name) => Some(*name),
-            Type::App(function, _) => function.head_name(),
             _ => None,
         }
     }
@@ -186,9 +190,10 @@ impl Type {
                     Some(Type::App(shared(new_function, function), shared(new_argument, argument)))
                 }
             },
-            Type::Family(name, arguments) => {
-                Some(Type::Family(*name, arguments.iter().map(|old| change(old).unwrap_or_else(|| old.clone())).collect()))
-            }
+            Type::Family(name, arguments) => Some(Type::Family(
+                *name,
+                arguments.iter().map(|old| change(old).unwrap_or_else(|| old.clone())).collect(),
+            )),
             Type::Forall(scheme) => {
                 let mut changed = |old: &Type| change(old).unwrap_or_else(|| old.clone());
                 let context = scheme.context.iter().map(&mut changed).collect();
@@ -242,3 +247,6 @@ impl Type {
 
 /// The most parts that one type may have. Synonyms and families can double a type at each step.
 pub const MAX_TYPE_SIZE: usize = 100_000;
+
+/// Types in the order in which they were added, once each.
+pub type TypeSet = indexmap::IndexSet<Type, rustc_hash::FxBuildHasher>;

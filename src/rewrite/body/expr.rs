@@ -37,13 +37,15 @@ impl<'a> BodyRewriter<'a, '_> {
         use ExprKind::*;
         let Some(cast) = self.facts.casts.get(&expr.id) else { return Ok(position) };
         let function = self.writer.cast(cast)?;
-        let dollar = crate::syntax::Name::new("GHC.Base", "$");
-        let has_dollar = self.scope.spell(Namespace::Value, dollar).as_deref() == Some("$")
-            && !self.analysis.module.may_bind_locally(dollar.base);
+        let has_dollar = || {
+            let dollar = crate::syntax::Name::new("GHC.Base", "$");
+            self.scope.spell(Namespace::Value, dollar).as_deref() == Some("$")
+                && !self.analysis.module.may_bind_locally(dollar.base)
+        };
         let is_block = matches!(expr.kind, Lambda(_) | LambdaCase(_) | If(_) | MultiIf(_) | Case(..) | Do(_));
         let (argument, inner) = match expr.is_atomic() || matches!(expr.kind, Record(..)) {
             true => (text![expr.span], Position::Atom),
-            false if is_block && has_dollar && position == Position::Anything => {
+            false if is_block && position == Position::Anything && has_dollar() => {
                 (text!["$ ", expr.span], Position::Anything)
             }
             false => (text!["(", expr.span, ")"], Position::Anything),

@@ -32,7 +32,7 @@ impl<'a> BodyRewriter<'a, '_> {
             Con { constructor, arguments, is_infix } => {
                 let witnesses = self.witness_binders(pattern, constructor);
                 is_prefix = !*is_infix || !witnesses.is_empty();
-                let witnesses: String = witnesses.iter().map(|witness| format!(" {witness}")).collect();
+                let witnesses: String = witnesses.iter().flat_map(|witness| [" ", witness]).collect();
                 match &arguments[..] {
                     _ if witnesses.is_empty() => {}
                     [left, right] if *is_infix => {

@@ -85,8 +85,7 @@ impl Detachments {
 
 /// The constructors in lazy patterns, which cannot bring an existential into scope.
 fn matched_lazily(plan: &Plan) -> BTreeSet<Name> {
-    let decls =
-        plan.affected.iter().flat_map(|module| plan.project.resolved(module).unwrap_or_default());
+    let decls = plan.affected.iter().flat_map(|module| plan.project.resolved(module).unwrap_or_default());
     let lazy = decls.flat_map(|decl| Node::Decl(decl).descendants()).filter_map(|node| match node {
         Node::Decl(Decl { kind: DeclKind::PatternBinding(pattern, _), .. }) => Some(pattern),
         Node::Pat(pattern) => matches!(pattern.kind, PatKind::Lazy(_)).then_some(pattern),

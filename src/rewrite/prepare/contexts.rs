@@ -46,7 +46,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
         return;
     }
     let mut is_flexible = false;
-    for decl in subject.decls {
+    for decl in subject.decls() {
         let DeclKind::Class(class) = &decl.kind else { continue };
         for signature in class
             .members
@@ -57,13 +57,13 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             is_flexible |= substitute_in(signature, &class.head.parameters, Vec::new(), edits);
         }
     }
-    let mut blocks = vec![subject.decls];
-    for node in subject.decls.iter().flat_map(|decl| Node::Decl(decl).descendants()) {
+    let mut blocks = vec![subject.decls()];
+    for node in subject.decls().iter().flat_map(|decl| Node::Decl(decl).descendants()) {
         blocks.extend(node.local_declarations());
     }
     for (block, decl) in blocks.into_iter().flat_map(|block| block.iter().map(move |decl| (block, decl))) {
         let DeclKind::Signature(names, signature) = &decl.kind else { continue };
-        let is_top_level = std::ptr::eq(block, subject.decls);
+        let is_top_level = std::ptr::eq(block, subject.decls());
         let is_explicit = matches!(signature.kind, TypeKind::Forall(..));
         // Under ScopedTypeVariables, a variable that an inner signature does not bind may be an outer one.
         if is_top_level || is_explicit || !extensions.has(Extension::ScopedTypeVariables) {

@@ -10,7 +10,7 @@ use crate::syntax::*;
 use crate::types::{Substitution, Type, match_type};
 
 pub(super) fn write_out_instances(subject: &Subject, imports: &mut Imports, edits: &mut Edits) -> Refusable<()> {
-    let standalone = subject.decls.iter().map(|decl| match &decl.kind {
+    let standalone = subject.syntax.decls.iter().map(|decl| match &decl.kind {
         DeclKind::Instance(instance) if instance.is_derived => standalone(subject, decl.span, instance, imports, edits),
         _ => Ok(()),
     });

@@ -27,10 +27,14 @@ struct Subject<'a> {
     source: &'a Source,
     syntax: &'a Module,
     scope: &'a Scope,
-    decls: &'a [Decl],
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
+    /// With names resolved. Most modules give no pass a reason to ask.
+    fn decls(&self) -> &'a [Decl] {
+        self.plan.project.resolved(self.module).unwrap_or_default()
+    }
+
     fn refusal(&self, error: Diagnostic, gadts: Vec<Name>) -> Vec<Refusal> {
         vec![Refusal::in_module(self.module, error, gadts)]
     }
@@ -78,12 +82,10 @@ fn edit_modules(
 ) -> Refusable<Changes> {
     let edited = modules.into_par_iter().map(|module| {
         // A module that cannot be read is reported by the rewrite itself.
-        let (Ok(syntax), Ok(scope), Ok(decls)) =
-            (module.syntax(), plan.project.scope(module), plan.project.resolved(module))
-        else {
+        let (Ok(syntax), Ok(scope)) = (module.syntax(), plan.project.scope(module)) else {
             return Ok(None);
         };
-        let subject = Subject { plan, module, source: &module.source, syntax, scope, decls };
+        let subject = Subject { plan, module, source: &module.source, syntax, scope };
         let mut edits = Edits::default();
         let mut imports = Imports::new(module, scope);
         pass(&subject, &mut imports, &mut edits)?;

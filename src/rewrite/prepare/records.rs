@@ -123,10 +123,10 @@ impl Records<'_> {
         for gadt in self.gadts.iter().filter(|gadt| gadt.module.index == subject.module.index) {
             gadt.decl.constructors.iter().for_each(|written| declaration(subject, written, edits));
             let selectors = self.selectors(subject, gadt, imports).map_err(|error| error.or_at(gadt.decl.head.span))?;
-            let whole = subject.decls.iter().map(|decl| decl.span).find(|span| span.contains(gadt.span));
+            let whole = subject.decls().iter().map(|decl| decl.span).find(|span| span.contains(gadt.span));
             append_declarations(edits, subject.source, subject.syntax, whole, &selectors);
         }
-        for decl in subject.decls {
+        for decl in subject.decls() {
             for node in Node::Decl(decl).descendants() {
                 self.usage(subject, decl, node, imports, edits).map_err(|error| error.or_at(node.span()))?;
             }

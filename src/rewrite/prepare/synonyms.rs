@@ -2,11 +2,15 @@
 
 use super::Subject;
 use crate::emit::{Edits, Text, text};
+use crate::source::Extension;
 use crate::syntax::visit::Node;
 use crate::syntax::{DeclKind, PatKind};
 
 pub(super) fn write_out_builders(subject: &Subject, edits: &mut Edits) {
-    for decl in subject.decls {
+    if !subject.source.extensions.has(Extension::PatternSynonyms) {
+        return;
+    }
+    for decl in subject.decls() {
         let DeclKind::PatternSynonym(synonym) = &decl.kind else { continue };
         if !synonym.is_implicitly_bidirectional || subject.plan.used_in(Node::Decl(decl)).is_empty() {
             continue;

@@ -15,6 +15,7 @@ pub fn group_clauses(mut decls: Vec<Decl>) -> Vec<Decl> {
         }
         _ => false,
     });
+    decls.shrink_to_fit();
     decls
 }
 
@@ -96,7 +97,8 @@ impl Parser<'_> {
             }
             _ => return Ok(None),
         };
-        head.patterns.extend(self.atomic_patterns()?);
+        let later = self.atomic_patterns()?;
+        head.patterns = if head.patterns.is_empty() { later } else { [head.patterns, later].concat() };
         Ok(Some(head))
     }
 

@@ -108,7 +108,11 @@ impl Parser<'_> {
     }
 
     /// The braces of a record pattern or expression; `pun` makes the value of a lone field name.
-    pub(super) fn fields<T>(&mut self, value: fn(&mut Self) -> Parsed<T>, pun: fn(Ident) -> T) -> Parsed<Fields<T>> {
+    pub(super) fn fields<T>(
+        &mut self,
+        value: fn(&mut Self) -> Parsed<T>,
+        pun: fn(Ident) -> T,
+    ) -> Parsed<Box<Fields<T>>> {
         let (first, mut fields, mut wildcard) = (self.here(), Vec::new(), None);
         self.in_braces(|this| {
             while this.peek() != Kind::CloseBrace {
@@ -127,6 +131,6 @@ impl Parser<'_> {
             }
             Ok(())
         })?;
-        Ok(Fields { span: self.since(first), fields, wildcard })
+        Ok(Box::new(Fields { span: self.since(first), fields, wildcard }))
     }
 }

@@ -18,7 +18,7 @@ impl Parser<'_> {
 
     pub(super) fn with_signature(&mut self, expr: Expr) -> Parsed<Expr> {
         Ok(match self.behind(Kind::DoubleColon, Self::ty)? {
-            Some(ty) => Expr::new(expr.span.to(ty.span), ExprKind::Typed(Box::new(expr), ty)),
+            Some(ty) => Expr::new(expr.span.to(ty.span), ExprKind::Typed(Box::new(expr), Box::new(ty))),
             None => expr,
         })
     }
@@ -67,7 +67,7 @@ impl Parser<'_> {
             let first = function.span;
             is_open = starts_block(self.peek());
             let kind = if self.eat(Kind::Prefix(Prefix::TypeArgument)) {
-                ExprKind::TypeApp(Box::new(function), self.atomic_type()?)
+                ExprKind::TypeApp(Box::new(function), Box::new(self.atomic_type()?))
             } else if is_open || starts_atom(self.peek()) {
                 ExprKind::App(Box::new(function), Box::new(self.argument()?))
             } else {

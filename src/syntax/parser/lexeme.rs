@@ -130,7 +130,7 @@ impl Kind {
 /// Fails on a string or a comment that never ends.
 pub fn lexemes(source: &Source) -> Result<Vec<Lexeme>> {
     let code = source.code();
-    let mut lexemes = Vec::with_capacity(code.len() / 4);
+    let mut lexemes = Vec::with_capacity(code.len() / 3);
     let (mut previous_end, mut indent) = (0, None);
     let mut is_new_line = true;
     for token in source.lex(source.span()) {

@@ -8,9 +8,10 @@ impl Parser<'_> {
     /// Reads `length` tokens as a name, which is the one in their middle.
     fn name_of_length(&mut self, length: usize) -> Ident {
         let first = self.here();
-        let (qualifier, base) = self.lexemes[self.at + length / 2].split(self.source);
+        let lexeme = &self.lexemes[self.at + length / 2];
+        let (qualifier, base) = lexeme.split(self.source);
         self.at += length;
-        let base = intern(if base == "→" { "->" } else { base });
+        let base = intern(if lexeme.kind == Kind::Arrow { "->" } else { base });
         Ident { qualifier: qualifier.map(intern), base, span: self.since(first), target: Target::Unknown }
     }
 

@@ -13,7 +13,7 @@ impl Parser<'_> {
     pub(super) fn pattern_with_type(&mut self, ty: fn(&mut Self) -> Parsed<TypeExpr>) -> Parsed<Pat> {
         let pattern = self.pattern_chain()?;
         Ok(match self.behind(Kind::DoubleColon, ty)? {
-            Some(ty) => Pat::new(pattern.span.to(ty.span), PatKind::Typed(Box::new(pattern), ty)),
+            Some(ty) => Pat::new(pattern.span.to(ty.span), PatKind::Typed(Box::new(pattern), Box::new(ty))),
             None => pattern,
         })
     }
@@ -80,7 +80,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn atomic_patterns(&mut self) -> Parsed<Vec<Pat>> {
-        let mut patterns = Vec::new();
+        // The trees of a project take much of its memory, so the room is measured first.
+        let mut patterns = Vec::with_capacity(self.outermost().take_while(|&(_, kind)| starts_pattern(kind)).count());
         while starts_pattern(self.peek()) {
             patterns.push(self.atomic_pattern()?);
         }
