@@ -14,37 +14,41 @@ pub struct Cost {
     pub megabytes: f64,
 }
 
-/// The run with the median wall time. `prepare` gives the command anew for each.
-pub fn command(runs: usize, mut prepare: impl FnMut() -> Command) -> Result<Cost> {
-    median(runs, || {
-        let mut command = prepare();
-        let messages = tempfile::NamedTempFile::new()?;
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(messages.reopen()?);
-        let start = Instant::now();
-        let usage =
-            command.spawn().with_context(|| format!("{:?} could not be run", command.get_program()))?.wait4()?;
-        let milliseconds = start.elapsed().as_secs_f64() * 1000.0;
-        ensure!(usage.status.success(), "{:?} failed:\n{}", command.get_program(), std::fs::read_to_string(&messages)?);
-        Ok(Cost { milliseconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
-    })
+/// Something whose cost can be measured again and again.
+pub type Subject<'a> = &'a dyn Fn() -> Result<Cost>;
+
+/// For each subject, the run with the median wall time. They take turns, so that a slow spell of the machine
+/// falls on all alike. A first round warms the caches, and is not counted.
+pub fn side_by_side<const N: usize>(runs: usize, subjects: [Subject; N]) -> Result<[Cost; N]> {
+    let mut costs = [const { Vec::new() }; N];
+    for round in 0..=runs.max(1) {
+        for (subject, costs) in subjects.iter().zip(&mut costs) {
+            costs.extend(Some(subject()?).filter(|_| round > 0));
+        }
+    }
+    Ok(costs.map(|mut costs| {
+        costs.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
+        costs[costs.len() / 2]
+    }))
 }
 
-/// The milliseconds that one thread of tree-sitter takes over texts that are already in memory.
-pub fn bare_parse(runs: usize, modules: &[Module]) -> Result<f64> {
+pub fn command(command: &mut Command) -> Result<Cost> {
+    let messages = tempfile::NamedTempFile::new()?;
+    command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(messages.reopen()?);
+    let start = Instant::now();
+    let usage = command.spawn().with_context(|| format!("{:?} could not be run", command.get_program()))?.wait4()?;
+    let milliseconds = start.elapsed().as_secs_f64() * 1000.0;
+    ensure!(usage.status.success(), "{:?} failed:\n{}", command.get_program(), std::fs::read_to_string(&messages)?);
+    Ok(Cost { milliseconds, megabytes: usage.rusage.maxrss as f64 / 1e6 })
+}
+
+/// One thread of tree-sitter over texts that are already in memory. Only its time is measured.
+pub fn bare_parse(modules: &[Module]) -> Result<Cost> {
     let mut parser = tree_sitter::Parser::new();
     parser.set_language(&tree_sitter_haskell::LANGUAGE.into())?;
-    let cost = median(runs, || {
-        let start = Instant::now();
-        modules.iter().for_each(|module| drop(parser.parse(module.text(), None)));
-        Ok(Cost { milliseconds: start.elapsed().as_secs_f64() * 1000.0, megabytes: 0.0 })
-    });
-    Ok(cost?.milliseconds)
-}
-
-fn median(runs: usize, mut run: impl FnMut() -> Result<Cost>) -> Result<Cost> {
-    let mut costs = (0..runs.max(1)).map(|_| run()).collect::<Result<Vec<_>>>()?;
-    costs.sort_by(|a, b| a.milliseconds.total_cmp(&b.milliseconds));
-    Ok(costs[costs.len() / 2])
+    let start = Instant::now();
+    modules.iter().for_each(|module| drop(parser.parse(module.text(), None)));
+    Ok(Cost { milliseconds: start.elapsed().as_secs_f64() * 1000.0, megabytes: 0.0 })
 }
 
 /// Builds the program in `tree` with `-O2`, and gives its instruction count and what it prints.

@@ -9,7 +9,7 @@ use std::process::Command;
 
 use anyhow::{Error, Result, ensure};
 use gadtless::development::survey::{self, Module};
-use measure::Cost;
+use measure::{Cost, Subject, side_by_side};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -59,6 +59,10 @@ fn modules_of(folder: &Path) -> Result<Vec<Module>> {
     survey::modules(folder, &[]).map_err(Error::msg)
 }
 
+fn ghc(folder: &Path, files: &[String]) -> Result<Cost> {
+    measure::command(Command::new("ghc").current_dir(folder).args(["--make", "-fno-code", "-j2"]).args(files))
+}
+
 impl Bench {
     fn path(&self, name: &str) -> PathBuf {
         self.scratch.path().join(name)
@@ -66,21 +70,15 @@ impl Bench {
 
     /// Each run writes the whole tree, into `out`.
     fn rewrite(&self, folder: &Path, flags: &[&str]) -> Result<Cost> {
-        measure::command(self.runs, || {
-            let _ = fs::remove_dir_all(self.path("out"));
-            let mut command = Command::new(&self.tool);
-            command.args(["rewrite", "--quiet", "--out"]).arg(self.path("out")).args(flags).arg("--").arg(folder);
-            command
-        })
+        let _ = fs::remove_dir_all(self.path("out"));
+        let mut command = Command::new(&self.tool);
+        command.args(["rewrite", "--quiet", "--out"]).arg(self.path("out")).args(flags).arg("--").arg(folder);
+        measure::command(&mut command)
     }
 
-    fn ghc(&self, folder: &Path, files: &[String], runs: usize) -> Result<f64> {
-        let ghc = || {
-            let mut command = Command::new("ghc");
-            command.current_dir(folder).args(["--make", "-fno-code", "-j2"]).args(files);
-            command
-        };
-        Ok(measure::command(runs, ghc)?.milliseconds)
+    fn preprocess(&self, file: &Path) -> Result<Cost> {
+        let mut command = Command::new(self.tool.with_file_name("gadtless-pp"));
+        measure::command(command.args([file, file, &self.path("preprocessed.hs")]))
     }
 
     fn against_ghc(&self) -> Result<()> {
@@ -89,26 +87,25 @@ impl Bench {
         projects::modules(&small, 1)?;
         let files: Vec<String> = (1..=PROJECT_MODULES).map(|number| format!("M{number}.hs")).collect();
         heading(&["case", "gadtless", "peer", "its time", "peer / gadtless"]);
-        let row = |case: &str, ours: Cost, peer: &str, theirs: f64| {
-            let ours = ours.milliseconds;
+        let row = |case: &str, ours: Cost, peer: &str, theirs: Cost| {
+            let (ours, theirs) = (ours.milliseconds, theirs.milliseconds);
             println!("| {case} | {ours:.1} ms | {peer} | {theirs:.1} ms | {:.2} |", theirs / ours);
         };
-        let (whole, case) = (self.rewrite(&large, &[])?, format!("{PROJECT_MODULES} modules"));
-        row(&case, whole, "`ghc -fno-code -j2`", self.ghc(&large, &files, self.runs.min(3))?);
-        row(&case, whole, "tree-sitter, one thread", measure::bare_parse(self.runs, &modules_of(&large)?)?);
-        row("one module", self.rewrite(&small, &[])?, "`ghc -fno-code`", self.ghc(&small, &files[..1], self.runs)?);
+
+        let (modules, case) = (modules_of(&large)?, format!("{PROJECT_MODULES} modules"));
+        let subjects: [Subject; 3] =
+            [&|| self.rewrite(&large, &[]), &|| ghc(&large, &files), &|| measure::bare_parse(&modules)];
+        let [ours, compiler, parse] = side_by_side(self.runs, subjects)?;
+        row(&case, ours, "`ghc -fno-code -j2`", compiler);
+        row(&case, ours, "tree-sitter, one thread", parse);
+
+        let [ours, compiler] = side_by_side(self.runs, [&|| self.rewrite(&small, &[]), &|| ghc(&small, &files[..1])])?;
+        row("one module", ours, "`ghc -fno-code`", compiler);
+
         let last = &files[PROJECT_MODULES - 1..];
-        let preprocess = measure::command(self.runs, || {
-            let mut command = Command::new(self.tool.with_file_name("gadtless-pp"));
-            command.args([large.join(&last[0]), large.join(&last[0]), self.path("preprocessed.hs")]);
-            command
-        })?;
-        row(
-            &format!("`gadtless-pp` on one of {case}"),
-            preprocess,
-            "`ghc -fno-code`",
-            self.ghc(&large, last, self.runs)?,
-        );
+        let [ours, compiler] =
+            side_by_side(self.runs, [&|| self.preprocess(&large.join(&last[0])), &|| ghc(&large, last)])?;
+        row(&format!("`gadtless-pp` on one of {case}"), ours, "`ghc -fno-code`", compiler);
         Ok(())
     }
 
@@ -121,11 +118,11 @@ impl Bench {
         ];
         heading(&["ten times the", "time", "factor", "memory", "factor"]);
         for (name, generate, size) in cases {
-            let cost = |size: usize| {
+            let project = |size: usize| {
                 let folder = self.path(&format!("{name}-{size}"));
-                generate(&folder, size).and_then(|()| self.rewrite(&folder, &[]))
+                generate(&folder, size).map(|()| move || self.rewrite(&folder, &[]))
             };
-            let (small, large) = (cost(size)?, cost(10 * size)?);
+            let [small, large] = side_by_side(self.runs, [&project(size)?, &project(10 * size)?])?;
             let change = |from: f64, to: f64, unit| format!("{from:.0} to {to:.0} {unit} | {:.1}", to / from);
             let time = change(small.milliseconds, large.milliseconds, "ms");
             println!("| {name}, from {size} | {time} | {} |", change(small.megabytes, large.megabytes, "MB"));
@@ -144,13 +141,15 @@ impl Bench {
             "gadtless / parse",
         ]);
         for folder in folders {
-            let Cost { milliseconds, megabytes } = self.rewrite(folder, &["--keep-going"])?;
             let modules = modules_of(folder)?;
+            let subjects: [Subject; 2] =
+                [&|| self.rewrite(folder, &["--keep-going"]), &|| measure::bare_parse(&modules)];
+            let [Cost { milliseconds, megabytes }, Cost { milliseconds: parse, .. }] =
+                side_by_side(self.runs, subjects)?;
             let lines: usize = modules.iter().map(|module| module.text().lines().count()).sum();
             let written =
                 |module: &Module| fs::read(self.path("out").join(module.path.strip_prefix(folder).ok()?)).ok();
             let changed = modules.iter().filter(|module| written(module) != fs::read(&module.path).ok()).count();
-            let parse = measure::bare_parse(self.runs, &modules)?;
             let costs =
                 format!("{milliseconds:.0} ms | {megabytes:.0} MB | {parse:.0} ms | {:.2}", milliseconds / parse);
             println!("| {} | {lines} | {changed} of {} | {costs} |", folder.display(), modules.len());
