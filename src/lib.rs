@@ -9,6 +9,7 @@ mod diagnostic;
 mod emit;
 mod infer;
 mod mappable;
+mod parallel;
 mod project;
 mod proof;
 mod rewrite;

@@ -42,6 +42,25 @@ fn a_second_run_writes_only_what_changed() {
 }
 
 #[test]
+fn a_first_run_that_was_killed_can_be_repeated() {
+    let scratch = project();
+    scratch.write(".gen.gadtless-new/Main.hs", "import A");
+    scratch.gadtless("rewrite src --out gen").succeeds();
+    assert_eq!(files_in(scratch.join("gen")), files_in(scratch.join("src")));
+    assert!(!scratch.join(".gen.gadtless-new").exists());
+}
+
+#[test]
+fn a_new_folder_can_be_named_in_any_way() {
+    let scratch = project();
+    for (written, folder) in [("one/", "one"), ("two/deep/down", "two/deep/down"), ("src/../three", "three")] {
+        scratch.gadtless(&format!("rewrite src --out {written}")).succeeds().says("Wrote 3 files");
+        assert_eq!(files_in(scratch.join(folder)), files_in(scratch.join("src")));
+        scratch.gadtless(&format!("rewrite src --out {written}")).succeeds().says("up to date");
+    }
+}
+
+#[test]
 fn only_its_own_unedited_stale_files_are_removed() {
     let scratch = project();
     scratch.gadtless("rewrite src --out gen").succeeds();

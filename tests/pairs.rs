@@ -6,26 +6,10 @@ mod common;
 
 use std::path::Path;
 
-use common::{Scratch, files_in, gadtless, repository, run_ghc, run_ghc_with, run_hugs, subfolders};
+use common::{
+    Scratch, files_in, gadtless, listing, name_of, repository, run_ghc, run_ghc_with, run_hugs, subfolders, translate,
+};
 use rayon::prelude::*;
-
-fn name_of(fixture: &Path) -> &str {
-    fixture.file_stem().unwrap().to_str().unwrap()
-}
-
-fn translate(tree: &Path, flags: &str) -> Scratch {
-    let out = Scratch::new();
-    let arguments = ["rewrite", ".", "--out", out.path().to_str().unwrap()];
-    gadtless(tree, arguments.into_iter().chain(flags.split_whitespace())).succeeds();
-    out
-}
-
-/// The user's modules, one after the other.
-fn listing(tree: &Scratch) -> String {
-    let modules = files_in(tree.path()).into_iter();
-    let own = modules.filter(|(path, _)| path.ends_with(".hs") && !path.starts_with("Gadtless/"));
-    own.map(|(path, text)| format!("==> {path}\n{text}")).collect()
-}
 
 /// Runs the translations for both targets, and returns the one for GHC.
 fn check(fixture: &Path, flags: &str) -> Scratch {
@@ -36,8 +20,8 @@ fn check(fixture: &Path, flags: &str) -> Scratch {
     let run = run_ghc_with(out.path(), &["-Wall"]).succeeds();
     assert_eq!(run.stdout, original.stdout, "{fixture:?}");
     assert!(run.stderr.is_empty() || !original.stderr.is_empty(), "{fixture:?} gains warnings:\n{}", run.stderr);
-    assert!(!listing(&out).lines().any(|line| line.contains("LANGUAGE") && line.contains("GADT")));
-    assert_eq!(listing(&translate(out.path(), flags)), listing(&out), "a second run changes {fixture:?}");
+    assert!(!listing(out.path()).lines().any(|line| line.contains("LANGUAGE") && line.contains("GADT")));
+    assert_eq!(listing(translate(out.path(), flags).path()), listing(out.path()), "a second run changes {fixture:?}");
 
     let for_hugs = translate(fixture, &format!("{flags} --target hugs"));
     assert_eq!(run_hugs(for_hugs.path()).succeeds().stdout, original.stdout, "{fixture:?}");
@@ -53,7 +37,7 @@ fn decomposable_programs_need_no_lemma() {
     subfolders(repository("fixtures/pairs")).par_iter().for_each(|fixture| {
         let out = check(fixture, "");
         if shown.contains(&name_of(fixture)) {
-            insta::assert_snapshot!(name_of(fixture), listing(&out));
+            insta::assert_snapshot!(name_of(fixture), listing(out.path()));
         }
     });
 }

@@ -6,25 +6,8 @@ mod common;
 
 use std::path::Path;
 
-use common::{Scratch, files_in, gadtless, repository, run_ghc, run_hugs, subfolders};
+use common::{Scratch, files_in, listing, name_of, repository, run_ghc, run_hugs, subfolders, translate};
 use rayon::prelude::*;
-
-fn name_of(fixture: &Path) -> &str {
-    fixture.file_name().unwrap().to_str().unwrap()
-}
-
-fn translate(tree: &Path, flags: &str) -> Scratch {
-    let out = Scratch::new();
-    let arguments = ["rewrite", ".", "--out", out.path().to_str().unwrap()];
-    gadtless(tree, arguments.into_iter().chain(flags.split_whitespace())).succeeds();
-    out
-}
-
-/// The user's modules, one after the other.
-fn listing(tree: &Path) -> String {
-    let modules = files_in(tree).into_iter().filter(|(path, _)| !path.starts_with("Gadtless/"));
-    modules.map(|(path, text)| format!("==> {path}\n{text}")).collect()
-}
 
 /// Checks the translation for GHC, and returns what the original prints.
 fn check_on_ghc(group: &str, fixture: &Path, flags: &str) -> String {
@@ -98,31 +81,6 @@ fn a_new_pragma_goes_above_a_new_import() {
     let module = "data T a where { C :: T Int }\nf :: T a -> a\nf C = 1\nmain = print (f C)\n";
     let project = Scratch::with(&[("Main.hs", module)]);
     assert_eq!(run_ghc(translate(project.path(), "-X GADTs").path()).succeeds().stdout, "1\n");
-}
-
-const TERM: &str = "{-# LANGUAGE GADTs #-}\nmodule A where\n\
-                    data T a where { N :: Int -> T Int; (:+) :: T Int -> T Int -> T Int }\n";
-
-#[test]
-fn long_lists_and_chains_translate() {
-    let list = vec!["x, length \"\""; 10_000].join(", ");
-    let chain = vec!["N 1"; 5_000].join(" :+ ");
-    let module = format!("{TERM}f :: T a -> a -> Int\nf (N _) x = sum [{list}]\nchain = {chain}\n");
-    let translated = translate(Scratch::with(&[("A.hs", &module)]).path(), "").read("A.hs");
-    assert_eq!(translated.matches("from p x").count(), 10_000);
-    assert_eq!(translated.matches("(:+) refl").count(), 4_999);
-}
-
-#[test]
-fn types_that_double_at_each_step_are_refused() {
-    let bindings: String = (0..60).map(|n| format!("; a{} = (a{n}, a{n})", n + 1)).collect();
-    let synonyms: String = (0..60).map(|n| format!("type S{} = (S{n}, S{n})\n", n + 1)).collect();
-    for body in
-        [format!("let {{ a0 = n{bindings} }} in n"), format!("const n (undefined :: S60)\ntype S0 = ()\n{synonyms}")]
-    {
-        let module = format!("{TERM}f :: T a -> a\nf (N n) = {body}\n");
-        Scratch::with(&[("A.hs", &module)]).gadtless("rewrite .").exits(1).says("more than 100000 parts");
-    }
 }
 
 #[test]

@@ -11,6 +11,7 @@ use super::console::Console;
 use super::failure::{Result, cannot};
 use super::walk::{SUFFIXES, files_under, is_haskell};
 use crate::diagnostic::{self, Code, Diagnostic};
+use crate::parallel;
 use crate::project::Project;
 use crate::project::library::{Ghc, Library};
 use crate::project::settings::{Flags, Membership, Settings, is_package_file, read_limited};
@@ -186,7 +187,7 @@ impl Input {
     }
 
     fn load_listed(&mut self, tick: impl Fn() + Sync) -> Result<()> {
-        let waiting = self.entries[self.sources.len()..].par_iter();
+        let waiting = parallel::each(&self.entries[self.sources.len()..]);
         let loaded: Vec<_> = waiting.map(|entry| self.load(entry)).inspect(|_| tick()).collect();
         self.sources.extend(loaded.into_iter().collect::<diagnostic::Result<Vec<_>>>()?);
         Ok(())

@@ -6,6 +6,7 @@ use super::Refusable;
 use super::program::Program;
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::project::{Project, ProjectModule};
+use crate::source::Word;
 use crate::types::Type;
 
 pub fn still_typed(original: &Program, result: &Project) -> Refusable<()> {
@@ -45,6 +46,6 @@ fn unmet<'a>(program: &'a Program) -> impl Iterator<Item = (&'a ProjectModule, S
 }
 
 /// By its bare name, since a class can move to another module.
-fn class_of(constraint: &Type) -> Option<ustr::Ustr> {
+fn class_of(constraint: &Type) -> Option<Word> {
     constraint.head_name().map(|class| class.base)
 }

@@ -3,18 +3,18 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
-use ustr::Ustr;
 
 use super::names::{Names, capitalised};
 use super::signature::Signature;
 use crate::diagnostic::Span;
+use crate::source::Word;
 
 /// A function that can be called by name from the top level.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Known {
     /// As it is written in a call.
     pub spelling: String,
-    pub base: Ustr,
+    pub base: Word,
     pub signature: Signature,
     /// For lifted code, the number of leading parameters that are variables it has captured.
     pub captured: Option<usize>,
@@ -23,7 +23,7 @@ pub struct Known {
 /// The constructors for one function: one for each number of arguments that is too few for a call.
 pub struct Family {
     /// By the number of arguments held, not counting captured variables.
-    pub constructors: Vec<Ustr>,
+    pub constructors: Vec<Word>,
     /// Only the constructors from this one on are ever built.
     pub fewest_held: usize,
     pub first_use: Span,
@@ -33,14 +33,14 @@ pub struct Family {
 pub struct Closures {
     pub families: IndexMap<Known, Family>,
     /// The constructor that all right sections share.
-    pub section: Option<Ustr>,
+    pub section: Option<Word>,
     pub has_opaque: bool,
     /// The numbers of arguments that closures are applied to at once.
     pub applications: BTreeSet<usize>,
 }
 
 impl Closures {
-    pub fn constructor(&mut self, function: Known, held: usize, at: Span, names: &mut Names) -> Ustr {
+    pub fn constructor(&mut self, function: Known, held: usize, at: Span, names: &mut Names) -> Word {
         let family = self.families.entry(function).or_insert_with_key(|function| {
             let suffix =
                 |held| if held == 0 && function.captured.is_some() { String::new() } else { format!("_{held}") };

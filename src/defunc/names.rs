@@ -3,56 +3,62 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
 use crate::project::Project;
+use crate::source::{Word, intern};
 use crate::syntax::{Namespace, is_operator};
 
 pub struct Names<'p> {
     project: &'p Project,
-    taken: FxHashSet<Ustr>,
-    pub arrow: Ustr,
-    pub opaque: Ustr,
-    pub apply: Ustr,
+    taken: FxHashSet<Word>,
+    pub arrow: Word,
+    pub opaque: Word,
+    pub apply: Word,
     /// `apply`, `apply2` and so on, by the number of arguments.
-    appliers: BTreeMap<usize, Ustr>,
+    appliers: BTreeMap<usize, Word>,
 }
 
 impl<'p> Names<'p> {
     pub fn new(project: &'p Project) -> Self {
         let taken = project.modules.iter().flat_map(|module| &module.outline.words).copied().collect();
-        let mut names =
-            Self { project, taken, arrow: ustr(""), opaque: ustr(""), apply: ustr(""), appliers: BTreeMap::new() };
+        let mut names = Self {
+            project,
+            taken,
+            arrow: intern(""),
+            opaque: intern(""),
+            apply: intern(""),
+            appliers: BTreeMap::new(),
+        };
         names.arrow = names.fresh_primed("Arrow");
         names.opaque = names.fresh_primed("Opaque");
         names.apply = names.applier(1);
         names
     }
 
-    fn is_taken(&self, name: Ustr) -> bool {
+    fn is_taken(&self, name: Word) -> bool {
         let mut scopes = self.project.modules.iter().filter_map(|module| self.project.scope(module).ok());
         self.taken.contains(&name)
             || scopes.any(|scope| scope.has(Namespace::Value, name) || scope.has(Namespace::Type, name))
     }
 
     /// A prime keeps `apply'` apart from `apply2`.
-    pub fn fresh_primed(&mut self, stem: &str) -> Ustr {
-        let mut name = ustr(stem);
+    pub fn fresh_primed(&mut self, stem: &str) -> Word {
+        let mut name = intern(stem);
         while self.is_taken(name) {
-            name = ustr(&format!("{name}'"));
+            name = intern(&format!("{name}'"));
         }
         self.taken.insert(name);
         name
     }
 
-    pub fn fresh(&mut self, stem: &str) -> Ustr {
+    pub fn fresh(&mut self, stem: &str) -> Word {
         self.fresh_family(stem, &[String::new()])[0]
     }
 
     /// One name for each suffix, all from the same stem.
-    pub fn fresh_family(&mut self, stem: &str, suffixes: &[String]) -> Vec<Ustr> {
-        let with = |number: &str| suffixes.iter().map(|suffix| ustr(&format!("{stem}{number}{suffix}"))).collect();
-        let (mut family, mut number): (Vec<Ustr>, _) = (with(""), 1);
+    pub fn fresh_family(&mut self, stem: &str, suffixes: &[String]) -> Vec<Word> {
+        let with = |number: &str| suffixes.iter().map(|suffix| intern(&format!("{stem}{number}{suffix}"))).collect();
+        let (mut family, mut number): (Vec<Word>, _) = (with(""), 1);
         while family.iter().any(|&name| self.is_taken(name)) {
             number += 1;
             family = with(&number.to_string());
@@ -62,7 +68,7 @@ impl<'p> Names<'p> {
     }
 
     /// The function that applies a closure to this many arguments.
-    pub fn applier(&mut self, arguments: usize) -> Ustr {
+    pub fn applier(&mut self, arguments: usize) -> Word {
         if let Some(&name) = self.appliers.get(&arguments) {
             return name;
         }
@@ -72,7 +78,7 @@ impl<'p> Names<'p> {
     }
 
     /// Whether the name is `Arrow`, `apply` or one of its variants, which every translated module defines for itself.
-    pub fn is_common(&self, name: Ustr) -> bool {
+    pub fn is_common(&self, name: Word) -> bool {
         name == self.arrow || name == self.opaque || self.appliers.values().any(|&applier| applier == name)
     }
 }

@@ -63,7 +63,7 @@ impl<'p> Program<'p> {
             ValueDefinition::Field(_) => return Some(1),
             _ => {}
         }
-        let decls = &home.syntax().ok()?.decls;
+        let decls = self.project.resolved(home).ok()?;
         let positions = home.declarations_of(Namespace::Value, name.base);
         positions.iter().find_map(|&position| match &decls[position].kind {
             DeclKind::Function(_, clauses) => Some(arity(clauses)),

@@ -1,8 +1,8 @@
 //! Types with closures in the place of functions, and the signatures of generated declarations.
 
 use indexmap::{IndexMap, IndexSet};
-use ustr::{Ustr, ustr};
 
+use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin};
 use crate::types::{Binder, Type, unused_name};
 
@@ -86,14 +86,14 @@ impl Signature {
     }
 
     /// Turns skolems and unknowns into variables. Those in `fixed` get the names that it gives.
-    pub fn generalised(&self, fixed: &[(Ustr, Type)], avoided: &[Ustr]) -> Self {
-        let mut names: IndexMap<Type, Ustr> = fixed.iter().map(|(name, ty)| (ty.clone(), *name)).collect();
+    pub fn generalised(&self, fixed: &[(Word, Type)], avoided: &[Word]) -> Self {
+        let mut names: IndexMap<Type, Word> = fixed.iter().map(|(name, ty)| (ty.clone(), *name)).collect();
         let (written, made_up): (Vec<_>, Vec<_>) =
             variables(&self.to_type()).into_iter().partition(|variable| written_name(variable).is_some());
         for variable in written.into_iter().chain(made_up) {
-            let is_taken = |name: Ustr| avoided.contains(&name) || names.values().any(|&other| other == name);
-            let letter = || ('a'..='z').map(|letter| ustr(&letter.to_string())).find(|&name| !is_taken(name));
-            let name = unused_name(&written_name(&variable).or_else(letter).unwrap_or(ustr("t")), is_taken);
+            let is_taken = |name: Word| avoided.contains(&name) || names.values().any(|&other| other == name);
+            let letter = || ('a'..='z').map(|letter| intern(&letter.to_string())).find(|&name| !is_taken(name));
+            let name = unused_name(&written_name(&variable).or_else(letter).unwrap_or(intern("t")), is_taken);
             names.entry(variable).or_insert(name);
         }
         self.map(|ty| renamed(ty, &names))
@@ -111,7 +111,7 @@ fn variables(ty: &Type) -> IndexSet<Type> {
 }
 
 /// Inference calls its own variables `t1`, `t2` and so on.
-fn written_name(variable: &Type) -> Option<Ustr> {
+fn written_name(variable: &Type) -> Option<Word> {
     let name = match variable {
         Type::Var(name) => *name,
         Type::Skolem(skolem) => skolem.name,
@@ -121,7 +121,7 @@ fn written_name(variable: &Type) -> Option<Ustr> {
     (!is_made_up && name.starts_with(char::is_lowercase)).then_some(name)
 }
 
-fn renamed(ty: &Type, names: &IndexMap<Type, Ustr>) -> Type {
+fn renamed(ty: &Type, names: &IndexMap<Type, Word>) -> Type {
     match ty {
         Type::Forall(scheme) => {
             let used = scheme.binders.iter().map(Binder::to_type).filter(|variable| ty.contains(variable));

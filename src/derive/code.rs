@@ -1,9 +1,8 @@
 //! Generated Haskell as a tree. Names stay abstract until it is printed, so it can go into any module.
 
-use ustr::{Ustr, ustr};
-
 use super::known;
 use super::poly::Instance;
+use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin, is_operator};
 use crate::types::{Binder, Field, Type};
 
@@ -11,7 +10,7 @@ use crate::types::{Binder, Field, Type};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Expr {
     /// As a pattern, it is printed `_` if nothing uses it.
-    Local(Ustr),
+    Local(Word),
     /// Text that needs no parentheses as an argument.
     Verbatim(String),
     Global(Name),
@@ -43,7 +42,7 @@ pub struct Function {
 
 impl Expr {
     pub fn local(name: &str) -> Self {
-        Expr::Local(ustr(name))
+        Expr::Local(intern(name))
     }
 
     /// `x1` to `xn`, for the stem `x`.

@@ -1,13 +1,12 @@
 //! The map of a higher-order functor, which takes a natural transformation for each parameter that is a
 //! type constructor.
 
-use ustr::ustr;
-
 use super::code::{Expr, Function, capitalised, word_for};
 use super::known;
 use super::poly::{Environment, Instance, Operation, Specialiser, Variables, takes_argument};
 use super::refusal::{Cause, Refusal};
 use crate::project::Project;
+use crate::source::intern;
 use crate::syntax::Name;
 use crate::types::{Binder, Kind, Substitution, Type, TypeDefinition};
 
@@ -54,7 +53,7 @@ pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, mod
     let mut from: Vec<Type> = stems.iter().map(|&stem| Type::Var(stem)).collect();
     let (mut to, mut parameters) = (from.clone(), Vec::new());
     for Transformed { position, kind, .. } in &transformed {
-        [from[*position], to[*position]] = [1, 2].map(|copy| Type::Var(ustr(&format!("{}{copy}", stems[*position]))));
+        [from[*position], to[*position]] = [1, 2].map(|copy| Type::Var(intern(&format!("{}{copy}", stems[*position]))));
         let mut inner = variables.clone();
         let binders: Vec<_> = kind.parameters().iter().map(|kind| Binder::named(inner.fresh("", kind))).collect();
         let at = |head: &Type| head.clone().applied(binders.iter().map(Binder::to_type));

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::{Ustr, ustr};
 
 use super::algebra::Group;
 use super::code::Declaration;
@@ -16,7 +15,7 @@ use super::refusal::{Cause, Refusal, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::emit::Translation;
 use crate::project::{Project, ProjectModule};
-use crate::source::Source;
+use crate::source::{Source, Word, intern};
 use crate::syntax::{Name, Namespace};
 use crate::types::{DataType, Kind, TypeDefinition};
 
@@ -107,7 +106,7 @@ fn generics(project: &Project, request: &Request) -> Result<Vec<Generic>> {
 }
 
 fn find_type<'p>(project: &'p Project, written: &str) -> Result<(Name, &'p ProjectModule)> {
-    let bare = |text: &str| ustr(text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(text));
+    let bare = |text: &str| intern(text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).unwrap_or(text));
     let mut found = Vec::new();
     for module in project.modules.iter().filter(|module| !module.is_boot() && !is_generated(module)) {
         let qualified = written.strip_prefix(module.outline.name.as_str()).and_then(|rest| rest.strip_prefix('.'));
@@ -137,7 +136,7 @@ fn is_generated(module: &ProjectModule) -> bool {
 
 impl<'p> Plan<'p> {
     fn module(&mut self, home: &'p ProjectModule) -> &mut DerivedModule<'p> {
-        let name = ustr(&format!("{}.Derived", home.outline.name));
+        let name = intern(&format!("{}.Derived", home.outline.name));
         self.modules.entry(home.index).or_insert(DerivedModule { home, name, declarations: Vec::new() })
     }
 
@@ -199,7 +198,7 @@ impl<'p> Plan<'p> {
         &mut self,
         package: Package,
         subject: Name,
-        module: Ustr,
+        module: Word,
     ) -> std::result::Result<Vec<Declaration>, Refusal> {
         let synonym = || Cause::Unsupported("a synonym has no constructors of its own".to_owned());
         let group = Group::of(self.project, &*self.project.data_type(subject).ok_or_else(synonym)?, module);
@@ -263,7 +262,7 @@ impl<'p> Plan<'p> {
             }
             let printed = module.print(self.project, self.exporters, &self.specialiser, &self.public)?;
             let zip = known::zip_traversable().module;
-            if printed.imported.iter().any(|module| zip == *module) {
+            if printed.imported.iter().any(|module| zip == module.as_str()) {
                 support.get_or_insert(Source::generated(path(&zip), ZIP_SUPPORT.to_owned()));
             }
             added.push(Source::generated(path(&name), printed.text));

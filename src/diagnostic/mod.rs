@@ -5,6 +5,7 @@ mod file;
 mod render;
 mod span;
 
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 pub use code::Code;
@@ -21,7 +22,11 @@ pub enum Severity {
 
 /// One message to the user. Its first label is the place that it is about.
 #[derive(Clone, Debug)]
-pub struct Diagnostic {
+pub struct Diagnostic(Box<Contents>);
+
+/// Boxed, since nearly every function returns a `Result` that would be as large as this.
+#[derive(Clone, Debug)]
+pub struct Contents {
     pub severity: Severity,
     pub code: Code,
     pub message: String,
@@ -38,16 +43,30 @@ struct Label {
     text: String,
 }
 
+impl Deref for Diagnostic {
+    type Target = Contents;
+
+    fn deref(&self) -> &Contents {
+        &self.0
+    }
+}
+
+impl DerefMut for Diagnostic {
+    fn deref_mut(&mut self) -> &mut Contents {
+        &mut self.0
+    }
+}
+
 impl Diagnostic {
     pub fn new(code: Code, message: impl Into<String>) -> Self {
-        Self {
+        Self(Box::new(Contents {
             severity: Severity::Error,
             code,
             message: message.into(),
             labels: Vec::new(),
             notes: Vec::new(),
             help: None,
-        }
+        }))
     }
 
     pub fn at(mut self, span: Span, text: impl Into<String>) -> Self {

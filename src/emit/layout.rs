@@ -4,7 +4,7 @@
 //! depend on have gone, and indents each of those lines to match.
 
 use crate::diagnostic::{OffsetMap, Span};
-use crate::source::{Extension, Source, TokenKind, advance_column};
+use crate::source::{Extension, Source, TokenKind, advance_column, has_line_break};
 
 /// Why later lines may depend on a token's column.
 #[derive(Clone, Copy, PartialEq)]
@@ -224,14 +224,17 @@ impl<'s> Writer<'s> {
 }
 
 fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
-    let mut found = Vec::new();
-    let (mut offset, mut column) = (span.start, source.column(span.start));
+    let mut found = Vec::with_capacity(span.range().len() / 8);
+    let (mut measured, mut column, mut last_end) = (span.start, source.column(span.start), span.start);
     let (mut second_last, mut last, mut follows_keyword) = ("", "", false);
     for token in source.lex(span) {
-        let passed = &source.text()[offset..token.span.start];
-        (offset, column) = (token.span.start, advance_column(column, passed));
-        let starts_line = passed.bytes().any(|byte| byte == b'\n') && source.starts_line(offset);
-        let landmark = |role| Landmark { offset, role, source_column: column, is_reached: false };
+        let offset = token.span.start;
+        let starts_line = has_line_break(&source.text().as_bytes()[last_end..offset]);
+        last_end = token.span.end;
+        let mut landmark = |role| {
+            (measured, column) = (offset, advance_column(column, &source.text()[measured..offset]));
+            Landmark { offset, role, source_column: column, is_reached: false }
+        };
         // A pragma can be an item of a block.
         if token.kind == TokenKind::Comment {
             found.extend(starts_line.then(|| landmark(None)));

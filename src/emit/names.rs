@@ -4,11 +4,10 @@ use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
 use crate::diagnostic::Span;
 use crate::project::{ProjectModule, Scope};
-use crate::source::intern;
+use crate::source::{Word, intern};
 use crate::syntax::{Export, Name, Namespace, is_operator};
 use crate::types::{Precedence, Type, unused_name};
 
@@ -17,12 +16,12 @@ pub struct Imports<'p> {
     module: &'p ProjectModule,
     scope: &'p Scope,
     /// By module, the entries of its import list.
-    unqualified: BTreeMap<Ustr, BTreeSet<String>>,
-    qualified: BTreeSet<Ustr>,
+    unqualified: BTreeMap<Word, BTreeSet<String>>,
+    qualified: BTreeSet<Word>,
     /// The qualifier of every module in `qualified`.
-    alias: Ustr,
+    alias: Word,
     /// Modules with a qualifier of their own, since their names may clash with any others.
-    apart: BTreeSet<Ustr>,
+    apart: BTreeSet<Word>,
 }
 
 impl<'p> Imports<'p> {
@@ -41,10 +40,10 @@ impl<'p> Imports<'p> {
             return spelled;
         }
         let is_taken =
-            |namespace, base: Ustr| self.module.outline.words.contains(&base) || self.scope.has(namespace, base);
-        let parent_is_taken = parent.is_some_and(|parent| is_taken(Namespace::Type, ustr(parent)));
+            |namespace, base: Word| self.module.outline.words.contains(&base) || self.scope.has(namespace, base);
+        let parent_is_taken = parent.is_some_and(|parent| is_taken(Namespace::Type, intern(parent)));
         if is_taken(namespace, name.base) || parent_is_taken || self.scope.has_unknown_names() {
-            self.qualified.insert(ustr(exporter));
+            self.qualified.insert(intern(exporter));
             return format!("{}.{}", self.alias, name.base);
         }
         let entry = match parent {
@@ -52,12 +51,12 @@ impl<'p> Imports<'p> {
             None if is_operator(&name.base) => format!("({})", name.base),
             None => name.base.to_string(),
         };
-        self.unqualified.entry(ustr(exporter)).or_default().insert(entry);
+        self.unqualified.entry(intern(exporter)).or_default().insert(entry);
         name.base.to_string()
     }
 
     /// How to write a name that is not in scope, without bringing anything else into it.
-    pub fn qualified_apart(&mut self, name: Name, exporter: Ustr) -> String {
+    pub fn qualified_apart(&mut self, name: Name, exporter: Word) -> String {
         self.apart.insert(exporter);
         format!("{}.{exporter}.{}", self.alias, name.base)
     }
@@ -73,7 +72,7 @@ impl<'p> Imports<'p> {
     }
 
     /// A name for a new top-level thing, unlike every name that the module can see or has used.
-    pub fn unused_top_level(&self, stem: &str) -> Ustr {
+    pub fn unused_top_level(&self, stem: &str) -> Word {
         let is_in_scope = |name| self.scope.has(Namespace::Type, name) || self.scope.has(Namespace::Value, name);
         unused_name(stem, |name| self.module.outline.words.contains(&name) || is_in_scope(name))
     }
@@ -87,7 +86,7 @@ impl<'p> Imports<'p> {
         if exports_all && name != "Main" { name.replace('.', "") } else { String::new() }
     }
 
-    pub fn modules(&self) -> impl Iterator<Item = Ustr> {
+    pub fn modules(&self) -> impl Iterator<Item = Word> {
         self.unqualified.keys().chain(&self.qualified).copied()
     }
 
@@ -109,7 +108,7 @@ pub struct LocalNames<'p> {
     declaration: Span,
     /// Those of the declaration. Few names get far enough to need them.
     words: OnceCell<FxHashSet<&'p str>>,
-    in_use: Vec<Ustr>,
+    in_use: Vec<Word>,
 }
 
 impl<'p> LocalNames<'p> {
@@ -118,8 +117,8 @@ impl<'p> LocalNames<'p> {
     }
 
     /// The first free one of `preferred`, or else the first of them with a number.
-    pub fn take(&mut self, preferred: &[&str]) -> Ustr {
-        let is_taken = |name: Ustr| {
+    pub fn take(&mut self, preferred: &[&str]) -> Word {
+        let is_taken = |name: Word| {
             let words = || self.module.source.tokens(self.declaration).map(|token| token.text).collect();
             self.in_use.contains(&name)
                 || self.scope.has(Namespace::Value, name)

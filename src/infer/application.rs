@@ -126,7 +126,7 @@ impl<'p> Checker<'_, 'p> {
         }
         match self.definition(ident)? {
             // A partial signature leaves variables free.
-            (_, ValueDefinition::Typed(ty)) if ty.free_variables().is_empty() => Ok(ty),
+            (_, ValueDefinition::Typed(ty)) if ty.is_closed() => Ok(ty),
             (_, ValueDefinition::Typed(_)) => Err(unsupported("a function with a partial type signature", ident.span)),
             (name, ValueDefinition::Field(constructor)) => Ok(self.selector(name, &constructor, ident.span)),
             (name, _) => self.unsigned(name, ident),

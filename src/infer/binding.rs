@@ -1,11 +1,11 @@
 //! Binding groups and generalisation.
 
 use rustc_hash::FxHashSet;
-use ustr::ustr;
 
 use super::checker::Checker;
 use super::groups::{Signatures, is_unsigned, signatures, unsigned_groups};
 use crate::diagnostic::{Result, unsupported};
+use crate::source::intern;
 use crate::syntax::visit::Node;
 use crate::syntax::{Clause, Decl, DeclKind, Ident, Target, TypeExpr};
 use crate::types::{Binder, MetaId, Type};
@@ -157,7 +157,7 @@ impl<'p> Checker<'_, 'p> {
         self.residual.extend(others);
         let binders: Vec<Binder> = quantified
             .iter()
-            .map(|meta| Binder { name: ustr(&format!("t{}", meta.0)), kind: None, inferred: true })
+            .map(|meta| Binder { name: intern(&format!("t{}", meta.0)), kind: None, inferred: true })
             .collect();
         let abstracted = |ty: &Type| {
             self.metas.zonk(ty).replace(&mut |part| match part {

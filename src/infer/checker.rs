@@ -3,7 +3,6 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use rustc_hash::FxHashMap;
-use ustr::Ustr;
 
 use super::coverage::Match;
 use super::typing::Trace;
@@ -12,7 +11,7 @@ use super::{Facts, Inference, Mode, is_base_refl};
 use crate::diagnostic::{Result, Span};
 use crate::project::{Converter, Project, ProjectModule};
 use crate::proof::{Equations, Witness};
-use crate::source::Extension;
+use crate::source::{Extension, Word};
 use crate::syntax::{BinderId, Decl, Expr, Ident, Name, NodeId, Target, TypeExpr, TypeKind};
 use crate::types::{Binder, Families, Kind, Skolem, Substitution, Type};
 
@@ -28,7 +27,7 @@ pub(super) struct Checker<'a, 'p> {
     /// Whether the monomorphism restriction is on.
     pub is_restricted: bool,
     /// The macros whose bodies are being checked.
-    pub open_macros: Vec<Ustr>,
+    pub open_macros: Vec<Word>,
     pub metas: Metas,
     pub here: Context,
     /// Local variables, and the top-level ones whose group is being inferred.
@@ -79,8 +78,8 @@ pub(super) struct Bound {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum BoundName {
-    Variable(Ustr),
-    TypeVariable(Ustr),
+    Variable(Word),
+    TypeVariable(Word),
     Wildcard(NodeId),
     /// An enclosing expression.
     Result(NodeId),
@@ -294,13 +293,13 @@ impl<'a, 'p> Checker<'a, 'p> {
         self.variables.insert(name.target, Variable { ty, is_closed });
     }
 
-    pub fn bind_type_variable(&mut self, name: Ustr, ty: Type) {
+    pub fn bind_type_variable(&mut self, name: Word, ty: Type) {
         if self.has(Extension::ScopedTypeVariables) {
             self.push_bound(BoundName::TypeVariable(name), ty);
         }
     }
 
-    pub fn type_variable(&self, name: Ustr) -> Option<&Type> {
+    pub fn type_variable(&self, name: Word) -> Option<&Type> {
         self.bound_from(self.here.bound)
             .find(|bound| bound.name == BoundName::TypeVariable(name))
             .map(|bound| &bound.ty)
@@ -324,14 +323,14 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     /// As [`Checker::skolemise`]; the variables of an explicit `forall` in `written` come into scope.
     pub fn skolemise_signature(&mut self, ty: &Type, written: Option<&TypeExpr>) -> Type {
-        let scoped: Vec<Ustr> = match written.map(|written| &written.kind) {
+        let scoped: Vec<Word> = match written.map(|written| &written.kind) {
             Some(TypeKind::Forall(binders, _)) => binders.iter().map(|binder| binder.name).collect(),
             _ => Vec::new(),
         };
         self.skolemise_binding(ty, &scoped)
     }
 
-    pub fn skolemise_binding(&mut self, ty: &Type, scoped: &[Ustr]) -> Type {
+    pub fn skolemise_binding(&mut self, ty: &Type, scoped: &[Word]) -> Type {
         let mut ty = self.metas.resolve(ty).clone();
         while let Type::Forall(scheme) = ty {
             self.here.level += 1;
@@ -358,7 +357,7 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 }
 
-pub(super) fn fresh_skolem(name: Ustr, level: usize) -> Type {
+pub(super) fn fresh_skolem(name: Word, level: usize) -> Type {
     // Unique across checks, because their facts are merged. Only the order within a check matters.
     static NEXT: AtomicUsize = AtomicUsize::new(0);
     Type::Skolem(Skolem { id: NEXT.fetch_add(1, Ordering::Relaxed), name, level })

@@ -3,6 +3,7 @@
 
 use super::checker::{Checker, Wanted, known};
 use super::solve::Givens;
+use crate::source::intern;
 use crate::syntax::{DeclKind, Name};
 use crate::types::{Instance, MetaId, Substitution, Type, TypeSet, match_type};
 
@@ -292,7 +293,7 @@ fn structural_instance(constraint: &Type) -> Option<Instance> {
     let Type::App(class, argument) = constraint else { return None };
     let context = match (class.head_name()?.base.as_str(), &**argument) {
         ("Typeable", Type::App(..)) => {
-            let [function, argument] = ["f", "a"].map(|name| Type::Var(ustr::ustr(name)));
+            let [function, argument] = ["f", "a"].map(|name| Type::Var(intern(name)));
             let of = |ty| Type::app((**class).clone(), ty);
             return Some(Instance {
                 context: vec![of(function.clone()), of(argument.clone())],

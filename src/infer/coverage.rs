@@ -106,7 +106,11 @@ impl Coverage<'_> {
         let built = |name, parts| {
             self.project.constructor(name).map_or(Shape::Opaque, |found| Shape::Constructor(found, parts))
         };
-        let parts = || pattern.children().into_iter().map(|part| self.shape(part)).collect::<Vec<_>>();
+        let parts = || {
+            let mut parts = Vec::new();
+            pattern.for_each_child(|part| parts.push(self.shape(part)));
+            parts
+        };
         match &pattern.kind {
             _ if self.ignored.contains(&pattern.id) => Shape::Any,
             PatKind::Var(_) | PatKind::Wildcard | PatKind::Lazy(_) => Shape::Any,

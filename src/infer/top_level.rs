@@ -1,7 +1,6 @@
 //! Checks top-level declarations: bindings, and the methods of classes and instances.
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
 use super::Facts;
 use super::checker::Checker;
@@ -9,6 +8,7 @@ use super::groups::{self, signatures};
 use crate::diagnostic::{Code, Diagnostic, Result, unsupported};
 use crate::project::KindInference;
 use crate::proof::Rule;
+use crate::source::{Word, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::types::{Binder, Kind, Substitution, Type, ValueDefinition};
@@ -82,7 +82,7 @@ impl<'p> Checker<'_, 'p> {
         self.solve_groups_from(0)?;
         let restricted = |ty: &Type| {
             self.metas.zonk(ty).replace(&mut |part| match part {
-                Type::Meta(meta) => Some(Type::Var(ustr(&format!("{RESTRICTED}{}", meta.0)))),
+                Type::Meta(meta) => Some(Type::Var(intern(&format!("{RESTRICTED}{}", meta.0)))),
                 _ => None,
             })
         };
@@ -137,7 +137,7 @@ impl<'p> Checker<'_, 'p> {
         }
     }
 
-    pub fn written_signature(&self, base: Ustr) -> Option<&'p TypeExpr> {
+    pub fn written_signature(&self, base: Word) -> Option<&'p TypeExpr> {
         self.module.declarations_of(Namespace::Value, base).iter().find_map(|&position| {
             match &self.decls[position].kind {
                 DeclKind::Signature(_, ty) | DeclKind::PatternSignature(_, ty) => Some(ty),
@@ -153,14 +153,14 @@ impl<'p> Checker<'_, 'p> {
     fn class(&mut self, class: &'p ClassDecl, is_needed: Filter) -> Result<()> {
         let parameters = self.converter.binders(&class.head.parameters);
         let head = Type::Con(self.module.name_of(class.head.name.base)).applied(parameters.iter().map(Binder::to_type));
-        let names: Vec<Ustr> = parameters.iter().map(|parameter| parameter.name).collect();
+        let names: Vec<Word> = parameters.iter().map(|parameter| parameter.name).collect();
         let head = self.skolemise_binding(&Type::forall(parameters, Vec::new(), head), &names);
         self.methods(&head, &class.members, is_needed)
     }
 
     fn instance(&mut self, instance: &'p InstanceDecl, is_needed: Filter) -> Result<()> {
         let ty = self.converter.signature(&instance.ty, |_| false)?;
-        let names: Vec<Ustr> = ty.split_forall().0.iter().map(|binder| binder.name).collect();
+        let names: Vec<Word> = ty.split_forall().0.iter().map(|binder| binder.name).collect();
         let head = self.skolemise_binding(&ty, &names);
         self.methods(&head, &instance.members, is_needed)
     }

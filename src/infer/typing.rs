@@ -4,13 +4,13 @@ use std::sync::PoisonError;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
-use ustr::Ustr;
 
 use super::checker::{BoundName, Checker, Context, Wanted};
 use super::groups::{is_unsigned, signatures, unsigned_groups};
 use super::{Inference, Mode};
 use crate::diagnostic::{Result, Span};
 use crate::project::ProjectModule;
+use crate::source::Word;
 use crate::syntax::visit::Node;
 use crate::syntax::{BinderId, Clause, Decl, Expr, Ident, Name, NodeId, Target, builtin};
 use crate::types::Type;
@@ -45,7 +45,7 @@ pub struct Surroundings {
     /// The class constraints on type variables that hold, without their superclasses.
     pub givens: Vec<Type>,
     /// The scoped type variables, the innermost first.
-    pub type_variables: Vec<(Ustr, Type)>,
+    pub type_variables: Vec<(Word, Type)>,
     /// What the enclosing matches on GADTs say that type variables are.
     refinements: Vec<(Type, Type)>,
 }

@@ -1,7 +1,6 @@
 //! The algorithm itself. Pairs and sums are data types like any other here, so one case serves for all.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::{Ustr, ustr};
 
 use super::arguments::Specification;
 use super::class::{Signature, check_specification};
@@ -9,6 +8,7 @@ use super::term::{Form, Term};
 use super::unifier::{Unifier, too_large};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::Project;
+use crate::source::{Word, intern};
 use crate::types::{MAX_TYPE_SIZE, Substitution, Type};
 
 /// What a run has found. Function variables are the unknowns of `solution`.
@@ -20,7 +20,7 @@ pub struct Run<'t> {
     /// The parts of the term that a call was made on.
     pub essential: FxHashSet<usize>,
     /// What the trace calls each function variable.
-    pub names: FxHashMap<Type, Ustr>,
+    pub names: FxHashMap<Type, Word>,
     pub solution: Unifier,
 }
 
@@ -62,12 +62,12 @@ pub fn run<'t>(project: &Project, term: &'t Term, specification: &Specification)
 impl<'t> Run<'t> {
     fn function_variable(&mut self, name: String) -> Type {
         let variable = self.solution.fresh();
-        self.names.insert(variable.clone(), ustr(&name));
+        self.names.insert(variable.clone(), intern(&name));
         variable
     }
 
     /// A fresh function variable for each of these type variables, named after the call.
-    fn functions_for(&mut self, variables: &[Ustr], stem: &str, call: usize) -> Substitution {
+    fn functions_for(&mut self, variables: &[Word], stem: &str, call: usize) -> Substitution {
         let numbered = variables.iter().zip(1..);
         numbered
             .map(|(&variable, number)| (variable, self.function_variable(format!("{stem}{call}_{number}"))))
@@ -98,7 +98,7 @@ impl<'t> Run<'t> {
             specification.spine().1.into_iter().zip(&functions).map(|(ty, f)| (lifting.apply(ty), f.clone())).collect();
 
         // The `#` keeps the constructor's variables apart from any that the user wrote.
-        let own: Vec<Ustr> = (1..=signature.variables.len()).map(|each| ustr(&format!("c{number}#{each}"))).collect();
+        let own: Vec<Word> = (1..=signature.variables.len()).map(|each| intern(&format!("c{number}#{each}"))).collect();
         let renaming: Substitution =
             signature.variables.iter().copied().zip(own.iter().map(|&c| Type::Var(c))).collect();
         let mut assignments = Vec::new();

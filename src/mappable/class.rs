@@ -1,15 +1,14 @@
 //! The class of types that the analysis covers. Only constructors in the essential structure are held to it.
 
-use ustr::Ustr;
-
 use super::arguments::Specification;
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::project::Project;
+use crate::source::Word;
 use crate::types::{Constructor, Kind, Type};
 
 /// A constructor as `forall variables. fields -> T indices`.
 pub struct Signature {
-    pub variables: Vec<Ustr>,
+    pub variables: Vec<Word>,
     pub fields: Vec<Type>,
     pub result: Type,
 }

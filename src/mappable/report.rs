@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
-use ustr::ustr;
 
 use super::adm::{Call, Run};
 use super::term::{Form, Term};
 use super::unifier::Unifier;
 use crate::derive::word_for;
 use crate::diagnostic::Result;
+use crate::source::intern;
 use crate::syntax::builtin;
 use crate::types::{Precedence, Type};
 
@@ -25,7 +25,7 @@ impl Naming {
             let count = self.0.len();
             let name = || ('a'..='w').nth(count).map_or(format!("t{count}"), String::from);
             matches!(part, Type::Meta(_))
-                .then(|| self.0.entry(part.clone()).or_insert_with(|| Type::Var(ustr(&name()))).clone())
+                .then(|| self.0.entry(part.clone()).or_insert_with(|| Type::Var(intern(&name()))).clone())
         })
     }
 }
@@ -74,7 +74,7 @@ impl Report {
     pub fn to_text(&self, with_trace: bool) -> String {
         let mut lines = vec![format!("f = {}", tupled(&self.functions))];
         lines.extend(self.domains.iter().zip(1..).map(|(domain, number)| {
-            format!("  f{number} :: {}", Type::function(domain.clone(), Type::Var(ustr(&format!("x{number}")))))
+            format!("  f{number} :: {}", Type::function(domain.clone(), Type::Var(intern(&format!("x{number}")))))
         }));
         lines.extend([String::new(), "Essential structure, with the incidental in braces:".to_owned()]);
         lines.push(format!("  {} :: {}", self.marked, self.ty));
@@ -124,7 +124,7 @@ impl TracedCall {
         };
         let ty = |ty: &Type| {
             let plain = |part: &Type| {
-                if let Type::Var(name) = part { Some(Type::Var(ustr(&name.replace('#', "_")))) } else { None }
+                if let Type::Var(name) = part { Some(Type::Var(intern(&name.replace('#', "_")))) } else { None }
             };
             ty.replace(&mut { plain }).to_string()
         };
@@ -146,7 +146,7 @@ fn number_variables(function: &Type, domain: &Type, variables: &mut IndexMap<Typ
         _ if is_promoted(domain) => domain.clone(),
         (Type::Meta(_), _) => {
             let position = variables.insert_full(function.clone(), domain.clone()).0;
-            Type::Var(ustr(&format!("f{}", position + 1)))
+            Type::Var(intern(&format!("f{}", position + 1)))
         }
         (Type::App(f, a), Type::App(g, b)) => {
             Type::app(number_variables(f, g, variables), number_variables(a, b, variables))

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use ustr::{Ustr, ustr};
-
 use super::Converter;
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::source::{Word, intern};
 use crate::syntax::{ConstructorDecl, DataDecl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
 use crate::types::*;
 
@@ -13,7 +12,7 @@ use crate::types::*;
 struct Head {
     name: Name,
     parameters: Vec<Binder>,
-    kind_variables: Vec<Ustr>,
+    kind_variables: Vec<Word>,
     ty: Type,
 }
 
@@ -80,7 +79,7 @@ impl Converter<'_> {
         };
 
         // The first variable to stand alone as an index is that parameter; any other index is an equation.
-        let mut renaming: Vec<(Ustr, Ustr)> = Vec::new();
+        let mut renaming: Vec<(Word, Word)> = Vec::new();
         let mut refined = Vec::new();
         for (position, index) in indices.into_iter().enumerate() {
             match index {
@@ -94,9 +93,9 @@ impl Converter<'_> {
         let mut existentials: Vec<Binder> = variables.clone();
         existentials.retain(|binder| renaming.iter().all(|(from, _)| *from != binder.name));
         // A variable that occurs only in kinds is the head's kind variable of that name, if it has one.
-        let in_types: Vec<Ustr> =
-            written_types(written).flat_map(|ty| self.ty(ty)).flat_map(|ty| ty.free_variables()).collect();
-        existentials.retain(|binder| in_types.contains(&binder.name) || !head.kind_variables.contains(&binder.name));
+        let is_in_types =
+            |name| written_types(written).flat_map(|ty| self.ty(ty)).any(|ty| ty.free_variables().contains(&name));
+        existentials.retain(|binder| !head.kind_variables.contains(&binder.name) || is_in_types(binder.name));
         let names = existential_names(&existentials, head, written);
         for (binder, name) in existentials.iter_mut().zip(names) {
             renaming.push((std::mem::replace(&mut binder.name, name), name));
@@ -165,23 +164,23 @@ fn signature_variables(written: &ConstructorDecl, mut variables: Vec<Binder>) ->
 }
 
 /// A name for a parameter that only a kind signature implies: the one that a constructor uses, if any does.
-fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder]) -> Ustr {
+fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder]) -> Word {
     let in_kinds = data.kind_variables();
-    let is_taken = |name: Ustr| in_kinds.contains(&name) || earlier.iter().any(|binder| binder.name == name);
+    let is_taken = |name: Word| in_kinds.contains(&name) || earlier.iter().any(|binder| binder.name == name);
     let results = || data.constructors.iter().filter_map(|constructor| constructor.result.as_ref());
     let used = results().filter_map(|result| match result.spine().1.get(position)?.without_parens().kind {
         TypeKind::Var(name) => Some(name),
         _ => None,
     });
-    let in_results: Vec<Ustr> = results().flat_map(TypeExpr::free_variables).map(|(name, _)| name).collect();
+    let in_results: Vec<Word> = results().flat_map(TypeExpr::free_variables).map(|(name, _)| name).collect();
     let unused = letters_from('a').filter(|letter| !in_results.contains(letter));
     used.chain(unused).find(|&name| !is_taken(name)).unwrap_or_else(|| unused_name("a", is_taken))
 }
 
 /// Existentials keep their names unless one clashes with a parameter. Then the first few letters move
 /// up together, so that `a` and `b` become `b` and `c` rather than `c` and `b`.
-fn existential_names(existentials: &[Binder], head: &Head, written: &ConstructorDecl) -> Vec<Ustr> {
-    let mut taken: Vec<Ustr> = head.parameters.iter().map(|parameter| parameter.name).collect();
+fn existential_names(existentials: &[Binder], head: &Head, written: &ConstructorDecl) -> Vec<Word> {
+    let mut taken: Vec<Word> = head.parameters.iter().map(|parameter| parameter.name).collect();
     taken.extend(&head.kind_variables);
     written_types(written).for_each(|ty| bound_inside(ty, &mut taken));
     let mut names = Vec::new();
@@ -197,13 +196,13 @@ fn existential_names(existentials: &[Binder], head: &Head, written: &Constructor
     names
 }
 
-fn bound_inside(ty: &TypeExpr, names: &mut Vec<Ustr>) {
+fn bound_inside(ty: &TypeExpr, names: &mut Vec<Word>) {
     if let TypeKind::Forall(binders, _) = &ty.kind {
         names.extend(binders.iter().map(|binder| binder.name));
     }
-    ty.children().into_iter().for_each(|child| bound_inside(child, names));
+    ty.for_each_child(|child| bound_inside(child, names));
 }
 
-fn letters_from(first: char) -> impl Iterator<Item = Ustr> {
-    (first..='z').map(|letter| ustr(letter.encode_utf8(&mut [0; 4])))
+fn letters_from(first: char) -> impl Iterator<Item = Word> {
+    (first..='z').map(|letter| intern(letter.encode_utf8(&mut [0; 4])))
 }

@@ -1,9 +1,8 @@
 //! From types as they are written to types as inference sees them.
 
-use ustr::{Ustr, ustr};
-
 use super::{Project, ProjectModule, Scope};
 use crate::diagnostic::{Code, Diagnostic, Result, Span, unsupported};
+use crate::source::{Word, intern};
 use crate::syntax::*;
 use crate::types::{Binder, Kind, MAX_TYPE_SIZE, Substitution, Type};
 
@@ -12,7 +11,7 @@ use crate::types::{Binder, Kind, MAX_TYPE_SIZE, Substitution, Type};
 pub struct Converter<'p> {
     pub(super) project: &'p Project,
     /// The `Name::module` of what the module defines.
-    pub(super) module: Ustr,
+    pub(super) module: Word,
     /// A library's interface has none: each name in it is qualified by the module that defines it.
     scope: Option<&'p Scope>,
 }
@@ -29,7 +28,7 @@ impl Project {
         Ok(Converter { project: self, module: module.key, scope: Some(self.scope(module)?) })
     }
 
-    pub(super) fn library_converter(&self, module: Ustr) -> Converter<'_> {
+    pub(super) fn library_converter(&self, module: Word) -> Converter<'_> {
         Converter { project: self, module, scope: None }
     }
 }
@@ -41,7 +40,7 @@ impl Converter<'_> {
     }
 
     /// A signature's type, quantified over the variables for which `is_bound` does not hold.
-    pub fn signature(&self, written: &TypeExpr, is_bound: impl Fn(Ustr) -> bool) -> Result<Type> {
+    pub fn signature(&self, written: &TypeExpr, is_bound: impl Fn(Word) -> bool) -> Result<Type> {
         let ty = self.ty(written)?;
         let mut implicit: Vec<Binder> = Vec::new();
         for name in written.free_variables().into_iter().map(|(name, _)| name) {
@@ -49,10 +48,7 @@ impl Converter<'_> {
                 implicit.push(Binder::named(name));
             }
         }
-        Ok(match ty.split_forall() {
-            ([], context, body) => Type::forall(implicit, context.to_vec(), body.clone()),
-            _ => Type::forall(implicit, Vec::new(), ty),
-        })
+        Ok(quantified(implicit, ty))
     }
 
     pub fn context(&self, written: Option<&TypeExpr>) -> Result<Vec<Type>> {
@@ -132,16 +128,13 @@ impl Converter<'_> {
                     Type::Promoted(builtin::cons()).applied([first, rest])
                 })
             }
-            TypeKind::Forall(binders, body) => match self.ty(body)?.split_forall() {
-                ([], context, body) => Type::forall(self.binders(binders), context.to_vec(), body.clone()),
-                _ => Type::forall(self.binders(binders), Vec::new(), self.ty(body)?),
-            },
+            TypeKind::Forall(binders, body) => quantified(self.binders(binders), self.ty(body)?),
             TypeKind::Qualified(context, body) => {
                 Type::forall(Vec::new(), self.context(Some(context))?, self.ty(body)?)
             }
             TypeKind::Literal(text) => Type::Literal(*text),
             TypeKind::Star => star(),
-            TypeKind::Wildcard => Type::Var(ustr(&format!("_{}", written.span.start))),
+            TypeKind::Wildcard => Type::Var(intern(&format!("_{}", written.span.start))),
             TypeKind::Unsupported(what) => return Err(unsupported(what, written.span)),
         };
         Ok(Spine { head, arguments: Vec::new(), span: written.span })
@@ -193,6 +186,14 @@ impl Operators<Result<Spine>, Spine> for Converter<'_> {
 
     fn apply(&mut self, left: Result<Spine>, operator: Spine, right: Result<Spine>) -> Result<Spine> {
         Ok(Spine { arguments: vec![self.finish(left?)?, self.finish(right?)?], ..operator })
+    }
+}
+
+/// A context right under the `forall` becomes part of it.
+fn quantified(binders: Vec<Binder>, ty: Type) -> Type {
+    match ty.split_forall() {
+        ([], context, body) => Type::forall(binders, context.to_vec(), body.clone()),
+        _ => Type::forall(binders, Vec::new(), ty),
     }
 }
 

@@ -6,10 +6,10 @@ use std::hash::Hash;
 use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
-use ustr::{Ustr, ustr};
 
 use super::{Converter, Project};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::source::{Word, intern};
 use crate::syntax::*;
 use crate::types::*;
 
@@ -42,15 +42,15 @@ pub(super) struct Caches {
     values: Cache<Name, Result<ValueDefinition>>,
     pub kinds: Cache<Name, Kind>,
     /// By module and class.
-    pub instances: Cache<(Ustr, Name), Arc<[Instance]>>,
+    pub instances: Cache<(Word, Name), Arc<[Instance]>>,
     /// By module and family.
-    pub family_rules: Cache<(Ustr, Name), Arc<[FamilyRule]>>,
+    pub family_rules: Cache<(Word, Name), Arc<[FamilyRule]>>,
     /// The modules of the project that have all these words.
-    pub modules_with: Cache<Vec<Ustr>, Arc<[usize]>>,
+    pub modules_with: Cache<Vec<Word>, Arc<[usize]>>,
     /// Whether the first module imports the second, directly or not.
     pub reaches: Cache<(usize, usize), bool>,
     /// By module: the library modules that it imports, and those that bring orphans with them.
-    pub library_orphans: Cache<usize, Arc<[Ustr]>>,
+    pub library_orphans: Cache<usize, Arc<[Word]>>,
 }
 
 /// Whether a type name stands for something else. Unlike its definition, this is never recursive.
@@ -168,7 +168,7 @@ impl Project {
     fn placed(&self, name: Name, error: Diagnostic) -> Diagnostic {
         match self.home_of(name) {
             Some(module) => error.in_file(&module.source.file),
-            None => unreadable_definition(name).note(error.message),
+            None => unreadable_definition(name).note(&error.message),
         }
     }
 }
@@ -215,8 +215,8 @@ impl Converter<'_> {
 
     fn class(&self, class: &ClassDecl) -> Result<Class> {
         let parameters = self.binders(&class.head.parameters);
-        let position = |name: &Ustr| parameters.iter().position(|parameter| parameter.name == *name);
-        let positions = |names: &[Ustr]| names.iter().filter_map(position).collect();
+        let position = |name: &Word| parameters.iter().position(|parameter| parameter.name == *name);
+        let positions = |names: &[Word]| names.iter().filter_map(position).collect();
         let mut methods = Vec::new();
         for member in &class.members {
             // A method whose type cannot be read is reported only where it is used.
@@ -275,7 +275,7 @@ impl Converter<'_> {
 /// Lists and tuples.
 fn built_in_type(name: Name) -> Option<DataType> {
     let size = if name == builtin::list() { 1 } else { builtin::tuple_size(name)? };
-    let parameters: Vec<Binder> = (1..=size).map(|number| Binder::named(ustr(&format!("a{number}")))).collect();
+    let parameters: Vec<Binder> = (1..=size).map(|number| Binder::named(intern(&format!("a{number}")))).collect();
     let variables: Vec<Type> = parameters.iter().map(Binder::to_type).collect();
     let result = Type::Con(name).applied(variables.clone());
     let constructor = |constructor, fields: Vec<Type>| {

@@ -4,15 +4,15 @@ use std::collections::VecDeque;
 
 use petgraph::algo::{astar, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::Ustr;
 
 use super::{Project, ProjectModule};
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::parallel;
+use crate::source::{Word, intern};
 
 pub(super) fn link_imports(modules: &mut [ProjectModule]) -> Result<()> {
-    let mut by_name: FxHashMap<(Ustr, bool), Vec<usize>> = FxHashMap::default();
+    let mut by_name: FxHashMap<(Word, bool), Vec<usize>> = FxHashMap::default();
     for module in modules.iter() {
         by_name.entry((module.outline.name, module.is_boot())).or_default().push(module.index);
     }
@@ -24,12 +24,12 @@ pub(super) fn link_imports(modules: &mut [ProjectModule]) -> Result<()> {
             here.components().zip(there.components()).take_while(|(a, b)| a == b).count()
         };
         let mut imports: Vec<_> = importer.outline.imports.iter().map(|import| (import.name, import.boot)).collect();
-        imports.push((ustr::ustr("Prelude"), false));
+        imports.push((intern("Prelude"), false));
         let imported = imports.into_iter().filter_map(|import| {
             let candidates = by_name.get(&import)?.iter().rev().copied().filter(|&other| other != index);
             Some((import.0, candidates.max_by_key(nearness)?))
         });
-        let mut imported: FxHashMap<Ustr, usize> = imported.collect();
+        let mut imported: FxHashMap<Word, usize> = imported.collect();
         if !importer.source.extensions.has(crate::source::Extension::ImplicitPrelude) {
             imported.retain(|name, _| importer.outline.imports.iter().any(|import| import.name == *name));
         }
@@ -66,7 +66,7 @@ impl Project {
     }
 
     /// The modules whose definitions `start` can name, if they are among `words` or are part of such a type.
-    pub fn visible_from<'p>(&'p self, start: &'p ProjectModule, words: &FxHashSet<Ustr>) -> Vec<&'p ProjectModule> {
+    pub fn visible_from<'p>(&'p self, start: &'p ProjectModule, words: &FxHashSet<Word>) -> Vec<&'p ProjectModule> {
         let passes_on = |module: &ProjectModule| {
             module.outline.export_words.iter().any(|word| word == "module" || words.contains(word))
         };
@@ -83,7 +83,7 @@ impl Project {
                 pending.extend(module.imported.values().map(|&next| &self.modules[next]));
             }
         }
-        needed.into_par_iter().with_max_len(1).for_each(|module| drop(module.interface()));
+        parallel::map(needed, |module| drop(module.interface()));
     }
 
     fn reachable_through<'p>(

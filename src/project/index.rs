@@ -1,21 +1,23 @@
-//! The names that a module's top-level declarations define.
+//! The names that a module's declarations define.
 
-use rustc_hash::FxHashMap;
-use ustr::{Ustr, ustr};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::source::{Source, TokenKind};
+use crate::source::{Source, TokenKind, Word, intern};
+use crate::syntax::visit::Node;
 use crate::syntax::{DataDecl, Decl, DeclKind, Fixity, Ident, Module, Namespace};
 
 #[derive(Default)]
 pub(super) struct DeclarationIndex {
-    positions: FxHashMap<(Namespace, Ustr), Vec<usize>>,
+    positions: FxHashMap<(Namespace, Word), Vec<usize>>,
     pub defined: Vec<Defined>,
-    pub fixities: FxHashMap<Ustr, Fixity>,
+    pub fixities: FxHashMap<Word, Fixity>,
+    /// The names of the local variables, anywhere in the module.
+    pub locals: FxHashSet<Word>,
 }
 
 pub(super) struct Defined {
     pub namespace: Namespace,
-    pub base: Ustr,
+    pub base: Word,
     /// The type or class that it belongs to, as written: a data family may be imported.
     pub parent: Option<Ident>,
 }
@@ -25,15 +27,19 @@ impl DeclarationIndex {
         let mut index = Self::default();
         for (position, decl) in module.decls.iter().enumerate() {
             index.add(position, decl, None, source);
+            for outermost in decl.members().iter().chain(decl.members().is_empty().then_some(decl)) {
+                Node::Decl(outermost)
+                    .visit_inside(&mut |node| index.locals.extend(node.binder().map(|name| name.base)));
+            }
         }
         index
     }
 
-    pub fn positions(&self, namespace: Namespace, base: Ustr) -> &[usize] {
+    pub fn positions(&self, namespace: Namespace, base: Word) -> &[usize] {
         self.positions.get(&(namespace, base)).map_or(&[], Vec::as_slice)
     }
 
-    fn define(&mut self, position: usize, namespace: Namespace, base: Ustr, parent: Option<Ident>) {
+    fn define(&mut self, position: usize, namespace: Namespace, base: Word, parent: Option<Ident>) {
         let positions = self.positions.entry((namespace, base)).or_default();
         if positions.is_empty() {
             self.defined.push(Defined { namespace, base, parent });
@@ -80,10 +86,10 @@ impl DeclarationIndex {
                 match tokens.next().map(|first| (first.kind, first.text)) {
                     Some((_, "data" | "newtype" | "type" | "class")) => {
                         if let Some(name) = tokens.find(|token| token.kind == TokenKind::Upper) {
-                            self.define(position, Type, ustr(name.base), None);
+                            self.define(position, Type, intern(name.base), None);
                         }
                     }
-                    Some((TokenKind::Lower, name)) => self.define(position, Value, ustr(name), None),
+                    Some((TokenKind::Lower, name)) => self.define(position, Value, intern(name), None),
                     _ => {}
                 }
             }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
 use super::{Converter, Project, ProjectModule};
+use crate::source::{Word, intern};
 use crate::syntax::{DataDecl, Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
 use crate::types::*;
 
@@ -26,7 +26,7 @@ impl Project {
     }
 
     /// The modules that define `owner` or a part of the types, then those that may hold orphans.
-    fn possible_homes(&self, user: &ProjectModule, owner: Name, types: &[Type]) -> impl Iterator<Item = Ustr> {
+    fn possible_homes(&self, user: &ProjectModule, owner: Name, types: &[Type]) -> impl Iterator<Item = Word> {
         let (mut homes, mut first_constructor) = (vec![owner.module], None);
         for ty in types {
             ty.visit(|part| match part {
@@ -44,10 +44,10 @@ impl Project {
         homes.into_iter().chain(orphans.filter(move |module| !near.contains(module)))
     }
 
-    fn orphan_homes(&self, user: &ProjectModule, owner: Name, constructor: Name) -> Vec<Ustr> {
+    fn orphan_homes(&self, user: &ProjectModule, owner: Name, constructor: Name) -> Vec<Word> {
         let caches = &self.definitions;
         // A type of the project could only be hidden behind a synonym; a library's often is, as `String` hides `[]`.
-        let mut words = vec![ustr("instance"), owner.base];
+        let mut words = vec![intern("instance"), owner.base];
         words.extend(self.home_of(constructor).map(|_| constructor.base));
         let candidates = caches.modules_with.get_or_compute(words.clone(), || {
             let has_all = |module: &&ProjectModule| words.iter().all(|word| module.outline.words.contains(word));
@@ -60,7 +60,7 @@ impl Project {
             .iter()
             .filter(|&&index| caches.reaches.get_or_compute((user.index, index), || reachable.contains(&index)));
         let of_libraries = caches.library_orphans.get_or_compute(user.index, || {
-            let imports = user.outline.imports.iter().map(|import| import.name).chain([ustr("Prelude")]);
+            let imports = user.outline.imports.iter().map(|import| import.name).chain([intern("Prelude")]);
             let libraries = imports
                 .filter(|name| !user.imported.contains_key(name))
                 .filter_map(|name| Some((name, self.library.module(name)?)));
@@ -75,12 +75,12 @@ impl Project {
     }
 
     /// A module's converter and declarations, if it is the project's and can be read.
-    fn readable(&self, module: Ustr) -> Option<(Converter<'_>, &[Decl])> {
+    fn readable(&self, module: Word) -> Option<(Converter<'_>, &[Decl])> {
         let module = &self.modules[*self.by_key.get(&module)?];
         Some((self.converter(module).ok()?, &module.interface_syntax().ok()?.decls))
     }
 
-    fn instances_in(&self, module: Ustr, class: Name) -> Vec<Instance> {
+    fn instances_in(&self, module: Word, class: Name) -> Vec<Instance> {
         let Some((converter, decls)) = self.readable(module) else {
             let written = self.library.module(module).map(|library| library.instances(class)).unwrap_or_default();
             return written.iter().filter_map(|ty| self.library_converter(module).instance(ty)).collect();
@@ -101,7 +101,7 @@ impl Project {
         instances
     }
 
-    fn family_rules_in(&self, module: Ustr, family: Name) -> Vec<FamilyRule> {
+    fn family_rules_in(&self, module: Word, family: Name) -> Vec<FamilyRule> {
         let Some((converter, decls)) = self.readable(module) else {
             let written = self.library.module(module).map(|library| library.family_equations(family));
             let converter = self.library_converter(module);

@@ -11,32 +11,32 @@ pub mod library;
 mod resolve;
 mod scope;
 pub mod settings;
+mod trees;
 
 use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
 pub use kinds::KindInference;
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 pub use scope::Scope;
-use ustr::{Ustr, ustr};
 
-use self::index::DeclarationIndex;
 use self::library::Library;
 use self::scope::Exports;
+use self::trees::{Parsed, Trees};
 use crate::diagnostic::{Diagnostic, Result};
-use crate::source::{Outline, Source};
-use crate::syntax::visit::Node;
-use crate::syntax::{self, Decl, Module, Name, Namespace};
+use crate::parallel;
+use crate::source::{Outline, Source, Word, intern};
+use crate::syntax::{Decl, Module, Name, Namespace};
 
 /// All the sources of one run. Everything about them is worked out on first use, on any thread.
 pub struct Project {
     pub modules: Vec<ProjectModule>,
     pub library: Arc<Library>,
     /// The module that each `Name::module` stands for.
-    by_key: FxHashMap<Ustr, usize>,
+    by_key: FxHashMap<Word, usize>,
     definitions: declare::Caches,
-    library_exports: declare::Cache<Ustr, Option<Arc<Exports>>>,
+    library_exports: declare::Cache<Word, Option<Arc<Exports>>>,
 }
 
 pub struct ProjectModule {
@@ -44,9 +44,9 @@ pub struct ProjectModule {
     pub source: Arc<Source>,
     pub outline: Arc<Outline>,
     /// The `Name::module` of what it defines: its name, made unique where several files share that.
-    pub key: Ustr,
+    pub key: Word,
     /// The modules of the project that it imports, by name.
-    pub imported: FxHashMap<Ustr, usize>,
+    pub imported: FxHashMap<Word, usize>,
     /// See [`Outline::relies_on_gadts`].
     pub relies_on_gadts: bool,
     /// Whether its code is likely to be needed, so that one parse should serve its importers too.
@@ -55,21 +55,11 @@ pub struct ProjectModule {
     scope: OnceLock<Result<Scope>>,
     exports: OnceLock<Arc<Exports>>,
     resolved: OnceLock<Result<Vec<Decl>>>,
-    local_names: OnceLock<FxHashSet<Ustr>>,
 }
-
-/// What depends on a module's text alone, and so outlasts changes to other modules.
-#[derive(Default)]
-struct Trees {
-    whole: OnceLock<Result<Parsed>>,
-    interface: OnceLock<Result<Parsed>>,
-}
-
-type Parsed = (Module, DeclarationIndex);
 
 impl Project {
     pub fn new(sources: Vec<Arc<Source>>, library: Arc<Library>) -> Result<Self> {
-        let modules = sources.into_par_iter().enumerate().map(|(index, source)| ProjectModule::new(index, source));
+        let modules = parallel::each(sources).enumerate().map(|(index, source)| ProjectModule::new(index, source));
         Self::of_modules(modules.collect(), library)
     }
 
@@ -77,7 +67,7 @@ impl Project {
         let mut by_key = FxHashMap::default();
         for module in modules.iter_mut().filter(|module| !module.is_boot()) {
             if by_key.contains_key(&module.key) {
-                module.key = ustr(&format!("{}#{}", module.key, module.index));
+                module.key = intern(&format!("{}#{}", module.key, module.index));
             }
             by_key.insert(module.key, module.index);
         }
@@ -91,7 +81,7 @@ impl Project {
         changed: &std::collections::BTreeMap<usize, Arc<Source>>,
         added: &[Arc<Source>],
     ) -> Result<Self> {
-        let current = self.modules.par_iter().map(|module| match changed.get(&module.index) {
+        let current = parallel::each(&self.modules).map(|module| match changed.get(&module.index) {
             Some(source) => ProjectModule::new(module.index, source.clone()),
             None => ProjectModule::with_trees(
                 module.index,
@@ -124,7 +114,7 @@ impl Project {
 
     /// The module's declarations, with names resolved, operators grouped and nodes numbered.
     pub fn resolved<'p>(&'p self, module: &'p ProjectModule) -> Result<&'p [Decl]> {
-        let resolve = || self.resolve_in(module, module.syntax()?.decls.clone());
+        let resolve = || self.resolve_in(module, module.trees.take_code(&module.source)?);
         module.resolved.get_or_init(resolve).as_deref().map_err(Diagnostic::clone)
     }
 }
@@ -149,7 +139,6 @@ impl ProjectModule {
             scope: OnceLock::new(),
             exports: OnceLock::new(),
             resolved: OnceLock::new(),
-            local_names: OnceLock::new(),
         }
     }
 
@@ -157,67 +146,40 @@ impl ProjectModule {
         self.source.file.path.extension().is_some_and(|extension| extension.to_string_lossy().ends_with("-boot"))
     }
 
-    /// The tree as it is parsed; see [`Project::resolved`] for one whose names are resolved.
+    /// The tree as it is parsed, but that functions have no clauses. [`Project::resolved`] has those.
     pub fn syntax(&self) -> Result<&Module> {
         Ok(&self.parsed()?.0)
     }
 
     /// The name of something that this module defines.
-    pub fn name_of(&self, base: Ustr) -> Name {
+    pub fn name_of(&self, base: Word) -> Name {
         Name { module: self.key, base }
     }
 
     /// The positions of the top-level declarations that define `base` or give its signature.
-    pub fn declarations_of(&self, namespace: Namespace, base: Ustr) -> &[usize] {
+    pub fn declarations_of(&self, namespace: Namespace, base: Word) -> &[usize] {
         self.parsed().map_or(&[], |(_, index)| index.positions(namespace, base))
     }
 
-    pub fn declares_fixity(&self, base: Ustr) -> bool {
+    pub fn declares_fixity(&self, base: Word) -> bool {
         self.interface().is_ok_and(|(_, index)| index.fixities.contains_key(&base))
     }
 
     /// Whether a local variable has this name anywhere in the module.
-    pub fn may_bind_locally(&self, base: Ustr) -> bool {
-        let collect = || {
-            let decls = self.syntax().map(|syntax| syntax.decls.as_slice()).unwrap_or_default();
-            let outermost =
-                decls.iter().flat_map(|decl| decl.members().iter().chain(decl.members().is_empty().then_some(decl)));
-            outermost
-                .flat_map(|decl| Node::Decl(decl).children())
-                .flat_map(Node::binders)
-                .map(|name| name.base)
-                .collect()
-        };
-        self.outline.words.contains(&base) && self.local_names.get_or_init(collect).contains(&base)
+    pub fn may_bind_locally(&self, base: Word) -> bool {
+        self.parsed().is_ok_and(|(_, index)| index.locals.contains(&base))
     }
 
-    /// The declarations as importers see them. It leaves out most code, unless that is likely to be needed too.
+    /// The declarations as importers see them. Most code is not even parsed, unless it is likely to be needed too.
     pub fn interface_syntax(&self) -> Result<&Module> {
         Ok(&self.interface()?.0)
     }
 
     fn parsed(&self) -> Result<&Parsed> {
-        self.parse_once(&self.trees.whole, syntax::parse_module)
+        self.trees.whole(&self.source)
     }
 
     fn interface(&self) -> Result<&Parsed> {
-        if self.is_parsed_whole {
-            self.parsed()
-        } else {
-            self.parse_once(&self.trees.interface, syntax::parse_interface)
-        }
-    }
-
-    fn parse_once<'m>(
-        &self,
-        tree: &'m OnceLock<Result<Parsed>>,
-        parse: fn(&Source) -> Result<Module>,
-    ) -> Result<&'m Parsed> {
-        let parse = || {
-            let module = parse(&self.source)?;
-            let index = DeclarationIndex::of(&module, &self.source);
-            Ok((module, index))
-        };
-        tree.get_or_init(parse).as_ref().map_err(Diagnostic::clone)
+        if self.is_parsed_whole { self.parsed() } else { self.trees.interface(&self.source) }
     }
 }

@@ -1,11 +1,10 @@
 //! Ties each name in an expression to its binder, groups operators, and numbers the nodes.
 
 use rustc_hash::FxHashMap;
-use ustr::Ustr;
 
 use super::{Project, Scope};
 use crate::diagnostic::Span;
-use crate::source::Source;
+use crate::source::{Source, Word};
 use crate::syntax::*;
 use crate::types::ValueDefinition;
 
@@ -19,9 +18,9 @@ struct Resolver<'p> {
     project: &'p Project,
     scope: &'p Scope,
     source: &'p Source,
-    locals: FxHashMap<Ustr, Vec<BinderId>>,
+    locals: FxHashMap<Word, Vec<BinderId>>,
     /// The names in `locals`, in the order in which they were bound.
-    bound: Vec<Ustr>,
+    bound: Vec<Word>,
     local_fixities: FxHashMap<BinderId, Fixity>,
     numbers: usize,
 }
@@ -54,7 +53,7 @@ impl<'p> Resolver<'p> {
         self.bound.push(name.base);
     }
 
-    fn local(&self, base: Ustr) -> Option<BinderId> {
+    fn local(&self, base: Word) -> Option<BinderId> {
         self.locals.get(&base)?.last().copied()
     }
 

@@ -3,23 +3,22 @@
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::{Ustr, ustr};
 
 use super::library::Entity;
 use super::{Project, ProjectModule};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::source::Extension;
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{Export, Fixity, Ident, Import, Item, Name, Namespace, builtin};
 
 #[derive(Default)]
 pub(super) struct Exports {
-    entities: FxHashMap<(Namespace, Ustr), Entity>,
+    entities: FxHashMap<(Namespace, Word), Entity>,
     /// Why there may be more than `entities`.
     gaps: Vec<Diagnostic>,
 }
 
 pub struct Scope {
-    module_name: Ustr,
+    module_name: Word,
     own: Exports,
     imports: Vec<(Import, Arc<Exports>)>,
 }
@@ -64,7 +63,7 @@ impl Project {
     fn build_scope(&self, module: &ProjectModule) -> Result<Scope> {
         let (syntax, index) = module.interface()?;
         let mut imports = syntax.imports.clone();
-        let prelude = ustr("Prelude");
+        let prelude = intern("Prelude");
         if module.source.extensions.has(Extension::ImplicitPrelude) && imports.iter().all(|i| i.module != prelude) {
             let span = Span::default();
             imports.push(Import { span, module: prelude, qualified: false, alias: None, hiding: false, items: None });
@@ -124,7 +123,7 @@ impl Scope {
     }
 
     /// Whether `base` has a meaning without a qualifier.
-    pub fn has(&self, namespace: Namespace, base: Ustr) -> bool {
+    pub fn has(&self, namespace: Namespace, base: Word) -> bool {
         self.entity(namespace, None, base).is_some()
     }
 
@@ -134,7 +133,7 @@ impl Scope {
         self.imports.iter().any(|(import, exports)| is_open(import) && !exports.gaps.is_empty())
     }
 
-    pub fn has_qualifier(&self, qualifier: Ustr) -> bool {
+    pub fn has_qualifier(&self, qualifier: Word) -> bool {
         qualifier == self.module_name || self.imports_under(Some(qualifier)).next().is_some()
     }
 
@@ -161,11 +160,11 @@ impl Scope {
         }
     }
 
-    fn entity(&self, namespace: Namespace, qualifier: Option<Ustr>, base: Ustr) -> Option<&Entity> {
+    fn entity(&self, namespace: Namespace, qualifier: Option<Word>, base: Word) -> Option<&Entity> {
         self.meanings(namespace, qualifier, base).next()
     }
 
-    fn meanings(&self, namespace: Namespace, qualifier: Option<Ustr>, base: Ustr) -> impl Iterator<Item = &Entity> {
+    fn meanings(&self, namespace: Namespace, qualifier: Option<Word>, base: Word) -> impl Iterator<Item = &Entity> {
         let key = (namespace, base);
         let own = self.own.entities.get(&key).filter(|_| qualifier.is_none_or(|name| name == self.module_name));
         let imported = self
@@ -174,7 +173,7 @@ impl Scope {
         own.into_iter().chain(imported)
     }
 
-    fn imports_under(&self, qualifier: Option<Ustr>) -> impl Iterator<Item = &(Import, Arc<Exports>)> {
+    fn imports_under(&self, qualifier: Option<Word>) -> impl Iterator<Item = &(Import, Arc<Exports>)> {
         self.imports.iter().filter(move |(import, _)| qualifier.map_or(!import.qualified, |q| q == import.qualifier()))
     }
 

@@ -1,10 +1,10 @@
 //! What a decomposition takes out of what, and whether conversions alone can do that.
 
 use indexmap::IndexSet;
-use ustr::ustr;
 
 use super::route::{Obstacle, Route, route};
 use super::{Proof, Rule, View};
+use crate::source::intern;
 use crate::syntax::Name;
 use crate::types::Type;
 
@@ -32,7 +32,7 @@ pub struct Template {
 
 impl Template {
     pub fn parts() -> (Type, Type) {
-        (Type::Var(ustr("a")), Type::Var(ustr("b")))
+        (Type::Var(intern("a")), Type::Var(intern("b")))
     }
 }
 
@@ -132,5 +132,5 @@ impl Decomposition {
 }
 
 fn variable(stem: &str, number: usize) -> Type {
-    Type::Var(ustr(&format!("{stem}{number}")))
+    Type::Var(intern(&format!("{stem}{number}")))
 }

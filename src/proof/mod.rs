@@ -12,10 +12,10 @@ pub use decompose::{Decomposition, Template, is_decomposable};
 pub use equations::Equations;
 pub use route::{Filler, Obstacle, Route, Step};
 pub use search::Prover;
-use ustr::Ustr;
 pub use view::View;
 
 use crate::diagnostic::Span;
+use crate::source::Word;
 use crate::syntax::{Name, NodeId};
 use crate::types::Type;
 
@@ -62,7 +62,7 @@ pub struct Witness {
 pub enum Pin {
     /// Write the type out: all its variables are in scope.
     Written,
-    TypeOfVariable(Ustr),
+    TypeOfVariable(Word),
     /// The `_` is given a name.
     TypeOfWildcard(NodeId),
     /// The type that the place of an enclosing expression has.

@@ -272,7 +272,7 @@ impl<'a, 'f> Prover<'a, 'f> {
 
 #[cfg(test)]
 mod tests {
-    use ustr::ustr;
+    use crate::source::intern;
 
     use super::*;
     use crate::syntax::{Name, NodeId};
@@ -287,7 +287,7 @@ mod tests {
     }
 
     fn variables() -> [Type; 3] {
-        [0, 1, 2].map(|id| Type::Skolem(Skolem { id, name: ustr("a"), level: 0 }))
+        [0, 1, 2].map(|id| Type::Skolem(Skolem { id, name: intern("a"), level: 0 }))
     }
 
     fn prove(givens: &[(Type, Type)], left: &Type, right: &Type) -> Option<Proof> {

@@ -1,9 +1,9 @@
 //! Which declarations the code that is added to a module can use.
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
 use crate::project::{Project, ProjectModule};
+use crate::source::{Word, intern};
 use crate::syntax::{Name, Namespace, builtin};
 use crate::types::{DataType, Type};
 
@@ -28,11 +28,11 @@ impl View<'_> {
 
     /// A module to import `name` from. Of a library, only modules that are in use already count,
     /// so that internal ones stay out.
-    pub fn exporter(&self, namespace: Namespace, name: Name) -> Option<Ustr> {
+    pub fn exporter(&self, namespace: Namespace, name: Name) -> Option<Word> {
         if let Some(home) = self.project.home_of(name) {
             return self.project.is_exported(home, namespace, name).then_some(home.outline.name);
         }
-        let exports_it = |module: &Ustr| {
+        let exports_it = |module: &Word| {
             self.project.library.module(*module).is_some_and(|found| {
                 found.exports().iter().any(|entity| entity.namespace == namespace && entity.name == name)
             })
@@ -40,7 +40,7 @@ impl View<'_> {
         let imported = self.project.reachable_from(self.module).into_iter().flat_map(|module| {
             module.outline.imports.iter().map(|import| import.name).filter(|name| !module.imported.contains_key(name))
         });
-        [ustr("Prelude")].into_iter().chain(imported).find(exports_it)
+        [intern("Prelude")].into_iter().chain(imported).find(exports_it)
     }
 
     pub fn reaches(&self, namespace: Namespace, name: Name) -> bool {

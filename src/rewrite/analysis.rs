@@ -1,11 +1,10 @@
 //! Infers the facts about each module that may have to change.
 
-use rayon::prelude::*;
-
 use super::plan::Plan;
 use super::{Refusable, Refusal, Target, gather, mentions};
 use crate::diagnostic::{Code, Diagnostic, unsupported};
 use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
+use crate::parallel;
 use crate::project::ProjectModule;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
@@ -25,7 +24,7 @@ pub struct Analysis<'p> {
 
 pub(super) fn analyse<'p>(plan: &'p Plan<'p>) -> Refusable<Vec<Analysis<'p>>> {
     let inference = Inference::new(plan.project, &plan.witnessed);
-    gather(plan.affected.par_iter().map(|module| analyse_module(plan, &inference, module)).collect::<Vec<_>>())
+    gather(parallel::map(&plan.affected, |module| analyse_module(plan, &inference, module)))
 }
 
 fn analyse_module<'p>(

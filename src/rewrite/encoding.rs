@@ -3,17 +3,19 @@
 use rayon::prelude::*;
 
 use super::analysis::Analysis;
+use super::declaration::equation_kinds;
 use super::pairs::{self, Detachments, Forced, Holders, Wording};
 use super::plan::Plan;
 use super::support::Dialect;
 use super::{Encoding, GadtReport, Options, Refusable, Refusal, Target, Verdict, gather};
 use crate::diagnostic::{Code, Place};
 use crate::infer::Cast;
-use crate::project::ProjectModule;
+use crate::parallel;
+use crate::project::{Project, ProjectModule};
 use crate::proof::{Proof, View};
 use crate::source::Extension;
 use crate::syntax::Name;
-use crate::types::Kind;
+use crate::types::{DataType, EquationOrigin, Kind};
 
 pub struct Choice {
     pub dialect: Dialect,
@@ -122,7 +124,16 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
     plan.options.only.is_some()
         || analyses.iter().any(has_rich_kinds)
         || plan.project.modules.iter().any(is_poly_kinded_support)
-        || plan.gadts.par_iter().any(|gadt| {
-            super::declaration::equation_kinds(plan.project, &gadt.data).any(|(_, kind)| kind != Kind::Star)
-        })
+        || parallel::each(&plan.gadts).any(|gadt| relates_other_kinds(plan.project, &gadt.data))
+}
+
+/// Whether an equation of the type is about a kind other than `*`.
+fn relates_other_kinds(project: &Project, data: &DataType) -> bool {
+    let mut equations = data.constructors.iter().flat_map(|constructor| &constructor.equations);
+    let kind = project.kind_of(data.name);
+    // The usual case needs no look at each constructor.
+    let has_plain_indices = kind.parameters().len() == data.parameters.len()
+        && kind.parameters().iter().all(|kind| **kind == Kind::Star)
+        && equations.all(|equation| matches!(equation.origin, EquationOrigin::Index(_)));
+    !has_plain_indices && equation_kinds(project, data).any(|(_, kind)| kind != Kind::Star)
 }

@@ -1,12 +1,10 @@
 //! Looks for what the rewrite would miss: uses of a rewritten name in places that it cannot edit.
 
-use ustr::ustr;
-
 use super::plan::Plan;
 use super::{Refusable, Refusal, gather};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::project::{ProjectModule, Scope};
-use crate::source::{Source, Token, TokenKind};
+use crate::source::{Source, Token, TokenKind, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 
@@ -72,7 +70,7 @@ fn names_in<'a>(node: Node<'a>) -> Box<dyn Iterator<Item = &'a Ident> + 'a> {
 }
 
 fn ident_of(token: &Token) -> Ident {
-    let qualifier = token.qualifier().map(ustr);
+    let qualifier = token.qualifier().map(intern);
     Ident { qualifier, base: token.name(), span: token.span, target: Target::Unknown }
 }
 
@@ -175,7 +173,7 @@ impl Mentions<'_> {
 /// One warning for each branch that CPP leaves out and that names a constructor with witnesses.
 fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
     let mut found = source.inactive_mentions(|word| {
-        plan.words.contains(&ustr(word)) && plan.witnessed.iter().any(|name| name.base == word)
+        plan.words.contains(&intern(word)) && plan.witnessed.iter().any(|name| name.base == word)
     });
     found.dedup_by_key(|(_, at)| source.inactive().iter().position(|branch| branch.contains(*at)));
     let warning = |(name, at): (&str, Span)| {
@@ -192,7 +190,7 @@ fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
 
 /// Refuses a `~` that the rewrite does not remove, in a module that is about to lose the right to it.
 pub(super) fn refuse_equality_constraints(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Result<()> {
-    if !module.outline.words.contains(&ustr("~")) {
+    if !module.outline.words.contains(&intern("~")) {
         return Ok(());
     }
     let nodes = decls.iter().flat_map(|decl| Node::Decl(decl).descendants());

@@ -19,7 +19,6 @@ mod writer;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use strum::IntoEnumIterator;
 
 use self::encoding::Choice;
@@ -30,6 +29,7 @@ use self::prepare::Changes;
 use self::support::{Dialect, SupportModule};
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::emit::Translation;
+use crate::parallel;
 use crate::project::{Project, ProjectModule};
 use crate::source::Source;
 use crate::syntax::Name;
@@ -170,9 +170,11 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
         Err(refusals) => return translate_detached(original, &detachments).ok_or(refusals)?,
     };
     let stuck = hugs::stuck_constructors(plan, &analyses);
-    let rewritten = gather(
-        analyses.par_iter().map(|analysis| module::rewrite(plan, &choice, &stuck, analysis)).collect::<Vec<_>>(),
-    )?;
+    let (gadts, rewritten) = rayon::join(
+        || choice.reports(plan, &analyses),
+        || parallel::map(&analyses, |analysis| module::rewrite(plan, &choice, &stuck, analysis)),
+    );
+    let rewritten = gather(rewritten)?;
 
     let mut translation = Translation { changed, warnings: exclusions.warnings(), ..Translation::default() };
     let mut support = BTreeSet::new();
@@ -196,8 +198,7 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
     if options.target == Target::Hugs {
         hugs_do::move_matches(project, &mut translation).map_err(Refusal::of_project)?;
     }
-    let gadts = choice.reports(plan, &analyses);
-    analyses.into_par_iter().for_each(drop);
+    parallel::map(analyses, drop);
     Ok(Outcome { translation, gadts })
 }
 

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::{Ustr, ustr};
 
 use super::{Options, Refusable, Refusal, gather};
 use crate::diagnostic::{Code, Diagnostic, Place, Result, Span};
 use crate::infer::synonym_type;
+use crate::parallel;
 use crate::project::{Project, ProjectModule};
-use crate::source::Extension;
+use crate::source::{Extension, Word, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::types::{Constructor, DataType, ValueDefinition, unused_name};
@@ -47,9 +47,9 @@ pub struct Plan<'p> {
     /// Those of `constructors` that have equations.
     pub witnessed: FxHashSet<Name>,
     /// For a record constructor, the labels of its witnesses.
-    pub witness_labels: FxHashMap<Name, Vec<Ustr>>,
+    pub witness_labels: FxHashMap<Name, Vec<Word>>,
     /// The names, without qualifiers, of `constructors` and their types.
-    pub words: FxHashSet<Ustr>,
+    pub words: FxHashSet<Word>,
     /// The modules that may have to change.
     pub affected: Vec<&'p ProjectModule>,
 }
@@ -111,9 +111,10 @@ impl Exclusions {
                 for home in project.reachable_from(module) {
                     for (name, _, decl) in declared_gadts(project, home).unwrap_or_default() {
                         let mut constructors = decl.constructors.iter().flat_map(|constructor| &constructor.names);
-                        let is_used = |base: Ustr| module.outline.words.contains(&base);
+                        let is_used = |base: Word| module.outline.words.contains(&base);
                         let derives = is_used(name.base)
-                            && (is_used(ustr("deriving")) || module.source.extensions.has(Extension::TemplateHaskell));
+                            && (is_used(intern("deriving"))
+                                || module.source.extensions.has(Extension::TemplateHaskell));
                         blamed.extend(
                             (derives || constructors.any(|constructor| is_used(constructor.base))).then_some(name),
                         );
@@ -156,7 +157,7 @@ impl<'p> Plan<'p> {
         project.load_imports(
             &visible.iter().copied().filter(|module| module.outline.may_declare_gadt).collect::<Vec<_>>(),
         );
-        for (gadts, excluded) in gather(visible.par_iter().map(|module| plan.gadts_in(module)).collect::<Vec<_>>())? {
+        for (gadts, excluded) in gather(parallel::map(&visible, |module| plan.gadts_in(module)))? {
             plan.gadts.extend(gadts);
             plan.excluded.extend(excluded);
         }
@@ -202,7 +203,7 @@ impl<'p> Plan<'p> {
     /// A synonym that provides equations holds witnesses.
     fn add_synonyms(&mut self, module: &'p ProjectModule) {
         let may_have_some = module.source.extensions.has(Extension::PatternSynonyms)
-            && ["pattern", "~"].iter().all(|word| module.outline.words.contains(&ustr(word)));
+            && ["pattern", "~"].iter().all(|word| module.outline.words.contains(&intern(word)));
         if !may_have_some || self.exclusions.has_module(module) {
             return;
         }
@@ -251,7 +252,7 @@ impl<'p> Plan<'p> {
         self.exclusions.gadts.contains_key(&name) || self.kept_synonyms.contains(&name)
     }
 
-    fn choose_witness_labels(&self) -> FxHashMap<Name, Vec<Ustr>> {
+    fn choose_witness_labels(&self) -> FxHashMap<Name, Vec<Word>> {
         let (mut labels, mut chosen) = (FxHashMap::default(), FxHashSet::default());
         for gadt in &self.gadts {
             let is_record =
@@ -267,7 +268,7 @@ impl<'p> Plan<'p> {
                 let rivals =
                     if self.options.only.is_some() { std::slice::from_ref(gadt.module) } else { &self.project.modules };
                 let label = |_| {
-                    let is_word = |name: Ustr| rivals.iter().any(|module| module.outline.words.contains(&name));
+                    let is_word = |name: Word| rivals.iter().any(|module| module.outline.words.contains(&name));
                     let label = unused_name(&stem, |name| is_word(name) || chosen.contains(&(gadt.module.index, name)));
                     chosen.insert((gadt.module.index, label));
                     label
@@ -298,8 +299,8 @@ impl<'p> Plan<'p> {
                 let has = |base| module.outline.words.contains(&base);
                 has(constructor.name.base)
                     || has(constructor.data_type.base)
-                        && (has(ustr("deriving"))
-                            || has(ustr("case")) && has(ustr("of")) && extensions.has(Extension::EmptyCase)
+                        && (has(intern("deriving"))
+                            || has(intern("case")) && has(intern("of")) && extensions.has(Extension::EmptyCase)
                             || extensions.has(Extension::TemplateHaskell))
             };
             let may_mention = module.outline.words.iter().any(|word| self.words.contains(word));
@@ -312,8 +313,8 @@ impl<'p> Plan<'p> {
                     declared.chain(&self.synonyms).any(mentions)
                 }
         };
-        let candidates =
-            self.project.modules.par_iter().filter(|module| self.options.only.is_none_or(|only| only == module.index));
+        let candidates = parallel::each(&self.project.modules)
+            .filter(|module| self.options.only.is_none_or(|only| only == module.index));
         let affected: Vec<_> =
             candidates.filter(|module| !self.exclusions.has_module(module)).filter(is_affected).collect();
         self.project.load_imports(&affected);

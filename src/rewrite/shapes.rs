@@ -5,7 +5,7 @@ use super::support::SupportModule::Equality;
 use super::writer::ProofWriter;
 use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::Code;
-use crate::source::Extension;
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{Name, is_operator};
 use crate::types::{Kind, Precedence, Type};
 
@@ -42,7 +42,7 @@ impl ProofWriter<'_> {
             Helper::Family(family, _) => format!("{own}{}", word(family)),
             Helper::Carrier(class, _) => format!("{own}{}", word(class)),
         };
-        let is_taken = |stem: ustr::Ustr| self.helpers.values().any(|(name, _)| name.ends_with(stem.as_str()));
+        let is_taken = |stem: Word| self.helpers.values().any(|(name, _)| name.ends_with(stem.as_str()));
         let stem = crate::types::unused_name(&stem, is_taken);
         let (function, newtype) = (
             self.imports.unused_top_level(&format!("cong{stem}")),
@@ -123,7 +123,7 @@ impl ProofWriter<'_> {
         let variables = |prefix: &str| (1..=arity).map(|number| format!("{prefix}{number}")).collect::<Vec<_>>();
         let (lefts, rights, proofs) = (variables("a"), variables("b"), variables("p'"));
         let applied = |this: &Self, arguments: &[String]| {
-            let ty = Type::Family(family, arguments.iter().map(|name| Type::Var(ustr::ustr(name))).collect());
+            let ty = Type::Family(family, arguments.iter().map(|name| Type::Var(intern(name))).collect());
             this.imports.print(&ty, Precedence::Operand).map_err(not_in_scope)
         };
         let premises: Vec<String> =
@@ -159,7 +159,7 @@ impl ProofWriter<'_> {
     }
 
     fn carrier_declaration(&mut self, name: &str, class: Name, arity: usize) -> Result<String> {
-        let parameters: Vec<Type> = (1..=arity).map(|number| Type::Var(ustr::ustr(&format!("a{number}")))).collect();
+        let parameters: Vec<Type> = (1..=arity).map(|number| Type::Var(intern(&format!("a{number}")))).collect();
         let head: String = parameters.iter().map(|parameter| format!(" {parameter}")).collect();
         let constraint =
             self.imports.print(&Type::Con(class).applied(parameters), Precedence::Operand).map_err(not_in_scope)?;

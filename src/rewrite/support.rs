@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use strum::{EnumIter, IntoEnumIterator, IntoStaticStr};
-use ustr::Ustr;
 
 use super::Target;
 use crate::emit::{Edits, Text, edit_extensions, text};
-use crate::source::{Outline, Source};
+use crate::source::{Outline, Source, Word};
 use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, IntoStaticStr)]
@@ -47,7 +46,7 @@ impl SupportModule {
         self.into()
     }
 
-    pub fn named(name: Ustr) -> Option<Self> {
+    pub fn named(name: Word) -> Option<Self> {
         Self::iter().find(|module| module.name() == name.as_str())
     }
 

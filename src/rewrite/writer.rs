@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use ustr::Ustr;
 
 use super::Target;
 use super::encoding::Choice;
@@ -16,7 +15,7 @@ use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::emit::{Code, Imports, Text, text};
 use crate::infer::{Cast, Facts};
 use crate::proof::{Rule, View, Witness};
-use crate::source::Extension;
+use crate::source::{Extension, Word};
 use crate::syntax::{Name, Namespace, NodeId};
 
 pub struct ProofWriter<'a> {
@@ -25,9 +24,9 @@ pub struct ProofWriter<'a> {
     pub facts: &'a Facts,
     pub imports: Imports<'a>,
     /// The variable that each witness in use is bound to, by its pattern and position.
-    pub witness_names: FxHashMap<(NodeId, usize), Ustr>,
+    pub witness_names: FxHashMap<(NodeId, usize), Word>,
     /// Declarations to add to the module, and the name by which each is used.
-    pub helpers: IndexMap<Helper, (Ustr, String)>,
+    pub helpers: IndexMap<Helper, (Word, String)>,
     pub pair_terms: PairTerms<'a>,
     pub pair_names: pairs::Names,
     pub extensions: BTreeSet<Extension>,

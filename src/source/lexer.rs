@@ -1,8 +1,6 @@
 //! The lexer. It accepts any text, and leaves keywords and layout to the parser.
 
-use ustr::Ustr;
-
-use super::{Extension, Extensions, intern};
+use super::{Extension, Extensions, Word, intern};
 use crate::diagnostic::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +35,7 @@ impl Token<'_> {
     }
 
     /// Its text without the qualifier, interned.
-    pub fn name(&self) -> Ustr {
+    pub fn name(&self) -> Word {
         intern(self.base)
     }
 
@@ -68,6 +66,8 @@ enum Class {
     /// A digit, a prime or an accent, which goes on with a word.
     Follower,
     Symbol,
+    /// A token by itself, whatever follows.
+    Single,
     Other,
 }
 
@@ -82,6 +82,7 @@ static ASCII_CLASSES: [Class; 128] = {
             b'0'..=b'9' | b'\'' => Class::Follower,
             b'!' | b'#'..=b'&' | b'*' | b'+' | b'-'..=b'/' | b':' | b'<'..=b'@' => Class::Symbol,
             b'\\' | b'^' | b'|' | b'~' => Class::Symbol,
+            b'(' | b')' | b']' | b'}' | b',' | b';' | b'`' => Class::Single,
             _ => Class::Other,
         };
         byte += 1;
@@ -141,19 +142,31 @@ impl<'a> Lexer<'a> {
         self.text.get(offset..)?.chars().next().map(|c| (Class::of(c), c.len_utf8()))
     }
 
+    #[inline(always)]
     fn end_of_run(&self, mut offset: usize, belongs: impl Fn(Class) -> bool) -> usize {
-        while let Some((_, length)) = self.class_at(offset).filter(|(class, _)| belongs(*class)) {
-            offset += length;
+        while let Some(&byte) = self.text.as_bytes().get(offset) {
+            match ASCII_CLASSES.get(usize::from(byte)) {
+                Some(&class) if belongs(class) => offset += 1,
+                Some(_) => break,
+                None => return self.end_of_wide_run(offset, &belongs),
+            }
         }
         offset
     }
 
+    #[cold]
+    fn end_of_wide_run(&self, offset: usize, belongs: &dyn Fn(Class) -> bool) -> usize {
+        offset + run_of(&self.text[offset..], |c| belongs(Class::of(c)))
+    }
+
     /// Where a name or a literal ends, with the `#` that `MagicHash` allows after it.
+    #[inline(always)]
     fn after_hashes(&self, end: usize) -> usize {
         if self.magic_hash { end + run_of(&self.text[end..], |c| c == '#') } else { end }
     }
 
     /// The kind of the name whose first character, at `base`, is of this class; where its base starts; and its end.
+    #[inline(always)]
     fn name(&self, mut base: usize, mut class: Class) -> (TokenKind, usize, usize) {
         loop {
             if class == Class::Symbol {
@@ -196,7 +209,7 @@ impl<'a> Lexer<'a> {
 impl<'a> Iterator for Lexer<'a> {
     type Item = Token<'a>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Token<'a>> {
         let start = self.end_of_run(self.offset, |class| class == Class::Space);
         let (class, width) = self.class_at(start)?;
@@ -206,6 +219,7 @@ impl<'a> Iterator for Lexer<'a> {
         };
         let (kind, base, end) = match is_name {
             true => self.name(start, class),
+            false if class == Class::Single => (TokenKind::Punctuation, start, start + 1),
             false => {
                 let (kind, end) = self.other(start, width);
                 (kind, start, end)
@@ -213,7 +227,12 @@ impl<'a> Iterator for Lexer<'a> {
         };
         self.offset = end;
         let text = &self.text[start..end];
-        Some(Token { kind, text, base: &text[base - start..], span: Span { start, end } })
+        Some(Token {
+            kind,
+            text,
+            base: if base == start { text } else { &text[base - start..] },
+            span: Span { start, end },
+        })
     }
 }
 

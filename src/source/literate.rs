@@ -5,6 +5,9 @@ use super::cpp::is_directive;
 
 /// The code of `text` at the same offsets, and whether it is written with Bird tracks.
 pub fn code_of(text: &str, is_literate: bool, uses_cpp: bool) -> (String, bool) {
+    if !is_literate && !text.starts_with([BYTE_ORDER_MARK, '#']) {
+        return (text.to_owned(), false);
+    }
     let mut code = String::with_capacity(text.len());
     let body = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
     blank(&mut code, &text[..text.len() - body.len()]);

@@ -3,11 +3,11 @@
 mod cpp;
 mod encoding;
 mod extensions;
-mod intern;
 mod lexer;
 mod lines;
 mod literate;
 mod outline;
+mod word;
 
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -15,9 +15,9 @@ use std::sync::{Arc, OnceLock};
 pub use cpp::{Environment, Macro, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
-pub use intern::intern;
 pub use lexer::{Token, TokenKind, is_symbol_char};
 pub use outline::Outline;
+pub use word::{Word, intern};
 
 use crate::diagnostic::{Diagnostic, File, OffsetMap, Place, Result, Span};
 
@@ -235,6 +235,12 @@ impl Source {
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 const TAB_STOP: usize = 8;
+
+/// For the gap between two tokens, which is nearly always too short to be worth a search.
+#[inline]
+pub fn has_line_break(gap: &[u8]) -> bool {
+    !matches!(gap, [] | [b' ']) && gap.contains(&b'\n')
+}
 
 /// The column that is reached by writing `text` from `column`.
 pub fn advance_column(column: usize, text: &str) -> usize {

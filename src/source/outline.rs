@@ -1,19 +1,18 @@
 //! What the tokens alone say about a module. It decides which modules are worth parsing.
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
-use super::{Extension, Source, TokenKind};
+use super::{Extension, Source, TokenKind, Word, has_line_break, intern};
 use crate::diagnostic::Span;
 
 #[derive(Debug)]
 pub struct Outline {
-    pub name: Ustr,
+    pub name: Word,
     pub imports: Vec<ImportedModule>,
     /// Every identifier and operator, without its qualifier.
-    pub words: FxHashSet<Ustr>,
+    pub words: FxHashSet<Word>,
     /// The words of the export list, the keyword `module` among them.
-    pub export_words: FxHashSet<Ustr>,
+    pub export_words: FxHashSet<Word>,
     /// Whether a `data` or `newtype` declaration has a `where` or a `~` in it.
     pub may_declare_gadt: bool,
     /// Whether such a declaration has a `forall` or a context in it.
@@ -22,7 +21,7 @@ pub struct Outline {
 
 #[derive(Debug)]
 pub struct ImportedModule {
-    pub name: Ustr,
+    pub name: Word,
     pub span: Span,
     /// `{-# SOURCE #-}`: the import reads the module's boot file.
     pub boot: bool,
@@ -46,7 +45,7 @@ impl Outline {
     }
 
     /// The module's name, for the cost of its first tokens.
-    pub fn name_of(source: &Source) -> Ustr {
+    pub fn name_of(source: &Source) -> Word {
         Self::up_to(source, |token| matches!(token, "where" | "(" | "import" | "=")).name
     }
 
@@ -57,7 +56,7 @@ impl Outline {
 
     fn up_to(source: &Source, is_end: impl Fn(&str) -> bool) -> Self {
         let mut outline = Self {
-            name: ustr("Main"),
+            name: intern("Main"),
             imports: Vec::new(),
             words: FxHashSet::default(),
             export_words: FxHashSet::default(),
@@ -77,7 +76,7 @@ impl Outline {
             in_header =
                 if in_header { token.text != "where" } else { token.text == "module" && outline.words.is_empty() };
             let column = || source.column(token.span.start);
-            let starts_line = |_: &usize| source.code().as_bytes()[previous_end..token.span.start].contains(&b'\n');
+            let starts_line = |_: &usize| has_line_break(&source.code().as_bytes()[previous_end..token.span.start]);
             data_column = data_column.filter(|data| !starts_line(data) || column() > *data);
             previous_end = token.span.end;
             match (token.text, awaited) {
@@ -89,10 +88,10 @@ impl Outline {
                 ("forall" | "∀" | "=>" | "⇒", _) => outline.may_declare_existential |= data_column.is_some(),
                 ("where" | "~", _) => outline.may_declare_gadt |= data_column.is_some(),
                 (name, Some("module")) if token.kind == TokenKind::Upper => {
-                    (outline.name, awaited) = (ustr(name), None)
+                    (outline.name, awaited) = (intern(name), None)
                 }
                 (name, Some("import")) if token.kind == TokenKind::Upper => {
-                    outline.imports.push(ImportedModule { name: ustr(name), span: token.span, boot });
+                    outline.imports.push(ImportedModule { name: intern(name), span: token.span, boot });
                     awaited = None;
                 }
                 _ => {}

@@ -1,9 +1,10 @@
 //! Declarations.
 
-use ustr::Ustr;
+use std::sync::Arc;
 
 use super::{Clauses, Fixity, Ident, Pat, Rhs, TypeBinder, TypeExpr, TypeKind};
 use crate::diagnostic::Span;
+use crate::source::Word;
 
 #[derive(Clone, Debug)]
 pub struct Decl {
@@ -18,7 +19,7 @@ pub enum DeclKind {
     Function(Ident, Clauses),
     PatternBinding(Pat, Rhs),
     Fixity(Fixity, Vec<Ident>),
-    Data(Box<DataDecl>),
+    Data(Arc<DataDecl>),
     Synonym(TypeHead, TypeExpr),
     KindSignature(Ident, TypeExpr),
     Class(Box<ClassDecl>),
@@ -88,7 +89,7 @@ pub struct FieldDecl {
 pub struct ClassDecl {
     pub context: Option<TypeExpr>,
     pub head: TypeHead,
-    pub dependencies: Vec<(Vec<Ustr>, Vec<Ustr>)>,
+    pub dependencies: Vec<(Vec<Word>, Vec<Word>)>,
     pub members: Vec<Decl>,
 }
 
@@ -142,6 +143,25 @@ impl Decl {
         }
     }
 
+    /// A copy in which functions and methods have no clauses.
+    pub fn without_clauses(&self) -> Decl {
+        let members = self.members().iter().map(Decl::without_clauses).collect();
+        let kind = match &self.kind {
+            DeclKind::Function(name, _) => DeclKind::Function(*name, Vec::new()),
+            DeclKind::Class(class) => DeclKind::Class(Box::new(ClassDecl {
+                context: class.context.clone(),
+                head: class.head.clone(),
+                dependencies: class.dependencies.clone(),
+                members,
+            })),
+            DeclKind::Instance(instance) => {
+                DeclKind::Instance(Box::new(InstanceDecl { ty: instance.ty.clone(), members, ..**instance }))
+            }
+            other => other.clone(),
+        };
+        Decl { span: self.span, kind }
+    }
+
     /// Its members, and then itself.
     pub fn with_members(&self) -> impl Iterator<Item = &Decl> {
         self.members().iter().chain([self])
@@ -159,7 +179,7 @@ impl Decl {
 
 impl DataDecl {
     /// The variables in the kinds that its head writes.
-    pub fn kind_variables(&self) -> Vec<Ustr> {
+    pub fn kind_variables(&self) -> Vec<Word> {
         let kinds = self.head.parameters.iter().filter_map(|parameter| parameter.kind.as_ref()).chain(&self.kind);
         kinds.flat_map(TypeExpr::free_variables).map(|(name, _)| name).collect()
     }

@@ -1,9 +1,8 @@
 //! A module's head: its exports and imports.
 
-use ustr::Ustr;
-
 use super::{Decl, Ident, Namespace};
 use crate::diagnostic::Span;
+use crate::source::Word;
 
 #[derive(Clone, Debug, Default)]
 pub struct Module {
@@ -12,13 +11,15 @@ pub struct Module {
     pub exports: Option<Vec<Export>>,
     pub imports: Vec<Import>,
     pub decls: Vec<Decl>,
+    /// Where each of `decls` is, and of a function each clause.
+    pub items: Vec<Span>,
     /// Whether the body is in explicit braces.
     pub in_braces: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Export {
-    Module(Ustr),
+    Module(Word),
     Item(Item),
 }
 
@@ -36,9 +37,9 @@ pub struct Item {
 #[derive(Clone, Debug)]
 pub struct Import {
     pub span: Span,
-    pub module: Ustr,
+    pub module: Word,
     pub qualified: bool,
-    pub alias: Option<Ustr>,
+    pub alias: Option<Word>,
     pub hiding: bool,
     pub items: Option<Vec<Item>>,
 }
@@ -46,7 +47,7 @@ pub struct Import {
 /// An entry of an import or export list, with what its list says about it.
 pub struct ListedItem<'m> {
     pub item: &'m Item,
-    qualifier: Option<Ustr>,
+    qualifier: Option<Word>,
     pub is_hidden: bool,
     /// Whether it is exported, or imported and then exported.
     pub is_passed_on: bool,
@@ -82,7 +83,7 @@ impl Module {
 }
 
 impl Import {
-    pub fn qualifier(&self) -> Ustr {
+    pub fn qualifier(&self) -> Word {
         self.alias.unwrap_or(self.module)
     }
 }

@@ -1,9 +1,7 @@
 use std::fmt;
 
-use ustr::{Ustr, ustr};
-
 use crate::diagnostic::Span;
-use crate::source::{intern, is_symbol_char};
+use crate::source::{Word, intern, is_symbol_char};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Namespace {
@@ -16,8 +14,8 @@ pub enum Namespace {
 /// A top-level thing, named by the module that defines it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Name {
-    pub module: Ustr,
-    pub base: Ustr,
+    pub module: Word,
+    pub base: Word,
 }
 
 const UNKNOWN_MODULE: &str = "<unknown>";
@@ -28,8 +26,8 @@ impl Name {
     }
 
     /// Stands for something from a module that cannot be read.
-    pub fn unknown(base: Ustr) -> Self {
-        Self { module: ustr(UNKNOWN_MODULE), base }
+    pub fn unknown(base: Word) -> Self {
+        Self { module: intern(UNKNOWN_MODULE), base }
     }
 
     pub fn is_unknown(self) -> bool {
@@ -63,8 +61,8 @@ pub enum Target {
 /// A name as it is written. The span includes its parentheses or backquotes.
 #[derive(Clone, Copy, Debug)]
 pub struct Ident {
-    pub qualifier: Option<Ustr>,
-    pub base: Ustr,
+    pub qualifier: Option<Word>,
+    pub base: Word,
     pub span: Span,
     pub target: Target,
 }

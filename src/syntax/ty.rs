@@ -1,9 +1,8 @@
 //! Types and kinds as they are written.
 
-use ustr::Ustr;
-
 use super::{ChainItem, Ident};
 use crate::diagnostic::Span;
+use crate::source::Word;
 
 #[derive(Clone, Debug)]
 pub struct TypeExpr {
@@ -13,7 +12,7 @@ pub struct TypeExpr {
 
 #[derive(Clone, Debug)]
 pub enum TypeKind {
-    Var(Ustr),
+    Var(Word),
     Con(Ident),
     /// A data constructor with a tick.
     Promoted(Ident),
@@ -29,7 +28,7 @@ pub enum TypeKind {
     Qualified(Box<TypeExpr>, Box<TypeExpr>),
     Paren(Box<TypeExpr>),
     Kinded(Box<TypeExpr>, Box<TypeExpr>),
-    Literal(Ustr),
+    Literal(Word),
     Star,
     Wildcard,
     Unsupported(&'static str),
@@ -38,7 +37,7 @@ pub enum TypeKind {
 #[derive(Clone, Debug)]
 pub struct TypeBinder {
     pub span: Span,
-    pub name: Ustr,
+    pub name: Word,
     pub kind: Option<TypeExpr>,
     /// Written in braces, so that type applications skip it.
     pub inferred: bool,
@@ -59,20 +58,24 @@ impl TypeExpr {
     }
 
     pub fn children(&self) -> Vec<&TypeExpr> {
+        let mut children = Vec::new();
+        self.for_each_child(|child| children.push(child));
+        children
+    }
+
+    pub fn for_each_child<'t>(&'t self, mut visit: impl FnMut(&'t TypeExpr)) {
         use TypeKind::*;
         match &self.kind {
-            Var(_) | Con(_) | Promoted(_) | Literal(_) | Star | Wildcard | Unsupported(_) => Vec::new(),
-            App(a, b) | Function(a, b) | Qualified(a, b) | Kinded(a, b) => vec![a, b],
-            List(inner) | Paren(inner) => vec![inner],
-            Tuple(parts) | PromotedList(parts) | PromotedTuple(parts) => parts.iter().collect(),
-            Forall(binders, body) => binders.iter().filter_map(|b| b.kind.as_ref()).chain([&**body]).collect(),
-            Chain(items) => items
-                .iter()
-                .filter_map(|item| match item {
-                    ChainItem::Operand(part) | ChainItem::Operator(part) => Some(part),
-                    ChainItem::Minus(_) => None,
-                })
-                .collect(),
+            Var(_) | Con(_) | Promoted(_) | Literal(_) | Star | Wildcard | Unsupported(_) => {}
+            App(a, b) | Function(a, b) | Qualified(a, b) | Kinded(a, b) => [&**a, b].into_iter().for_each(visit),
+            List(inner) | Paren(inner) => visit(inner),
+            Tuple(parts) | PromotedList(parts) | PromotedTuple(parts) => parts.iter().for_each(visit),
+            Forall(binders, body) => binders.iter().filter_map(|b| b.kind.as_ref()).chain([&**body]).for_each(visit),
+            Chain(items) => items.iter().for_each(|item| {
+                if let ChainItem::Operand(part) | ChainItem::Operator(part) = item {
+                    visit(part);
+                }
+            }),
         }
     }
 
@@ -96,13 +99,20 @@ impl TypeExpr {
     }
 
     /// Each occurrence of a variable that no `forall` inside binds, from the left.
-    pub fn free_variables(&self) -> Vec<(Ustr, Span)> {
-        let mut found: Vec<_> = self.children().into_iter().flat_map(TypeExpr::free_variables).collect();
-        match &self.kind {
-            TypeKind::Var(name) => found.push((*name, self.span)),
-            TypeKind::Forall(binders, _) => found.retain(|(name, _)| binders.iter().all(|b| b.name != *name)),
-            _ => {}
+    pub fn free_variables(&self) -> Vec<(Word, Span)> {
+        fn collect(ty: &TypeExpr, found: &mut Vec<(Word, Span)>) {
+            let outside = found.len();
+            ty.for_each_child(|child| collect(child, found));
+            match &ty.kind {
+                TypeKind::Var(name) => found.push((*name, ty.span)),
+                TypeKind::Forall(binders, _) => {
+                    found.extract_if(outside.., |(name, _)| binders.iter().any(|b| b.name == *name)).for_each(drop)
+                }
+                _ => {}
+            }
         }
+        let mut found = Vec::new();
+        collect(self, &mut found);
         found
     }
 

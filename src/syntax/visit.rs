@@ -71,19 +71,18 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// The variables that are bound anywhere inside it.
-    pub fn binders(self) -> impl Iterator<Item = &'a Ident> {
-        self.descendants().filter_map(|node| match node {
+    /// The variable that the node itself binds.
+    pub fn binder(self) -> Option<&'a Ident> {
+        match self {
             Node::Decl(Decl { kind: DeclKind::Function(name, _), .. }) => Some(name),
             Node::Pat(pattern) => pattern.binder(),
             _ => None,
-        })
+        }
     }
 
-    pub fn children(self) -> Vec<Node<'a>> {
-        let mut children = Vec::new();
-        self.for_each_child(|child| children.push(child));
-        children
+    /// The variables that are bound anywhere inside it.
+    pub fn binders(self) -> impl Iterator<Item = &'a Ident> {
+        self.descendants().filter_map(Node::binder)
     }
 
     fn for_each_child(self, visit: impl FnMut(Node<'a>)) {
@@ -111,6 +110,14 @@ impl<'a> Node<'a> {
             pending[waiting..].reverse();
             Some(next)
         })
+    }
+
+    /// Calls `action` with all that is inside this node, outermost first.
+    pub fn visit_inside(self, action: &mut impl FnMut(Node<'a>)) {
+        self.for_each_child(|child| {
+            action(child);
+            child.visit_inside(action);
+        });
     }
 
     /// Whether this node or one inside it passes the test. It is quicker than `descendants`.

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use ustr::Ustr;
 
 use super::{Binder, FamilyRule, Kind, Type};
+use crate::source::Word;
 use crate::syntax::Name;
 
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ pub struct DataType {
     pub is_newtype: bool,
     pub constructors: Vec<Arc<Constructor>>,
     /// For each constructor and field label, the first constructor that is or has it.
-    owners: FxHashMap<Ustr, usize>,
+    owners: FxHashMap<Word, usize>,
 }
 
 /// A constructor in equation form: `forall existentials. (equations, context) => fields -> result`.
@@ -55,7 +55,7 @@ pub struct Constructor {
     /// The data type, applied to the universals.
     pub result: Type,
     /// Each variable as it is written, in the order of type applications, and its name here.
-    pub written_variables: Vec<(Ustr, Ustr)>,
+    pub written_variables: Vec<(Word, Word)>,
 }
 
 #[derive(Clone, Debug)]
@@ -76,7 +76,7 @@ pub enum EquationOrigin {
 
 #[derive(Clone, Debug)]
 pub struct Field {
-    pub label: Option<Ustr>,
+    pub label: Option<Word>,
     pub ty: Type,
     pub is_strict: bool,
 }
@@ -94,7 +94,7 @@ pub struct Class {
     /// The positions of the parameters on each side of a functional dependency.
     pub dependencies: Vec<(Vec<usize>, Vec<usize>)>,
     /// In these types the class's parameters are free.
-    pub methods: Vec<(Ustr, Type)>,
+    pub methods: Vec<(Word, Type)>,
 }
 
 #[derive(Debug)]
@@ -121,7 +121,7 @@ impl DataType {
     }
 
     /// The constructor or field that is called `base`.
-    pub fn member(&self, base: Ustr) -> Option<ValueDefinition> {
+    pub fn member(&self, base: Word) -> Option<ValueDefinition> {
         let owner = self.constructors[*self.owners.get(&base)?].clone();
         Some(if owner.name.base == base { ValueDefinition::Constructor(owner) } else { ValueDefinition::Field(owner) })
     }
@@ -140,7 +140,7 @@ impl Constructor {
         self.universals.iter().chain(&self.existentials)
     }
 
-    pub fn field_index(&self, label: Ustr) -> Option<usize> {
+    pub fn field_index(&self, label: Word) -> Option<usize> {
         self.fields.iter().position(|field| field.label == Some(label))
     }
 
@@ -149,10 +149,10 @@ impl Constructor {
     }
 
     /// The existentials that a field, an equation or a constraint mentions.
-    pub fn used_existentials(&self) -> Vec<Ustr> {
+    pub fn used_existentials(&self) -> Vec<Word> {
         let equations = self.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
         let types = self.fields.iter().map(|field| &field.ty).chain(equations).chain(&self.context);
-        let used: Vec<Ustr> = types.flat_map(Type::free_variables).collect();
+        let used = std::cell::LazyCell::new(|| types.flat_map(Type::free_variables).collect::<Vec<_>>());
         self.existentials.iter().map(|binder| binder.name).filter(|name| used.contains(name)).collect()
     }
 

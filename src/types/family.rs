@@ -1,8 +1,7 @@
 //! One step of reduction for a type family.
 
-use ustr::ustr;
-
 use super::{Substitution, Type, match_type};
+use crate::source::intern;
 use crate::syntax::Name;
 
 #[derive(Clone, Debug)]
@@ -46,7 +45,7 @@ fn is_apart(rule: &FamilyRule, arguments: &[Type]) -> bool {
 fn is_compatible(first: &FamilyRule, second: &FamilyRule) -> bool {
     let renamed = |ty: &Type| {
         ty.replace(&mut |part| match part {
-            Type::Var(name) => Some(Type::Var(ustr(&format!("{name}#")))),
+            Type::Var(name) => Some(Type::Var(intern(&format!("{name}#")))),
             _ => None,
         })
     };
@@ -95,5 +94,5 @@ fn arithmetic(family: Name, arguments: &[Type]) -> Option<Type> {
         ("*", a, b) => a?.checked_mul(b?),
         _ => None,
     };
-    Some(Type::Literal(ustr(&result?.to_string())))
+    Some(Type::Literal(intern(&result?.to_string())))
 }

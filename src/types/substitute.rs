@@ -1,15 +1,14 @@
 //! Putting types in the place of variables, and finding what to put there.
 
-use ustr::{Ustr, ustr};
-
 use super::{Binder, Scheme, Type};
+use crate::source::{Word, intern};
 
 /// A later entry for a variable hides an earlier one.
 #[derive(Clone, Debug, Default)]
-pub struct Substitution(Vec<(Ustr, Type)>);
+pub struct Substitution(Vec<(Word, Type)>);
 
-impl FromIterator<(Ustr, Type)> for Substitution {
-    fn from_iter<I: IntoIterator<Item = (Ustr, Type)>>(entries: I) -> Self {
+impl FromIterator<(Word, Type)> for Substitution {
+    fn from_iter<I: IntoIterator<Item = (Word, Type)>>(entries: I) -> Self {
         Self(entries.into_iter().collect())
     }
 }
@@ -19,11 +18,11 @@ impl Substitution {
         binders.into_iter().map(|binder| binder.name).zip(types).collect()
     }
 
-    pub fn get(&self, variable: Ustr) -> Option<&Type> {
+    pub fn get(&self, variable: Word) -> Option<&Type> {
         self.0.iter().rev().find(|(name, _)| *name == variable).map(|(_, ty)| ty)
     }
 
-    pub fn insert(&mut self, variable: Ustr, ty: Type) {
+    pub fn insert(&mut self, variable: Word, ty: Type) {
         self.0.push((variable, ty));
     }
 
@@ -43,7 +42,7 @@ impl Substitution {
     }
 
     fn apply_under_binders(&self, ty: &Type, scheme: &Scheme) -> Type {
-        let free: Vec<Ustr> =
+        let free: Vec<Word> =
             ty.free_variables().into_iter().flat_map(|v| self.apply(&Type::Var(v)).free_variables()).collect();
         let mut inner = self.clone();
         let mut binders = scheme.binders.clone();
@@ -60,11 +59,11 @@ impl Substitution {
 }
 
 /// `stem` itself, or with the lowest number after it that is not taken.
-pub fn unused_name(stem: &str, is_taken: impl Fn(Ustr) -> bool) -> Ustr {
-    let (mut name, mut number) = (ustr(stem), 0);
+pub fn unused_name(stem: &str, is_taken: impl Fn(Word) -> bool) -> Word {
+    let (mut name, mut number) = (intern(stem), 0);
     while is_taken(name) {
         number += 1;
-        name = ustr(&format!("{stem}{number}"));
+        name = intern(&format!("{stem}{number}"));
     }
     name
 }
@@ -90,7 +89,7 @@ mod tests {
 
     #[test]
     fn a_binder_steps_aside_for_a_variable_that_is_put_under_it() {
-        let [a, b] = [ustr("a"), ustr("b")];
+        let [a, b] = [intern("a"), intern("b")];
         let ty = Type::forall(vec![Binder::named(b)], Vec::new(), Type::function(Type::Var(a), Type::Var(b)));
         let result = Substitution::from_iter([(a, Type::Var(b))]).apply(&ty);
         assert_eq!(result.to_string(), "forall b1. b -> b1");

@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use ustr::Ustr;
-
 use super::Kind;
+use crate::source::Word;
 use crate::syntax::{Name, builtin};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -12,9 +11,9 @@ pub enum Type {
     Con(Name),
     /// A data constructor used as a type.
     Promoted(Name),
-    Literal(Ustr),
+    Literal(Word),
     /// Bound by a `forall` or by the head of a declaration.
-    Var(Ustr),
+    Var(Word),
     Skolem(Skolem),
     /// An unknown that inference solves.
     Meta(MetaId),
@@ -28,7 +27,7 @@ pub enum Type {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Skolem {
     pub id: usize,
-    pub name: Ustr,
+    pub name: Word,
     /// How deeply its binder is nested. No unknown from further out may be solved with it.
     pub level: usize,
 }
@@ -45,7 +44,7 @@ pub struct Scheme {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Binder {
-    pub name: Ustr,
+    pub name: Word,
     /// The kind, if it is written.
     pub kind: Option<Kind>,
     /// Type applications skip it.
@@ -53,7 +52,7 @@ pub struct Binder {
 }
 
 impl Binder {
-    pub fn named(name: Ustr) -> Self {
+    pub fn named(name: Word) -> Self {
         Self { name, kind: None, inferred: false }
     }
 
@@ -213,8 +212,8 @@ impl Type {
     }
 
     /// The variables that no `forall` inside binds, once each, from the left.
-    pub fn free_variables(&self) -> Vec<Ustr> {
-        fn collect(ty: &Type, bound: &mut Vec<Ustr>, found: &mut Vec<Ustr>) {
+    pub fn free_variables(&self) -> Vec<Word> {
+        fn collect(ty: &Type, bound: &mut Vec<Word>, found: &mut Vec<Word>) {
             match ty {
                 Type::Var(name) if !bound.contains(name) && !found.contains(name) => found.push(*name),
                 Type::App(function, argument) => {
@@ -233,6 +232,14 @@ impl Type {
         let mut found = Vec::new();
         collect(self, &mut Vec::new(), &mut found);
         found
+    }
+
+    /// Whether it has no free variable.
+    pub fn is_closed(&self) -> bool {
+        let binders = self.split_forall().0;
+        let is_from_elsewhere =
+            |part: &Type| matches!(part, Type::Var(name) if binders.iter().all(|binder| binder.name != *name));
+        !self.any(&mut { is_from_elsewhere }) || self.free_variables().is_empty()
     }
 
     /// Whether it has more than `limit` parts. It takes no longer than counting that many.

@@ -154,3 +154,20 @@ impl Scratch {
         gadtless(self.path(), arguments.split_whitespace())
     }
 }
+
+pub fn name_of(fixture: &Path) -> &str {
+    fixture.file_stem().unwrap().to_str().unwrap()
+}
+
+pub fn translate(tree: &Path, flags: &str) -> Scratch {
+    let out = Scratch::new();
+    let arguments = ["rewrite", ".", "--out", out.path().to_str().unwrap()];
+    gadtless(tree, arguments.into_iter().chain(flags.split_whitespace())).succeeds();
+    out
+}
+
+/// The user's modules, one after the other.
+pub fn listing(tree: &Path) -> String {
+    let own = files_in(tree).into_iter().filter(|(path, _)| !path.starts_with("Gadtless/") && path != "expected.txt");
+    own.map(|(path, text)| format!("==> {path}\n{text}")).collect()
+}

@@ -30,20 +30,22 @@ pub fn staged(path: &Path) -> PathBuf {
     path.with_file_name(name)
 }
 
+/// Writes a file that no one looks at yet. It replaces what is there, and never follows a link.
+pub fn create(path: &Path, bytes: &[u8], permissions: Option<Permissions>) -> io::Result<File> {
+    let mut file = File::create_new(path).or_else(|_| {
+        fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+        let _ = fs::remove_file(path);
+        File::create_new(path)
+    })?;
+    permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
+    file.write_all(bytes)?;
+    Ok(file)
+}
+
 /// Writes the staged file of `path`, or leaves none.
 pub fn stage(path: &Path, bytes: &[u8], permissions: Option<Permissions>) -> Result<File> {
     let staged = staged(path);
-    let write = || {
-        let mut file = File::create_new(&staged).or_else(|_| {
-            fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
-            let _ = fs::remove_file(&staged);
-            File::create_new(&staged)
-        })?;
-        permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
-        file.write_all(bytes)?;
-        Ok(file)
-    };
-    write().inspect_err(|_| _ = fs::remove_file(&staged)).map_err(cannot("write", path))
+    create(&staged, bytes, permissions).inspect_err(|_| _ = fs::remove_file(&staged)).map_err(cannot("write", path))
 }
 
 pub fn commit(path: &Path) -> Result<()> {

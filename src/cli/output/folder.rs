@@ -1,7 +1,8 @@
 //! Brings an output folder up to date, and touches no file in it that the tool did not write.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
+use std::fs::{self, Permissions};
+use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
@@ -35,6 +36,10 @@ impl Content {
             (None, None) => Ok(Vec::new()),
         }
     }
+
+    fn permissions(&self) -> Option<Permissions> {
+        Some(fs::metadata(self.original.as_ref()?).ok()?.permissions())
+    }
 }
 
 #[derive(Default)]
@@ -44,6 +49,38 @@ pub struct Written {
 }
 
 pub fn write(folder: &Path, manifest_name: &str, tree: &Tree) -> Result<Written> {
+    let is_missing = fs::symlink_metadata(folder).is_err_and(|error| error.kind() == ErrorKind::NotFound);
+    if !is_missing || folder.file_name().is_none() {
+        return update(folder, manifest_name, tree);
+    }
+    // Another run, killed or still going, may hold the hidden folder. Any other failure comes again, with its place.
+    let staged = atomic::staged(folder);
+    create(folder, &staged, manifest_name, tree).map(Ok).unwrap_or_else(|| {
+        let written = update(folder, manifest_name, tree);
+        let _ = fs::remove_dir_all(&staged);
+        written
+    })
+}
+
+/// Fills a hidden folder and renames it, which is quicker than renaming each file.
+fn create(folder: &Path, staged: &Path, manifest_name: &str, tree: &Tree) -> Option<Written> {
+    fs::create_dir(staged).ok()?;
+    let copy = |(relative, content): (&PathBuf, &Content)| {
+        let bytes = content.bytes().ok()?;
+        atomic::create(&staged.join(relative), &bytes, content.permissions()).ok()?;
+        Some((relative.to_string_lossy().into_owned(), [fingerprint(&bytes)].into()))
+    };
+    let filled = tree.par_iter().map(copy).collect::<Option<Manifest>>().and_then(|manifest| {
+        fs::write(staged.join(manifest_name), serialised(&manifest)).ok()?;
+        fs::rename(staged, folder).ok()
+    });
+    if filled.is_none() {
+        let _ = fs::remove_dir_all(staged);
+    }
+    filled.map(|()| Written { written: tree.keys().cloned().collect(), removed: Vec::new() })
+}
+
+fn update(folder: &Path, manifest_name: &str, tree: &Tree) -> Result<Written> {
     let manifest_path = folder.join(manifest_name);
     // A damaged list claims no file, which errs on the side of keeping them.
     let old: Manifest =
@@ -76,9 +113,7 @@ pub fn write(folder: &Path, manifest_name: &str, tree: &Tree) -> Result<Written>
     }
     let copy = |relative: &PathBuf| {
         let content = &tree[relative];
-        let permissions =
-            content.original.as_ref().and_then(|original| Some(fs::metadata(original).ok()?.permissions()));
-        atomic::write(&folder.join(relative), &content.bytes()?, permissions)
+        atomic::write(&folder.join(relative), &content.bytes()?, content.permissions())
     };
     done.written.par_iter().map(copy).collect::<Vec<_>>().into_iter().collect::<Result<()>>()?;
     done.removed = remove_stale(folder, &old, tree)?;
@@ -95,7 +130,11 @@ fn would_be_lost(path: &Path, was_ours: bool) -> Diagnostic {
 }
 
 fn save(path: &Path, manifest: &Manifest) -> Result<()> {
-    atomic::write(path, format!("{:#}\n", serde_json::json!(manifest)).as_bytes(), None)
+    atomic::write(path, &serialised(manifest), None)
+}
+
+fn serialised(manifest: &Manifest) -> Vec<u8> {
+    format!("{:#}\n", serde_json::json!(manifest)).into_bytes()
 }
 
 /// Removes what an earlier run wrote and this one does not, unless it was edited or is input now.

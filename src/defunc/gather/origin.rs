@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use ustr::Ustr;
 
 use super::references::definitions;
 use super::selection::Part;
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Edits, insert_imports};
 use crate::rewrite::reparsed;
-use crate::source::Source;
+use crate::source::{Source, Word};
 use crate::syntax::{Decl, DeclKind};
 
-pub fn without_moved(part: &Part, shared: Ustr) -> Result<Arc<Source>> {
+pub fn without_moved(part: &Part, shared: Word) -> Result<Arc<Source>> {
     let (source, syntax, name) = (&part.module.source, part.module.syntax()?, part.module.outline.name);
     let mut edits = Edits::default();
     let mut removed: Vec<Span> = part.moved.iter().map(|&at| part.extent(at)).chain(part.moved_pragmas()).collect();

@@ -1,11 +1,10 @@
 //! The top-level names that a declaration mentions and defines.
 
 use rustc_hash::FxHashSet;
-use ustr::ustr;
 
 use crate::diagnostic::Span;
 use crate::project::Scope;
-use crate::source::{Source, TokenKind};
+use crate::source::{Source, TokenKind, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 
@@ -40,8 +39,8 @@ pub fn references(decl: &Decl, source: &Source, scope: &Scope) -> Vec<Reference>
     let known: FxHashSet<Span> = values.into_iter().chain(defined).filter_map(token_of).collect();
     for token in source.tokens(decl.span).filter(|token| !known.contains(&token.span)) {
         if token.kind == TokenKind::Upper || token.kind == TokenKind::Operator && token.base.starts_with(':') {
-            let qualifier = token.qualifier().map(ustr);
-            let ident = Ident { qualifier, base: ustr(token.base), span: token.span, target: Target::Unknown };
+            let qualifier = token.qualifier().map(intern);
+            let ident = Ident { qualifier, base: intern(token.base), span: token.span, target: Target::Unknown };
             let meaning =
                 |namespace| Some(Reference { namespace, name: scope.lookup(namespace, &ident)?, span: token.span });
             found.extend(meaning(Namespace::Type).or_else(|| meaning(Namespace::Value)));

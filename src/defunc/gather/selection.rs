@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use ustr::Ustr;
 
 use super::references::{Reference, definitions, described, references};
 use crate::defunc::Refusable;
@@ -12,7 +11,7 @@ use crate::defunc::names::Names;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::end_of_line_with_comments;
 use crate::project::{Project, ProjectModule};
-use crate::source::{Extension, TokenKind};
+use crate::source::{Extension, TokenKind, Word};
 use crate::syntax::{Decl, DeclKind, Name, Namespace};
 
 /// The extensions under which the same code means something else.
@@ -56,7 +55,7 @@ impl<'p> Selection<'p> {
 
     /// Moves what defines or describes a needed name. Returns whether that was anything.
     fn grow(&mut self, needed: &mut FxHashSet<(Namespace, Name)>, names: &Names) -> bool {
-        let homes: FxHashSet<Ustr> = self.parts.iter().map(|part| part.module.key).collect();
+        let homes: FxHashSet<Word> = self.parts.iter().map(|part| part.module.key).collect();
         let mut has_grown = false;
         for part in &mut self.parts {
             for (position, decl) in
@@ -83,7 +82,7 @@ impl<'p> Selection<'p> {
         has_grown
     }
 
-    pub fn is_part(&self, module: Ustr) -> bool {
+    pub fn is_part(&self, module: Word) -> bool {
         self.parts.iter().any(|part| part.module.key == module)
     }
 

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use ustr::Ustr;
 
 use super::references::{definitions, described};
 use super::selection::{Part, Selection};
@@ -13,11 +12,11 @@ use crate::defunc::translate::arrow_head;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::Edits;
 use crate::project::Scope;
-use crate::source::{Extension, ExtensionPragma, Source};
+use crate::source::{Extension, ExtensionPragma, Source, Word};
 use crate::syntax::{DeclKind, Name, PatKind};
 
 /// Which names need a qualifier is only known once there is a draft to find the scope of.
-pub fn module(name: Ustr, selection: &Selection, names: &Names) -> Result<Source> {
+pub fn module(name: Word, selection: &Selection, names: &Names) -> Result<Source> {
     let written = |edits: &[Edits]| -> Result<Source> {
         let text = format!("{}\n\n{}\n", head(name, selection)?, body(selection, edits, names));
         Ok(Source::generated(format!("{name}.hs"), text))
@@ -29,7 +28,7 @@ pub fn module(name: Ustr, selection: &Selection, names: &Names) -> Result<Source
     written(&edits.collect::<Result<Vec<_>>>()?)
 }
 
-fn head(name: Ustr, selection: &Selection) -> Result<String> {
+fn head(name: Word, selection: &Selection) -> Result<String> {
     let (mut extensions, mut imports) = (IndexSet::new(), IndexSet::new());
     let (mut writes_prelude, mut implies_prelude) = (false, false);
     for part in &selection.parts {
@@ -61,7 +60,7 @@ fn head(name: Ustr, selection: &Selection) -> Result<String> {
     ))
 }
 
-fn respelled(part: &Part, selection: &Selection, shared: Ustr, scope: &Scope) -> Result<Edits> {
+fn respelled(part: &Part, selection: &Selection, shared: Word, scope: &Scope) -> Result<Edits> {
     let (source, mut edits) = (&part.module.source, Edits::default());
     for reference in part.moved.iter().flat_map(|&position| &part.references[position]) {
         let (name, written) = (reference.name, source.slice(reference.span));

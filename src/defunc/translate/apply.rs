@@ -1,23 +1,22 @@
 //! Writes `Arrow` and `apply`.
 
-use ustr::Ustr;
-
 use super::Translator;
 use crate::defunc::border::Shape;
 use crate::defunc::closures::{Family, Known};
 use crate::diagnostic::{Result, Span};
 use crate::emit::Code;
+use crate::source::Word;
 use crate::syntax::{Name, Namespace};
 use crate::types::{Precedence, unused_name};
 
 /// A constructor of `Arrow`, and its clause of `apply`.
 struct Case {
-    constructor: Ustr,
+    constructor: Word,
     ty: String,
     clause: String,
 }
 
-pub fn arrow_head(arrow: Ustr) -> String {
+pub fn arrow_head(arrow: Word) -> String {
     format!("-- | The function values of the program.\ndata {arrow} a b")
 }
 

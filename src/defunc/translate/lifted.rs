@@ -1,7 +1,5 @@
 //! Lambdas, local functions and methods as top-level functions, with what they capture as parameters.
 
-use ustr::Ustr;
-
 use super::piece::Piece;
 use super::{Translator, refusal};
 use crate::defunc::border::Shape;
@@ -12,6 +10,7 @@ use crate::defunc::names::capitalised;
 use crate::defunc::signature::{Signature, first_order};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::emit::text;
+use crate::source::Word;
 use crate::syntax::visit::Node;
 use crate::syntax::{Clause, Decl, DeclKind, Expr, TypeExpr};
 use crate::types::{Binder, Precedence, Type};
@@ -63,7 +62,7 @@ impl<'p> Translator<'_, 'p> {
         for (position, (binder, name)) in self.binding.lifting.captured_by(code).into_iter().enumerate() {
             let ty = self.typing.local(binder, span).ok_or_else(untyped)?;
             signature.parameters.insert(position, typed.surroundings.refine(ty));
-            captured.push(self.binding.renamed.get(&binder).map_or_else(|| name.prefix_form(), Ustr::to_string));
+            captured.push(self.binding.renamed.get(&binder).map_or_else(|| name.prefix_form(), Word::to_string));
         }
         let signature = self.for_target(self.given(signature.map(first_order), &typed.surroundings));
 

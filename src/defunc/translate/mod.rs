@@ -16,7 +16,6 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use apply::arrow_head;
-use ustr::Ustr;
 
 use super::Refusable;
 use super::closures::{Closures, Known};
@@ -28,7 +27,7 @@ use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_i
 use crate::infer::Typing;
 use crate::project::{Converter, ProjectModule, Scope};
 use crate::rewrite::reparsed;
-use crate::source::{Extension, Source};
+use crate::source::{Extension, Source, Word};
 use crate::syntax::{BinderId, Decl, DeclKind};
 
 pub struct Translated {
@@ -63,7 +62,7 @@ struct Binding<'p> {
     stem: String,
     lifting: Lifting<'p>,
     lifted: BTreeMap<BinderId, lifted::Lifted>,
-    renamed: BTreeMap<BinderId, Ustr>,
+    renamed: BTreeMap<BinderId, Word>,
     /// Whether it is a method of a library's class, and so may hold a real function.
     may_be_opaque: bool,
     own_method: Option<method::LiftedMethod>,
@@ -151,11 +150,11 @@ impl<'p> Translator<'_, 'p> {
         Ok(Some(Translated { source: reparsed(source, syntax, self.edits.apply(source))?, warnings: self.warnings }))
     }
 
-    fn constructor(&mut self, function: Known, held: usize, at: Span) -> Ustr {
+    fn constructor(&mut self, function: Known, held: usize, at: Span) -> Word {
         self.closures.constructor(function, held, at, self.names)
     }
 
-    fn applier(&mut self, arguments: usize) -> Ustr {
+    fn applier(&mut self, arguments: usize) -> Word {
         self.closures.applications.insert(arguments);
         self.names.applier(arguments)
     }

@@ -1,13 +1,12 @@
 //! Writes inferred types so that this module, and the target's libraries, can read them.
 
-use ustr::{Ustr, ustr};
-
 use super::written::higher_rank;
 use super::{Translator, refusal};
 use crate::defunc::signature::{Signature, arrow, has_functions};
 use crate::diagnostic::{Result, Span};
 use crate::infer::Surroundings;
 use crate::rewrite::Target;
+use crate::source::{Word, intern};
 use crate::syntax::{self, Ident, Name, Namespace, builtin};
 use crate::types::{Precedence, Substitution, Type, TypeDefinition, match_type};
 
@@ -27,7 +26,7 @@ impl Translator<'_, '_> {
         }
         let is_inferred = |class: &str, constraint: &Type| {
             constraint.head_name().is_some_and(|name| name.base == class)
-                && !self.module.outline.words.contains(&ustr(class))
+                && !self.module.outline.words.contains(&intern(class))
         };
         let is_container = |constraint: &Type| ["Foldable", "Traversable"].iter().any(|c| is_inferred(c, constraint));
         let mut containers = Vec::new();
@@ -76,17 +75,17 @@ impl Translator<'_, '_> {
 
     /// Puts back `String`, and the library synonyms that the module writes: on Hugs, `State` is a type of its own.
     fn with_synonyms(&self, ty: &Type) -> Type {
-        let mut words: Vec<Ustr> = self.module.outline.words.iter().copied().collect();
+        let mut words: Vec<Word> = self.module.outline.words.iter().copied().collect();
         words.retain(|word| word.starts_with(char::is_uppercase));
         words.sort();
-        let synonym = |base: Ustr| {
+        let synonym = |base: Word| {
             let written = Ident { qualifier: None, base, span: Span::default(), target: syntax::Target::Unknown };
             let name = self.scope.lookup(Namespace::Type, &written).filter(|name| self.program.is_library(*name))?;
             let Ok(TypeDefinition::Synonym(synonym)) = self.program.project.type_definition(name) else { return None };
             let is_specific = matches!(synonym.body, Type::App(..)) && !has_functions(&synonym.body);
             is_specific.then_some((name, synonym))
         };
-        let synonyms: Vec<_> = [ustr("String")].into_iter().chain(words).filter_map(synonym).collect();
+        let synonyms: Vec<_> = [intern("String")].into_iter().chain(words).filter_map(synonym).collect();
         fn fold(ty: &Type, synonyms: &[(Name, std::sync::Arc<crate::types::Synonym>)]) -> Type {
             ty.replace(&mut |part| {
                 synonyms.iter().find_map(|(name, synonym)| {
@@ -115,12 +114,12 @@ impl Translator<'_, '_> {
             None => {
                 let importers = project.reachable_from(self.module);
                 let imported = importers.iter().flat_map(|module| &module.outline.imports).map(|import| import.name);
-                let exports_it = |module: &Ustr| {
+                let exports_it = |module: &Word| {
                     let library = project.library.module(*module);
                     library.is_some_and(|library| library.exports().iter().any(|entity| entity.name == name))
                 };
                 let fallback = (!name.is_unknown()).then_some(name.module);
-                imported.chain(USUAL_EXPORTERS.map(ustr)).find(exports_it).or(fallback)?
+                imported.chain(USUAL_EXPORTERS.map(intern)).find(exports_it).or(fallback)?
             }
         };
         Some(self.imports.name(Namespace::Type, name, &exporter, None))

@@ -1,10 +1,9 @@
 //! Maps over the places where chosen types occur in a field, as a fold does with its recursive calls.
 
-use ustr::ustr;
-
 use crate::derive::code::Expr;
 use crate::derive::poly::{Environment, Operation, Specialiser, natural_kind};
 use crate::derive::refusal::Refusal;
+use crate::source::intern;
 use crate::types::{Kind, Precedence, Type};
 
 /// A type with some of its parts cut out.
@@ -23,11 +22,11 @@ impl Holes {
             is_wanted(part).then(|| {
                 // The variable is named by the part's own text, so that a refusal reads as the source does.
                 let mut name = part.print(Precedence::Argument, &mut |name| name.to_string());
-                while holes.iter().any(|(hole, other)| *hole == Type::Var(ustr(&name)) && other != part) {
+                while holes.iter().any(|(hole, other)| *hole == Type::Var(intern(&name)) && other != part) {
                     name.push(' ');
                 }
-                holes.push((Type::Var(ustr(&name)), part.clone()));
-                Type::Var(ustr(&name))
+                holes.push((Type::Var(intern(&name)), part.clone()));
+                Type::Var(intern(&name))
             })
         });
         Self { shape, holes }

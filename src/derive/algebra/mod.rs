@@ -9,7 +9,6 @@ mod kinds;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use ustr::Ustr;
 
 use self::holes::Holes;
 use super::code::{Expr, Kinds, word_for};
@@ -17,6 +16,7 @@ use super::known;
 use super::poly::{Environment, Specialiser, Variables};
 use super::refusal::{Cause, Refusal, Site};
 use crate::project::Project;
+use crate::source::Word;
 use crate::syntax::Name;
 use crate::types::{Binder, Constructor, DataType, Kind, Type};
 
@@ -26,7 +26,7 @@ pub struct Group<'p> {
     /// In the order of their declarations.
     pub members: Vec<Arc<DataType>>,
     /// The module that the generated code goes into.
-    module: Ustr,
+    module: Word,
     /// The positions of parameters that the recursion passes under, as in `f (Rose f a)`.
     functors: Vec<usize>,
 }
@@ -39,7 +39,7 @@ struct Occurrence {
 }
 
 impl<'p> Group<'p> {
-    pub fn of(project: &'p Project, data: &DataType, module: Ustr) -> Self {
+    pub fn of(project: &'p Project, data: &DataType, module: Word) -> Self {
         let mut names = reachable(project, data.name);
         names.retain(|&name| reachable(project, name).contains(&data.name));
         names.sort_by_cached_key(|&name| super::place_of_type(project, name).map(|place| place.span.start));
@@ -137,13 +137,13 @@ impl<'p> Group<'p> {
     /// A supply of type variables that no declaration of the group uses.
     fn variables(&self) -> Variables {
         let parameters = self.members.iter().flat_map(|member| &member.parameters);
-        let mut taken: Vec<Ustr> =
+        let mut taken: Vec<Word> =
             parameters.chain(self.constructors().flat_map(|c| &c.existentials)).map(|binder| binder.name).collect();
         for field in self.constructors().flat_map(|constructor| &constructor.fields) {
             field.ty.visit(|part| taken.extend(part.split_forall().0.iter().map(|binder| binder.name)));
         }
         // Numbered copies are made of what is handed out, so `r1` takes `r` too.
-        let stems: Vec<Ustr> = taken.iter().map(|name| name.trim_end_matches(char::is_numeric).into()).collect();
+        let stems: Vec<Word> = taken.iter().map(|name| name.trim_end_matches(char::is_numeric).into()).collect();
         Variables::avoiding(taken.into_iter().chain(stems))
     }
 

@@ -4,37 +4,37 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
-use ustr::{Ustr, ustr};
 
 use crate::derive::print::WIDTH;
 use crate::project::Project;
 use crate::project::library::Entity;
+use crate::source::{Word, intern};
 use crate::syntax::{Name, Namespace, is_operator};
 
 /// Finds the module through which a user reaches a name.
 pub struct Exporters<'p> {
     project: &'p Project,
-    prelude: FxHashMap<(Namespace, Ustr), Name>,
+    prelude: FxHashMap<(Namespace, Word), Name>,
     /// The library names that the project imports a module for.
-    public: FxHashMap<(Namespace, Name), Ustr>,
+    public: FxHashMap<(Namespace, Name), Word>,
 }
 
 impl<'p> Exporters<'p> {
     pub fn new(project: &'p Project) -> Self {
         let exports =
-            |module: Ustr| project.library.module(module).map_or(Vec::new(), |found| found.exports().to_vec());
+            |module: Word| project.library.module(module).map_or(Vec::new(), |found| found.exports().to_vec());
         let imports = project.modules.iter().flat_map(|module| {
             module.outline.imports.iter().map(|import| import.name).filter(|name| !module.imported.contains_key(name))
         });
-        let mut modules: Vec<Ustr> = imports.collect::<BTreeSet<_>>().into_iter().collect();
+        let mut modules: Vec<Word> = imports.collect::<BTreeSet<_>>().into_iter().collect();
         // The last to be entered wins: the Prelude, and otherwise the shortest name.
         modules.sort_by_key(|module| std::cmp::Reverse(module.len()));
         let mut public = FxHashMap::default();
-        for module in modules.into_iter().chain(["Data.Kind", "Prelude"].map(ustr)) {
+        for module in modules.into_iter().chain(["Data.Kind", "Prelude"].map(intern)) {
             public.extend(exports(module).into_iter().map(|entity| ((entity.namespace, entity.name), module)));
         }
         let by_base = |Entity { namespace, name, .. }| ((namespace, name.base), name);
-        Self { project, prelude: exports(ustr("Prelude")).into_iter().map(by_base).collect(), public }
+        Self { project, prelude: exports(intern("Prelude")).into_iter().map(by_base).collect(), public }
     }
 
     pub fn is_in_project(&self, name: Name) -> bool {
@@ -42,7 +42,7 @@ impl<'p> Exporters<'p> {
     }
 
     /// None for what its module does not export, or what no import of the project reaches.
-    pub fn of(&self, namespace: Namespace, name: Name) -> Option<Ustr> {
+    pub fn of(&self, namespace: Namespace, name: Name) -> Option<Word> {
         match self.project.home_of(name) {
             Some(home) => self.project.is_exported(home, namespace, name).then_some(home.outline.name),
             None => self.public.get(&(namespace, name)).copied(),
@@ -56,8 +56,8 @@ type Items = BTreeMap<String, BTreeSet<String>>;
 pub struct Imports<'p> {
     exporters: &'p Exporters<'p>,
     /// What each name without a qualifier means.
-    meanings: FxHashMap<(Namespace, Ustr), Name>,
-    hidden: BTreeSet<Ustr>,
+    meanings: FxHashMap<(Namespace, Word), Name>,
+    hidden: BTreeSet<Word>,
     /// By module, and by whether the import is qualified.
     items: BTreeMap<(String, bool), Items>,
     /// Names of the project that were needed, but are not exported.
@@ -113,7 +113,7 @@ impl<'p> Imports<'p> {
         let mut text = String::new();
         // Any import of the Prelude turns the implicit one off.
         if !self.hidden.is_empty() || self.modules().any(|module| module == "Prelude") {
-            text += &listing("import Prelude hiding", self.hidden.iter().map(Ustr::to_string).collect(), "");
+            text += &listing("import Prelude hiding", self.hidden.iter().map(Word::to_string).collect(), "");
         }
         for ((module, is_qualified), items) in &self.items {
             let entries =

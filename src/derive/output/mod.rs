@@ -8,13 +8,13 @@ use std::collections::BTreeSet;
 pub use imports::Exporters;
 use imports::{Imports, listing};
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::Ustr;
 
 use super::code::{Declaration, Expr};
 use super::poly::{Instance, Specialiser};
 use super::print::{Printer, Spelling};
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::project::{Project, ProjectModule};
+use crate::source::Word;
 use crate::syntax::{Name, Namespace};
 
 /// The first line of every generated module. A module without it is never replaced.
@@ -23,7 +23,7 @@ pub const BANNER: &str = "-- Written by gadtless derive. Changes are lost when i
 /// A module `M.Derived` in the making.
 pub struct DerivedModule<'p> {
     pub home: &'p ProjectModule,
-    pub name: Ustr,
+    pub name: Word,
     /// What it exports. The functions that these need besides are added when it is printed.
     pub declarations: Vec<Declaration>,
 }

@@ -1,11 +1,10 @@
 //! The definition of an instance: a clause for each constructor.
 
-use ustr::{Ustr, ustr};
-
 use super::{Environment, Instance, Operation, Specialiser, Stop};
 use crate::derive::code::{Clause, Expr, Function, absurd, capitalised};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site};
+use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin};
 use crate::types::{Constructor, Kind, Type, TypeDefinition, unused_name};
 
@@ -19,10 +18,10 @@ impl Specialiser<'_> {
     pub(super) fn function(&mut self, instance: &Instance) -> Result<Function, Stop> {
         let (op, subject) = (instance.operation, instance.subject);
         let kinds = self.parameter_kinds(op, subject);
-        let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unsupported(error.message);
+        let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unsupported(error.message.clone());
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;
-        let mut names: Vec<Ustr> = match &definition {
+        let mut names: Vec<Word> = match &definition {
             Some(TypeDefinition::Data(data)) if matches!(op, Operation::ToSum | Operation::FromSum) => {
                 return Ok(super::generic::conversion(instance, data));
             }
@@ -32,7 +31,7 @@ impl Specialiser<'_> {
             Some(TypeDefinition::Family(_)) => {
                 return Err(Cause::Unsupported(format!("`{subject}` is a family")).into());
             }
-            None => vec![ustr("a"), ustr("b")],
+            None => vec![intern("a"), intern("b")],
         };
         let written = names.len();
         while names.len() < kinds.len() {

@@ -1,7 +1,5 @@
 //! A user's own polytypic function: a module with its type at kind `*` and its cases.
 
-use ustr::{Ustr, ustr};
-
 use super::clauses::{Alternative, joined};
 use super::signature::BaseType;
 use super::{Environment, Instance, Operation, Positions, Specialiser, Stop};
@@ -10,6 +8,7 @@ use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::project::{Project, ProjectModule};
+use crate::source::{Word, intern};
 use crate::syntax::{DeclKind, Name, Namespace, builtin};
 use crate::types::{Binder, DataType, Kind, Substitution, Type, TypeDefinition, ValueDefinition, match_type};
 
@@ -17,8 +16,8 @@ const FORMAT: &str = "a polytypic function `name` needs `type Name a = ...`, and
                       `nameProduct` with their signatures";
 
 pub struct Generic {
-    pub prefix: Ustr,
-    module: Ustr,
+    pub prefix: Word,
+    module: Word,
     pub(super) base_type: BaseType,
     /// What is applied to the name of each constructor and the term for its fields.
     on_constructor: Option<Name>,
@@ -32,9 +31,9 @@ impl Generic {
         for decl in &module.syntax().map_err(|error| error.in_file(&module.source.file))?.decls {
             if let DeclKind::Function(name, _) = &decl.kind
                 && let Some(prefix) = name.base.strip_suffix("Unit")
-                && !module.declarations_of(Namespace::Type, ustr(&capitalised(prefix))).is_empty()
+                && !module.declarations_of(Namespace::Type, intern(&capitalised(prefix))).is_empty()
             {
-                found.push(Generic::read(project, module, ustr(prefix))?);
+                found.push(Generic::read(project, module, intern(prefix))?);
             }
         }
         if found.is_empty() || module.outline.name == "Main" {
@@ -46,8 +45,8 @@ impl Generic {
         Ok(found)
     }
 
-    fn read(project: &Project, module: &ProjectModule, prefix: Ustr) -> Result<Generic> {
-        let synonym_name = module.name_of(ustr(&capitalised(&prefix)));
+    fn read(project: &Project, module: &ProjectModule, prefix: Word) -> Result<Generic> {
+        let synonym_name = module.name_of(intern(&capitalised(&prefix)));
         let error = |message: String| {
             let error = Diagnostic::new(Code::NotDerivable, message).help(FORMAT);
             place_of_type(project, synonym_name).iter().fold(error, |error, place| error.at_place(place, ""))
@@ -90,7 +89,7 @@ impl Generic {
         // A parameter that the unit case leaves open is the same throughout, like the monad of `mapM`.
         let is_copy = |parameter: &&Binder| at_unit.get(parameter.name) == Some(&Type::tuple(Vec::new()));
         let written: Vec<&Binder> = synonym.parameters.iter().filter(is_copy).collect();
-        let copies: Vec<Ustr> = (1..=written.len()).map(|number| ustr(&format!("#{number}"))).collect();
+        let copies: Vec<Word> = (1..=written.len()).map(|number| intern(&format!("#{number}"))).collect();
         let body = Substitution::of(written, copies.iter().map(|&copy| Type::Var(copy))).apply(&synonym.body);
         let base_type = BaseType { index_sharing: vec![0; copies.len()], copies, context, leading: Vec::new(), body };
         let [on_constructor, on_string] = ["Constructor", "String"].map(|word| case(word).map(|(name, _)| name));
@@ -98,7 +97,7 @@ impl Generic {
     }
 
     fn structural_case(&self, word: &str) -> Expr {
-        Expr::Global(Name { module: self.module, base: ustr(&format!("{}{word}", self.prefix)) })
+        Expr::Global(Name { module: self.module, base: intern(&format!("{}{word}", self.prefix)) })
     }
 
     /// The case that the user wrote for a type constructor.
@@ -124,8 +123,8 @@ impl Generic {
     }
 }
 
-fn typed_case(project: &Project, module: Ustr, prefix: Ustr, word: &str) -> Option<(Name, Type)> {
-    let name = Name { module, base: ustr(&format!("{prefix}{word}")) };
+fn typed_case(project: &Project, module: Word, prefix: Word, word: &str) -> Option<(Name, Type)> {
+    let name = Name { module, base: intern(&format!("{prefix}{word}")) };
     match project.value(name) {
         Ok(ValueDefinition::Typed(ty)) => Some((name, ty)),
         _ => None,

@@ -1,9 +1,8 @@
 //! The polytypic functions, and what each is at kind `*`.
 
-use ustr::Ustr;
-
 use crate::derive::code::Expr;
 use crate::derive::known;
+use crate::source::Word;
 use crate::syntax::builtin;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +19,7 @@ pub enum Operation {
     Size,
     Flatten,
     /// A user's own function, by the prefix of its cases.
-    Generic(Ustr),
+    Generic(Word),
     /// From a type to its sum of products, which is what a user's function is defined on.
     ToSum,
     FromSum,

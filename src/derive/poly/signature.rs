@@ -1,31 +1,30 @@
 //! The type of an instance, which follows from the kind of its subject.
 
-use ustr::{Ustr, ustr};
-
 use super::{Instance, Operation, Specialiser, takes_argument};
 use crate::derive::known;
+use crate::source::{Word, intern};
 use crate::types::{Binder, Kind, Substitution, Type, unused_name};
 
 /// Hands out the type variables of one signature.
 #[derive(Clone, Default)]
 pub struct Variables {
-    taken: Vec<Ustr>,
+    taken: Vec<Word>,
 }
 
 impl Variables {
-    pub fn avoiding(taken: impl IntoIterator<Item = Ustr>) -> Self {
+    pub fn avoiding(taken: impl IntoIterator<Item = Word>) -> Self {
         Self { taken: taken.into_iter().collect() }
     }
 
     /// `preferred` without its number if that is free, and otherwise a letter that suits the kind.
-    pub fn fresh(&mut self, preferred: &str, kind: &Kind) -> Ustr {
+    pub fn fresh(&mut self, preferred: &str, kind: &Kind) -> Word {
         let letters = if kind.parameters().is_empty() { "abcdeuvwxy" } else { "fghkpqst" };
         let preferred = Some(preferred.trim_end_matches(|c: char| c.is_ascii_digit())).filter(|stem| !stem.is_empty());
-        let mut candidates = preferred.into_iter().chain(letters.matches(|_| true)).map(ustr);
+        let mut candidates = preferred.into_iter().chain(letters.matches(|_| true)).map(intern);
         // The underscore keeps the numbered copies of `t_1` apart from `t_11`.
         let last_resort =
-            || unused_name("t_", |name| self.taken.contains(&ustr(&format!("{name}_")))).to_string() + "_";
-        let name = candidates.find(|name| !self.taken.contains(name)).unwrap_or_else(|| ustr(&last_resort()));
+            || unused_name("t_", |name| self.taken.contains(&intern(&format!("{name}_")))).to_string() + "_";
+        let name = candidates.find(|name| !self.taken.contains(name)).unwrap_or_else(|| intern(&last_resort()));
         self.taken.push(name);
         name
     }
@@ -35,7 +34,7 @@ impl Variables {
 #[derive(Clone)]
 pub(super) struct BaseType {
     /// What stands for each copy of the subject in `body`.
-    pub copies: Vec<Ustr>,
+    pub copies: Vec<Word>,
     /// Which copies of the subject share their held parameters: for each, the first that it agrees with.
     pub index_sharing: Vec<usize>,
     pub context: Vec<Type>,
@@ -45,9 +44,9 @@ pub(super) struct BaseType {
 
 impl Specialiser<'_> {
     fn base_type(&self, operation: Operation) -> BaseType {
-        let copies = ["#1", "#2", "#3"].map(ustr);
+        let copies = ["#1", "#2", "#3"].map(intern);
         let [x, y, result] = copies.map(Type::Var);
-        let [z, m] = ["z", "m"].map(|name| Type::Var(ustr(name)));
+        let [z, m] = ["z", "m"].map(|name| Type::Var(intern(name)));
         let (mut context, mut leading) = (Vec::new(), Vec::new());
         if let Some(generic) = self.generic(operation) {
             return generic.base_type.clone();
@@ -77,11 +76,11 @@ impl Specialiser<'_> {
     }
 
     /// `head` is the subject as a type; `names` are the preferred names of its parameters.
-    pub(super) fn signature(&self, instance: &Instance, head: &Type, kinds: &[Kind], names: &[Ustr]) -> Type {
+    pub(super) fn signature(&self, instance: &Instance, head: &Type, kinds: &[Kind], names: &[Word]) -> Type {
         let base = self.base_type(instance.operation);
         let mut variables = Variables::avoiding(base.body.free_variables().into_iter().chain(head.free_variables()));
         let parameters = kinds.iter().enumerate().map(|(position, kind)| Parameter {
-            stem: variables.fresh(names.get(position).map_or("", Ustr::as_str), kind),
+            stem: variables.fresh(names.get(position).map_or("", Word::as_str), kind),
             kind,
             varies: instance.varying.contains(&position),
         });
@@ -92,7 +91,7 @@ impl Specialiser<'_> {
 }
 
 struct Parameter<'k> {
-    stem: Ustr,
+    stem: Word,
     kind: &'k Kind,
     varies: bool,
 }
@@ -109,7 +108,7 @@ impl BaseType {
                 Binder::named(if is_single {
                     parameter.stem
                 } else {
-                    ustr(&format!("{}{}", parameter.stem, number + 1))
+                    intern(&format!("{}{}", parameter.stem, number + 1))
                 })
             };
             let copies: Vec<Binder> = numbers.into_iter().map(copy).collect();

@@ -3,12 +3,11 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use ustr::Ustr;
-
 use super::{Instance, Operation, Positions, Specialiser, Stop, takes_argument};
 use crate::derive::code::Expr;
 use crate::derive::known;
 use crate::derive::refusal::Cause;
+use crate::source::Word;
 use crate::syntax::{Name, builtin};
 use crate::types::{Kind, Type};
 
@@ -19,7 +18,7 @@ pub struct Environment {
     /// Constraints that hold, such as `Functor f`.
     pub givens: Vec<Type>,
     /// The parameters that the function in the making has no argument for, with their positions.
-    pub(super) held: Vec<(Ustr, usize)>,
+    pub(super) held: Vec<(Word, usize)>,
     /// How many wrappers have been opened around this place.
     pub(super) opened: usize,
     /// Counts the lambdas of one clause, so that their variables all differ.

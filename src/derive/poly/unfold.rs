@@ -3,11 +3,10 @@
 //! A function for `VK` itself would have to be told how to map over every argument of `HProd`, its
 //! indices too. Once `HProd` stands in the fields, only `g` has to change.
 
-use ustr::ustr;
-
 use super::{Environment, Operation, Specialiser, Stop};
 use crate::derive::code::Expr;
 use crate::derive::refusal::Cause;
+use crate::source::intern;
 use crate::types::{Kind, Substitution, Type};
 
 /// A wrapper that is recursive would be opened without end.
@@ -29,7 +28,7 @@ impl Specialiser<'_> {
         let alternatives = data.constructors.iter().map(|constructor| {
             let mut types = Substitution::of(&constructor.universals, arguments.iter().copied().cloned());
             for binder in &constructor.existentials {
-                types.insert(binder.name, Type::Var(ustr(&format!("{}'{number}", binder.name))));
+                types.insert(binder.name, Type::Var(intern(&format!("{}'{number}", binder.name))));
             }
             let equations = constructor.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
             if let Some(fixed) =

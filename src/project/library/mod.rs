@@ -14,14 +14,15 @@ pub use ghc::Ghc;
 use installed::Installed;
 pub use module::{Entity, LibraryModule};
 use rustc_hash::FxHashMap;
-use ustr::Ustr;
+
+use crate::source::Word;
 
 type Slot = Arc<OnceLock<Option<Arc<LibraryModule>>>>;
 
 pub struct Library {
     installed: Option<Installed>,
     /// A slot for each module, so that threads wait only for the module that they ask for.
-    loaded: RwLock<FxHashMap<Ustr, Slot>>,
+    loaded: RwLock<FxHashMap<Word, Slot>>,
 }
 
 impl Library {
@@ -37,7 +38,7 @@ impl Library {
     }
 
     /// Hidden modules are found too, since they define what others export.
-    pub fn module(&self, name: Ustr) -> Option<Arc<LibraryModule>> {
+    pub fn module(&self, name: Word) -> Option<Arc<LibraryModule>> {
         if let Some(known) =
             self.loaded.read().unwrap_or_else(PoisonError::into_inner).get(&name).and_then(|slot| slot.get())
         {
@@ -52,7 +53,7 @@ impl Library {
     }
 
     /// Why [`Library::module`] has nothing for `name`, as a note for the user.
-    pub fn why_missing(&self, name: Ustr) -> String {
+    pub fn why_missing(&self, name: Word) -> String {
         match self.installed.as_ref().map(|installed| installed.interface(&name)) {
             Some(Err(reason)) => reason,
             _ => format!("`{name}` is not among the built-in interfaces"),

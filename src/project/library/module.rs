@@ -17,9 +17,9 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
-use ustr::{Ustr, ustr};
 
 use super::normalise::{parse, split_qualified};
+use crate::source::{Word, intern};
 use crate::syntax::{Associativity, Decl, DeclKind, FamilyEquation, Fixity, Name, Namespace, TypeExpr};
 
 /// Something that a module exports.
@@ -35,9 +35,9 @@ pub struct Entity {
 pub struct LibraryModule {
     text: Cow<'static, str>,
     exports: Vec<Entity>,
-    orphans: Vec<Ustr>,
-    fixities: FxHashMap<Ustr, Fixity>,
-    declarations: FxHashMap<(Namespace, Ustr), Range<usize>>,
+    orphans: Vec<Word>,
+    fixities: FxHashMap<Word, Fixity>,
+    declarations: FxHashMap<(Namespace, Word), Range<usize>>,
     instances: FxHashMap<Name, Vec<Range<usize>>>,
     equations: FxHashMap<Name, Vec<Range<usize>>>,
 }
@@ -46,7 +46,7 @@ impl LibraryModule {
     /// Indexes the text, and parses none of it. A line that makes no sense is passed over.
     pub(super) fn read(text: Cow<'static, str>) -> Self {
         let mut module = Self::default();
-        let own = ustr(text.split_whitespace().nth(1).unwrap_or_default());
+        let own = intern(text.split_whitespace().nth(1).unwrap_or_default());
         let mut lines = text.split_inclusive('\n').peekable();
         let mut end = 0;
         while let Some(line) = lines.next() {
@@ -61,16 +61,16 @@ impl LibraryModule {
     }
 
     /// `body` is the indented text that follows `line`.
-    fn index(&mut self, own: Ustr, line: &str, body: Range<usize>) -> Option<()> {
+    fn index(&mut self, own: Word, line: &str, body: Range<usize>) -> Option<()> {
         let name = |text| {
             let (module, base) = split_qualified(text);
-            Name { module: module.map_or(own, ustr), base: ustr(base) }
+            Name { module: module.map_or(own, intern), base: intern(base) }
         };
         let place_of = |tail: &str| body.start - tail.len()..body.start;
         let (keyword, rest) = line.split_once(' ')?;
         let mut words = rest.split_whitespace();
         match keyword {
-            "orphans" => self.orphans.extend(words.map(ustr)),
+            "orphans" => self.orphans.extend(words.map(intern)),
             "exports" => {
                 let namespace = if words.next()? == "types" { Namespace::Type } else { Namespace::Value };
                 let parent = words.next().filter(|&parent| parent != "_").map(name);
@@ -83,18 +83,18 @@ impl LibraryModule {
                     _ => Associativity::None,
                 };
                 let fixity = Fixity { associativity, precedence: words.next()?.parse().ok()? };
-                self.fixities.insert(ustr(words.next()?), fixity);
+                self.fixities.insert(intern(words.next()?), fixity);
             }
             "declare" => {
                 let (types, values) = rest.split_once(';')?;
                 for (namespace, names) in [(Namespace::Type, types), (Namespace::Value, values)] {
-                    let entries = names.split_whitespace().map(|base| ((namespace, ustr(base)), body.clone()));
+                    let entries = names.split_whitespace().map(|base| ((namespace, intern(base)), body.clone()));
                     self.declarations.extend(entries);
                 }
             }
             "value" => {
                 let base = words.next()?.trim_matches(['(', ')']);
-                self.declarations.insert((Namespace::Value, ustr(base)), place_of(rest));
+                self.declarations.insert((Namespace::Value, intern(base)), place_of(rest));
             }
             "instance" | "equation" => {
                 let (owner, text) = rest.split_once(' ')?;
@@ -111,18 +111,18 @@ impl LibraryModule {
     }
 
     /// The declared fixity of something that is defined here.
-    pub fn fixity(&self, base: Ustr) -> Option<Fixity> {
+    pub fn fixity(&self, base: Word) -> Option<Fixity> {
         self.fixities.get(&base).copied()
     }
 
     /// The modules with orphan instances that this one depends on.
-    pub fn orphans(&self) -> &[Ustr] {
+    pub fn orphans(&self) -> &[Word] {
         &self.orphans
     }
 
     /// For a type, its kind signature if it has one and then its declaration. For a value, its
     /// signature, or the declaration of its type or class. Empty if the name is unknown.
-    pub fn declarations(&self, namespace: Namespace, base: Ustr) -> Vec<Decl> {
+    pub fn declarations(&self, namespace: Namespace, base: Word) -> Vec<Decl> {
         let mut decls =
             self.declarations.get(&(namespace, base)).map_or(Vec::new(), |at| parse(&self.text[at.clone()]));
         if namespace == Namespace::Value {

@@ -1,11 +1,11 @@
 use rayon::prelude::*;
-use ustr::ustr;
 
 use super::*;
+use crate::source::intern;
 use crate::syntax::{Associativity, DeclKind, Fixity, Name, Namespace};
 
 fn module(name: &str) -> Arc<LibraryModule> {
-    Library::embedded().module(ustr(name)).unwrap()
+    Library::embedded().module(intern(name)).unwrap()
 }
 
 #[test]
@@ -21,7 +21,7 @@ fn every_embedded_export_has_a_declaration() {
     let library = Library::embedded();
     let mut entities = rustc_hash::FxHashSet::default();
     for name in embedded::MODULES.keys() {
-        entities.extend(library.module(ustr(name)).unwrap().exports().iter().map(|e| (e.namespace, e.name)));
+        entities.extend(library.module(intern(name)).unwrap().exports().iter().map(|e| (e.namespace, e.name)));
     }
     let is_declared = |&(namespace, name): &(Namespace, Name)| {
         library.module(name.module).is_some_and(|home| !home.declarations(namespace, name.base).is_empty())
@@ -46,28 +46,28 @@ fn exports_have_their_namespace_home_and_parent() {
 
 #[test]
 fn a_type_has_its_kind_and_a_constructor_has_its_type() {
-    let decls = module("GHC.Maybe").declarations(Namespace::Type, ustr("Maybe"));
+    let decls = module("GHC.Maybe").declarations(Namespace::Type, intern("Maybe"));
     assert!(matches!([&decls[0].kind, &decls[1].kind], [DeclKind::KindSignature(..), DeclKind::Data(_)]));
-    let decls = module("GHC.Maybe").declarations(Namespace::Value, ustr("Just"));
+    let decls = module("GHC.Maybe").declarations(Namespace::Value, intern("Just"));
     assert!(matches!(&decls[0].kind, DeclKind::Data(data) if data.constructors.len() == 2));
 }
 
 #[test]
 fn fixities_instances_equations_and_orphans_are_found() {
     let loosest = Fixity { associativity: Associativity::Right, precedence: 0 };
-    assert_eq!(module("GHC.Base").fixity(ustr("$")), Some(loosest));
-    assert_eq!(module("GHC.Prim").fixity(ustr("seq")), Some(loosest));
+    assert_eq!(module("GHC.Base").fixity(intern("$")), Some(loosest));
+    assert_eq!(module("GHC.Prim").fixity(intern("seq")), Some(loosest));
     assert_eq!(module("Data.Either").instances(Name::new("GHC.Base", "Monad")).len(), 1);
     assert_eq!(module("GHC.Exts").family_equations(Name::new("GHC.Exts", "Item")).len(), 5);
-    assert!(module("Prelude").orphans().contains(&ustr("GHC.Float")));
+    assert!(module("Prelude").orphans().contains(&intern("GHC.Float")));
 }
 
 #[test]
 fn other_packages_are_read_from_ghc() {
-    assert!(Library::embedded().module(ustr("Control.DeepSeq")).is_none());
+    assert!(Library::embedded().module(intern("Control.DeepSeq")).is_none());
     let library = Library::with_ghc(Ghc::default());
-    let deepseq = library.module(ustr("Control.DeepSeq")).unwrap();
-    assert!(matches!(deepseq.declarations(Namespace::Value, ustr("rnf"))[0].kind, DeclKind::Class(_)));
+    let deepseq = library.module(intern("Control.DeepSeq")).unwrap();
+    assert!(matches!(deepseq.declarations(Namespace::Value, intern("rnf"))[0].kind, DeclKind::Class(_)));
     assert_eq!(deepseq.unreadable(), Vec::<&str>::new());
     assert!(library.package_version("deepseq").is_some());
 }
@@ -75,8 +75,8 @@ fn other_packages_are_read_from_ghc() {
 #[test]
 fn without_ghc_the_missing_module_is_named() {
     let library = Library::with_ghc(Ghc { program: "/no/such/ghc".into(), ..Ghc::default() });
-    assert!(library.module(ustr("Data.Text")).is_none());
-    let reason = library.why_missing(ustr("Data.Text"));
+    assert!(library.module(intern("Data.Text")).is_none());
+    let reason = library.why_missing(intern("Data.Text"));
     assert!(reason.contains("`Data.Text`") && reason.contains("could not be run"), "{reason}");
 }
 

@@ -3,12 +3,11 @@
 //! Such a pattern is replaced by a variable, and matched later against that variable, cast. All the
 //! patterns after it go too, so that values are still looked at in the same order.
 
-use ustr::Ustr;
-
 use super::{BodyRewriter, Position};
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Code, Text, text};
 use crate::infer::{Cast, Facts};
+use crate::source::Word;
 use crate::syntax::*;
 
 /// A pattern that has to leave its place.
@@ -25,7 +24,7 @@ pub(super) struct Hole<'a> {
 /// Patterns that can be matched together, as a tuple.
 pub(super) struct Stage<'a> {
     pub holes: Vec<Hole<'a>>,
-    pub variables: Vec<Ustr>,
+    pub variables: Vec<Word>,
     pub patterns: Vec<Text>,
 }
 
@@ -39,6 +38,9 @@ pub(super) enum Block {
 /// The outermost patterns that have to move, in the order in which they are matched.
 pub(super) fn holes<'a>(facts: &'a Facts, patterns: impl IntoIterator<Item = &'a Pat>) -> Vec<Hole<'a>> {
     let mut found = Vec::new();
+    if facts.pattern_casts.is_empty() {
+        return found;
+    }
     let mut pending: Vec<&Pat> = patterns.into_iter().collect();
     pending.reverse();
     while let Some(whole) = pending.pop() {
@@ -107,7 +109,7 @@ impl<'a> BodyRewriter<'a, '_> {
 
     /// What a stage's patterns are matched against. The witnesses must have their names by now.
     pub(super) fn scrutinees(&mut self, stage: &Stage) -> Result<Vec<Code>> {
-        let scrutinee = |(hole, variable): (&Hole, &Ustr)| {
+        let scrutinee = |(hole, variable): (&Hole, &Word)| {
             let variable = Code::atom(variable.as_str());
             hole.cast.map_or(Ok(variable.clone()), |cast| Ok(self.writer.cast(cast)?.applied_to([variable])))
         };

@@ -1,7 +1,6 @@
 //! Writes pair terms, and the functions that they call, with the names of one module.
 
 use rustc_hash::FxHashMap;
-use ustr::{Ustr, ustr};
 
 use super::term::{PARTS, Term, with_supplied_names};
 use crate::derive::poly::Instance;
@@ -12,15 +11,15 @@ use crate::infer::Cast;
 use crate::proof::{Proof, Rule, View};
 use crate::rewrite::support::SupportModule;
 use crate::rewrite::writer::ProofWriter;
-use crate::source::Extension;
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{Name, Namespace, builtin};
 use crate::types::{Precedence, unused_name};
 
 /// The names that a module's generated functions have been given.
 #[derive(Default)]
 pub struct Names {
-    liftings: FxHashMap<Instance, Ustr>,
-    parts: FxHashMap<Name, Ustr>,
+    liftings: FxHashMap<Instance, Word>,
+    parts: FxHashMap<Name, Word>,
 }
 
 impl ProofWriter<'_> {
@@ -76,14 +75,14 @@ struct Speller<'a, 'p> {
 
 impl Speller<'_, '_> {
     /// A module that exports everything puts its own name in, so that its importers can have the same function.
-    fn new_name(&self, stem: &str) -> Ustr {
+    fn new_name(&self, stem: &str) -> Word {
         let own = self.imports.module_word();
         let stem = if own.is_empty() { stem.to_owned() } else { format!("{stem}In{own}") };
         let given = || self.names.liftings.values().chain(self.names.parts.values());
         let separator = if stem.ends_with(|c: char| c.is_ascii_digit()) { "_" } else { "" };
-        let is_taken = |name: Ustr| given().any(|other| *other == name) || self.imports.unused_top_level(&name) != name;
+        let is_taken = |name: Word| given().any(|other| *other == name) || self.imports.unused_top_level(&name) != name;
         let numbered = || unused_name(&format!("{stem}{separator}"), |name| name.ends_with('_') || is_taken(name));
-        Some(ustr(&stem)).filter(|name| !is_taken(*name)).unwrap_or_else(numbered)
+        Some(intern(&stem)).filter(|name| !is_taken(*name)).unwrap_or_else(numbered)
     }
 }
 
@@ -110,7 +109,7 @@ impl Spelling for Speller<'_, '_> {
     fn local(&mut self, name: &str) -> String {
         let scope = self.view.project.scope(self.view.module);
         let mut name = name.to_owned();
-        while scope.as_ref().is_ok_and(|scope| scope.has(Namespace::Value, ustr(&name))) {
+        while scope.as_ref().is_ok_and(|scope| scope.has(Namespace::Value, intern(&name))) {
             name += "_'";
         }
         name

@@ -12,6 +12,7 @@ use super::{Detachments, Holders, Obstruction, PairTerms, Wording};
 use crate::derive::poly::Instance;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::infer::Cast;
+use crate::parallel;
 use crate::proof::Proof;
 use crate::rewrite::analysis::Analysis;
 use crate::rewrite::declaration::equation_kinds;
@@ -34,7 +35,8 @@ pub(in crate::rewrite) fn spread(
         let constructors = plan.constructors.values().filter(|held| forced.contains_key(&held.data_type));
         let holders = Holders(constructors.map(|constructor| constructor.name).collect());
         let round = Round { plan, forced: &forced, holders: &holders };
-        let (found, helpful): (Vec<_>, Vec<_>) = analyses.par_iter().map(|analysis| round.module(analysis)).unzip();
+        let (found, helpful): (Vec<_>, Vec<_>) =
+            parallel::each(analyses).map(|analysis| round.module(analysis)).unzip();
         let found: Vec<_> = found.into_iter().flatten().collect();
         let known = forced.len();
         for (name, cause) in found.iter().flatten().flatten() {

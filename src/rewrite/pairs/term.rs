@@ -2,13 +2,13 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
-use ustr::ustr;
 
 use super::{Obstruction, call, part};
 use crate::derive::poly::{Environment, Instance, Operation, Specialiser};
 use crate::derive::{Expr, Function, known, word_for};
 use crate::infer::Cast;
 use crate::proof::{Decomposition, Obstacle, Proof, Route, Rule, Template, View};
+use crate::source::intern;
 use crate::syntax::{Name, builtin};
 use crate::types::{Kind, Precedence, Skolem, Type, unused_name};
 
@@ -166,7 +166,7 @@ impl<'p> PairTerms<'p> {
             _ if kind.parameters().is_empty() => {
                 // No skolem of inference has such a number, and a message shows it as the type it stands for.
                 *bound += 1;
-                let name = ustr(&proof.left.print(Precedence::Argument, &mut |name| name.base.to_string()));
+                let name = intern(&proof.left.print(Precedence::Argument, &mut |name| name.base.to_string()));
                 let variable = Type::Skolem(Skolem { id: usize::MAX - *bound, name, level: 0 });
                 environment.bind(variable.clone(), Kind::Star, self.pair(proof)?);
                 Ok(variable)

@@ -3,17 +3,17 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, ustr};
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::infer::Cast;
 use crate::proof::{Proof, Rule};
+use crate::source::{Word, intern};
 use crate::types::Type;
 
 pub struct Wording<'c> {
     pub cast: &'c Cast,
     /// Two matches on one constructor bind different types under one name. The later ones get primes.
-    names: BTreeMap<usize, Ustr>,
+    names: BTreeMap<usize, Word>,
 }
 
 impl<'c> Wording<'c> {
@@ -29,7 +29,7 @@ impl<'c> Wording<'c> {
         let mut taken = FxHashSet::default();
         for name in names.values_mut() {
             while !taken.insert(*name) {
-                *name = ustr(&format!("{name}'"));
+                *name = intern(&format!("{name}'"));
             }
         }
         Self { cast, names }

@@ -1,12 +1,10 @@
 //! Contexts that the target cannot have as they are.
 
-use ustr::Ustr;
-
 use super::Subject;
 use crate::diagnostic::Span;
 use crate::emit::{Edits, Text, edit_extensions, text};
 use crate::rewrite::Target;
-use crate::source::Extension;
+use crate::source::{Extension, Word, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::types::unused_name;
@@ -41,7 +39,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
     let extensions = &subject.source.extensions;
     if !extensions.has(Extension::Gadts)
         || extensions.has(Extension::TypeFamilies)
-        || !subject.module.outline.words.contains(&ustr::ustr("~"))
+        || !subject.module.outline.words.contains(&intern("~"))
     {
         return;
     }
@@ -100,9 +98,9 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
         _ => (&[][..], signature),
     };
     let TypeKind::Qualified(context, body) = &qualified.kind else { return false };
-    let binds = |binders: &[TypeBinder], name: Ustr| binders.iter().any(|binder| binder.name == name);
-    let is_own = |name: Ustr| if binders.is_empty() { !binds(outer, name) } else { binds(binders, name) };
-    let (mut solved, mut kept): (Vec<(Ustr, Span, bool)>, Vec<Text>) = Default::default();
+    let binds = |binders: &[TypeBinder], name: Word| binders.iter().any(|binder| binder.name == name);
+    let is_own = |name: Word| if binders.is_empty() { !binds(outer, name) } else { binds(binders, name) };
+    let (mut solved, mut kept): (Vec<(Word, Span, bool)>, Vec<Text>) = Default::default();
     for constraint in context.constraints() {
         let variables = constraint.free_variables();
         let solution =
@@ -134,8 +132,8 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
     edits.replace(Span::new(signature.span.start, body.span.start), text![quantifier, context]);
     let types: Vec<&TypeExpr> = inner.into_iter().chain([qualified]).collect();
     let is_in_replacement =
-        |(_, span): &(Ustr, Span)| solved.iter().any(|(_, replacement, _)| replacement.contains(*span));
-    let moved: Vec<Ustr> =
+        |(_, span): &(Word, Span)| solved.iter().any(|(_, replacement, _)| replacement.contains(*span));
+    let moved: Vec<Word> =
         qualified.free_variables().into_iter().filter(is_in_replacement).map(|(name, _)| name).collect();
     avoid_capture(&types, &moved, edits);
     for (variable, span) in types.iter().copied().flat_map(TypeExpr::free_variables) {
@@ -154,7 +152,7 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
 }
 
 /// Renames the inner binders that would capture a variable that is about to be moved under them.
-fn avoid_capture(types: &[&TypeExpr], moved: &[Ustr], edits: &mut Edits) {
+fn avoid_capture(types: &[&TypeExpr], moved: &[Word], edits: &mut Edits) {
     let parts = || types.iter().flat_map(|ty| ty.descendants());
     for part in parts() {
         let TypeKind::Forall(binders, body) = &part.kind else { continue };

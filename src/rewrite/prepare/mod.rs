@@ -10,12 +10,11 @@ mod synonyms;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::plan::Plan;
 use super::{Refusable, Refusal, gather};
 use crate::diagnostic::Diagnostic;
 use crate::emit::{Edits, Imports, insert_imports};
+use crate::parallel;
 use crate::project::{ProjectModule, Scope};
 use crate::source::Source;
 use crate::syntax::{Decl, Module, Name};
@@ -80,7 +79,7 @@ fn edit_modules(
     modules: Vec<&ProjectModule>,
     pass: impl Fn(&Subject, &mut Imports, &mut Edits) -> Refusable<()> + Sync,
 ) -> Refusable<Changes> {
-    let edited = modules.into_par_iter().map(|module| {
+    let edited = parallel::map(modules, |module| {
         // A module that cannot be read is reported by the rewrite itself.
         let (Ok(syntax), Ok(scope)) = (module.syntax(), plan.project.scope(module)) else {
             return Ok(None);
@@ -93,5 +92,5 @@ fn edit_modules(
         let edited = (!edits.is_empty()).then(|| super::module::checked(&module.source, syntax, edits)).transpose();
         Ok(edited.map_err(|error| subject.refusal(error, Vec::new()))?.map(|source| (module.index, source)))
     });
-    Ok(gather(edited.collect::<Vec<_>>())?.into_iter().flatten().collect())
+    Ok(gather(edited)?.into_iter().flatten().collect())
 }

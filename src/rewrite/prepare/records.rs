@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::Ustr;
 
 use super::{Changes, Subject, edit_modules};
 use crate::diagnostic::{Result, Span, unsupported};
@@ -16,6 +15,7 @@ use crate::project::ProjectModule;
 use crate::rewrite::plan::{Gadt, Plan};
 use crate::rewrite::shapes::not_in_scope;
 use crate::rewrite::{Refusable, Target};
+use crate::source::Word;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::types::{Constructor, Precedence, Type};
@@ -44,7 +44,7 @@ pub(super) fn flatten(plan: &Plan) -> Refusable<Changes> {
     let mut gadts: Vec<&Gadt> =
         plan.gadts.iter().filter(|gadt| gadt.data.constructors.iter().any(is_existential_record)).collect();
     let constructors = || gadts.iter().flat_map(|gadt| &gadt.data.constructors);
-    let words: FxHashSet<Ustr> = constructors()
+    let words: FxHashSet<Word> = constructors()
         .flat_map(|c| labels(c).map(|(label, _)| label.base).chain([c.name.base, c.data_type.base]))
         .collect();
     let modules: Vec<&ProjectModule> = plan
@@ -246,7 +246,7 @@ impl Records<'_> {
                     let mut names = LocalNames::new(subject.module, subject.scope, decl.span);
                     let record = constructors().any(|c| hides_own_type(c, fields)).then(|| names.take(&["record"]));
                     // There the new values stay outside the match, whose equation would get in the way of their types.
-                    let mut outside = indexmap::IndexMap::<Name, (Text, Ustr)>::new();
+                    let mut outside = indexmap::IndexMap::<Name, (Text, Word)>::new();
                     for (label, ty) in constructors().filter(|_| record.is_some()).flat_map(|c| labels(c)) {
                         if let Some(value) = given(label).filter(|_| !matches!(ty, Type::Forall(_))) {
                             outside.entry(label).or_insert_with(|| (value, names.take(&["new"])));

@@ -100,6 +100,7 @@ impl Parser<'_> {
             constructor.fields.push(FieldDecl { names: Vec::new(), span: ty.span, is_strict: false, ty });
             result = TypeExpr::clone(rest);
         }
+        constructor.fields.shrink_to_fit();
         Ok(ConstructorDecl { span: self.since(first), names, result: Some(result), ..constructor })
     }
 

@@ -1,10 +1,10 @@
 //! The declarations that stand at the top level, in a class or in an instance.
 
-use ustr::{Ustr, ustr};
+use std::sync::Arc;
 
 use super::expr::SPLICE;
 use super::{Kind, Parsed, Parser, Unreadable};
-use crate::source::Extension;
+use crate::source::{Extension, Word, intern};
 use crate::syntax::*;
 
 impl Parser<'_> {
@@ -20,7 +20,7 @@ impl Parser<'_> {
             Kind::Data if self.eat_word("family") => self.family(true)?,
             Kind::Data | Kind::Newtype => {
                 let is_instance = self.eat(Kind::Instance);
-                DeclKind::Data(Box::new(self.data(keyword == Kind::Newtype, is_instance)?))
+                DeclKind::Data(Arc::new(self.data(keyword == Kind::Newtype, is_instance)?))
             }
             Kind::Type => self.type_declaration()?,
             Kind::Class => DeclKind::Class(Box::new(self.class()?)),
@@ -68,7 +68,7 @@ impl Parser<'_> {
             return self.applied_type().map(|_| DeclKind::Unsupported("a role annotation"));
         }
         if self.eat(Kind::Data) {
-            return Ok(DeclKind::Data(Box::new(self.data(false, false)?)));
+            return Ok(DeclKind::Data(Arc::new(self.data(false, false)?)));
         }
         let head = self.type_head()?;
         if self.eat(Kind::DoubleColon) {
@@ -111,9 +111,9 @@ impl Parser<'_> {
         Ok(ClassDecl { context, head, dependencies: dependencies.unwrap_or_default(), members })
     }
 
-    fn dependency(&mut self) -> Parsed<(Vec<Ustr>, Vec<Ustr>)> {
+    fn dependency(&mut self) -> Parsed<(Vec<Word>, Vec<Word>)> {
         let variables = |this: &mut Self| {
-            std::iter::from_fn(|| (this.peek() == Kind::Variable).then(|| ustr(this.source.slice(this.advance()))))
+            std::iter::from_fn(|| (this.peek() == Kind::Variable).then(|| intern(this.source.slice(this.advance()))))
                 .collect()
         };
         let determining = variables(self);
@@ -154,7 +154,7 @@ impl Parser<'_> {
         self.eat(Kind::Instance);
         match keyword {
             Kind::Type => self.family_instance(),
-            _ => Ok(DeclKind::Data(Box::new(self.data(keyword == Kind::Newtype, true)?))),
+            _ => Ok(DeclKind::Data(Arc::new(self.data(keyword == Kind::Newtype, true)?))),
         }
     }
 

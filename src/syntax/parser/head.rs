@@ -1,8 +1,7 @@
 //! The module's header, and imports.
 
-use ustr::{Ustr, ustr};
-
 use super::{Kind, Parsed, Parser};
+use crate::source::{Word, intern};
 use crate::syntax::{Export, Import, Item, Literal, Namespace};
 
 impl Parser<'_> {
@@ -30,8 +29,8 @@ impl Parser<'_> {
         Ok(Import { span: self.since(first), module, qualified, alias, hiding, items })
     }
 
-    fn module_name(&mut self) -> Parsed<Ustr> {
-        self.expect(Kind::Constructor).map(|span| ustr(self.source.slice(span)))
+    fn module_name(&mut self) -> Parsed<Word> {
+        self.expect(Kind::Constructor).map(|span| intern(self.source.slice(span)))
     }
 
     /// The list in parentheses here, if there is one. It may have commas to spare, as CPP leaves them.

@@ -1,7 +1,7 @@
 //! Tokens as the parser wants them: classified, and with what layout needs to know.
 
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::source::{Extension, Source, Token, TokenKind};
+use crate::source::{Extension, Source, Token, TokenKind, has_line_break};
 use crate::syntax::Literal;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,8 +134,7 @@ pub fn lexemes(source: &Source) -> Result<Vec<Lexeme>> {
     let (mut previous_end, mut indent) = (0, None);
     let mut is_new_line = true;
     for token in source.lex(source.span()) {
-        let gap = &code.as_bytes()[previous_end..token.span.start];
-        if gap.contains(&b'\n') {
+        if has_line_break(&code.as_bytes()[previous_end..token.span.start]) {
             (is_new_line, indent) = (true, None);
         }
         previous_end = token.span.end;

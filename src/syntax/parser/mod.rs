@@ -70,11 +70,7 @@ fn keep_interface(source: &Source, paragraphs: &mut Vec<Paragraph>) {
 
 /// The first syntax error in an item of `edited` that `original` does not have word for word.
 pub fn first_new_error(edited: &Source, original: &Source, before: &Module) -> Result<()> {
-    let spans = before.decls.iter().flat_map(|decl| match &decl.kind {
-        DeclKind::Function(_, clauses) => clauses.iter().map(|clause| clause.span).collect(),
-        _ => vec![decl.span],
-    });
-    let known: FxHashSet<&str> = spans.map(|span| original.slice(span)).collect();
+    let known: FxHashSet<&str> = before.items.iter().map(|&span| original.slice(span)).collect();
     let is_new = |span| !known.contains(edited.slice(span));
     // A long chain of operators can become as many nested applications, which no pass has to read again.
     let changed = parse(edited, |paragraphs| paragraphs.retain(|paragraph| is_new(span_of(paragraph))), |_| Ok(()))?;

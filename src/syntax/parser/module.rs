@@ -47,6 +47,7 @@ pub fn parse(
             read => read.map_err(|error| diagnostic(source, error))?,
         }
     }
+    module.items = module.decls.iter().map(|decl| decl.span).collect();
     module.decls = group_clauses(module.decls);
     Ok(module)
 }

@@ -1,10 +1,8 @@
 //! Types and kinds, and the heads of declarations, which are first read as types.
 
-use ustr::ustr;
-
 use super::expr::{SPLICE, UNBOXED};
 use super::{Kind, Parsed, Parser, Prefix, Unreadable};
-use crate::source::Extension;
+use crate::source::{Extension, intern};
 use crate::syntax::{ChainItem, Ident, Target, TypeBinder, TypeExpr, TypeHead, TypeKind};
 
 impl Parser<'_> {
@@ -159,7 +157,7 @@ impl Parser<'_> {
             }
             kind => {
                 let simple = match kind {
-                    Kind::Literal(_) => TypeKind::Literal(ustr(self.text())),
+                    Kind::Literal(_) => TypeKind::Literal(intern(self.text())),
                     Kind::Underscore => TypeKind::Wildcard,
                     Kind::Operator if is_star(self.text()) => TypeKind::Star,
                     Kind::QuasiQuote | Kind::Prefix(Prefix::Splice) => TypeKind::Unsupported(SPLICE),
@@ -229,7 +227,7 @@ pub(super) fn head_of(written: TypeExpr) -> Parsed<TypeHead> {
     let name = match name.kind {
         TypeKind::Con(name) => name,
         // No kind can be declared, so this is multiplication.
-        TypeKind::Star => Ident { qualifier: None, base: ustr("*"), span: name.span, target: Target::Unknown },
+        TypeKind::Star => Ident { qualifier: None, base: intern("*"), span: name.span, target: Target::Unknown },
         _ => return Err(Unreadable::At(name.span)),
     };
     let parameters = arguments.into_iter().map(|argument| binder_of(argument.clone()));
@@ -240,7 +238,7 @@ fn binder_of(written: TypeExpr) -> Parsed<TypeBinder> {
     let span = written.span;
     match written.kind {
         TypeKind::Var(name) => Ok(TypeBinder { span, name, kind: None, inferred: false }),
-        TypeKind::Wildcard => Ok(TypeBinder { span, name: ustr("_"), kind: None, inferred: false }),
+        TypeKind::Wildcard => Ok(TypeBinder { span, name: intern("_"), kind: None, inferred: false }),
         TypeKind::Paren(inner) => Ok(TypeBinder { span, ..binder_of(*inner)? }),
         TypeKind::Kinded(inner, kind) => Ok(TypeBinder { span, kind: Some(*kind), ..binder_of(*inner)? }),
         _ => Err(Unreadable::At(span)),

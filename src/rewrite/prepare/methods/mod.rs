@@ -3,12 +3,12 @@
 mod functors;
 
 use strum::EnumString;
-use ustr::Ustr;
 
 use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::{Code, Imports, LocalNames};
 use crate::project::{Project, Scope};
 use crate::rewrite::plan::Gadt;
+use crate::source::Word;
 use crate::syntax::{Name, Namespace, builtin, is_operator, prefix_form};
 use crate::types::{Constructor, Type};
 
@@ -128,7 +128,7 @@ impl Methods<'_, '_> {
         let (name, context) = (constructor.name.base, self.variable("d"));
         let written =
             self.gadt.decl.constructors.iter().find(|written| written.names.iter().any(|other| other.base == name));
-        let labels: Vec<Ustr> = constructor.fields.iter().filter_map(|field| field.label).collect();
+        let labels: Vec<Word> = constructor.fields.iter().filter_map(|field| field.label).collect();
         let is_infix = match written.filter(|written| written.result.is_none()) {
             Some(written) => written.is_infix,
             None => {
