@@ -17,3 +17,11 @@ where
 {
     each(items).map(work).collect()
 }
+
+/// Frees something large while the work goes on.
+pub fn discard(garbage: impl Send + 'static) {
+    // A lone thread would not get round to it.
+    if rayon::current_num_threads() > 1 {
+        rayon::spawn(move || drop(garbage));
+    }
+}

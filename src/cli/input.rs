@@ -139,7 +139,12 @@ impl Input {
 
     /// The index of the entry, unless its file is listed already.
     pub fn list(&mut self, entry: Entry) -> Option<usize> {
-        self.seen.insert(fs::canonicalize(entry.path()).unwrap_or(entry.path())).then(|| {
+        let path = entry.path();
+        let real = match path.parent().zip(path.file_name()) {
+            Some((folder, name)) if !path.is_symlink() => self.settings.real_folder(folder).map(|real| real.join(name)),
+            _ => fs::canonicalize(&path).ok(),
+        };
+        self.seen.insert(real.unwrap_or(path)).then(|| {
             self.entries.push(entry);
             self.entries.len() - 1
         })

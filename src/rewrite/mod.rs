@@ -198,7 +198,7 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
     if options.target == Target::Hugs {
         hugs_do::move_matches(project, &mut translation).map_err(Refusal::of_project)?;
     }
-    parallel::map(analyses, drop);
+    parallel::discard(analyses.into_iter().map(|analysis| analysis.facts).collect::<Vec<_>>());
     Ok(Outcome { translation, gadts })
 }
 

@@ -18,7 +18,7 @@ pub fn parse(text: &str) -> Vec<Decl> {
 
 /// The module and base of a name such as `GHC.Base..`, with any `package:` in front dropped.
 pub fn split_qualified(name: &str) -> (Option<&str>, &str) {
-    let name = &name[package_prefix(name)..];
+    let name = if name.contains(':') { &name[package_prefix(name)..] } else { name };
     let mut base = name;
     while let Some((part, rest)) = base.split_once('.')
         && part.starts_with(char::is_uppercase)
@@ -31,7 +31,7 @@ pub fn split_qualified(name: &str) -> (Option<&str>, &str) {
 
 /// The length of the `text-1.2.5.0:` with which GHC marks a module that the user could not import.
 fn package_prefix(text: &str) -> usize {
-    let length = text.find(|c: char| !(c.is_ascii_alphanumeric() || "-._".contains(c))).unwrap_or(0);
+    let length = text.find(|c: char| !(c.is_ascii_alphanumeric() || matches!(c, '-' | '.' | '_'))).unwrap_or(0);
     let is_package = text.starts_with(|c: char| c.is_ascii_alphanumeric())
         && text[..length].ends_with(|c: char| c.is_ascii_alphanumeric())
         && text[length..].strip_prefix(':').is_some_and(|module| module.starts_with(char::is_uppercase));

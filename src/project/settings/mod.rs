@@ -43,16 +43,17 @@ pub struct Settings {
     library: Arc<Library>,
     /// For each folder that has been asked about, the nearest package at or above it.
     packages: Mutex<FxHashMap<PathBuf, Option<Arc<Package>>>>,
+    real_folders: Mutex<FxHashMap<PathBuf, Option<PathBuf>>>,
 }
 
 impl Settings {
     pub fn new(command_line: Flags, library: Arc<Library>) -> Self {
-        Self { command_line, library, packages: Mutex::default() }
+        Self { command_line, library, packages: Mutex::default(), real_folders: Mutex::default() }
     }
 
     pub fn membership(&self, file: &Path) -> Result<Option<Membership>> {
         let Some((folder, name)) = file.parent().zip(file.file_name()) else { return Ok(None) };
-        let Ok(folder) = fs::canonicalize(Path::new(".").join(folder)) else { return Ok(None) };
+        let Some(folder) = self.real_folder(folder) else { return Ok(None) };
         let Some(package) = self.package_above(&folder)? else { return Ok(None) };
         let root = std::path::absolute(package.folder().join(".")).unwrap_or_default();
         let stem = folder.strip_prefix(root).unwrap_or(&folder).join(name).with_extension("");
@@ -67,6 +68,12 @@ impl Settings {
             component: best.map(|(_, index)| index),
             depth: best.map_or(1, |(fit, _)| fit.1),
         }))
+    }
+
+    /// The path without links. Each folder is looked up once, for all its files.
+    pub fn real_folder(&self, folder: &Path) -> Option<PathBuf> {
+        let mut known = self.real_folders.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(folder.to_owned()).or_insert_with(|| fs::canonicalize(Path::new(".").join(folder)).ok()).clone()
     }
 
     fn package_above(&self, folder: &Path) -> Result<Option<Arc<Package>>> {

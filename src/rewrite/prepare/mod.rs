@@ -62,7 +62,9 @@ fn run<T>(
     }
     let project = plan.project.with_sources(&changed, &[]).map_err(Refusal::of_project)?;
     so_far.extend(changed);
-    run(later, &Plan::new(&project, plan.options, plan.exclusions)?, so_far, rewrite)
+    let result = Plan::new(&project, plan.options, plan.exclusions).and_then(|plan| run(later, &plan, so_far, rewrite));
+    parallel::discard(project);
+    result
 }
 
 fn local_passes(plan: &Plan) -> Refusable<Changes> {
