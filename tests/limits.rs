@@ -41,8 +41,22 @@ fn nesting_translates_up_to_the_limit_and_is_refused_past_it() {
 }
 
 #[test]
-fn a_row_of_foralls_is_read_once() {
-    let foralls: String = (0..60).map(|n| format!("forall b{n}. ")).collect();
-    let module = format!("{{-# LANGUAGE RankNTypes #-}}\n{TERM}f :: forall a. {foralls}T a -> a\nf (N n) = n\n");
-    assert!(translate(Scratch::with(&[("A.hs", &module)]).path(), "").read("A.hs").contains("f (N p n) = to p n"));
+fn foralls_nest_up_to_the_limit() {
+    let project = |depth| {
+        let foralls: String = (0..depth).map(|n| format!("forall b{n}. ")).collect();
+        Scratch::with(&[("A.hs", &format!("{TERM}f :: forall a. {foralls}T a -> a\nf (N n) = n\n"))])
+    };
+    assert!(translate(project(99).path(), "-X RankNTypes").read("A.hs").contains("f (N p n) = to p n"));
+    project(3_000).gadtless("rewrite . -X RankNTypes").exits(1).says("more than 100 `forall`s");
+}
+
+#[test]
+fn matches_refine_variables_up_to_the_limit() {
+    let project = |depth: usize| {
+        let data = "data L a where { Z :: L (); S :: L a -> L [a] }";
+        let [open, close, left, right] = ["(S ", ")", "[", "]"].map(|part| part.repeat(depth));
+        Scratch::with(&[("A.hs", &format!("{TERM}{data}\nf :: L a -> a\nf {open}Z{close} = {left}(){right}\n"))])
+    };
+    assert_eq!(translate(project(30).path(), "").read("A.hs").matches("(S p").count(), 30);
+    project(1_000).gadtless("rewrite .").exits(1).says("refine more than 64 type variables");
 }

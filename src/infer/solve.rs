@@ -1,7 +1,7 @@
 //! Solves the junctions of each group, in the order that leaves the fewest for casts.
 
 use super::checker::{Checker, Junction, Site, Wanted};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::proof::{Equations, Proof, Prover, View, Witness, is_decomposable};
 use crate::types::Type;
 
@@ -27,6 +27,8 @@ struct Attempt {
 
 /// The search for fewer casts stops once it has unified this many junctions in one group.
 const SEARCH_BUDGET: usize = 3_000;
+/// The search for a proof takes time in the fourth power of this.
+const MAX_REFINED: usize = 64;
 const CAST_COST: usize = 4;
 const CARRY_COST: usize = 50;
 
@@ -72,6 +74,14 @@ impl<'a> Checker<'a, '_> {
             return Ok(());
         }
         let plain = self.givens(self.groups[group].assumptions);
+        if plain.all.refined() > MAX_REFINED
+            && let Some((innermost, ..)) = plain.witnesses.last()
+        {
+            let message = format!("the matches around this place refine more than {MAX_REFINED} type variables");
+            return Err(Diagnostic::new(Code::Limit, message)
+                .at(innermost.span, "")
+                .help("move the inner matches into a function of their own"));
+        }
         let revealed = self.reveal_equations(self.groups[group].assumptions, &plain);
         let givens = revealed.as_ref().unwrap_or(&plain);
         let best = self.cheapest_attempt(&junctions, &wanted, givens);

@@ -16,6 +16,9 @@ pub struct Converter<'p> {
     scope: Option<&'p Scope>,
 }
 
+/// Instantiating a type takes time in the cube of this.
+const MAX_FORALL_DEPTH: usize = 100;
+
 /// What is made of an operand before its arguments are known: synonyms need them all.
 struct Spine {
     head: Type,
@@ -128,9 +131,9 @@ impl Converter<'_> {
                     Type::Promoted(builtin::cons()).applied([first, rest])
                 })
             }
-            TypeKind::Forall(binders, body) => quantified(self.binders(binders), self.ty(body)?),
+            TypeKind::Forall(binders, body) => quantified(self.binders(binders), self.under_forall(body)?),
             TypeKind::Qualified(context, body) => {
-                Type::forall(Vec::new(), self.context(Some(context))?, self.ty(body)?)
+                Type::forall(Vec::new(), self.context(Some(context))?, self.under_forall(body)?)
             }
             TypeKind::Literal(text) => Type::Literal(*text),
             TypeKind::Star => star(),
@@ -138,6 +141,17 @@ impl Converter<'_> {
             TypeKind::Unsupported(what) => return Err(unsupported(what, written.span)),
         };
         Ok(Spine { head, arguments: Vec::new(), span: written.span })
+    }
+
+    fn under_forall(&self, body: &TypeExpr) -> Result<Type> {
+        let ty = self.ty(body)?;
+        if ty.forall_depth() >= MAX_FORALL_DEPTH {
+            let message = format!("this type has more than {MAX_FORALL_DEPTH} `forall`s inside one another");
+            return Err(Diagnostic::new(Code::Limit, message)
+                .at(body.span, "")
+                .help("make one of its parts a newtype"));
+        }
+        Ok(ty)
     }
 
     fn chain(&self, items: &[ChainItem<TypeExpr, TypeExpr>], span: Span) -> Result<Spine> {

@@ -25,6 +25,11 @@ impl<'f> Equations<'f> {
         self.rules.is_empty() && !self.contradictory
     }
 
+    /// How many variables and families the equations give another form.
+    pub fn refined(&self) -> usize {
+        self.rules.len()
+    }
+
     pub fn is_contradictory(&self) -> bool {
         self.contradictory
     }

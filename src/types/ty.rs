@@ -242,6 +242,16 @@ impl Type {
         !self.any(&mut { is_from_elsewhere }) || self.free_variables().is_empty()
     }
 
+    /// The most `forall`s and contexts that lie inside one another.
+    pub fn forall_depth(&self) -> usize {
+        let mut deepest = 0;
+        self.change_children(|child| {
+            deepest = deepest.max(child.forall_depth());
+            None
+        });
+        deepest + usize::from(matches!(self, Type::Forall(_)))
+    }
+
     /// Whether it has more than `limit` parts. It takes no longer than counting that many.
     pub fn is_larger_than(&self, limit: usize) -> bool {
         let mut size = 0;
