@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Scratch, translate};
+use common::{Scratch, run_ghc, translate};
 
 const TERM: &str = "{-# LANGUAGE GADTs #-}\nmodule A where\n\
                     data T a where { N :: Int -> T Int; (:+) :: T Int -> T Int -> T Int }\n";
@@ -53,10 +53,12 @@ fn foralls_nest_up_to_the_limit() {
 #[test]
 fn matches_refine_variables_up_to_the_limit() {
     let project = |depth: usize| {
-        let data = "data L a where { Z :: L (); S :: L a -> L [a] }";
         let [open, close, left, right] = ["(S ", ")", "[", "]"].map(|part| part.repeat(depth));
-        Scratch::with(&[("A.hs", &format!("{TERM}{data}\nf :: L a -> a\nf {open}Z{close} = {left}(){right}\n"))])
+        let data = "data L a where { Z :: L (); S :: L a -> L [a] }";
+        let code = format!("f :: L a -> a\nf {open}Z{close} = {left}(){right}\nmain = print (f {open}Z{close})");
+        Scratch::with(&[("Main.hs", &format!("{{-# LANGUAGE GADTs #-}}\n{data}\n{code}\n"))])
     };
-    assert_eq!(translate(project(30).path(), "").read("A.hs").matches("(S p").count(), 30);
+    let printed = run_ghc(translate(project(30).path(), "").path()).succeeds().stdout;
+    assert_eq!(printed, format!("{}(){}\n", "[".repeat(30), "]".repeat(30)));
     project(1_000).gadtless("rewrite .").exits(1).says("refine more than 64 type variables");
 }
