@@ -110,3 +110,12 @@ fn hugs_cannot_take_the_type_of_a_field_from_a_later_one() {
                   f :: D -> Int\nf D { rep = Text, value = [] } = 0\n";
     Scratch::with(&[("A.hs", module)]).gadtless("rewrite . --target hugs").exits(1).says("declared after it");
 }
+
+#[test]
+fn a_field_with_a_kind_argument_gets_parentheses() {
+    let module = "{-# LANGUAGE GADTs, PolyKinds, TypeFamilies, TypeApplications #-}\nimport Data.Kind\n\
+                  type family Size :: k where { Size = Int }\n\
+                  data T a where { C :: Size @Type -> T Int }\nf :: T a -> a\nf (C n) = n\nmain = print (f (C 1))\n";
+    let out = translate(Scratch::with(&[("Main.hs", module)]).path(), "");
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, "1\n");
+}

@@ -140,8 +140,7 @@ impl Project {
             let decls = self.library.module(name.module).map(|module| module.declarations(namespace, name.base));
             return Ok((self.library_converter(name.module), decls.into_iter().flatten().map(Cow::Owned).collect()));
         };
-        let (Module { decls: all, .. }, index) = module.interface()?;
-        let mut decls: Vec<_> = index.positions(namespace, name.base).iter().map(|&at| &all[at]).collect();
+        let mut decls: Vec<_> = module.interface_declarations(namespace, name.base)?.collect();
         decls.sort_by_key(|decl| !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::PatternSignature(..)));
         Ok((self.converter(module)?, decls.into_iter().map(Cow::Borrowed).collect()))
     }

@@ -175,6 +175,12 @@ impl ProjectModule {
         Ok(&self.interface()?.0)
     }
 
+    /// Those of the declarations in [`ProjectModule::interface_syntax`] that define `base` or give its signature.
+    pub fn interface_declarations(&self, namespace: Namespace, base: Word) -> Result<impl Iterator<Item = &Decl>> {
+        let (module, index) = self.interface()?;
+        Ok(index.positions(namespace, base).iter().map(|&position| &module.decls[position]))
+    }
+
     fn parsed(&self) -> Result<&Parsed> {
         self.trees.whole(&self.source)
     }

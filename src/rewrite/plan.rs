@@ -70,6 +70,15 @@ pub fn declared_gadts<'p>(project: &Project, module: &'p ProjectModule) -> Resul
     Ok(gadts.collect())
 }
 
+/// A type is looked up by its name, which would find the other declaration.
+fn refuse_second_declaration(module: &ProjectModule, gadt: &DataDecl) -> Result<()> {
+    let name = &gadt.head.name;
+    let mut others = module.interface_declarations(Namespace::Type, name.base)?.filter_map(Decl::declared_type);
+    let Some(other) = others.find(|other| other.span != name.span && gadt.instance_of.is_none()) else { return Ok(()) };
+    let error = Diagnostic::new(Code::Type, format!("`{name}` is declared twice"));
+    Err(error.at(name.span, "").at(other.span, "the other declaration").help("rename one of them"))
+}
+
 impl Exclusions {
     pub fn of(project: &Project, options: &Options) -> Result<Self> {
         let mut exclusions = Self::default();
@@ -188,6 +197,7 @@ impl<'p> Plan<'p> {
         let (excluded, included): (Vec<_>, Vec<_>) =
             declared.into_iter().partition(|(name, ..)| self.exclusions.gadts.contains_key(name));
         let gadts = included.into_iter().map(|(name, span, decl)| {
+            refuse_second_declaration(module, decl).map_err(|error| refusal(error, Vec::new()))?;
             let read = || self.project.converter(module).and_then(|converter| converter.data_type(decl)).map(Arc::new);
             let data = self
                 .project

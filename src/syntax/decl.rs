@@ -143,6 +143,17 @@ impl Decl {
         }
     }
 
+    /// The type or class that it introduces.
+    pub fn declared_type(&self) -> Option<&Ident> {
+        match &self.kind {
+            DeclKind::Data(data) if data.instance_of.is_none() => Some(&data.head.name),
+            DeclKind::Synonym(head, _) => Some(&head.name),
+            DeclKind::Class(class) => Some(&class.head.name),
+            DeclKind::Family(family) => Some(&family.head.name),
+            _ => None,
+        }
+    }
+
     /// A copy in which functions and methods have no clauses.
     pub fn without_clauses(&self) -> Decl {
         let members = self.members().iter().map(Decl::without_clauses).collect();

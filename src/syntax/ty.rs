@@ -27,6 +27,7 @@ pub enum TypeKind {
     /// A context, and the type that it qualifies.
     Qualified(Box<TypeExpr>, Box<TypeExpr>),
     Paren(Box<TypeExpr>),
+    /// `t :: k`, or `t @k`.
     Kinded(Box<TypeExpr>, Box<TypeExpr>),
     Literal(Word),
     Star,

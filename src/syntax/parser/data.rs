@@ -83,6 +83,9 @@ impl Parser<'_> {
 
     fn gadt_constructor(&mut self) -> Parsed<ConstructorDecl> {
         let (first, names) = (self.here(), self.separated(Kind::Comma, Self::name)?);
+        if let Some(variable) = names.iter().find(|name| !name.is_constructor()) {
+            return Err(Unreadable::At(variable.span));
+        }
         self.expect(Kind::DoubleColon)?;
         let mut constructor = self.quantified_constructor(|kind| matches!(kind, Kind::Arrow | Kind::Deriving))?;
         self.record_fields(&mut constructor)?;
@@ -92,6 +95,14 @@ impl Parser<'_> {
         let mut last = self.field(Self::type_chain)?;
         while self.eat_function_arrow()? {
             constructor.fields.push(std::mem::replace(&mut last, self.field(Self::type_chain)?));
+        }
+        // A strictness mark goes on an atom.
+        if let Some(marked) = constructor
+            .fields
+            .iter()
+            .find(|field| field.names.is_empty() && field.span != field.ty.span && !field.ty.is_atomic())
+        {
+            return Err(Unreadable::At(marked.span));
         }
         // `A -> (B -> T)` has two fields.
         let mut result = last.ty;

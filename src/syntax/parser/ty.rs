@@ -116,9 +116,13 @@ impl Parser<'_> {
         let mut row = self.start_row();
         let mut function = self.atomic_type()?;
         loop {
-            if self.behind(Kind::Prefix(Prefix::TypeArgument), Self::atomic_type)?.is_some() {
-                // Kinds are inferred, whether they are written or not.
+            if let Some(kind) = self.behind(Kind::Prefix(Prefix::TypeArgument), Self::atomic_type)? {
+                // Kinds are inferred, whether they are written or not. But `T @k` must not pass for an atom.
                 function.span = self.since(function.span);
+                if function.is_atomic() && !self.is_at_atomic_type() {
+                    function =
+                        TypeExpr { span: function.span, kind: TypeKind::Kinded(Box::new(function), Box::new(kind)) };
+                }
             } else if self.is_at_atomic_type() {
                 let argument = Box::new(self.atomic_type()?);
                 function =
