@@ -227,6 +227,7 @@ fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
     let mut found = Vec::with_capacity(span.range().len() / 8);
     let (mut measured, mut column, mut last_end) = (span.start, source.column(span.start), span.start);
     let (mut second_last, mut last, mut follows_keyword) = ("", "", false);
+    let mut alignment_resumes = 0;
     for token in source.lex(span) {
         let offset = token.span.start;
         let starts_line = has_line_break(&source.text().as_bytes()[last_end..offset]);
@@ -240,11 +241,20 @@ fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
             found.extend(starts_line.then(|| landmark(None)));
             continue;
         }
+        // No line can be aligned with one that ends its declaration, as most clauses do.
+        if starts_line {
+            let end = source.line_end(offset);
+            if source.code()[end..].trim_start_matches(['\r', '\n']).starts_with(char::is_alphabetic) {
+                alignment_resumes = end;
+            }
+        }
         let opens_block = follows_keyword
             || matches!((second_last, last, token.text), ("\\", "case" | "cases", _) | (_, "if", "|"))
             || matches!(last, "mdo" | "rec") && source.extensions.has(Extension::RecursiveDo);
         let role = if opens_block && token.text != "{" {
             Some(Role::Block)
+        } else if offset < alignment_resumes {
+            starts_line.then_some(Role::LineStart)
         } else if matches!(last, "=" | "->" | "<-" | "|" | "$" | "(" | "[" | "{" | "::") {
             Some(Role::Operand)
         } else if token.opens_bracket()

@@ -1,5 +1,6 @@
 //! Finds the matches that leave out only impossible cases. Without GADTs they look incomplete.
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -50,6 +51,10 @@ impl<'p> Checker<'_, 'p> {
             if !clauses.is_empty() && !patterns.any(is_of_gadt) {
                 return false;
             }
+            let total = clauses.iter().filter(|clause| clause.rhs.always_succeeds());
+            if coverage.lists_every_constructor(total.clone().map(|clause| &clause.patterns[..])) {
+                return true;
+            }
             let types: Vec<Type> = parameters.iter().map(|ty| self.metas.zonk(ty)).collect();
             let equations = self.givens(*assumptions).all;
             if let ([], [ty]) = (clauses, &types[..]) {
@@ -58,7 +63,6 @@ impl<'p> Checker<'_, 'p> {
                 return constructors.all(|constructor| refine(constructor, ty, &equations).1.is_contradictory())
                     && is_gadt(data);
             }
-            let total = clauses.iter().filter(|clause| clause.rhs.always_succeeds());
             let rows: Vec<Vec<Shape>> =
                 total.map(|clause| clause.patterns.iter().map(|pattern| coverage.shape(pattern)).collect()).collect();
             coverage.covers(&rows, &types, Some(&equations), &mut { MAX_CASES })
@@ -70,6 +74,9 @@ impl<'p> Checker<'_, 'p> {
 /// Whether the rows match every value, when no equation rules any out. The `ignored` patterns count as wildcards.
 pub fn is_exhaustive(project: &Project, rows: &[Vec<&Pat>], ignored: &FxHashSet<NodeId>) -> bool {
     let coverage = Coverage { project, ignored };
+    if coverage.lists_every_constructor(rows.iter().map(Vec::as_slice)) {
+        return true;
+    }
     let rows: Vec<Vec<Shape>> =
         rows.iter().map(|row| row.iter().map(|pattern| coverage.shape(pattern)).collect()).collect();
     let types = vec![Type::tuple(Vec::new()); rows.first().map_or(0, Vec::len)];
@@ -102,6 +109,21 @@ struct Coverage<'c> {
 }
 
 impl Coverage<'_> {
+    /// The usual complete match, which needs no search: a row for each constructor, that tests nothing else.
+    fn lists_every_constructor<'r, P: Borrow<Pat> + 'r>(&self, rows: impl Iterator<Item = &'r [P]>) -> bool {
+        let only_test = |row: &[P]| {
+            let mut tests = row.iter().map(P::borrow).enumerate().filter(|(_, pattern)| !pattern.matches_anything());
+            let (column, test) = tests.next().filter(|_| tests.next().is_none())?;
+            let PatKind::Con { constructor, arguments, .. } = &test.without_parens().kind else { return None };
+            Some((column, constructor.global()?)).filter(|_| arguments.iter().all(Pat::matches_anything))
+        };
+        let listed: Vec<(usize, Name)> = rows.filter_map(only_test).collect();
+        let Some(&(column, first)) = listed.first() else { return false };
+        let data = self.project.constructor(first).and_then(|first| self.project.data_type(first.data_type));
+        let listed = FxHashSet::from_iter(listed);
+        data.is_some_and(|data| data.constructors.iter().all(|sibling| listed.contains(&(column, sibling.name))))
+    }
+
     fn shape(&self, pattern: &Pat) -> Shape {
         let built = |name, parts| {
             self.project.constructor(name).map_or(Shape::Opaque, |found| Shape::Constructor(found, parts))
