@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::console::Console;
 use super::failure::{Result, cannot};
-use super::walk::{SUFFIXES, files_under, is_haskell};
+use super::walk::{Found, SUFFIXES, files_under, is_haskell};
 use crate::diagnostic::{self, Code, Diagnostic};
 use crate::parallel;
 use crate::project::Project;
@@ -139,9 +139,14 @@ impl Input {
 
     /// The index of the entry, unless its file is listed already.
     pub fn list(&mut self, entry: Entry) -> Option<usize> {
+        let is_link = entry.path().is_symlink();
+        self.list_file(entry, is_link)
+    }
+
+    fn list_file(&mut self, entry: Entry, is_link: bool) -> Option<usize> {
         let path = entry.path();
         let real = match path.parent().zip(path.file_name()) {
-            Some((folder, name)) if !path.is_symlink() => self.settings.real_folder(folder).map(|real| real.join(name)),
+            Some((folder, name)) if !is_link => self.settings.real_folder(folder).map(|real| real.join(name)),
             _ => fs::canonicalize(&path).ok(),
         };
         self.seen.insert(real.unwrap_or(path)).then(|| {
@@ -152,7 +157,7 @@ impl Input {
 
     fn list_folder(&mut self, root: &Path, output: Option<&Path>) -> Result<()> {
         let real_root = fs::canonicalize(root).map_err(cannot("read", root))?;
-        for relative in files_under(root, output)? {
+        for Found { relative, is_link } in files_under(root, output)? {
             let mut entry = Entry::new(root, relative);
             if is_haskell(&entry.relative) {
                 entry.membership = self.settings.membership(&entry.path())?;
@@ -164,8 +169,8 @@ impl Input {
             };
             if !is_haskell(&entry.relative) || entry.membership.as_ref().is_some_and(is_stray) {
                 self.others.push(entry);
-            } else if self.list(entry.clone()).is_none() {
-                self.others.extend(entry.path().is_symlink().then_some(entry));
+            } else if self.list_file(entry.clone(), is_link).is_none() {
+                self.others.extend(is_link.then_some(entry));
             }
         }
         Ok(())

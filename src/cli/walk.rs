@@ -1,5 +1,6 @@
 //! Lists the files under a folder.
 
+use std::cmp::Ordering;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -17,9 +18,15 @@ pub fn is_haskell(path: &Path) -> bool {
     path.extension().is_some_and(|extension| SUFFIXES.iter().any(|e| extension == *e))
 }
 
-/// The paths relative to `root`, sorted. Hidden files, build folders, `output` and the tool's
+pub struct Found {
+    /// Its path from the folder that was listed.
+    pub relative: PathBuf,
+    pub is_link: bool,
+}
+
+/// The files, sorted. Hidden files, build folders, `output` and the tool's
 /// earlier output folders are left out.
-pub fn files_under(root: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
+pub fn files_under(root: &Path, output: Option<&Path>) -> Result<Vec<Found>> {
     let real_root = fs::canonicalize(root).map_err(cannot("read", root))?;
     let output = output.and_then(|output| fs::canonicalize(output).ok());
     let mut seen = FxHashSet::default();
@@ -30,14 +37,15 @@ pub fn files_under(root: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
         let is_built = BUILD_FOLDERS.iter().any(|name| folder.file_name() == *name) || real.join(MANIFEST).exists();
         !is_alias && !is_built && output.as_ref() != Some(&real) && seen.insert(real)
     };
-    let entries = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter().filter_entry(|entry| {
+    let entries = WalkDir::new(root).follow_links(true).sort_by(by_name).into_iter().filter_entry(|entry| {
         entry.depth() == 0 || !is_hidden(entry.path()) && (!entry.file_type().is_dir() || enters(entry))
     });
     let mut files = Vec::new();
     for entry in entries {
         match entry {
             Ok(entry) if entry.file_type().is_file() => {
-                files.extend(entry.path().strip_prefix(root).ok().map(Path::to_owned));
+                let relative = entry.path().strip_prefix(root).ok().map(Path::to_owned);
+                files.extend(relative.map(|relative| Found { relative, is_link: entry.path_is_symlink() }));
             }
             Ok(_) => {}
             Err(error) => {
@@ -51,6 +59,11 @@ pub fn files_under(root: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
         }
     }
     Ok(files)
+}
+
+/// For two entries of one folder. Their paths differ only in the name, which is slow to split off.
+fn by_name(first: &DirEntry, second: &DirEntry) -> Ordering {
+    first.path().as_os_str().cmp(second.path().as_os_str())
 }
 
 fn is_hidden(path: &Path) -> bool {

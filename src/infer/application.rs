@@ -194,8 +194,8 @@ impl<'p> Checker<'_, 'p> {
 
     fn construct(&mut self, expr: &Expr, ident: &Ident, type_arguments: &[&TypeExpr]) -> Result<Type> {
         let (constructor, unknowns) = self.instantiate_constructor(expr, ident, type_arguments)?;
-        Ok(unknowns
-            .apply(&Type::curried(constructor.fields.iter().map(|field| field.ty.clone()), constructor.result.clone())))
+        let fields = constructor.fields.iter().map(|field| unknowns.apply(&field.ty));
+        Ok(Type::curried(fields, unknowns.apply(&constructor.result)))
     }
 
     pub fn record(&mut self, whole: &'p Expr, head: &'p Expr, fields: &'p Fields<Expr>) -> Result<Type> {

@@ -100,13 +100,15 @@ impl<'p> Checker<'_, 'p> {
                             .map(|field| Ok((&field.value, field_type(&constructor, &field.name)?)));
                         typed.collect::<Result<_>>()?
                     }
-                    _ if pattern.children().len() != constructor.fields.len() => {
+                    PatKind::Con { arguments, .. } if arguments.len() == constructor.fields.len() => {
+                        arguments.iter().zip(constructor.fields.iter().map(|field| &field.ty)).collect()
+                    }
+                    _ => {
                         let (wanted, given) = (constructor.fields.len(), pattern.children().len());
                         let message =
                             format!("the number of fields of `{ident}` is {wanted}, but this pattern has {given}");
                         return Err(Diagnostic::new(Code::Type, message).at(pattern.span, ""));
                     }
-                    _ => pattern.children().into_iter().zip(constructor.fields.iter().map(|field| &field.ty)).collect(),
                 };
                 parts.into_iter().try_for_each(|(part, ty)| self.pattern_with(part, &types.apply(ty), strictness))?;
             }

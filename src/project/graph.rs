@@ -6,6 +6,7 @@ use petgraph::algo::{astar, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::library::Library;
 use super::{Project, ProjectModule};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::parallel;
@@ -83,7 +84,15 @@ impl Project {
                 pending.extend(module.imported.values().map(|&next| &self.modules[next]));
             }
         }
-        parallel::map(needed, |module| drop(module.interface()));
+        // Left until later, the Prelude would keep every thread waiting.
+        let load_libraries = || {
+            let imports = modules.iter().flat_map(|module| &module.outline.imports).map(|import| import.name);
+            let names: FxHashSet<Word> = imports.chain(modules.first().map(|_| intern("Prelude"))).collect();
+            for name in names.into_iter().filter(|name| Library::is_embedded(*name)) {
+                self.exports_of_library(name);
+            }
+        };
+        rayon::join(load_libraries, || parallel::map(needed, |module| drop(module.interface())));
     }
 
     fn reachable_through<'p>(

@@ -87,14 +87,18 @@ impl Project {
         if let Some(&index) = importer.imported.get(&import.module) {
             return self.exports(&self.modules[index]).clone();
         }
-        let load = || Some(Arc::new(self.library.module(import.module)?.exports().iter().copied().collect()));
-        self.library_exports.get_or_compute(import.module, load).unwrap_or_else(|| {
+        self.exports_of_library(import.module).unwrap_or_else(|| {
             let reason = Diagnostic::new(Code::UnknownImport, format!("module `{}` was not found", import.module))
                 .at_place(&importer.source.place(import.span), "it may come from here")
                 .note(self.library.why_missing(import.module))
                 .help("add the folder that holds that module to the paths, or install its package for GHC");
             Arc::new(Exports::missing(reason))
         })
+    }
+
+    pub(super) fn exports_of_library(&self, name: Word) -> Option<Arc<Exports>> {
+        let load = || Some(Arc::new(self.library.module(name)?.exports().iter().copied().collect()));
+        self.library_exports.get_or_compute(name, load)
     }
 
     fn exports<'p>(&'p self, module: &'p ProjectModule) -> &'p Arc<Exports> {

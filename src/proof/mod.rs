@@ -138,28 +138,34 @@ impl Proof {
         (head, arguments)
     }
 
-    pub fn children(&self) -> Vec<&Proof> {
-        match &*self.rule {
+    pub fn children(&self) -> impl DoubleEndedIterator<Item = &Proof> {
+        let (first, rest) = match &*self.rule {
             Rule::Refl
             | Rule::Given(_)
             | Rule::Absurd
             | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_) | Pin::TypeOfWildcard(_) | Pin::TypeOfResult(_)) => {
-                Vec::new()
+                (None, &[][..])
             }
-            Rule::Symm(inner) | Rule::Argument(inner) | Rule::Function(inner) => vec![inner],
-            Rule::Pinned(Pin::LeftOf(inner) | Pin::ArgumentOf(inner) | Pin::FunctionOf(inner)) => vec![inner],
-            Rule::Trans(first, second) | Rule::App(first, second) => vec![first, second],
-            Rule::Family(_, arguments) => arguments.iter().collect(),
-        }
+            Rule::Symm(inner)
+            | Rule::Argument(inner)
+            | Rule::Function(inner)
+            | Rule::Pinned(Pin::LeftOf(inner) | Pin::ArgumentOf(inner) | Pin::FunctionOf(inner)) => {
+                (Some(inner), &[][..])
+            }
+            Rule::Trans(first, second) | Rule::App(first, second) => (Some(first), std::slice::from_ref(second)),
+            Rule::Family(_, arguments) => (None, &arguments[..]),
+        };
+        first.into_iter().chain(rest)
     }
 
     /// This proof and all inside it, outermost first.
     pub fn steps(&self) -> impl Iterator<Item = &Proof> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            let next = pending.pop()?;
-            pending.extend(next.children().into_iter().rev());
-            Some(next)
+        let mut pending = Vec::new();
+        std::iter::successors(Some(self), move |step| {
+            let mut children = step.children();
+            let first = children.next();
+            pending.extend(children.rev());
+            first.or_else(|| pending.pop())
         })
     }
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Equations, Proof, Rule, Witness};
 use crate::types::{Type, TypeSet};
 
+const WITNESS_COST: usize = 1;
 const DECOMPOSITION_COST: usize = 20;
 const LEMMA_COST: usize = 200;
 const MAX_DEPTH: usize = 500;
@@ -48,7 +49,7 @@ impl<'a, 'f> Prover<'a, 'f> {
     ) -> Self {
         let edge = |(witness, left, right): &(Witness, Type, Type)| Priced {
             proof: Proof::new(native.normalise(left), native.normalise(right), Rule::Given(*witness)),
-            cost: 1,
+            cost: WITNESS_COST,
         };
         let edges = witnesses.iter().map(edge).collect();
         Self {
@@ -135,6 +136,9 @@ impl<'a, 'f> Prover<'a, 'f> {
         if left == right {
             return Some(Priced { proof: Proof::refl(left.clone()), cost: 0 });
         }
+        if let Some(proof) = self.witness_between(left, right) {
+            return Some(Priced { proof, cost: WITNESS_COST });
+        }
         let key = (left.clone(), right.clone());
         if let Some(known) = self.found.get(&key) {
             return known.clone();
@@ -148,6 +152,15 @@ impl<'a, 'f> Prover<'a, 'f> {
         self.depth -= 1;
         self.found.insert(key, path.clone());
         path
+    }
+
+    /// Most proofs are a single witness, and no path is cheaper than that.
+    fn witness_between(&self, left: &Type, right: &Type) -> Option<Proof> {
+        let find = |left: &Type, right: &Type| {
+            let mut witnesses = self.edges.iter().filter(|edge| edge.cost == WITNESS_COST).map(|edge| &edge.proof);
+            witnesses.find(|proof| proof.left == *left && proof.right == *right)
+        };
+        find(left, right).cloned().or_else(|| find(right, left).map(Proof::symm))
     }
 
     fn shortest_path(&mut self, start: &Type, goal: &Type) -> Option<Priced> {

@@ -15,7 +15,7 @@ use crate::project::{Project, ProjectModule};
 use crate::proof::{Proof, View};
 use crate::source::Extension;
 use crate::syntax::Name;
-use crate::types::{DataType, EquationOrigin, Kind};
+use crate::types::{DataType, Kind, Type};
 
 pub struct Choice {
     pub dialect: Dialect,
@@ -129,11 +129,12 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
 
 /// Whether an equation of the type is about a kind other than `*`.
 fn relates_other_kinds(project: &Project, data: &DataType) -> bool {
+    // The usual case needs no inference.
+    let is_type_of_values = |ty: &Type| {
+        let kind = ty.head_name().filter(|name| project.data_type(*name).is_some()).map(|name| project.kind_of(name));
+        kind.is_some_and(|kind| kind.parameters().len() == ty.spine().1.len() && *kind.result() == Kind::Star)
+    };
     let mut equations = data.constructors.iter().flat_map(|constructor| &constructor.equations);
-    let kind = project.kind_of(data.name);
-    // The usual case needs no look at each constructor.
-    let has_plain_indices = kind.parameters().len() == data.parameters.len()
-        && kind.parameters().iter().all(|kind| **kind == Kind::Star)
-        && equations.all(|equation| matches!(equation.origin, EquationOrigin::Index(_)));
-    !has_plain_indices && equation_kinds(project, data).any(|(_, kind)| kind != Kind::Star)
+    !equations.all(|equation| is_type_of_values(&equation.left))
+        && equation_kinds(project, data).any(|(_, kind)| kind != Kind::Star)
 }

@@ -1,12 +1,14 @@
 //! Blanks out what surrounds the code: literate prose, Bird tracks, a shebang, a byte-order mark.
 
+use std::borrow::Cow;
+
 use super::BYTE_ORDER_MARK;
 use super::cpp::is_directive;
 
 /// The code of `text` at the same offsets, and whether it is written with Bird tracks.
-pub fn code_of(text: &str, is_literate: bool, uses_cpp: bool) -> (String, bool) {
+pub fn code_of(text: &str, is_literate: bool, uses_cpp: bool) -> (Cow<'_, str>, bool) {
     if !is_literate && !text.starts_with([BYTE_ORDER_MARK, '#']) {
-        return (text.to_owned(), false);
+        return (text.into(), false);
     }
     let mut code = String::with_capacity(text.len());
     let body = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
@@ -27,7 +29,7 @@ pub fn code_of(text: &str, is_literate: bool, uses_cpp: bool) -> (String, bool) 
             blank(&mut code, line);
         }
     }
-    (code, bird_tracks)
+    (code.into(), bird_tracks)
 }
 
 pub fn blank(code: &mut String, text: &str) {
@@ -40,8 +42,8 @@ mod tests {
 
     #[test]
     fn both_styles_keep_their_offsets() {
-        assert_eq!(code_of("é\n\n> x = 1\n", true, false), ("  \n\n  x = 1\n".to_owned(), true));
+        assert_eq!(code_of("é\n\n> x = 1\n", true, false), ("  \n\n  x = 1\n".into(), true));
         let (code, bird_tracks) = code_of("\\begin{code}\nx\n\\end{code}\ny", true, false);
-        assert_eq!((code.as_str(), bird_tracks), ("            \nx\n          \n ", false));
+        assert_eq!((&*code, bird_tracks), ("            \nx\n          \n ", false));
     }
 }

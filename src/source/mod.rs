@@ -9,6 +9,7 @@ mod literate;
 mod outline;
 mod word;
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -26,7 +27,8 @@ use crate::diagnostic::{Diagnostic, File, OffsetMap, Place, Result, Span};
 pub struct Source {
     pub file: Arc<File>,
     /// The text with all that is not Haskell blanked out, so that offsets are the same in both.
-    code: String,
+    /// `None` if there is nothing to blank out.
+    code: Option<String>,
     pub extensions: Extensions,
     /// Whether each line of code starts with `>`.
     pub bird_tracks: bool,
@@ -76,11 +78,15 @@ impl Source {
         let (mut preprocessed, mut error) = (cpp::Findings::default(), None);
         if extensions.has(Extension::Cpp) {
             match dialect.preprocessor.run(&file.path, &literate::code_of(&file.text, is_literate, true).0) {
-                Ok(done) => (code, preprocessed) = done,
+                Ok((active, findings)) => (code, preprocessed) = (active.into(), findings),
                 Err(found) => error = Some(found.in_file(&file)),
             }
             extensions = dialect.extensions.with_pragmas_of(&code);
         }
+        let code = match code {
+            Cow::Owned(code) => Some(code),
+            Cow::Borrowed(_) => None,
+        };
         (
             Self {
                 file,
@@ -130,14 +136,14 @@ impl Source {
                 || about_types.contains(&name)
                 || about_classes.contains(&name)
         };
-        let pragmas = ExtensionPragma::all_in(&self.code);
+        let pragmas = ExtensionPragma::all_in(self.code());
         *self.default_extensions() != Extensions::default()
             || !pragmas.iter().flat_map(|pragma| &pragma.entries).all(|(name, _)| is_well_known(name))
     }
 
     /// Whether a pragma of the file itself names the extension.
     pub fn names_extension(&self, name: &str) -> bool {
-        ExtensionPragma::all_in(&self.code).iter().any(|pragma| pragma.entries.iter().any(|(entry, _)| *entry == name))
+        ExtensionPragma::all_in(self.code()).iter().any(|pragma| pragma.entries.iter().any(|(entry, _)| *entry == name))
     }
 
     /// The CPP branches that are not taken, and macro definitions. They are blank in the code.
@@ -165,11 +171,11 @@ impl Source {
     }
 
     pub fn code(&self) -> &str {
-        &self.code
+        self.code.as_ref().unwrap_or(&self.file.text)
     }
 
     pub fn slice(&self, span: Span) -> &str {
-        self.code.get(span.range()).unwrap_or_default()
+        self.code().get(span.range()).unwrap_or_default()
     }
 
     pub fn place(&self, span: Span) -> Place {
@@ -200,6 +206,12 @@ impl Source {
 
     /// The column as layout sees it, counted from zero.
     pub fn column(&self, offset: usize) -> usize {
+        // Most callers ask about the first token of a line, which needs no table of lines.
+        let before = &self.text().as_bytes()[..offset];
+        let indent = before.iter().rev().take_while(|&&byte| byte == b' ').count();
+        if matches!(before[..offset - indent], [] | [.., b'\n']) {
+            return indent;
+        }
         let line = self.line(offset);
         let plain_end = line.plain_end.min(offset);
         advance_column(plain_end.saturating_sub(line.start), &self.text()[plain_end..offset])
@@ -207,7 +219,7 @@ impl Source {
 
     /// Whether only indentation precedes `offset` on its line.
     pub fn starts_line(&self, offset: usize) -> bool {
-        self.code[self.line_start(offset)..offset].trim_end().is_empty()
+        self.code()[self.line_start(offset)..offset].trim_end().is_empty()
     }
 
     /// The whole lines in a gap between tokens, from the line ending before them, if they hold
@@ -220,7 +232,7 @@ impl Source {
 
     /// The tokens in `span`, comments included. The span must start between tokens.
     pub fn lex(&self, span: Span) -> impl Iterator<Item = Token<'_>> {
-        lexer::Lexer::new(&self.code[..span.end], span.start, &self.extensions)
+        lexer::Lexer::new(&self.code()[..span.end], span.start, &self.extensions)
     }
 
     /// The tokens in `span`, without comments and pragmas.
@@ -229,7 +241,7 @@ impl Source {
     }
 
     pub fn span(&self) -> Span {
-        Span::new(0, self.code.len())
+        Span::new(0, self.code().len())
     }
 }
 

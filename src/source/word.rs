@@ -28,23 +28,39 @@ static ALL: [Mutex<FxHashMap<&str, Word>>; SHARDS] =
     [const { Mutex::new(FxHashMap::with_hasher(FxBuildHasher)) }; SHARDS];
 
 thread_local! {
-    /// Most words have been seen a moment ago, and are found here without a lock.
-    static RECENT: [Cell<Option<Word>>; RECENT_SLOTS] = const { [const { Cell::new(None) }; RECENT_SLOTS] };
+    /// Most words have been seen a moment ago, and are found here by their sketch, without a lock.
+    static RECENT: [Cell<Option<(u64, Word)>>; RECENT_SLOTS] = const { [const { Cell::new(None) }; RECENT_SLOTS] };
 }
 
 /// The word lives as long as the process.
 pub fn intern(text: &str) -> Word {
-    let hash = FxBuildHasher.hash_one(text.as_bytes());
+    let sketch = sketch(text.as_bytes());
     RECENT.with(|recent| {
-        let slot = &recent[hash as usize % RECENT_SLOTS];
-        let word = slot.get().filter(|known| *known == text).unwrap_or_else(|| find_or_add(text, hash));
-        slot.set(Some(word));
+        let slot = &recent[FxBuildHasher.hash_one(sketch) as usize % RECENT_SLOTS];
+        let known = slot.get().filter(|(known, word)| *known == sketch && (text.len() < 8 || *word == text));
+        let word = known.map_or_else(|| find_or_add(text), |(_, word)| word);
+        slot.set(Some((sketch, word)));
         word
     })
 }
 
+/// A number that no other text has, if this one is shorter than eight bytes. For a longer one it is a hash.
+fn sketch(text: &[u8]) -> u64 {
+    let length = text.len();
+    let bytes = match (text.first_chunk(), text.last_chunk()) {
+        _ if length >= 8 => return FxBuildHasher.hash_one(text) | 1 << 63,
+        (Some(&head), Some(&tail)) => {
+            u64::from(u32::from_le_bytes(head)) | u64::from(u32::from_le_bytes(tail)) << (8 * (length - 4))
+        }
+        _ if length == 0 => 0,
+        _ => u64::from_le_bytes([text[0], text[length / 2], text[length - 1], 0, 0, 0, 0, 0]),
+    };
+    bytes | (length as u64) << 56
+}
+
 #[cold]
-fn find_or_add(text: &str, hash: u64) -> Word {
+fn find_or_add(text: &str) -> Word {
+    let hash = FxBuildHasher.hash_one(text.as_bytes());
     let mut shard = ALL[(hash >> 32) as usize % SHARDS].lock().unwrap_or_else(PoisonError::into_inner);
     shard.get(text).copied().unwrap_or_else(|| {
         let word = Word(Box::leak(Box::new(Entry { hash, text: text.to_owned().leak() })));

@@ -52,6 +52,11 @@ impl Library {
         slot.get_or_init(|| load().map(Arc::new)).clone()
     }
 
+    /// Whether the module can be had without running GHC.
+    pub fn is_embedded(name: Word) -> bool {
+        embedded::module(&name).is_some()
+    }
+
     /// Why [`Library::module`] has nothing for `name`, as a note for the user.
     pub fn why_missing(&self, name: Word) -> String {
         match self.installed.as_ref().map(|installed| installed.interface(&name)) {

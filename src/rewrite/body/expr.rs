@@ -181,8 +181,9 @@ impl<'a> BodyRewriter<'a, '_> {
                 .find(|((_, to), _)| *to == name)
                 .map(|(_, ty)| *ty)
         };
-        let order = constructor.universals.iter().map(|binder| binder.name).chain(constructor.used_existentials());
-        let mut reordered: Vec<Option<&TypeExpr>> = order.map(given).collect();
+        let order = || constructor.universals.iter().map(|binder| binder.name).chain(constructor.used_existentials());
+        let mut reordered: Vec<Option<&TypeExpr>> =
+            if type_arguments.is_empty() { Vec::new() } else { order().map(given).collect() };
         while reordered.pop_if(|last| last.is_none()).is_some() {}
         let is_reordered =
             !reordered.iter().map(|ty| ty.map(|ty| ty.span)).eq(type_arguments.iter().map(|ty| Some(ty.span)));

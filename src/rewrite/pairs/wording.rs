@@ -48,7 +48,7 @@ impl<'c> Wording<'c> {
 
     /// Shows the equation that `step` takes apart, and the matches that it comes from.
     pub fn decomposition(&self, code: Code, step: &Proof) -> Diagnostic {
-        let mut whole = step.children().first().copied().filter(|_| step.decomposes()).unwrap_or(step);
+        let mut whole = step.children().next().filter(|_| step.decomposes()).unwrap_or(step);
         while let Rule::Function(outer) = &*whole.rule {
             whole = outer;
         }

@@ -24,14 +24,14 @@ use rustc_hash::FxHashSet;
 
 use self::cursor::{Parsed, Parser, Unreadable};
 use self::lexeme::{Kind, Lexeme, Prefix};
-use self::module::{Paragraph, parse, span_of};
+use self::module::{Paragraph, check, parse};
 use super::{Decl, DeclKind, Module};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::source::Source;
 
 /// Fails if the module's head cannot be read. Other errors become `DeclKind::Unreadable`.
 pub fn parse_module(source: &Source) -> Result<Module> {
-    parse(source, |_| {}, Err)
+    parse(source, |_| {})
 }
 
 /// The declarations in a text that has no module head.
@@ -42,7 +42,7 @@ pub fn parse_declarations(source: &Source) -> Vec<Decl> {
 /// The module without the code that its importers cannot see: the methods of instances, and the
 /// clauses of functions that have a signature. That is most of its text.
 pub fn parse_interface(source: &Source) -> Result<Module> {
-    parse(source, |paragraphs| keep_interface(source, paragraphs), Err)
+    parse(source, |paragraphs| keep_interface(source, paragraphs))
 }
 
 fn keep_interface(source: &Source, paragraphs: &mut Vec<Paragraph>) {
@@ -71,10 +71,7 @@ fn keep_interface(source: &Source, paragraphs: &mut Vec<Paragraph>) {
 /// The first syntax error in an item of `edited` that `original` does not have word for word.
 pub fn first_new_error(edited: &Source, original: &Source, before: &Module) -> Result<()> {
     let known: FxHashSet<&str> = before.items.iter().map(|&span| original.slice(span)).collect();
-    let is_new = |span| !known.contains(edited.slice(span));
-    // A long chain of operators can become as many nested applications, which no pass has to read again.
-    let changed = parse(edited, |paragraphs| paragraphs.retain(|paragraph| is_new(span_of(paragraph))), |_| Ok(()))?;
-    changed.syntax_errors(edited).find(|&(span, _)| is_new(span)).map_or(Ok(()), |(_, error)| Err(error))
+    check(edited, |span| !known.contains(edited.slice(span)))
 }
 
 impl Module {

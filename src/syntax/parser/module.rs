@@ -10,17 +10,41 @@ use crate::syntax::{Decl, DeclKind, Module};
 /// The tokens from one line that starts at the margin to the next; of a body in braces, all. None is empty.
 pub type Paragraph<'t> = &'t mut [Lexeme];
 
-pub fn span_of(paragraph: &[Lexeme]) -> Span {
+fn span_of(paragraph: &[Lexeme]) -> Span {
     paragraph[0].span().to(paragraph[paragraph.len() - 1].span())
 }
 
-/// Reads the header, and those paragraphs that `select` keeps. Code past the nesting limit goes to `too_deep`.
-pub fn parse(
-    source: &Source,
-    select: impl FnOnce(&mut Vec<Paragraph>),
-    too_deep: fn(Diagnostic) -> Result<()>,
-) -> Result<Module> {
+/// Reads the header, and those paragraphs that `select` keeps.
+pub fn parse(source: &Source, select: impl FnOnce(&mut Vec<Paragraph>)) -> Result<Module> {
     let mut lexemes = lexemes(source)?;
+    let (mut module, mut paragraphs) = read_header(source, &mut lexemes)?;
+    select(&mut paragraphs);
+    for paragraph in paragraphs {
+        read_paragraph(source, paragraph, &mut module).map_err(|error| diagnostic(source, error))?;
+    }
+    module.items = module.decls.iter().map(|decl| decl.span).collect();
+    module.decls = group_clauses(module.decls);
+    Ok(module)
+}
+
+/// The first syntax error in the header or in a selected item. No tree is kept.
+pub fn check(source: &Source, is_selected: impl Fn(Span) -> bool) -> Result<()> {
+    let mut lexemes = lexemes(source)?;
+    let (mut module, paragraphs) = read_header(source, &mut lexemes)?;
+    for paragraph in paragraphs.into_iter().filter(|paragraph| is_selected(span_of(paragraph))) {
+        match read_paragraph(source, paragraph, &mut module) {
+            // A long chain of operators can become as many nested applications, which no pass has to read again.
+            Err(Unreadable::TooDeep(_)) => {}
+            read => read.map_err(|error| diagnostic(source, error))?,
+        }
+        module.syntax_errors(source).find(|&(span, _)| is_selected(span)).map_or(Ok(()), |(_, error)| Err(error))?;
+        module.decls.clear();
+    }
+    Ok(())
+}
+
+/// A module with no items yet, and the paragraphs that hold them.
+fn read_header<'t>(source: &Source, lexemes: &'t mut [Lexeme]) -> Result<(Module, Vec<Paragraph<'t>>)> {
     let mut module = Module::default();
     let header_length = match lexemes.first() {
         Some(first) if first.kind == Kind::Module => {
@@ -36,20 +60,11 @@ pub fn parse(
     }
     module.in_braces =
         matches!(body, [open, .., close] if open.kind == Kind::OpenBrace && close.kind == Kind::CloseBrace);
-    let mut paragraphs = match body {
-        [_, inside @ .., _] if module.in_braces => Vec::from_iter((!inside.is_empty()).then_some(inside)),
-        _ => paragraphs(source, body),
+    let paragraphs = match (module.in_braces, body) {
+        (true, [_, inside @ .., _]) => Vec::from_iter((!inside.is_empty()).then_some(inside)),
+        (_, body) => paragraphs(source, body),
     };
-    select(&mut paragraphs);
-    for paragraph in paragraphs {
-        match read_paragraph(source, paragraph, &mut module) {
-            Err(error @ Unreadable::TooDeep(_)) => too_deep(diagnostic(source, error))?,
-            read => read.map_err(|error| diagnostic(source, error))?,
-        }
-    }
-    module.items = module.decls.iter().map(|decl| decl.span).collect();
-    module.decls = group_clauses(module.decls);
-    Ok(module)
+    Ok((module, paragraphs))
 }
 
 fn diagnostic(source: &Source, error: Unreadable) -> Diagnostic {
