@@ -181,9 +181,7 @@ impl Converter<'_> {
                 }
                 expanded
             }
-            Abbreviation::Family(arity) if arity <= arguments.len() => {
-                Type::Family(name, arguments.drain(..arity).collect())
-            }
+            Abbreviation::Family(arity) if arity <= arguments.len() => Type::family(name, arguments.drain(..arity)),
             _ => head,
         };
         Ok(head.applied(arguments))

@@ -118,7 +118,7 @@ impl Mentions<'_> {
                     .or_else(|| self.gadt(&token).filter(|_| what.contains("Template Haskell")))?;
                 return Some((hidden_in(what, &token), Some(gadt)));
             }
-            let gadt = self.constructor(&token).filter(|_| !is_understood(token.span))?;
+            let gadt = (!is_understood(token.span)).then(|| self.constructor(&token))??;
             let message =
                 format!("`{}` is used as a type, and a constructor with a witness cannot be promoted", token.text);
             let error = Diagnostic::new(Code::Unsupported, message)

@@ -123,7 +123,7 @@ impl ProofWriter<'_> {
         let variables = |prefix: &str| (1..=arity).map(|number| format!("{prefix}{number}")).collect::<Vec<_>>();
         let (lefts, rights, proofs) = (variables("a"), variables("b"), variables("p'"));
         let applied = |this: &Self, arguments: &[String]| {
-            let ty = Type::Family(family, arguments.iter().map(|name| Type::Var(intern(name))).collect());
+            let ty = Type::family(family, arguments.iter().map(|name| Type::Var(intern(name))));
             this.imports.print(&ty, Precedence::Operand).map_err(not_in_scope)
         };
         let premises: Vec<String> =

@@ -165,4 +165,13 @@ mod tests {
         assert_eq!(here, there);
         assert!(here.iter().enumerate().all(|(number, word)| *word == *format!("w{number}")));
     }
+
+    #[test]
+    fn texts_that_differ_in_one_byte_or_in_length_stay_apart() {
+        let spelled = |length: usize, bits: usize| (0..length).map(|at| ['\0', 'a'][bits >> at & 1]).collect();
+        let texts: Vec<String> = (0..10).flat_map(|n| (0..1 << n).map(move |bits| spelled(n, bits))).collect();
+        let sketches: rustc_hash::FxHashSet<u64> = texts.iter().map(|text| sketch(text.as_bytes())).collect();
+        assert_eq!(sketches.len(), texts.len());
+        assert!(texts.iter().all(|text| intern(text) == **text));
+    }
 }

@@ -19,7 +19,8 @@ pub enum Type {
     Meta(MetaId),
     App(Arc<Type>, Arc<Type>),
     /// A saturated type family, which unlike `App` cannot be taken apart.
-    Family(Name, Arc<[Type]>),
+    /// A slice would need a wider pointer, and make every type a quarter larger.
+    Family(Name, Arc<Vec<Type>>),
     Forall(Arc<Scheme>),
 }
 
@@ -77,6 +78,10 @@ impl Type {
 
     pub fn curried(parameters: impl DoubleEndedIterator<Item = Type>, result: Type) -> Self {
         parameters.rfold(result, |result, parameter| Type::function(parameter, result))
+    }
+
+    pub fn family(name: Name, arguments: impl IntoIterator<Item = Type>) -> Self {
+        Type::Family(name, Arc::new(arguments.into_iter().collect()))
     }
 
     pub fn list(element: Type) -> Self {
@@ -189,10 +194,9 @@ impl Type {
                     Some(Type::App(shared(new_function, function), shared(new_argument, argument)))
                 }
             },
-            Type::Family(name, arguments) => Some(Type::Family(
-                *name,
-                arguments.iter().map(|old| change(old).unwrap_or_else(|| old.clone())).collect(),
-            )),
+            Type::Family(name, arguments) => {
+                Some(Type::family(*name, arguments.iter().map(|old| change(old).unwrap_or_else(|| old.clone()))))
+            }
             Type::Forall(scheme) => {
                 let mut changed = |old: &Type| change(old).unwrap_or_else(|| old.clone());
                 let context = scheme.context.iter().map(&mut changed).collect();
