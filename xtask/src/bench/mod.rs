@@ -161,11 +161,12 @@ impl Bench {
         let (original, printed) = measure::instructions(program, arguments, &self.path("build-original"))?;
         heading(&["version", "instructions", "factor"]);
         println!("| original | {original} | 1 |");
-        for encoding in ["leibniz", "pairs"] {
-            self.rewrite(program, &["--encoding", encoding])?;
+        // With the lemma, a program that decomposes has Leibniz proofs too.
+        for (encoding, flag) in [("leibniz", "--assume-injective"), ("pairs", "--encoding=pairs")] {
+            self.rewrite(program, &[flag])?;
             let (count, output) =
                 measure::instructions(&self.path("out"), arguments, &self.path(&format!("build-{encoding}")))?;
-            ensure!(output == printed, "with --encoding {encoding} the program prints something else");
+            ensure!(output == printed, "with {flag} the program prints something else");
             println!("| {encoding} | {count} | {:.2} |", count / original);
         }
         Ok(())
