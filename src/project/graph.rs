@@ -76,6 +76,9 @@ impl Project {
 
     /// Parses, in parallel, all that the scopes of these modules need. Building a scope would do so one import at a time.
     pub fn load_imports(&self, modules: &[&ProjectModule]) {
+        if modules.is_empty() {
+            return;
+        }
         let mut seen = FxHashSet::default();
         let (mut needed, mut pending) = (Vec::new(), modules.to_vec());
         while let Some(module) = pending.pop() {
@@ -87,7 +90,7 @@ impl Project {
         // Left until later, the Prelude would keep every thread waiting.
         let load_libraries = || {
             let imports = modules.iter().flat_map(|module| &module.outline.imports).map(|import| import.name);
-            let names: FxHashSet<Word> = imports.chain(modules.first().map(|_| intern("Prelude"))).collect();
+            let names: FxHashSet<Word> = imports.chain([intern("Prelude")]).collect();
             for name in names.into_iter().filter(|name| Library::is_embedded(*name)) {
                 self.exports_of_library(name);
             }

@@ -235,9 +235,9 @@ impl<'a, 'f> Prover<'a, 'f> {
         let mut refined = arguments.to_vec();
         for (position, argument) in arguments.iter().enumerate() {
             for form in self.refinements(argument) {
-                let alone = Type::Family(
+                let alone = Type::family(
                     *family,
-                    [&arguments[..position], std::slice::from_ref(&form), &arguments[position + 1..]].concat().into(),
+                    [&arguments[..position], std::slice::from_ref(&form), &arguments[position + 1..]].concat(),
                 );
                 if self.native.normalise(&alone) != alone
                     && let Some(step) = self.lift(ty, &alone)
@@ -253,7 +253,7 @@ impl<'a, 'f> Prover<'a, 'f> {
                 *argument = form;
             }
         }
-        self.lift(ty, &Type::Family(*family, refined.into())).filter(|step| step.proof.right != *ty)
+        self.lift(ty, &Type::family(*family, refined)).filter(|step| step.proof.right != *ty)
     }
 
     /// What a witness says that the type is, and then its normal form, which may take a decomposition to reach.

@@ -39,7 +39,9 @@ fn analyse_module<'p>(
     // `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
     let extensions = &module.source.extensions;
     let loses_equations = extensions.has(Extension::Gadts) && !extensions.has(Extension::TypeFamilies);
-    let unwitnessed = unwitnessed_matches(plan, decls);
+    let matched = decls.iter().flat_map(|decl| Node::Decl(decl).patterns()).filter_map(|pattern| pattern.constructor());
+    let unwitnessed: Vec<(&Ident, Name)> =
+        matched.filter_map(|ident| Some((ident, unwitnessed_gadt(plan, ident)?))).collect();
     let mut keeps_gadts =
         plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
             || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
@@ -83,19 +85,12 @@ fn analyse_module<'p>(
         && !module.source.names_extension("MonoLocalBinds");
     let needs_mono_local_binds = loses_mono_local_binds
         && (facts.hides_instances
-            || with_code().any(|(position, decl)| {
-                may_have_local_bindings(module, decl) && inference.relies_on_mono_local_binds(module, position)
-            }));
+            || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
     Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, warnings })
 }
 
 fn has_code(decl: &Decl) -> bool {
     !matches!(decl.kind, DeclKind::Signature(..) | DeclKind::Data(_))
-}
-
-fn may_have_local_bindings(module: &ProjectModule, decl: &Decl) -> bool {
-    let code = module.source.slice(decl.span);
-    code.contains("let") || code.contains("where")
 }
 
 /// Why the module needs the `GADTs` extension even when no GADT of the project is left, if it does.
@@ -114,19 +109,6 @@ fn need_for_extension(
         gadt.module
     );
     Some(Diagnostic::new(Code::Unsupported, message).at(ident.span, "this match needs the GADTs extension").help(help))
-}
-
-/// Each constructor in a pattern for which there is an `unwitnessed_gadt`.
-fn unwitnessed_matches<'d>(plan: &Plan, decls: &'d [Decl]) -> Vec<(&'d Ident, Name)> {
-    let mut found = Vec::new();
-    for decl in decls {
-        Node::Decl(decl).visit_inside(&mut |node| {
-            if let Node::Pat(pattern) = node {
-                found.extend(pattern.constructor().and_then(|ident| Some((ident, unwitnessed_gadt(plan, ident)?))));
-            }
-        });
-    }
-    found
 }
 
 /// If the constructor or synonym has equations that no witness will stand for, its type or itself.

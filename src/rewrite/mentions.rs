@@ -118,7 +118,10 @@ impl Mentions<'_> {
                     .or_else(|| self.gadt(&token).filter(|_| what.contains("Template Haskell")))?;
                 return Some((hidden_in(what, &token), Some(gadt)));
             }
-            let gadt = (!is_understood(token.span)).then(|| self.constructor(&token))??;
+            if is_understood(token.span) {
+                return None;
+            }
+            let gadt = self.constructor(&token)?;
             let message =
                 format!("`{}` is used as a type, and a constructor with a witness cannot be promoted", token.text);
             let error = Diagnostic::new(Code::Unsupported, message)

@@ -181,10 +181,12 @@ impl<'a> BodyRewriter<'a, '_> {
                 .find(|((_, to), _)| *to == name)
                 .map(|(_, ty)| *ty)
         };
-        let order = || constructor.universals.iter().map(|binder| binder.name).chain(constructor.used_existentials());
-        let mut reordered: Vec<Option<&TypeExpr>> =
-            if type_arguments.is_empty() { Vec::new() } else { order().map(given).collect() };
-        while reordered.pop_if(|last| last.is_none()).is_some() {}
+        let mut reordered: Vec<Option<&TypeExpr>> = Vec::new();
+        if !type_arguments.is_empty() {
+            let order = constructor.universals.iter().map(|binder| binder.name).chain(constructor.used_existentials());
+            reordered.extend(order.map(given));
+            while reordered.pop_if(|last| last.is_none()).is_some() {}
+        }
         let is_reordered =
             !reordered.iter().map(|ty| ty.map(|ty| ty.span)).eq(type_arguments.iter().map(|ty| Some(ty.span)));
         let mut applied = text![if is_reordered { head.span } else { expr.span }];
