@@ -249,14 +249,19 @@ impl DeclarationRewriter<'_, '_> {
             out.push(super::hugs::trivial_context(&mut self.writer.imports));
         }
         let argument = |field: &FieldDecl| Text::from(field.span).parenthesised_if(!field.ty.is_atomic());
+        // A lazy Leibniz proof would keep every proof that it was made from. All proofs are total, so forcing
+        // one changes no result. Forcing a pair would free nothing.
+        let is_strict = !self.writer.choice.holds_pairs(constructor.name);
+        let witness_argument = |ty: Text| text![if is_strict { "!(" } else { "(" }, ty, ")"];
         let mut done = written.span.start;
         match (written.braces.filter(|_| !written.fields.is_empty()), &written.fields[..]) {
             (Some(braces), [first, ..]) => {
                 let labels = self.writer.plan.witness_labels.get(&constructor.name).into_iter().flatten();
                 let first = first.names.first().map_or(first.span, |label| label.span);
                 let separator = self.field_separator(written, first);
-                let added =
-                    labels.zip(witnesses).map(|(label, ty)| text![format!("{label} :: "), ty, separator.clone()]);
+                let added = labels.zip(witnesses).map(|(label, ty)| {
+                    text![format!("{label} :: "), if is_strict { witness_argument(ty) } else { ty }, separator.clone()]
+                });
                 out.push(text![name.prefix_form(), between(done, braces.start), Span::new(braces.start, first.start)]);
                 out.push(Text::separated(added, "").aligned().then(Span::new(first.start, braces.end)));
                 done = braces.end;
@@ -275,7 +280,7 @@ impl DeclarationRewriter<'_, '_> {
             }
             _ => {
                 out.push(name.prefix_form());
-                witnesses.into_iter().for_each(|ty| out.push(text![" (", ty, ")"]));
+                witnesses.into_iter().for_each(|ty| out.push(text![" ", witness_argument(ty)]));
                 for field in &written.fields {
                     out.push(text![between(done, field.span.start), argument(field)]);
                     done = field.span.end;
