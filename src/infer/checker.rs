@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::coverage::Match;
 use super::typing::Trace;
-use super::unify::Metas;
 use super::{Facts, Inference, Mode, is_base_refl};
 use crate::diagnostic::{Result, Span};
 use crate::project::{Converter, Project, ProjectModule};
 use crate::proof::{Equations, Witness};
 use crate::source::{Extension, Word};
 use crate::syntax::{BinderId, Decl, Expr, Ident, Name, NodeId, Target, TypeExpr, TypeKind};
+use crate::types::Metas;
 use crate::types::{Binder, Families, Kind, Skolem, Substitution, Type};
 
 pub(super) struct Checker<'a, 'p> {

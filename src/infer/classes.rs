@@ -298,11 +298,12 @@ fn structural_instance(constraint: &Type) -> Option<Instance> {
             return Some(Instance {
                 context: vec![of(function.clone()), of(argument.clone())],
                 head: of(Type::app(function, argument)),
+                overlap: Default::default(),
             });
         }
         ("Typeable", Type::Con(_) | Type::Promoted(_))
         | ("Typeable" | "KnownNat" | "KnownSymbol", Type::Literal(_)) => Vec::new(),
         _ => return None,
     };
-    Some(Instance { context, head: constraint.clone() })
+    Some(Instance { context, head: constraint.clone(), overlap: Default::default() })
 }

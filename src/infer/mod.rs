@@ -21,7 +21,6 @@ mod solve;
 mod synonym;
 mod top_level;
 mod typing;
-mod unify;
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 

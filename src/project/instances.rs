@@ -5,7 +5,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{Converter, Project, ProjectModule};
-use crate::source::{Word, intern};
+use crate::diagnostic::Span;
+use crate::source::{Extension, Source, TokenKind, Word, intern};
 use crate::syntax::{DataDecl, Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
 use crate::types::*;
 
@@ -18,6 +19,16 @@ impl Project {
             let class = class?;
             Some(self.definitions.instances.get_or_compute((module, class), || self.instances_in(module, class).into()))
         })
+    }
+
+    /// The instances of a class in all the modules of the project that `user` reaches, whatever types they are for.
+    pub fn instances_in_reach(&self, user: &ProjectModule, class: Name) -> Vec<Arc<[Instance]>> {
+        let reachable = self.reachable_from(user);
+        let homes = reachable.iter().filter(|module| module.outline.words.contains(&class.base));
+        let of = |module| {
+            self.definitions.instances.get_or_compute((module, class), || self.instances_in(module, class).into())
+        };
+        homes.map(|module| of(module.key)).collect()
     }
 
     /// The families as `user` sees them.
@@ -83,13 +94,18 @@ impl Project {
     fn instances_in(&self, module: Word, class: Name) -> Vec<Instance> {
         let Some((converter, decls)) = self.readable(module) else {
             let written = self.library.module(module).map(|library| library.instances(class)).unwrap_or_default();
-            return written.iter().filter_map(|ty| self.library_converter(module).instance(ty)).collect();
+            return written
+                .iter()
+                .filter_map(|ty| self.library_converter(module).instance(ty, Overlap::None))
+                .collect();
         };
+        let source = &self.modules[self.by_key[&module]].source;
         let mut instances = Vec::new();
         for decl in decls.iter().flat_map(Decl::with_members) {
             match &decl.kind {
                 DeclKind::Instance(instance) if converter.is_headed_by(instance.head(), class) => {
-                    instances.extend(converter.instance(&instance.ty));
+                    let before_type = Span::new(decl.span.start, instance.ty.span.start);
+                    instances.extend(converter.instance(&instance.ty, overlap(source, before_type)));
                 }
                 DeclKind::Data(data) => {
                     let clauses = data.deriving.iter().filter(|clause| converter.is_headed_by(clause, class));
@@ -119,6 +135,21 @@ impl Project {
     }
 }
 
+/// Reads the pragma among the keywords of an instance.
+fn overlap(source: &Source, keywords: Span) -> Overlap {
+    let pragma = source.lex(keywords).find(|token| token.kind == TokenKind::Pragma);
+    let word = pragma.map(|token| token.text.trim_matches(|c: char| !c.is_alphabetic()).to_ascii_uppercase());
+    match word.as_deref() {
+        Some("OVERLAPPABLE") => Overlap::Overlappable,
+        Some("OVERLAPPING") => Overlap::Overlapping,
+        Some("OVERLAPS") => Overlap::Overlaps,
+        Some("INCOHERENT") => Overlap::Incoherent,
+        _ if source.extensions.has(Extension::IncoherentInstances) => Overlap::Incoherent,
+        _ if source.extensions.has(Extension::OverlappingInstances) => Overlap::Overlaps,
+        _ => Overlap::None,
+    }
+}
+
 struct FamiliesIn<'p> {
     project: &'p Project,
     user: &'p ProjectModule,
@@ -145,8 +176,8 @@ impl Converter<'_> {
         matches!(&ty.spine().0.kind, TypeKind::Con(head) if self.lookup(Namespace::Type, head) == Some(name))
     }
 
-    fn instance(&self, written: &TypeExpr) -> Option<Instance> {
-        let mut instance = Instance { context: Vec::new(), head: self.ty(written).ok()? };
+    pub fn instance(&self, written: &TypeExpr, overlap: Overlap) -> Option<Instance> {
+        let mut instance = Instance { context: Vec::new(), head: self.ty(written).ok()?, overlap };
         while let Type::Forall(scheme) = instance.head.clone() {
             instance.context.extend(scheme.context.iter().cloned());
             instance.head = scheme.body.clone();
@@ -175,6 +206,6 @@ impl Converter<'_> {
             is_used && kind.parameters().len() == dropped
         });
         let context = constrained.map(|(parameter, _)| Type::app(class.clone(), parameter.to_type())).collect();
-        Some(Instance { context, head: Type::app(class, subject) })
+        Some(Instance { context, head: Type::app(class, subject), overlap: Overlap::None })
     }
 }

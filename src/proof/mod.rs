@@ -1,15 +1,14 @@
 //! Proofs that two types are equal, and how to find them from the equations in scope.
 
 mod decompose;
-mod equations;
 mod route;
 mod search;
 mod view;
 
 use std::sync::Arc;
 
+pub use crate::types::Equations;
 pub use decompose::{Decomposition, Template, is_decomposable};
-pub use equations::Equations;
 pub use route::{Filler, Obstacle, Route, Step};
 pub use search::Prover;
 pub use view::View;

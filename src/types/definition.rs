@@ -109,6 +109,19 @@ pub struct Family {
 pub struct Instance {
     pub context: Vec<Type>,
     pub head: Type,
+    pub overlap: Overlap,
+}
+
+/// What an instance's pragma, or else its module's extensions, allow.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Overlap {
+    #[default]
+    None,
+    Overlappable,
+    Overlapping,
+    /// Both of those.
+    Overlaps,
+    Incoherent,
 }
 
 impl DataType {

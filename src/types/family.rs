@@ -1,6 +1,8 @@
 //! One step of reduction for a type family.
 
-use super::{Substitution, Type, match_type};
+use std::cmp::Ordering;
+
+use super::{Substitution, Type, match_type, may_unify};
 use crate::source::intern;
 use crate::syntax::Name;
 
@@ -37,56 +39,68 @@ pub fn reduce(families: &dyn Families, family: Name, arguments: &[Type]) -> Opti
 
 /// Whether the rule cannot match, whatever the variables and stuck families turn out to be.
 fn is_apart(rule: &FamilyRule, arguments: &[Type]) -> bool {
-    let mut unifier = Unifier::default();
-    !rule.arguments.iter().zip(arguments).all(|(pattern, ty)| unifier.unify(pattern, ty))
+    let patterns: Vec<Type> = rule.arguments.iter().map(renamed_apart).collect();
+    may_unify(patterns.iter().zip(arguments), is_open).is_none()
 }
 
 /// Whether two rules agree wherever both apply.
 fn is_compatible(first: &FamilyRule, second: &FamilyRule) -> bool {
-    let renamed = |ty: &Type| {
-        ty.replace(&mut |part| match part {
-            Type::Var(name) => Some(Type::Var(intern(&format!("{name}#")))),
-            _ => None,
-        })
-    };
-    let mut unifier = Unifier::default();
-    let overlap = first.arguments.iter().zip(&second.arguments).all(|(a, b)| unifier.unify(a, &renamed(b)));
-    !overlap || unifier.apply(&first.result) == unifier.apply(&renamed(&second.result))
+    let theirs: Vec<Type> = second.arguments.iter().map(renamed_apart).collect();
+    may_unify(first.arguments.iter().zip(&theirs), |ty| matches!(ty, Type::Var(_)))
+        .is_none_or(|mut unified| unified(&first.result) == unified(&renamed_apart(&second.result)))
 }
 
-/// Unification in which everything but a constructor may stand for any type.
-#[derive(Default)]
-struct Unifier(Vec<(Type, Type)>);
-
-impl Unifier {
-    fn apply(&self, ty: &Type) -> Type {
-        ty.replace(&mut |part| self.0.iter().find(|(from, _)| from == part).map(|(_, to)| self.apply(to)))
-    }
-
-    fn unify(&mut self, left: &Type, right: &Type) -> bool {
-        let is_open = |ty: &Type| matches!(ty, Type::Var(_) | Type::Skolem(_) | Type::Meta(_) | Type::Family(..));
-        match (self.apply(left), self.apply(right)) {
-            (Type::App(f, a), Type::App(g, b)) => self.unify(&f, &g) && self.unify(&a, &b),
-            (open, other) | (other, open) if is_open(&open) => {
-                // An infinite type is not ruled out, as a family can loop.
-                if !other.contains(&open) {
-                    self.0.push((open, other));
-                }
-                true
-            }
-            (left, right) => left == right,
-        }
-    }
+/// Everything but a constructor may stand for any type.
+fn is_open(ty: &Type) -> bool {
+    matches!(ty, Type::Var(_) | Type::Skolem(_) | Type::Meta(_) | Type::Family(..))
 }
 
-/// The families on natural numbers that have no equations, since the compiler computes them.
+/// With variables that no other type has.
+pub fn renamed_apart(ty: &Type) -> Type {
+    ty.replace(&mut |part| match part {
+        Type::Var(name) => Some(Type::Var(intern(&format!("{name}#")))),
+        _ => None,
+    })
+}
+
+/// The text of a symbol that has no escapes.
+fn symbol(ty: &Type) -> Option<&'static str> {
+    let Type::Literal(text) = ty else { return None };
+    text.as_str().strip_prefix('"')?.strip_suffix('"').filter(|inside| !inside.contains('\\'))
+}
+
+/// The families on numbers and symbols that have no equations, since the compiler computes them.
 fn arithmetic(family: Name, arguments: &[Type]) -> Option<Type> {
     let [left, right] = arguments else { return None };
     let number = |ty: &Type| match ty {
-        Type::Literal(digits) if family.module == "GHC.TypeNats" => digits.parse::<u128>().ok(),
+        Type::Literal(digits) => digits.parse::<u128>().ok(),
         _ => None,
     };
+    let promoted = |base| Some(Type::Promoted(Name::new("GHC.Types", base)));
+    let ordering = |order| match order {
+        Ordering::Less => promoted("LT"),
+        Ordering::Equal => promoted("EQ"),
+        Ordering::Greater => promoted("GT"),
+    };
+    if family.is("GHC.TypeLits", "CmpSymbol") {
+        return ordering(if left == right { Ordering::Equal } else { symbol(left)?.cmp(symbol(right)?) });
+    }
+    if family.is("GHC.TypeLits", "AppendSymbol") {
+        return Some(Type::Literal(intern(&format!("\"{}{}\"", symbol(left)?, symbol(right)?))));
+    }
+    if family.module != "GHC.TypeNats" {
+        return None;
+    }
     let result = match (family.base.as_str(), number(left), number(right)) {
+        ("<=?", Some(0), _) => return promoted("True"),
+        ("<=?", ..) if left == right => return promoted("True"),
+        ("<=?", a, b) => return promoted(if a? <= b? { "True" } else { "False" }),
+        ("CmpNat", ..) if left == right => return ordering(Ordering::Equal),
+        ("CmpNat", a, b) => return ordering(a?.cmp(&b?)),
+        ("*", Some(0), _) | ("*", _, Some(0)) => Some(0),
+        ("^", a, b) => a?.checked_pow(b?.try_into().ok()?),
+        ("Div", a, b) => a?.checked_div(b?),
+        ("Mod", a, b) => a?.checked_rem(b?),
         ("+" | "-", _, Some(0)) | ("*", _, Some(1)) => return Some(left.clone()),
         ("+", Some(0), _) | ("*", Some(1), _) => return Some(right.clone()),
         ("+", a, b) => a?.checked_add(b?),

@@ -5,12 +5,16 @@ mod display;
 mod equations;
 mod family;
 mod kind;
+mod normalise;
 mod substitute;
 mod ty;
+mod unify;
 
 pub use definition::*;
 pub use display::Precedence;
-pub use family::{Families, FamilyRule, reduce};
+pub use family::{Families, FamilyRule, reduce, renamed_apart};
 pub use kind::Kind;
+pub use normalise::Equations;
 pub use substitute::{Substitution, match_type, unused_name};
 pub use ty::*;
+pub use unify::{Metas, may_unify};

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::types::{Families, MAX_TYPE_SIZE, Type, reduce};
+use super::{Families, MAX_TYPE_SIZE, Type, reduce};
 
 /// How many reductions one normal form may take. Families can loop.
 const MAX_REDUCTIONS: usize = 2_000;
@@ -14,6 +14,19 @@ pub struct Equations<'f> {
     rules: Vec<(Type, Type)>,
     contradictory: bool,
     gave_up: Cell<bool>,
+}
+
+impl Equations<'static> {
+    /// No equations at all: not even a family reduces, unless the compiler computes it.
+    pub fn none() -> Self {
+        struct NoFamilies;
+        impl Families for NoFamilies {
+            fn rules(&self, _: crate::syntax::Name, _: &[Type]) -> (Vec<super::FamilyRule>, bool) {
+                (Vec::new(), false)
+            }
+        }
+        Self::new(&NoFamilies)
+    }
 }
 
 impl<'f> Equations<'f> {
@@ -28,6 +41,12 @@ impl<'f> Equations<'f> {
     /// How many variables and families the equations give another form.
     pub fn refined(&self) -> usize {
         self.rules.len()
+    }
+
+    /// The variables and stuck families that the equations give another form.
+    #[allow(dead_code)]
+    pub fn replaced(&self) -> impl Iterator<Item = &Type> {
+        self.rules.iter().map(|(from, _)| from)
     }
 
     pub fn is_contradictory(&self) -> bool {

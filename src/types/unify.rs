@@ -1,7 +1,7 @@
-//! Unknowns, and unification that can be undone.
+//! Unknowns, and unification that can be undone. This is the only unifier.
 
-use crate::proof::Equations;
-use crate::types::{MAX_TYPE_SIZE, MetaId, Skolem, Substitution, Type};
+use super::{Equations, MAX_TYPE_SIZE, MetaId, Skolem, Substitution, Type};
+use crate::source::Word;
 
 #[derive(Clone)]
 struct Meta {
@@ -10,21 +10,33 @@ struct Meta {
 }
 
 #[derive(Default)]
-pub(super) struct Metas {
+pub struct Metas {
     all: Vec<Meta>,
     /// Each change, with what it replaced.
     trail: Vec<(MetaId, Meta)>,
     /// Whether a solution has grown past the limit on the size of types.
     pub overflowed: bool,
+    /// Unknowns of a lower level than this are not solved. GHC calls them untouchable: they come from outside
+    /// a match that refines a type, where more than one solution would do.
+    pub touchable_from: usize,
+    /// Whether no unknown may stand for a type with a `forall` in it.
+    pub is_predicative: bool,
+    skolems: usize,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Snapshot(usize);
+pub struct Snapshot(usize);
 
 impl Metas {
     pub fn fresh(&mut self, level: usize) -> Type {
         self.all.push(Meta { solution: None, level });
         Type::Meta(MetaId(self.all.len() - 1))
+    }
+
+    /// Its number is higher than that of every skolem made before it, here or by counting from zero.
+    pub fn fresh_skolem(&mut self, name: Word, level: usize) -> Skolem {
+        self.skolems += 1;
+        Skolem { id: usize::MAX / 2 + self.skolems, name, level }
     }
 
     pub fn level(&self, meta: MetaId) -> usize {
@@ -105,43 +117,69 @@ impl Metas {
 
     /// As [`Metas::unify`], but keeps what it learns from the parts that do agree.
     pub fn unify_partly(&mut self, left: &Type, right: &Type, equations: &Equations) -> bool {
+        self.unify_leaving(left, right, equations).is_empty()
+    }
+
+    /// As [`Metas::unify_partly`], and returns the parts that do not agree, or not yet.
+    pub fn unify_leaving(&mut self, left: &Type, right: &Type, equations: &Equations) -> Vec<(Type, Type)> {
+        let mut left_over = Vec::new();
+        self.unify_into(left, right, equations, &mut left_over);
+        left_over
+    }
+
+    fn unify_into(&mut self, left: &Type, right: &Type, equations: &Equations, left_over: &mut Vec<(Type, Type)>) {
         // A solution lives in `self`, which is about to change.
         let solution = |ty: &Type| matches!(ty, Type::Meta(_)).then(|| self.resolve(ty).clone());
         let solutions = (solution(left), solution(right));
         let (left, right) = (solutions.0.as_ref().unwrap_or(left), solutions.1.as_ref().unwrap_or(right));
-        match (left, right) {
+        let agree = match (left, right) {
             _ if self.overflowed => false,
             (Type::App(f, a), Type::App(g, b)) => {
-                // The second part may tell what a family in the first one is applied to.
-                let (function, argument) = (self.unify_partly(f, g, equations), self.unify_partly(a, b, equations));
-                argument && (function || f.has_families() | g.has_families() && self.unify_partly(f, g, equations))
+                let of_functions = self.unify_leaving(f, g, equations);
+                let before = left_over.len();
+                self.unify_into(a, b, equations, left_over);
+                // The argument may tell what a family in the function is applied to.
+                if !of_functions.is_empty() && left_over.len() == before && (f.has_families() || g.has_families()) {
+                    self.unify_into(f, g, equations, left_over);
+                } else {
+                    left_over.extend(of_functions);
+                }
+                true
             }
             _ if left == right => true,
-            (Type::Meta(meta), other) | (other, Type::Meta(meta)) => {
-                self.solve(*meta, other)
-                    || !equations.is_empty() | other.has_families() && self.solve_normalised(*meta, other, equations)
+            (Type::Meta(meta), other) | (other, Type::Meta(meta)) if self.is_touchable(*meta) => {
+                let has_other_forms = !equations.is_empty() || other.has_families();
+                self.solve(*meta, other) || has_other_forms && self.solve_normalised(*meta, other, equations)
             }
-            (Type::Forall(this), Type::Forall(that)) if this.binders.len() == that.binders.len() => {
+            (Type::Meta(_), Type::Meta(meta)) if self.is_touchable(*meta) => self.solve(*meta, left),
+            (Type::Forall(this), Type::Forall(that))
+                if this.binders.len() == that.binders.len() && this.context.len() == that.context.len() =>
+            {
                 // These skolems are deeper than every unknown, so none can escape.
-                let (id, level) = (usize::MAX / 2 + self.all.len(), usize::MAX);
-                let skolems = || {
-                    this.binders
-                        .iter()
-                        .enumerate()
-                        .map(|(at, binder)| Type::Skolem(Skolem { id: id + at, name: binder.name, level }))
-                };
-                let (these, those) =
-                    (Substitution::of(&this.binders, skolems()), Substitution::of(&that.binders, skolems()));
-                let mut parts = this.context.iter().zip(&that.context).chain([(&this.body, &that.body)]);
-                parts.all(|(a, b)| self.unify_partly(&these.apply(a), &those.apply(b), equations))
+                let skolem = |binder: &super::Binder| Type::Skolem(self.fresh_skolem(binder.name, usize::MAX));
+                let skolems: Vec<Type> = this.binders.iter().map(skolem).collect();
+                let these = Substitution::of(&this.binders, skolems.clone());
+                let those = Substitution::of(&that.binders, skolems);
+                for (a, b) in this.context.iter().zip(&that.context).chain([(&this.body, &that.body)]) {
+                    self.unify_into(&these.apply(a), &those.apply(b), equations, left_over);
+                }
+                true
             }
             _ => match (self.step(left, equations), self.step(right, equations)) {
                 (None, None) => self.zonk(left) == self.zonk(right),
                 (new_left, new_right) => {
-                    self.unify_partly(new_left.as_ref().unwrap_or(left), new_right.as_ref().unwrap_or(right), equations)
+                    let (left, right) = (new_left.as_ref().unwrap_or(left), new_right.as_ref().unwrap_or(right));
+                    return self.unify_into(left, right, equations, left_over);
                 }
             },
+        };
+        if !agree {
+            left_over.push((left.clone(), right.clone()));
         }
+    }
+
+    pub fn is_touchable(&self, meta: MetaId) -> bool {
+        self.level(meta) >= self.touchable_from
     }
 
     /// What the equations turn a variable or a family into, if anything.
@@ -149,6 +187,7 @@ impl Metas {
         match ty {
             _ if equations.gave_up() => None,
             Type::Skolem(_) => equations.expand(ty).cloned(),
+            Type::Meta(meta) if !self.is_touchable(*meta) => equations.expand(ty).cloned(),
             Type::Family(..) => {
                 let ty = self.zonk(ty);
                 Some(self.zonk(&equations.normalise(&ty))).filter(|normal| *normal != ty)
@@ -185,6 +224,7 @@ impl Metas {
                     *other == meta
                 }
                 Type::Skolem(skolem) => skolem.level > level,
+                Type::Forall(_) => self.is_predicative,
                 _ => false,
             });
         if !is_forbidden {
@@ -193,4 +233,36 @@ impl Metas {
         }
         !is_forbidden
     }
+}
+
+/// Whether each pair can be made equal at once, if the parts for which `is_open` holds may stand for any type.
+/// If so, gives the function that puts the most general such types in their place.
+///
+/// An infinite type is not ruled out, as a family can loop.
+pub fn may_unify<'t>(
+    pairs: impl IntoIterator<Item = (&'t Type, &'t Type)>,
+    is_open: impl Fn(&Type) -> bool,
+) -> Option<impl FnMut(&Type) -> Type> {
+    let (mut metas, mut open) = (Metas::default(), super::TypeSet::default());
+    let mut opened = move |ty: &Type, metas: &mut Metas| {
+        ty.replace(&mut |part| {
+            // Unknowns of the caller's mean nothing to `metas`, so they are always replaced.
+            if !is_open(part) && !matches!(part, Type::Meta(_)) {
+                return None;
+            }
+            let (position, is_new) = open.insert_full(part.clone());
+            Some(if is_new { metas.fresh(0) } else { Type::Meta(MetaId(position)) })
+        })
+    };
+    for (left, right) in pairs {
+        let (left, right) = (opened(left, &mut metas), opened(right, &mut metas));
+        let is_infinite = |pair: &(Type, Type)| matches!(pair, (Type::Meta(_), _) | (_, Type::Meta(_)));
+        if !metas.unify_leaving(&left, &right, &Equations::none()).iter().all(is_infinite) && !metas.overflowed {
+            return None;
+        }
+    }
+    Some(move |ty: &Type| {
+        let ty = opened(ty, &mut metas);
+        metas.zonk(&ty)
+    })
 }

@@ -1,0 +1,64 @@
+//! What the solver answers.
+
+use crate::types::{Instance, Type};
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Solved(Evidence),
+    /// The evidence has [`Evidence::Pending`] in it. If what is pending has no unknowns, the constraint does not hold.
+    Stuck(Evidence),
+    /// The search passed a limit.
+    GaveUp,
+}
+
+/// Where a dictionary comes from.
+#[derive(Clone, Debug)]
+pub enum Evidence {
+    /// This given, or superclass of one, in its normal form.
+    Given(Type),
+    Instance {
+        instance: Instance,
+        constraint: Type,
+        /// Whether another instance could serve a constraint that this one matches.
+        has_rivals: bool,
+        context: Vec<Evidence>,
+    },
+    /// The compiler makes it up, from these: `Typeable`, `KnownNat`, `Coercible`.
+    BuiltIn(Vec<Evidence>),
+    /// The two sides of an equality are one type.
+    Equal,
+    /// It is the dictionary that is being built further out.
+    Cycle,
+    All(Vec<Evidence>),
+    /// Nothing solves this, or not yet.
+    Pending(Type),
+}
+
+impl Answer {
+    pub fn is_solved(&self) -> bool {
+        matches!(self, Answer::Solved(_))
+    }
+}
+
+impl Evidence {
+    /// This evidence and all that it is made from, outermost first.
+    pub fn parts(&self) -> Vec<&Evidence> {
+        let (mut found, mut waiting) = (Vec::new(), vec![self]);
+        while let Some(next) = waiting.pop() {
+            found.push(next);
+            if let Evidence::Instance { context: inner, .. } | Evidence::BuiltIn(inner) | Evidence::All(inner) = next {
+                waiting.extend(inner.iter().rev());
+            }
+        }
+        found
+    }
+
+    /// The constraints that are still to be solved.
+    pub fn pending(&self) -> Vec<&Type> {
+        let constraints = self.parts().into_iter().filter_map(|part| match part {
+            Evidence::Pending(constraint) => Some(constraint),
+            _ => None,
+        });
+        constraints.collect()
+    }
+}
