@@ -196,10 +196,13 @@ impl Checker<'_, '_> {
         };
         match structural_instance(constraint) {
             Some(instance) => matching(&instance),
-            None => self
-                .project
-                .instances(self.module, constraint)
-                .find_map(|instances| instances.iter().find_map(matching)),
+            None => {
+                let givens = crate::solver::Givens::new(self.no_equations.clone());
+                match crate::solver::Solver::new(self.project, self.module).lookup(constraint, &givens) {
+                    crate::solver::Lookup::Found { instance, types, .. } => Some((instance, types)),
+                    _ => self.project.instances(self.module, constraint).find_map(|all| all.iter().find_map(matching)),
+                }
+            }
         }
     }
 
@@ -299,11 +302,12 @@ fn structural_instance(constraint: &Type) -> Option<Instance> {
                 context: vec![of(function.clone()), of(argument.clone())],
                 head: of(Type::app(function, argument)),
                 overlap: Default::default(),
+                inferred_in: None,
             });
         }
         ("Typeable", Type::Con(_) | Type::Promoted(_))
         | ("Typeable" | "KnownNat" | "KnownSymbol", Type::Literal(_)) => Vec::new(),
         _ => return None,
     };
-    Some(Instance { context, head: constraint.clone(), overlap: Default::default() })
+    Some(Instance { context, head: constraint.clone(), overlap: Default::default(), inferred_in: None })
 }

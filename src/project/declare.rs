@@ -45,12 +45,14 @@ pub(super) struct Caches {
     pub instances: Cache<(Word, Name), Arc<[Instance]>>,
     /// By module and family.
     pub family_rules: Cache<(Word, Name), Arc<[FamilyRule]>>,
-    /// The modules of the project that have all these words.
-    pub modules_with: Cache<Vec<Word>, Arc<[usize]>>,
-    /// Whether the first module imports the second, directly or not.
-    pub reaches: Cache<(usize, usize), bool>,
-    /// By module: the library modules that it imports, and those that bring orphans with them.
-    pub library_orphans: Cache<usize, Arc<[Word]>>,
+    /// The simplified contexts of derived instances, by module and head.
+    pub derived_contexts: Cache<(Word, Type), Arc<[Type]>>,
+    /// By module: the modules whose instances it sees, the project's and those of libraries that may hold orphans.
+    pub in_reach: Cache<usize, Arc<[Word]>>,
+    /// By module and class or family: those of them that hold an orphan for it.
+    pub orphan_homes: Cache<(usize, Name), Arc<[Word]>>,
+    /// By module and class or family.
+    pub has_orphans: Cache<(Word, Name), bool>,
 }
 
 /// Whether a type name stands for something else. Unlike its definition, this is never recursive.
@@ -197,8 +199,10 @@ impl Converter<'_> {
             DeclKind::Family(family) if family.head.name.base == name.base => {
                 let rules =
                     family.equations.as_ref().map(|all| all.iter().map(|rule| self.family_rule(rule)).collect());
+                let position = |name: &Word| family.head.parameters.iter().position(|binder| binder.name == *name);
                 TypeDefinition::Family(Arc::new(Family {
                     parameters: self.binders(&family.head.parameters),
+                    injective: family.injective.iter().filter_map(position).collect(),
                     rules: rules.transpose()?,
                     result_kind: family.kind.as_ref().map_or(Kind::Poly, |kind| self.kind(kind)),
                 }))

@@ -2,33 +2,43 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use indexmap::IndexSet;
 
+use super::declare::Abbreviation;
 use super::{Converter, Project, ProjectModule};
 use crate::diagnostic::Span;
 use crate::source::{Extension, Source, TokenKind, Word, intern};
-use crate::syntax::{DataDecl, Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
+use crate::syntax::{Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
 use crate::types::*;
+
+/// What has instances.
+#[derive(Clone, Copy)]
+enum Owner {
+    Class(Name),
+    Family(Name),
+}
+
+impl Owner {
+    fn name(self) -> Name {
+        let (Owner::Class(name) | Owner::Family(name)) = self;
+        name
+    }
+}
 
 impl Project {
     /// The instances that may match `constraint` in `user`.
     pub fn instances(&self, user: &ProjectModule, constraint: &Type) -> impl Iterator<Item = Arc<[Instance]>> {
-        let class = constraint.head_name();
-        let homes = class.map(|class| self.possible_homes(user, class, std::slice::from_ref(constraint)));
-        homes.into_iter().flatten().filter_map(move |module| {
-            let class = class?;
-            Some(self.definitions.instances.get_or_compute((module, class), || self.instances_in(module, class).into()))
+        constraint.head_name().into_iter().flat_map(move |class| {
+            let homes = self.possible_homes(user, Owner::Class(class), std::slice::from_ref(constraint));
+            homes.into_iter().map(move |module| self.instances_in(module, class))
         })
     }
 
-    /// The instances of a class in all the modules of the project that `user` reaches, whatever types they are for.
+    /// The instances of a class in all the modules that `user` reaches, whatever types they are for.
     pub fn instances_in_reach(&self, user: &ProjectModule, class: Name) -> Vec<Arc<[Instance]>> {
-        let reachable = self.reachable_from(user);
-        let homes = reachable.iter().filter(|module| module.outline.words.contains(&class.base));
-        let of = |module| {
-            self.definitions.instances.get_or_compute((module, class), || self.instances_in(module, class).into())
-        };
-        homes.map(|module| of(module.key)).collect()
+        let reached = self.in_reach(user);
+        let homes = reached.iter().filter(|&&module| self.may_name(module, class));
+        homes.map(|&module| self.instances_in(module, class)).collect()
     }
 
     /// The families as `user` sees them.
@@ -36,80 +46,131 @@ impl Project {
         FamiliesIn { project: self, user }
     }
 
-    /// The modules that define `owner` or a part of the types, then those that may hold orphans.
-    fn possible_homes(&self, user: &ProjectModule, owner: Name, types: &[Type]) -> impl Iterator<Item = Word> {
-        let (mut homes, mut first_constructor) = (vec![owner.module], None);
-        for ty in types {
-            ty.visit(|part| match part {
-                Type::Con(name) | Type::Promoted(name) if *name != owner => {
-                    first_constructor.get_or_insert(*name);
-                    homes.extend((!homes.contains(&name.module)).then_some(name.module));
-                }
-                _ => {}
-            });
-        }
-        // An instance that is for no type constructor in particular is taken not to be an orphan.
-        let near = homes.clone();
-        let orphans =
-            first_constructor.into_iter().flat_map(move |constructor| self.orphan_homes(user, owner, constructor));
-        homes.into_iter().chain(orphans.filter(move |module| !near.contains(module)))
+    /// The module that `key` stands for in a [`Name`], unless it is a library's.
+    pub fn module_with_key(&self, key: Word) -> Option<&ProjectModule> {
+        self.by_key.get(&key).map(|&index| &self.modules[index])
     }
 
-    fn orphan_homes(&self, user: &ProjectModule, owner: Name, constructor: Name) -> Vec<Word> {
-        let caches = &self.definitions;
-        // A type of the project could only be hidden behind a synonym; a library's often is, as `String` hides `[]`.
-        let mut words = vec![intern("instance"), owner.base];
-        words.extend(self.home_of(constructor).map(|_| constructor.base));
-        let candidates = caches.modules_with.get_or_compute(words.clone(), || {
-            let has_all = |module: &&ProjectModule| words.iter().all(|word| module.outline.words.contains(word));
-            self.modules.iter().filter(has_all).map(|module| module.index).collect()
+    /// The context of the instance with this head that `module` derives, if the solver has worked it out.
+    pub fn derived_context(&self, module: Word, head: &Type) -> Option<Arc<[Type]>> {
+        self.definitions.derived_contexts.get(&(module, head.clone()))
+    }
+
+    pub fn remember_derived_context(&self, module: Word, head: Type, context: Vec<Type>) {
+        self.definitions.derived_contexts.get_or_compute((module, head), || context.into());
+    }
+
+    /// The modules that define `owner` or a part of the types, then those that hold orphans.
+    fn possible_homes(&self, user: &ProjectModule, owner: Owner, types: &[Type]) -> Vec<Word> {
+        let mut homes = vec![owner.name().module];
+        let mut add = |module: Word| {
+            if !homes.contains(&module) {
+                homes.push(module);
+            }
+        };
+        for ty in types {
+            ty.visit(|part| {
+                if let Type::Con(name) | Type::Promoted(name) = part {
+                    add(name.module);
+                }
+            });
+        }
+        let with_orphans = self.definitions.orphan_homes.get_or_compute((user.index, owner.name()), || {
+            self.in_reach(user).iter().copied().filter(|&module| self.has_orphans(module, owner)).collect()
         });
-        let reachable = std::cell::LazyCell::new(|| {
-            self.reachable_from(user).iter().map(|module| module.index).collect::<FxHashSet<_>>()
-        });
-        let visible = candidates
-            .iter()
-            .filter(|&&index| caches.reaches.get_or_compute((user.index, index), || reachable.contains(&index)));
-        let of_libraries = caches.library_orphans.get_or_compute(user.index, || {
-            let imports = user.outline.imports.iter().map(|import| import.name).chain([intern("Prelude")]);
-            let libraries = imports
-                .filter(|name| !user.imported.contains_key(name))
-                .filter_map(|name| Some((name, self.library.module(name)?)));
-            let all = libraries.flat_map(|(name, library)| [&[name], library.orphans()].concat());
-            all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
-        });
-        let is_for_libraries = self.home_of(owner).is_none() && self.home_of(constructor).is_none();
-        visible
-            .map(|&index| self.modules[index].key)
-            .chain(of_libraries.iter().copied().filter(|_| is_for_libraries))
-            .collect()
+        with_orphans.iter().copied().for_each(add);
+        homes
+    }
+
+    /// An instance is seen through any chain of imports, whatever their lists say.
+    fn in_reach(&self, user: &ProjectModule) -> Arc<[Word]> {
+        self.definitions.in_reach.get_or_compute(user.index, || {
+            let reachable = self.reachable_from(user);
+            let mut libraries = IndexSet::from([intern("Prelude")]);
+            for module in &reachable {
+                let imports = module.outline.imports.iter().map(|import| import.name);
+                libraries.extend(imports.filter(|name| !module.imported.contains_key(name)));
+            }
+            let mut all: IndexSet<Word> = reachable.iter().map(|module| module.key).collect();
+            for name in libraries {
+                if let Some(library) = self.library.module(name) {
+                    all.insert(name);
+                    all.extend(library.orphans());
+                }
+            }
+            all.into_iter().collect()
+        })
+    }
+
+    /// A test that needs no parse. No library knows a class of the project.
+    fn may_name(&self, module: Word, name: Name) -> bool {
+        match self.module_with_key(module) {
+            Some(module) => module.outline.words.contains(&name.base),
+            None => self.home_of(name).is_none(),
+        }
+    }
+
+    /// Whether the module has an instance that the types of a constraint would not lead to.
+    fn has_orphans(&self, module: Word, owner: Owner) -> bool {
+        let is_from_here = |ty: &Type| {
+            ty.any(&mut |part| matches!(part, Type::Con(name) | Type::Promoted(name) if name.module == module))
+        };
+        let has_instances =
+            self.module_with_key(module).is_none_or(|own| own.outline.words.contains(&intern("instance")));
+        self.definitions.has_orphans.get_or_compute((module, owner.name()), || match owner {
+            Owner::Class(class) if self.may_name(module, class) => {
+                // The type that would lead here may be the very one that a dependency is to determine.
+                let has_dependencies = self.class(class).is_some_and(|class| !class.dependencies.is_empty());
+                let is_orphan = |instance: &Instance| has_dependencies || !is_from_here(&instance.head);
+                (has_instances || has_dependencies) && self.instances_in(module, class).iter().any(is_orphan)
+            }
+            Owner::Class(_) => false,
+            Owner::Family(family) => {
+                let is_orphan =
+                    |rule: &FamilyRule| !rule.arguments.iter().any(is_from_here) || self.is_injective(family);
+                has_instances && self.family_rules_in(module, family).iter().any(is_orphan)
+            }
+        })
+    }
+
+    fn is_injective(&self, family: Name) -> bool {
+        matches!(self.type_definition(family), Ok(TypeDefinition::Family(family)) if !family.injective.is_empty())
     }
 
     /// A module's converter and declarations, if it is the project's and can be read.
     fn readable(&self, module: Word) -> Option<(Converter<'_>, &[Decl])> {
-        let module = &self.modules[*self.by_key.get(&module)?];
+        let module = self.module_with_key(module)?;
         Some((self.converter(module).ok()?, &module.interface_syntax().ok()?.decls))
     }
 
-    fn instances_in(&self, module: Word, class: Name) -> Vec<Instance> {
-        let Some((converter, decls)) = self.readable(module) else {
+    fn instances_in(&self, module: Word, class: Name) -> Arc<[Instance]> {
+        self.definitions.instances.get_or_compute((module, class), || self.read_instances(module, class).into())
+    }
+
+    fn read_instances(&self, module: Word, class: Name) -> Vec<Instance> {
+        let (Some((converter, decls)), Some(own)) = (self.readable(module), self.module_with_key(module)) else {
             let written = self.library.module(module).map(|library| library.instances(class)).unwrap_or_default();
-            return written
-                .iter()
-                .filter_map(|ty| self.library_converter(module).instance(ty, Overlap::None))
-                .collect();
+            let converter = self.library_converter(module);
+            return written.iter().filter_map(|(ty, overlap)| converter.instance(ty, *overlap)).collect();
         };
-        let source = &self.modules[self.by_key[&module]].source;
         let mut instances = Vec::new();
         for decl in decls.iter().flat_map(Decl::with_members) {
             match &decl.kind {
-                DeclKind::Instance(instance) if converter.is_headed_by(instance.head(), class) => {
-                    let before_type = Span::new(decl.span.start, instance.ty.span.start);
-                    instances.extend(converter.instance(&instance.ty, overlap(source, before_type)));
+                DeclKind::Instance(written) if converter.head_of(&written.ty) == Some(class) => {
+                    let overlap = overlap(&own.source, Span::new(decl.span.start, written.ty.span.start));
+                    instances.extend(match converter.inferred_standalone(written) {
+                        Some(derivation) => Some(converter.derived_instance(&derivation, overlap)),
+                        None => converter.instance(&written.ty, overlap),
+                    });
                 }
-                DeclKind::Data(data) => {
-                    let clauses = data.deriving.iter().filter(|clause| converter.is_headed_by(clause, class));
-                    instances.extend(clauses.filter_map(|clause| converter.derived_instance(data, clause)));
+                // The compiler makes up every instance of `Typeable`, and passes over a clause that asks for one.
+                DeclKind::Data(data) if !class.is("Data.Typeable.Internal", "Typeable") => {
+                    for clause in data.deriving.iter().filter(|clause| converter.head_of(&clause.class) == Some(class))
+                    {
+                        let overlap = overlap(&own.source, Span::default());
+                        let derivation = converter.derivation(data, clause);
+                        instances.extend(derivation.map(|derivation| converter.derived_instance(&derivation, overlap)));
+                    }
                 }
                 _ => {}
             }
@@ -117,21 +178,26 @@ impl Project {
         instances
     }
 
-    fn family_rules_in(&self, module: Word, family: Name) -> Vec<FamilyRule> {
+    fn family_rules_in(&self, module: Word, family: Name) -> Arc<[FamilyRule]> {
+        self.definitions.family_rules.get_or_compute((module, family), || self.read_rules(module, family).into())
+    }
+
+    fn read_rules(&self, module: Word, family: Name) -> Vec<FamilyRule> {
         let Some((converter, decls)) = self.readable(module) else {
             let written = self.library.module(module).map(|library| library.family_equations(family));
             let converter = self.library_converter(module);
             return written.iter().flatten().filter_map(|rule| converter.family_rule(rule).ok()).collect();
         };
-        let in_instances =
-            decls.iter().filter(|decl| matches!(decl.kind, DeclKind::Instance(_))).flat_map(Decl::members);
-        let rules = decls.iter().chain(in_instances).filter_map(|decl| match &decl.kind {
-            DeclKind::FamilyInstance(rule) if converter.is_headed_by(&rule.left, family) => {
-                converter.family_rule(rule).ok()
+        let mut rules = Vec::new();
+        for decl in decls.iter().filter(|decl| !matches!(decl.kind, DeclKind::Class(_))).flat_map(Decl::with_members) {
+            match &decl.kind {
+                DeclKind::FamilyInstance(rule) if converter.is_equation_of(rule, family) => {
+                    rules.extend(converter.family_rule(rule).ok());
+                }
+                _ => rules.extend(converter.implicit_rules(decl, family)),
             }
-            _ => None,
-        });
-        rules.collect()
+        }
+        rules
     }
 }
 
@@ -139,11 +205,8 @@ impl Project {
 fn overlap(source: &Source, keywords: Span) -> Overlap {
     let pragma = source.lex(keywords).find(|token| token.kind == TokenKind::Pragma);
     let word = pragma.map(|token| token.text.trim_matches(|c: char| !c.is_alphabetic()).to_ascii_uppercase());
-    match word.as_deref() {
-        Some("OVERLAPPABLE") => Overlap::Overlappable,
-        Some("OVERLAPPING") => Overlap::Overlapping,
-        Some("OVERLAPS") => Overlap::Overlaps,
-        Some("INCOHERENT") => Overlap::Incoherent,
+    match word.as_deref().and_then(Overlap::named) {
+        Some(overlap) => overlap,
         _ if source.extensions.has(Extension::IncoherentInstances) => Overlap::Incoherent,
         _ if source.extensions.has(Extension::OverlappingInstances) => Overlap::Overlaps,
         _ => Overlap::None,
@@ -163,49 +226,32 @@ impl Families for FamiliesIn<'_> {
         {
             return (rules.clone(), true);
         }
-        let rules = project.possible_homes(self.user, family, arguments).flat_map(|module| {
-            let load = || project.family_rules_in(module, family).into();
-            project.definitions.family_rules.get_or_compute((module, family), load).to_vec()
-        });
+        let homes = project.possible_homes(self.user, Owner::Family(family), arguments);
+        let rules = homes.into_iter().flat_map(|module| project.family_rules_in(module, family).to_vec());
         (rules.collect(), false)
     }
 }
 
 impl Converter<'_> {
-    fn is_headed_by(&self, ty: &TypeExpr, name: Name) -> bool {
-        matches!(&ty.spine().0.kind, TypeKind::Con(head) if self.lookup(Namespace::Type, head) == Some(name))
+    /// The class or family that the type applies.
+    pub(super) fn head_of(&self, ty: &TypeExpr) -> Option<Name> {
+        let name = match &ty.spine().0.kind {
+            TypeKind::Con(head) => self.lookup(Namespace::Type, head)?,
+            TypeKind::Forall(_, inner) | TypeKind::Qualified(_, inner) => return self.head_of(inner),
+            _ => return self.ty(ty).ok()?.head_name(),
+        };
+        match self.project.abbreviation(name) {
+            Ok(Abbreviation::Synonym(synonym)) => synonym.body.head_name(),
+            _ => Some(name),
+        }
     }
 
     pub fn instance(&self, written: &TypeExpr, overlap: Overlap) -> Option<Instance> {
-        let mut instance = Instance { context: Vec::new(), head: self.ty(written).ok()?, overlap };
+        let mut instance = Instance { context: Vec::new(), head: self.ty(written).ok()?, overlap, inferred_in: None };
         while let Type::Forall(scheme) = instance.head.clone() {
             instance.context.extend(scheme.context.iter().cloned());
             instance.head = scheme.body.clone();
         }
         Some(instance)
-    }
-
-    /// The context is approximated: the class is asked of each parameter that a field mentions.
-    fn derived_instance(&self, data: &DataDecl, clause: &TypeExpr) -> Option<Instance> {
-        let (class, data) = (self.ty(clause).ok()?, self.data_type(data).ok()?);
-        let class_kind = self.project.kind_of(class.head_name()?);
-        let dropped = class_kind.parameters().last().map_or(0, |kind| kind.parameters().len());
-        let mut subject = data.constructors.first().map_or_else(
-            || Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type)),
-            |constructor| constructor.result.clone(),
-        );
-        for _ in 0..dropped {
-            let Type::App(function, _) = subject else { return None };
-            subject = (*function).clone();
-        }
-        let kind = self.project.kind_of(data.name);
-        let fields = || data.constructors.iter().flat_map(|constructor| &constructor.fields);
-        let constrained = data.parameters.iter().zip(kind.parameters()).filter(|(parameter, kind)| {
-            let variable = parameter.to_type();
-            let is_used = subject.contains(&variable) && fields().any(|field| field.ty.contains(&variable));
-            is_used && kind.parameters().len() == dropped
-        });
-        let context = constrained.map(|(parameter, _)| Type::app(class.clone(), parameter.to_type())).collect();
-        Some(Instance { context, head: Type::app(class, subject), overlap: Overlap::None })
     }
 }

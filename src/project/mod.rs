@@ -1,8 +1,10 @@
 //! The modules of a project, what their names refer to, and what those names are declared as.
 
+mod associated;
 mod constructors;
 mod convert;
 mod declare;
+mod deriving;
 mod graph;
 mod index;
 mod instances;

@@ -20,6 +20,16 @@ pub enum Lookup {
 impl Solver<'_> {
     /// The constraint must be in its normal form.
     pub fn lookup(&self, wanted: &Type, givens: &Givens) -> Lookup {
+        match self.choose(wanted, givens) {
+            Lookup::Found { instance, types, has_rivals } => {
+                Lookup::Found { instance: self.with_inferred_context(instance, None), types, has_rivals }
+            }
+            other => other,
+        }
+    }
+
+    /// As [`Solver::lookup`], but the context of a derived instance is not inferred yet.
+    pub(super) fn choose(&self, wanted: &Type, givens: &Givens) -> Lookup {
         let mut visible: Vec<_> = self.project.instances(self.module, wanted).collect();
         let is_overlapped = |instance: &Instance| instance.overlap != Overlap::None || is_for_any_type(instance);
         let may_have_rivals = visible

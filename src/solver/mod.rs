@@ -7,8 +7,10 @@ mod built_in;
 mod coercible;
 mod defaulting;
 mod dependencies;
+mod derived;
 mod evidence;
 mod givens;
+mod injectivity;
 mod instances;
 #[cfg(test)]
 mod tests;
@@ -41,8 +43,7 @@ impl<'p> Solver<'p> {
     /// Solves unknowns only where an equality or a functional dependency leaves no choice, and keeps those solutions
     /// whatever the answer. New unknowns are made at `level`.
     pub fn solve(&self, wanted: &Type, givens: &Givens, metas: &mut Metas, level: usize) -> Answer {
-        let mut search = Search { solver: *self, metas, level, path: Vec::new(), steps: 0 };
-        match search.solve(wanted, givens) {
+        match Search::new(*self, metas, level).solve(wanted, givens) {
             Err(GaveUp) => Answer::GaveUp,
             Ok(evidence) if evidence.pending().is_empty() => Answer::Solved(evidence),
             Ok(evidence) => Answer::Stuck(evidence),
@@ -59,9 +60,15 @@ struct Search<'p, 'm> {
     /// The constraints that wait for the present one.
     path: Vec<Type>,
     steps: usize,
+    /// Present while the contexts of derived instances are inferred.
+    drafts: Option<&'m mut derived::Drafts>,
 }
 
-impl Search<'_, '_> {
+impl<'p, 'm> Search<'p, 'm> {
+    fn new(solver: Solver<'p>, metas: &'m mut Metas, level: usize) -> Self {
+        Self { solver, metas, level, path: Vec::new(), steps: 0, drafts: None }
+    }
+
     fn solve(&mut self, wanted: &Type, givens: &Givens) -> Result<Evidence, GaveUp> {
         let wanted = givens.equations.normalise(&self.metas.zonk(wanted));
         self.steps += 1;
@@ -107,6 +114,17 @@ impl Search<'_, '_> {
 
     fn equality(&mut self, left: &Type, right: &Type, givens: &Givens) -> Evidence {
         let mut left_over = self.metas.unify_leaving(left, right, &givens.equations);
+        for _ in 0..MAX_DEPTH {
+            let before = self.metas.snapshot();
+            for (left, right) in &left_over {
+                let [left, right] = [left, right].map(|side| givens.equations.normalise(&self.metas.zonk(side)));
+                self.solver.improve_by_injectivity(&left, &right, givens, self.metas, self.level);
+            }
+            if !self.metas.changed_since(before) {
+                break;
+            }
+            left_over = self.metas.unify_leaving(left, right, &givens.equations);
+        }
         left_over.retain(|(left, right)| !self.solve_sum(left, right, givens) && !self.solve_sum(right, left, givens));
         // Code under a contradiction is never reached.
         if left_over.is_empty() || givens.equations.is_contradictory() {
@@ -134,8 +152,9 @@ impl Search<'_, '_> {
         if self.solver.may_become_given(&wanted, givens, self.metas) {
             return Ok(Evidence::Pending(wanted));
         }
-        match self.solver.lookup(&wanted, givens) {
+        match self.solver.choose(&wanted, givens) {
             Lookup::Found { instance, types, has_rivals } => {
+                let instance = self.solver.with_inferred_context(instance, self.drafts.as_deref_mut());
                 let context = self.context_of(&instance, types);
                 let context = self.solve_all(context, givens)?;
                 Ok(Evidence::Instance { instance, constraint: wanted, has_rivals, context })
@@ -177,7 +196,12 @@ impl Search<'_, '_> {
             let (_, context, head) = given.split_forall();
             let mut types = Substitution::default();
             if match_type(head, wanted, &mut types) {
-                let instance = Instance { context: context.to_vec(), head: head.clone(), overlap: Default::default() };
+                let instance = Instance {
+                    context: context.to_vec(),
+                    head: head.clone(),
+                    overlap: Default::default(),
+                    inferred_in: None,
+                };
                 let context = self.context_of(&instance, types);
                 let mut parts = self.solve_all(context, givens)?;
                 parts.push(Evidence::Given(given));

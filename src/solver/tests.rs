@@ -8,8 +8,13 @@ use crate::types::{Equations, ValueDefinition};
 
 /// The source ends in `goal :: givens => wanted`. Its variables are rigid, but those that start with `u` are unknowns.
 fn check(source: &str, expected: &str) {
-    let source = Arc::new(Source::generated("M.hs", format!("{source}\n")));
-    let project = Project::new(vec![source], Arc::new(Library::embedded())).unwrap();
+    check_with(&[], source, expected);
+}
+
+fn check_with(other_modules: &[&str], source: &str, expected: &str) {
+    let sources = [&source].into_iter().chain(other_modules);
+    let sources = sources.map(|text| Arc::new(Source::generated("M.hs", format!("{text}\n"))));
+    let project = Project::new(sources.collect(), Arc::new(Library::embedded())).unwrap();
     let module = &project.modules[0];
     assert!(!module.declarations_of(Namespace::Value, crate::source::intern("goal")).is_empty());
     let Ok(ValueDefinition::Typed(goal)) = project.value(Name::new("Main", "goal")) else { panic!("no goal") };
@@ -133,4 +138,74 @@ fn only_standard_classes_with_a_numeric_one_are_defaulted() {
     check("default (Int)\ngoal :: Num u", "stuck; u = Int");
     check("class C a\ninstance C Integer\ngoal :: (C u, Num u)", "stuck");
     check("{-# LANGUAGE ExtendedDefaultRules #-}\ngoal :: Show u", "stuck; u = ()");
+}
+
+#[test]
+fn a_derived_instance_asks_for_what_its_fields_need() {
+    check(
+        "data T a b = T [a] (P b) deriving Eq\ndata P b = P deriving Eq\ngoal :: Eq a => Eq (T a b)",
+        "Eq (T a b), given Eq a",
+    );
+    check("data T a = T [a] deriving Eq\ngoal :: Eq [a] => Eq (T a)", "stuck");
+    check("import Data.Ratio\ndata T a = T (Ratio a) deriving (Eq, Ord)\ngoal :: Ord a => Ord (T a)", "stuck");
+    let nested = "data A a b = A a (B b [a]) deriving Show\ndata B a b = End | B (A a b) deriving Show\n";
+    check(&format!("{nested}goal :: Show (B Int Char)"), "Show (B a b), Show Int, Show Char");
+    check(
+        "data T f g a = T (Int -> f (g a, a)) deriving Functor\ngoal :: Functor (T [] Maybe)",
+        "Functor (T f g), Functor [], Functor Maybe",
+    );
+    check(
+        "import Data.Data\ndata T a = T deriving (Typeable, Data)\ngoal :: Data a => Data (T a)",
+        "Data (T a), given Data a",
+    );
+    check("import GHC.Generics\ndata T a = T a deriving Generic\ngoal :: Generic (T a)", "Generic (T a)");
+    check("data family D a\ndata instance D [a] = D a deriving Eq\ngoal :: Eq (D [Int])", "Eq (D [a]), Eq Int");
+    check("data T a = T a\nderiving instance _ => Eq (T a)\ngoal :: Eq (T Int)", "Eq (T a), Eq Int");
+}
+
+#[test]
+fn each_strategy_has_its_own_context() {
+    let state = "import Control.Monad.State\nnewtype M m a = M (StateT Int m a) deriving (Functor, Applicative, Monad, MonadState Int)\n";
+    check(&format!("{state}goal :: Monad m => MonadState u (M m)"), "MonadState Int (M m), given Monad m; u = Int");
+    check(&format!("{state}goal :: Applicative m => Applicative (M m)"), "stuck");
+    let class = "class C a where\n  c :: a -> String\n  default c :: Show a => a -> String\ninstance Eq a => C [a]\n";
+    check(
+        &format!("{class}newtype T a = T a deriving stock Show deriving anyclass C\ngoal :: C (T Int)"),
+        "C (T a), Show Int",
+    );
+    check(&format!("{class}newtype T a = T [a] deriving C\ngoal :: C (T Int)"), "C (T a), Eq Int");
+    check(&format!("{class}newtype T a = T [a] deriving C via [a]\ngoal :: C (T Int)"), "C (T a), Eq Int");
+}
+
+#[test]
+fn an_associated_type_comes_from_a_default_or_a_newtype() {
+    let class =
+        "class C a where\n  type F a b\n  type F x y = (y, x)\ninstance C [b]\ninstance C Int where type F Int b = b\n";
+    check(&format!("{class}goal :: F [Int] Char ~ u"), "equal; u = (Char, [Int])");
+    check(&format!("{class}newtype N a = N a deriving C\ngoal :: F (N Int) Char ~ u"), "equal; u = Char");
+    check(
+        &format!("{class}newtype N a = N a\nderiving newtype instance C (N Int)\ngoal :: F (N Int) () ~ u"),
+        "equal; u = ()",
+    );
+    check(&format!("{class}data D = D deriving C\ngoal :: F D () ~ u"), "equal; u = ((), D)");
+}
+
+#[test]
+fn only_an_injective_family_tells_its_arguments() {
+    let family = "type family F a = r | r -> a\ntype instance F Int = Bool\ntype instance F [a] = [F a]\n";
+    check(&format!("{family}goal :: F u ~ [[Bool]]"), "equal; u = [[Int]]");
+    check(&format!("{family}goal :: F a ~ Char => F u ~ Char"), "equal; u = a");
+    check("type family F a\ntype instance F Int = Bool\ngoal :: F u ~ Bool", "stuck");
+}
+
+#[test]
+fn an_orphan_is_seen_through_any_chain_of_imports() {
+    let others = [
+        "module Class where\nimport Text.Show.Functions ()\nclass C a b | a -> b\nclass D a",
+        "module Orphans where\nimport Class\ndata T\ninstance C Int T\ninstance Show a => D a",
+        "module Between (module Class) where\nimport Class\nimport Orphans ()",
+    ];
+    check_with(&others, "import Between\ngoal :: C Int u", "C Int T; u = T");
+    check_with(&others, "import Between\ngoal :: D (a -> b)", "D a, Show (a -> b)");
+    check_with(&others, "import Class\ngoal :: D Int", "stuck");
 }

@@ -14,6 +14,7 @@ pub enum Extension {
     #[strum(to_string = "CPP")]
     Cpp,
     DataKinds,
+    DeriveAnyClass,
     EmptyCase,
     ExistentialQuantification,
     ExtendedDefaultRules,

@@ -56,8 +56,24 @@ pub struct DataDecl {
     /// The `where` of a declaration in GADT syntax.
     pub gadt_where: Option<Span>,
     pub constructors: Vec<ConstructorDecl>,
-    pub deriving: Vec<TypeExpr>,
+    pub deriving: Vec<Derived>,
     pub deriving_span: Option<Span>,
+}
+
+/// One class of a `deriving` clause.
+#[derive(Clone, Debug)]
+pub struct Derived {
+    /// The class, with all its arguments but the last.
+    pub class: TypeExpr,
+    pub strategy: Option<Strategy>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Strategy {
+    Stock,
+    Newtype,
+    Anyclass,
+    Via(TypeExpr),
 }
 
 #[derive(Clone, Debug)]
@@ -100,6 +116,7 @@ pub struct InstanceDecl {
     pub members: Vec<Decl>,
     /// `deriving instance`
     pub is_derived: bool,
+    pub strategy: Option<Strategy>,
 }
 
 #[derive(Clone, Debug)]
@@ -107,6 +124,8 @@ pub struct FamilyDecl {
     pub head: TypeHead,
     pub is_data: bool,
     pub kind: Option<TypeExpr>,
+    /// The parameters that the result determines.
+    pub injective: Vec<Word>,
     /// The equations of a closed family.
     pub equations: Option<Vec<FamilyEquation>>,
 }
@@ -165,9 +184,12 @@ impl Decl {
                 dependencies: class.dependencies.clone(),
                 members,
             })),
-            DeclKind::Instance(instance) => {
-                DeclKind::Instance(Box::new(InstanceDecl { ty: instance.ty.clone(), members, ..**instance }))
-            }
+            DeclKind::Instance(instance) => DeclKind::Instance(Box::new(InstanceDecl {
+                ty: instance.ty.clone(),
+                members,
+                is_derived: instance.is_derived,
+                strategy: instance.strategy.clone(),
+            })),
             other => other.clone(),
         };
         Decl { span: self.span, kind }

@@ -100,6 +100,8 @@ pub struct Class {
 #[derive(Debug)]
 pub struct Family {
     pub parameters: Vec<Binder>,
+    /// The positions of the parameters that the result determines.
+    pub injective: Vec<usize>,
     /// The equations of a closed family.
     pub rules: Option<Vec<FamilyRule>>,
     pub result_kind: Kind,
@@ -110,6 +112,9 @@ pub struct Instance {
     pub context: Vec<Type>,
     pub head: Type,
     pub overlap: Overlap,
+    /// The module that derives it, if the compiler infers its context. Until the solver has simplified that context,
+    /// it is what the derived code needs: `Eq [a]` rather than `Eq a`.
+    pub inferred_in: Option<Word>,
 }
 
 /// What an instance's pragma, or else its module's extensions, allow.
@@ -122,6 +127,19 @@ pub enum Overlap {
     /// Both of those.
     Overlaps,
     Incoherent,
+}
+
+impl Overlap {
+    /// By the word in its pragma, in capitals.
+    pub fn named(word: &str) -> Option<Self> {
+        match word {
+            "OVERLAPPABLE" => Some(Overlap::Overlappable),
+            "OVERLAPPING" => Some(Overlap::Overlapping),
+            "OVERLAPS" => Some(Overlap::Overlaps),
+            "INCOHERENT" => Some(Overlap::Incoherent),
+            _ => None,
+        }
+    }
 }
 
 impl DataType {

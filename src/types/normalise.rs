@@ -34,6 +34,10 @@ impl<'f> Equations<'f> {
         Self { families, rules: Vec::new(), contradictory: false, gave_up: Cell::new(false) }
     }
 
+    pub fn families(&self) -> &'f dyn Families {
+        self.families
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rules.is_empty() && !self.contradictory
     }

@@ -9,7 +9,7 @@ use std::{env, fs, io};
 use super::ghc::{Ghc, Package};
 
 /// Raise it whenever `trim` writes something new, so that older entries are not read.
-const FORMAT_VERSION: u32 = 1;
+const FORMAT_VERSION: u32 = 2;
 
 pub struct Installed {
     ghc: Ghc,

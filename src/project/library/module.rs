@@ -7,7 +7,7 @@
 //! infixl|infixr|infix PRECEDENCE NAME
 //! declare TYPE... ; VALUE...     followed by indented Haskell
 //! value SIGNATURE
-//! instance CLASS TYPE
+//! instance CLASS [OVERLAPPABLE|OVERLAPPING|OVERLAPS|INCOHERENT] TYPE
 //! equation FAMILY LEFT = RIGHT
 //! ```
 //!
@@ -21,6 +21,7 @@ use rustc_hash::FxHashMap;
 use super::normalise::{parse, split_qualified};
 use crate::source::{Word, intern};
 use crate::syntax::{Associativity, Decl, DeclKind, FamilyEquation, Fixity, Name, Namespace, TypeExpr};
+use crate::types::Overlap;
 
 /// Something that a module exports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,7 +39,7 @@ pub struct LibraryModule {
     orphans: Vec<Word>,
     fixities: FxHashMap<Word, Fixity>,
     declarations: FxHashMap<(Namespace, Word), Range<usize>>,
-    instances: FxHashMap<Name, Vec<Range<usize>>>,
+    instances: FxHashMap<Name, Vec<(Range<usize>, Overlap)>>,
     equations: FxHashMap<Name, Vec<Range<usize>>>,
 }
 
@@ -96,10 +97,15 @@ impl LibraryModule {
                 let base = words.next()?.trim_matches(['(', ')']);
                 self.declarations.insert((Namespace::Value, intern(base)), place_of(rest));
             }
-            "instance" | "equation" => {
-                let (owner, text) = rest.split_once(' ')?;
-                let table = if keyword == "instance" { &mut self.instances } else { &mut self.equations };
-                table.entry(name(owner)).or_default().push(place_of(text));
+            "instance" => {
+                let (class, text) = rest.split_once(' ')?;
+                let flagged = text.split_once(' ').and_then(|(flag, ty)| Some((Overlap::named(flag)?, ty)));
+                let (overlap, ty) = flagged.unwrap_or((Overlap::None, text));
+                self.instances.entry(name(class)).or_default().push((place_of(ty), overlap));
+            }
+            "equation" => {
+                let (family, text) = rest.split_once(' ')?;
+                self.equations.entry(name(family)).or_default().push(place_of(text));
             }
             _ => {}
         }
@@ -132,30 +138,39 @@ impl LibraryModule {
     }
 
     /// The instances that are declared here, each as `forall a. Context => Class (T a)`.
-    pub fn instances(&self, class: Name) -> Vec<TypeExpr> {
-        let signatures = self.parse_each("x :: ", self.instances.get(&class));
-        signatures.filter_map(|decl| if let DeclKind::Signature(_, ty) = decl { Some(ty) } else { None }).collect()
+    pub fn instances(&self, class: Name) -> Vec<(TypeExpr, Overlap)> {
+        let listed = self.instances.get(&class).map_or(&[][..], Vec::as_slice);
+        let signatures = self.parse_each("x :: ", listed.iter().map(|(at, _)| at));
+        let instances = signatures.zip(listed).filter_map(|(decl, (_, overlap))| match decl {
+            DeclKind::Signature(_, ty) => Some((ty, *overlap)),
+            _ => None,
+        });
+        instances.collect()
     }
 
     /// The instances of an open type family that are declared here.
     pub fn family_equations(&self, family: Name) -> Vec<FamilyEquation> {
-        let decls = self.parse_each("type instance ", self.equations.get(&family));
+        let decls = self.parse_each("type instance ", self.equations.get(&family).into_iter().flatten());
         decls
             .filter_map(|decl| if let DeclKind::FamilyInstance(equation) = decl { Some(*equation) } else { None })
             .collect()
     }
 
-    fn parse_each(&self, prefix: &str, places: Option<&Vec<Range<usize>>>) -> impl Iterator<Item = DeclKind> {
-        let text: Option<String> =
-            places.map(|places| places.iter().flat_map(|at| [prefix, &self.text[at.clone()]]).collect());
-        text.map_or(Vec::new(), |text| parse(&text)).into_iter().map(|decl| decl.kind)
+    fn parse_each<'a>(
+        &self,
+        prefix: &str,
+        places: impl Iterator<Item = &'a Range<usize>>,
+    ) -> impl Iterator<Item = DeclKind> {
+        let text: String = places.flat_map(|at| [prefix, &self.text[at.clone()]]).collect();
+        let decls = if text.is_empty() { Vec::new() } else { parse(&text) };
+        decls.into_iter().map(|decl| decl.kind)
     }
 
     /// Each text of this module that the parser does not read in full.
     #[cfg(test)]
     pub(super) fn unreadable(&self) -> Vec<&str> {
         let declarations = self.declarations.values().map(|at| ("", at));
-        let instances = self.instances.values().flatten().map(|at| ("x :: ", at));
+        let instances = self.instances.values().flatten().map(|(at, _)| ("x :: ", at));
         let equations = self.equations.values().flatten().map(|at| ("type instance ", at));
         let all = declarations.chain(instances).chain(equations);
         let texts: std::collections::BTreeSet<_> = all.map(|(prefix, at)| (prefix, &self.text[at.clone()])).collect();

@@ -82,14 +82,14 @@ fn strictness(line: &str) -> String {
 /// One block of a type or class declaration, with the indentation of its first line removed.
 pub fn type_declaration(lines: &[String]) -> Vec<String> {
     let in_closed_family = lines.iter().any(|line| line.starts_with("type family "));
-    let rewritten = lines.iter().filter_map(|line| {
+    let rewritten = lines.iter().enumerate().filter_map(|(at, line)| {
         let text = line.trim();
         let indent = if line.starts_with(' ') { "  " } else { "" };
         let dropped = ["type role ", "axiom ", "C type:", "Kind:", "RecFlag:"];
         let text = if text.is_empty() || dropped.iter().any(|start| text.starts_with(start)) {
             return None;
-        } else if let Some(equation) = text.strip_prefix("Default: ") {
-            format!("type instance {}", without_forall(equation))
+        } else if let Some(default) = text.strip_prefix("Default: ") {
+            default_equation(lines[..at].last()?.trim(), without_forall(default))?
         } else if text.starts_with("type family ") || text.starts_with("data family ") {
             family_head(text)
         } else if in_closed_family && !indent.is_empty() {
@@ -108,10 +108,21 @@ pub fn is_kind_signature(line: &str) -> bool {
     matches!(line.split_whitespace().take(3).collect::<Vec<_>>()[..], ["type", _, "::"])
 }
 
-/// Drops the word `open` and the injectivity annotation, which GHC prints after it or after `where`.
+/// Drops the word `open`, and moves the injectivity annotation, which GHC prints after `where`.
 fn family_head(line: &str) -> String {
-    let head = line.split_once(" = ").map_or(line, |(head, _)| head);
-    head.strip_suffix(" open").or_else(|| head.strip_suffix(" where ..")).unwrap_or(head).to_owned()
+    let line = line.strip_suffix(" open").unwrap_or(line);
+    let (head, annotation) = line.split_at(line.find(" = ").unwrap_or(line.len()));
+    match head.strip_suffix(" where") {
+        Some(head) => format!("{head}{annotation} where"),
+        None => format!("{}{annotation}", head.strip_suffix(" where ..").unwrap_or(head)),
+    }
+}
+
+/// Of an associated type's default, GHC prints only the right side, under the line that declares the family.
+fn default_equation(family: &str, default: &str) -> Option<String> {
+    let head = family.strip_prefix("type family ")?;
+    let end = [" :: ", " = ", " open"].iter().filter_map(|after| find_outside_brackets(head, after)).min();
+    Some(format!("type instance {} = {default}", &head[..end.unwrap_or(head.len())]))
 }
 
 /// Drops the kind that GHC prints after the right side.
@@ -164,6 +175,14 @@ mod tests {
     #[test]
     fn a_modules_own_name_is_not_taken_for_a_primitive() {
         assert_eq!(line("data T = FUN | THUNK", |name| name == "FUN"), "data T = FUN | THUNK");
+    }
+
+    #[test]
+    fn a_family_keeps_its_injectivity_and_its_default() {
+        assert_eq!(family_head("type family G a where = r | r -> a"), "type family G a = r | r -> a where");
+        let class = ["class C a where", "  type family F (a :: k) = r | r -> a open", "    Default: [a]"];
+        let members = ["  type family F (a :: k) = r | r -> a", "  type instance F (a :: k) = [a]"];
+        assert_eq!(type_declaration(&class.map(String::from))[1..], members);
     }
 
     #[test]

@@ -98,7 +98,7 @@ impl Trimmed {
         self.body.push(declaration.to_owned());
     }
 
-    fn read_block(&mut self, block: &[&str], owners: &FxHashMap<&str, &str>) {
+    fn read_block(&mut self, block: &[&str], owners: &FxHashMap<&str, Owner>) {
         let Some(first) = block.first() else { return };
         let (name, after_name) = first.split_once(" ::").unwrap_or((first, ""));
         let clean = |text: &str| self.normalised(text.trim());
@@ -106,11 +106,11 @@ impl Trimmed {
             let text = if after_name.is_empty() { block.get(1).unwrap_or(&"") } else { after_name };
             // The instance of a data family has a declaration of its own.
             if let Some(family) = owners.get(axiom).filter(|_| !text.contains(" = R:")) {
-                let family = self.shorten(family);
+                let family = self.shorten(family.name);
                 self.body.push(format!("equation {family} {}", normalise::axiom(&family, &clean(text))));
             }
         } else if let Some(class) = owners.get(name) {
-            self.body.push(format!("instance {} {}", self.shorten(class), clean(after_name)));
+            self.body.push(format!("instance {} {}{}", self.shorten(class.name), class.overlap, clean(after_name)));
         } else {
             self.add_declaration(block);
         }
@@ -201,13 +201,29 @@ fn tagged_name(text: &str) -> Option<(&str, Namespace, &str)> {
     Some((name, if is_type { Namespace::Type } else { Namespace::Value }, rest))
 }
 
+/// The class or family of an instance.
+struct Owner<'t> {
+    name: &'t str,
+    /// The instance's flag with a space after it, or nothing.
+    overlap: &'static str,
+}
+
 /// The dictionary and class of `instance [safe] C [T] = $fCT`, or the axiom and family of a `family instance`.
-fn owner_of_instance(line: &str) -> Option<(&str, &str)> {
+fn owner_of_instance(line: &str) -> Option<(&str, Owner<'_>)> {
     let mut rest = line.strip_prefix("family ").unwrap_or(line).strip_prefix("instance ")?;
-    while rest.starts_with('[') {
-        rest = rest.split_once("] ")?.1;
+    let mut overlap = "";
+    while let Some(flagged) = rest.strip_prefix('[') {
+        let (flag, after) = flagged.split_once("] ")?;
+        overlap = match flag {
+            "overlappable" => "OVERLAPPABLE ",
+            "overlapping" => "OVERLAPPING ",
+            "overlap ok" => "OVERLAPS ",
+            "incoherent" => "INCOHERENT ",
+            _ => overlap,
+        };
+        rest = after;
     }
-    Some((rest.rsplit_once(" = ")?.1, rest.split(' ').next()?))
+    Some((rest.rsplit_once(" = ")?.1, Owner { name: rest.split(' ').next()?, overlap }))
 }
 
 fn defined_by(decl: &Decl, types: &mut Vec<&'static str>, values: &mut Vec<&'static str>) {

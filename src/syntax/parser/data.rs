@@ -2,7 +2,7 @@
 
 use super::ty::head_of;
 use super::{Kind, Parsed, Parser, Prefix, Unreadable};
-use crate::syntax::{ConstructorDecl, DataDecl, FieldDecl, TypeExpr, TypeHead, TypeKind};
+use crate::syntax::{ConstructorDecl, DataDecl, Derived, FieldDecl, Strategy, TypeExpr, TypeHead, TypeKind};
 
 impl Parser<'_> {
     /// What follows the keywords.
@@ -25,21 +25,28 @@ impl Parser<'_> {
         };
         let (mut deriving, first_clause) = (Vec::new(), (self.peek() == Kind::Deriving).then(|| self.here()));
         while self.eat(Kind::Deriving) {
-            self.deriving_strategy()?;
-            deriving.extend(self.atomic_type()?.constraints().into_iter().cloned());
-            self.deriving_strategy()?;
+            let (before, classes) = (self.deriving_strategy()?, self.atomic_type()?);
+            let strategy = self.deriving_strategy()?.or(before);
+            for class in classes.constraints() {
+                deriving.push(Derived { class: class.clone(), strategy: strategy.clone() });
+            }
         }
         let deriving_span = first_clause.map(|first| self.since(first));
         Ok(DataDecl { is_newtype, head, instance_of, kind, gadt_where, constructors, deriving, deriving_span })
     }
 
-    pub(super) fn deriving_strategy(&mut self) -> Parsed<()> {
+    pub(super) fn deriving_strategy(&mut self) -> Parsed<Option<Strategy>> {
         if self.eat_word("via") {
-            self.kinded_type()?;
-        } else if matches!(self.text(), "stock" | "newtype" | "anyclass") {
-            self.advance();
+            return Ok(Some(Strategy::Via(self.kinded_type()?)));
         }
-        Ok(())
+        let strategy = match self.text() {
+            "stock" => Strategy::Stock,
+            "newtype" => Strategy::Newtype,
+            "anyclass" => Strategy::Anyclass,
+            _ => return Ok(None),
+        };
+        self.advance();
+        Ok(Some(strategy))
     }
 
     /// A constructor with its `forall` and context, and nothing else yet.

@@ -26,12 +26,17 @@ impl Parser<'_> {
             Kind::Class => DeclKind::Class(Box::new(self.class()?)),
             Kind::Instance => {
                 let (ty, members) = (self.ty()?, self.members(Self::instance_member)?);
-                DeclKind::Instance(Box::new(InstanceDecl { ty, members, is_derived: false }))
+                DeclKind::Instance(Box::new(InstanceDecl { ty, members, is_derived: false, strategy: None }))
             }
             Kind::Deriving => {
-                self.deriving_strategy()?;
+                let strategy = self.deriving_strategy()?;
                 self.expect(Kind::Instance)?;
-                DeclKind::Instance(Box::new(InstanceDecl { ty: self.ty()?, members: Vec::new(), is_derived: true }))
+                DeclKind::Instance(Box::new(InstanceDecl {
+                    ty: self.ty()?,
+                    members: Vec::new(),
+                    is_derived: true,
+                    strategy,
+                }))
             }
             Kind::Default => {
                 self.expect(Kind::OpenParen)?;
@@ -83,13 +88,13 @@ impl Parser<'_> {
         let kind = self.behind(Kind::DoubleColon, Self::ty)?;
         // The name of the result, and what it determines.
         self.behind(Kind::Equals, Self::atomic_type)?;
-        self.behind(Kind::Bar, Self::dependency)?;
+        let (_, injective) = self.behind(Kind::Bar, Self::dependency)?.unwrap_or_default();
         let equations = self.behind(Kind::Where, |this| match (this.peek(), this.ahead(1)) {
             // A boot file leaves them out.
             (Kind::DotDot, _) | (Kind::OpenBrace, Kind::DotDot) => this.skip_operand().map(|()| Vec::new()),
             _ => this.block(Self::family_equation),
         })?;
-        Ok(DeclKind::Family(Box::new(FamilyDecl { head, is_data, kind, equations })))
+        Ok(DeclKind::Family(Box::new(FamilyDecl { head, is_data, kind, injective, equations })))
     }
 
     fn family_instance(&mut self) -> Parsed<DeclKind> {
