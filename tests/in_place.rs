@@ -131,3 +131,51 @@ fn permissions_and_links_are_respected() {
     assert_eq!(fs::metadata(project.join("Main.hs")).unwrap().permissions().mode() & 0o777, 0o750);
     assert!(project.join("Calc/Term.hs").is_symlink() && !elsewhere.read("Term.hs").contains("GADTs"));
 }
+
+/// A project with a compiler, `.bin/ghc`, that runs `script` and then rejects any tree with a support module.
+#[cfg(unix)]
+fn with_fussy_compiler(script: &str) -> Scratch {
+    use std::os::unix::fs::PermissionsExt;
+    let project = project();
+    project.write(
+        ".bin/ghc",
+        format!("#!/bin/sh\n{script}\nif [ -d Gadtless ]; then echo 'no proofs here' >&2; exit 1; fi\n"),
+    );
+    fs::set_permissions(project.join(".bin/ghc"), fs::Permissions::from_mode(0o755)).unwrap();
+    project
+}
+
+#[cfg(unix)]
+#[test]
+fn a_result_that_the_compiler_rejects_is_not_written() {
+    let project = with_fussy_compiler("");
+    let before = files_in(project.path());
+    project.gadtless("rewrite . --in-place --ghc .bin/ghc").exits(1).says("G091").says("no proofs here");
+    assert_eq!(files_in(project.path()), before);
+
+    let run = project.gadtless("rewrite . --in-place --ghc .bin/ghc --no-verify").succeeds();
+    assert!(!run.stderr.contains("G091") && files_in(project.path()) != before, "{}", run.stderr);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_script_that_never_compiled_hides_no_fault() {
+    let project = with_fussy_compiler("case \"$*\" in *Script.hs*) exit 1;; esac");
+    project.write("Script.hs", "module Script where\n");
+    project.gadtless("rewrite . --in-place --ghc .bin/ghc").exits(1).says("no proofs here");
+}
+
+#[test]
+fn one_line_says_when_the_result_was_not_compiled() {
+    let remarks = |run: Run| run.succeeds().stderr.lines().filter(|line| line.contains("not compiled")).count();
+    assert_eq!(remarks(project().gadtless("rewrite . --in-place")), 0);
+
+    let without_compiler = project();
+    assert_eq!(remarks(without_compiler.gadtless("rewrite . --in-place --ghc absent/ghc")), 1);
+    assert_eq!(files_in(without_compiler.path()), translation_of(&project()));
+
+    let ill_typed = project();
+    ill_typed.write("Wrong.hs", "module Wrong where\nx :: Int\nx = 'x'\n");
+    ill_typed.gadtless("rewrite . --in-place --verify").exits(1);
+    assert_eq!(remarks(ill_typed.gadtless("rewrite . --in-place").says("does not accept the original")), 1);
+}

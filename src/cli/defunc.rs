@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::console::Console;
 use super::failure::Result;
 use super::input::InputArgs;
-use super::output::{OutputArgs, verify};
+use super::output::{OutputArgs, VerifyArgs};
 use super::rewrite::TargetArg;
 use crate::defunc::{self, Options};
 use crate::diagnostic::{Code, Diagnostic};
@@ -29,9 +29,8 @@ pub struct Args {
     /// Keep `Arrow` as a GADT, and the program's own GADTs too
     #[arg(long)]
     keep_gadt: bool,
-    /// Type-check the result with the target compiler before anything is written
-    #[arg(long)]
-    verify: bool,
+    #[command(flatten)]
+    verify: VerifyArgs,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -48,9 +47,6 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         let _progress = console.progress("Translating", None);
         defunc::defunctionalise(&input.project()?, Options { target: args.target.into(), keep_gadt: args.keep_gadt })?
     };
-    if args.verify {
-        let _progress = console.progress("Verifying", None);
-        verify(&input, &translation, args.target.into())?;
-    }
+    args.verify.run(&input, &translation, args.target.into(), &args.output, console)?;
     args.output.deliver(&input, &translation, console)
 }

@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use super::console::Console;
 use super::failure::Result;
 use super::input::{Input, InputArgs};
-use super::output::{OutputArgs, verify};
+use super::output::{OutputArgs, VerifyArgs};
 use crate::rewrite::{self, Encoding, Options, Outcome, Target, Verdict};
 
 const EXAMPLES: &str = "\
@@ -30,9 +30,8 @@ pub struct Args {
     /// Translate every GADT that can be, and leave the others
     #[arg(long)]
     keep_going: bool,
-    /// Type-check the result with the target compiler before anything is written
-    #[arg(long)]
-    verify: bool,
+    #[command(flatten)]
+    verify: VerifyArgs,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -107,10 +106,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
             console.diagnostics([&reason.clone().note(left).into_warning()]);
         }
     }
-    if args.verify {
-        let _progress = console.progress("Verifying", None);
-        verify(&input, &outcome.translation, args.choices.target.into())?;
-    }
+    args.verify.run(&input, &outcome.translation, args.choices.target.into(), &args.output, console)?;
     args.output.deliver(&input, &outcome.translation, console)
 }
 

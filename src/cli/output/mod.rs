@@ -1,6 +1,7 @@
 //! The four things that can be done with a translation.
 
 mod atomic;
+mod compiler;
 mod diff;
 mod folder;
 mod in_place;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 pub use folder::MANIFEST;
 use folder::{Content, Tree};
 use serde_json::json;
-pub use verify::verify;
+pub use verify::VerifyArgs;
 
 use super::console::{Console, count};
 use super::failure::{Failure, Result, cannot};

@@ -1,93 +1,112 @@
-//! Has the target compiler type-check a translation, in a temporary copy of the tree.
+//! Decides whether the target compiler is asked about a translation, and what its answer means.
 
-use std::collections::BTreeMap;
-use std::ffi::OsString;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
-
-use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
-
-use super::{MANIFEST, folder, package, tree};
-use crate::cli::failure::{Result, cannot};
-use crate::cli::input::{Input, source_root};
+use super::OutputArgs;
+use super::compiler::{Answer, Batch, Draft, batches};
+use crate::cli::console::Console;
+use crate::cli::failure::Result;
+use crate::cli::input::Input;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::Translation;
-use crate::project::settings::Flags;
 use crate::rewrite::Target;
-use crate::source::Outline;
 
-/// Files that one run of the compiler can take: one root, one set of flags, and no name twice.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Batch<'a> {
-    root: &'a Path,
-    flags: Flags,
-    namesakes_before: usize,
+#[derive(clap::Args)]
+pub struct VerifyArgs {
+    /// Type-check the result with the target compiler before anything is written
+    #[arg(long, overrides_with = "no_verify")]
+    verify: bool,
+    /// Do not let `--in-place` type-check the result with the target compiler
+    #[arg(long, overrides_with = "verify")]
+    no_verify: bool,
 }
 
-pub fn verify(input: &Input, translation: &Translation, target: Target) -> Result<()> {
-    let scratch = tempfile::tempdir().map_err(cannot("create a folder in", &std::env::temp_dir()))?;
-    let mut tree = tree(input, translation)?;
-    // Of the other files, only a header can matter to the compiler, and it has a name of any kind.
-    let uses_headers = input.sources.iter().any(|source| !source.directives().is_empty());
-    tree.retain(|_, content| content.text.is_some() || uses_headers);
-    folder::write(scratch.path(), MANIFEST, &tree)?;
+/// What the compiler says of a translation, in the light of what it says of the original.
+enum Verdict {
+    Sound,
+    /// With the compiler's report.
+    Broken(String),
+    RejectsOriginal,
+}
 
-    let (mut batches, mut namesakes) = (BTreeMap::<Batch, Vec<PathBuf>>::new(), FxHashMap::default());
-    for (entry, source) in input.entries.iter().zip(&input.sources) {
-        if entry.relative.extension().is_some_and(|suffix| suffix == "hs" || suffix == "lhs") {
-            let root = source_root(&entry.relative, source);
-            let mut flags = input.settings.flags(entry.membership.as_ref());
-            flags.include_dirs.push(entry.root.join(root));
-            let count: &mut usize = namesakes.entry((root, Outline::name_of(source))).or_default();
-            batches.entry(Batch { root, flags, namesakes_before: *count }).or_default().push(entry.relative.clone());
-            *count += 1;
+impl VerifyArgs {
+    /// An error means that the translation must not be written.
+    pub fn run(
+        &self,
+        input: &Input,
+        translation: &Translation,
+        target: Target,
+        output: &OutputArgs,
+        console: &Console,
+    ) -> Result<()> {
+        if self.verify {
+            let _progress = console.progress("Verifying", None);
+            return require_acceptance(input, translation, target);
         }
+        if self.no_verify || !output.in_place || translation.changed.is_empty() {
+            return Ok(());
+        }
+        let progress = console.progress("Verifying", None);
+        let verdict = compare_with_original(input, translation, target);
+        drop(progress);
+        let reason = match verdict {
+            Ok(Verdict::Sound) => return Ok(()),
+            Ok(Verdict::Broken(report)) => return Err(rejected(target, &report).into()),
+            Ok(Verdict::RejectsOriginal) => format!("{} does not accept the original", name_of(target)),
+            Err(failure) => failure.0.iter().map(|error| error.message.as_str()).collect::<Vec<_>>().join("; "),
+        };
+        let message = format!("the result was not compiled: {reason}");
+        console.diagnostics([&Diagnostic::new(Code::Verify, message).into_warning()]);
+        Ok(())
     }
-    let added = package::added_files(input, translation);
-    let support_roots = added.iter().map(|(entry, source)| source_root(&entry.relative, source));
-    let all_roots: IndexSet<&Path> = support_roots.chain(batches.keys().map(|batch| batch.root)).collect();
-    for (batch, files) in &batches {
-        // With `./` in front, no file's name can be taken for a flag.
-        let local = |path: &Path| Path::new(".").join(path).into_os_string();
-        let roots: Vec<OsString> = [batch.root].iter().chain(&all_roots).map(|root| local(root)).collect();
-        let (roots, files) = (roots.join(":".as_ref()), files.iter().map(|file| local(file)));
-        match target {
-            Target::Ghc => {
-                let mut ghc = input.ghc.command();
-                ghc.args(["--make", "-fno-code", "-v0", "-w", "-i"])
-                    .arg([OsString::from("-i"), roots].join("".as_ref()));
-                let output = run(ghc.args(batch.flags.ghc_arguments()).args(files), scratch.path())?;
-                if !output.status.success() {
-                    return Err(rejected("GHC", &String::from_utf8_lossy(&output.stderr)).into());
-                }
-            }
-            Target::Hugs => {
-                let path: OsString = ["-P".into(), roots, ":".into()].join("".as_ref());
-                for file in files {
-                    // Hugs loads the file, finds no command to run, and exits with 0 whatever it saw.
-                    let output = run(Command::new("hugs").arg("-98").arg(&path).arg(file), scratch.path())?;
-                    let printed = String::from_utf8_lossy(&output.stdout);
-                    if let Some(start) = printed.find("ERROR").or((!output.status.success()).then_some(0)) {
-                        let report: Vec<_> =
-                            printed[start..].lines().take_while(|line| !line.contains("[Leaving Hugs]")).collect();
-                        return Err(rejected("Hugs", &report.join("\n")).into());
-                    }
-                }
-            }
+}
+
+fn require_acceptance(input: &Input, translation: &Translation, target: Target) -> Result<()> {
+    let draft = Draft::of(input, translation, target)?;
+    for (batch, sources) in batches(input) {
+        if let Answer::Rejects(report) = draft.compile(&batch, &sources)? {
+            return Err(rejected(target, &report).into());
         }
     }
     Ok(())
 }
 
-fn run(command: &mut Command, folder: &Path) -> Result<Output> {
-    let program = PathBuf::from(command.get_program());
-    let output = command.current_dir(folder).stdin(Stdio::null()).output().map_err(cannot("run", &program));
-    Ok(output.map_err(|error| error.help("`--verify` needs the target compiler"))?)
+fn compare_with_original(input: &Input, translation: &Translation, target: Target) -> Result<Verdict> {
+    let (after, before) = (Draft::of(input, translation, target)?, Draft::of(input, &Translation::default(), target)?);
+    let compare = |batch: &Batch, sources: &[usize]| -> Result<Verdict> {
+        let Answer::Rejects(report) = after.compile(batch, sources)? else { return Ok(Verdict::Sound) };
+        Ok(match before.compile(batch, sources)? {
+            Answer::Accepts => Verdict::Broken(report),
+            Answer::Rejects(_) => Verdict::RejectsOriginal,
+        })
+    };
+    let mut verdict = Verdict::Sound;
+    for (batch, sources) in batches(input) {
+        match compare(&batch, &sources)? {
+            Verdict::Sound => continue,
+            Verdict::RejectsOriginal => verdict = Verdict::RejectsOriginal,
+            broken => return Ok(broken),
+        }
+        // A script or a test that lacks its libraries must not hide a fault in the modules that change.
+        let changed: Vec<usize> =
+            sources.iter().copied().filter(|index| translation.changed.contains_key(index)).collect();
+        if !changed.is_empty()
+            && changed != sources
+            && let Verdict::Broken(report) = compare(&batch, &changed)?
+        {
+            return Ok(Verdict::Broken(report));
+        }
+    }
+    Ok(verdict)
 }
 
-fn rejected(compiler: &str, report: &str) -> Diagnostic {
-    Diagnostic::new(Code::Verify, format!("{compiler} rejects the translation, so nothing was written"))
+fn name_of(target: Target) -> &'static str {
+    match target {
+        Target::Ghc => "GHC",
+        Target::Hugs => "Hugs",
+    }
+}
+
+fn rejected(target: Target, report: &str) -> Diagnostic {
+    Diagnostic::new(Code::Verify, format!("{} rejects the translation, so nothing was written", name_of(target)))
         .note(report.trim())
         .help("the places are those of the translated files; `--out` without `--verify` writes them")
 }
