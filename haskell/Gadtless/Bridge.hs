@@ -6,7 +6,7 @@ module Gadtless.Bridge (fromRefl) where
 import Data.Type.Equality ((:~:) (Refl), apply, castWith)
 import Prelude ()
 
-import Gadtless.Equality ((:=:) (Proof))
+import Gadtless.Equality ((:=:), refl)
 
 fromRefl :: (a :~: b) -> (a :=: b)
-fromRefl r = Proof (castWith (apply Refl r))
+fromRefl r = castWith (apply Refl r) refl

@@ -31,6 +31,8 @@ trans p q = subst q p
 
 newtype Value a = Value a
 
+-- A cast must not @seq@ its value: a tail call under it would then take stack.
+
 -- | Casts from the left side of an equation to its right side.
 to :: (a :=: b) -> a -> b
 to p x = case subst p (Value x) of Value y -> y

@@ -1,5 +1,7 @@
+{-# LANGUAGE EmptyDataDecls #-}
+
 -- | What a rewritten match needs. Written by gadtless; changes to it will be lost.
-module Gadtless.Match (Outcome (..), matched, result, impossible, refute) where
+module Gadtless.Match (Outcome (..), matched, result, impossible, refute, never) where
 
 import Prelude (Bool (..), error, seq)
 
@@ -21,3 +23,9 @@ impossible = error "gadtless: reached a case that the types rule out"
 -- | An empty @case@ on a value that the type equations rule out.
 refute :: a -> b
 refute x = x `seq` impossible
+
+data Never
+
+-- | An empty @case@ on this can have a polymorphic or an unlifted type, which 'impossible' cannot.
+never :: Never -> Never
+never x = x

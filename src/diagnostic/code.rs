@@ -20,6 +20,7 @@ pub enum Code {
     NotDecomposable = 41,
     NotLiftable = 42,
     NotOnTarget = 43,
+    PairsPileUp = 44,
     NotFirstOrder = 60,
     NoPlaceForApply = 61,
     NotDerivable = 70,

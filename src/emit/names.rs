@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Span;
 use crate::project::{ProjectModule, Scope};
-use crate::source::{Word, intern};
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{Export, Name, Namespace, is_operator};
 use crate::types::{Precedence, Type, unused_name};
 
@@ -53,6 +53,21 @@ impl<'p> Imports<'p> {
         };
         self.unqualified.entry(intern(exporter)).or_default().insert(entry);
         name.base.to_string()
+    }
+
+    /// How to write a function of both the Prelude and `Data.Function`, which Hugs lacks.
+    pub fn function(&mut self, base: &str) -> String {
+        let name = Name::new("GHC.Base", base);
+        let imports_prelude = self.module.outline.imports.iter().any(|import| import.name == "Prelude");
+        if imports_prelude {
+            return self.name(Namespace::Value, name, "Prelude", None);
+        }
+        if !self.module.source.extensions.has(Extension::ImplicitPrelude) {
+            return self.name(Namespace::Value, name, "Data.Function", None);
+        }
+        // An import of the Prelude would take the place of the implicit one, which gives qualified names too.
+        let spelled = self.scope.spell(Namespace::Value, name).filter(|_| !self.module.may_bind_locally(name.base));
+        spelled.unwrap_or_else(|| format!("Prelude.{base}"))
     }
 
     /// How to write a name that is not in scope, without bringing anything else into it.

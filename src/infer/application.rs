@@ -15,6 +15,7 @@ impl<'p> Checker<'_, 'p> {
         let ty = self.polymorphic_type(expr)?;
         let ty = self.instantiate(&ty, expr.id, expr.span);
         self.trace_use(expr, &ty);
+        self.note_instance(expr, &ty);
         Ok(ty)
     }
 

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::checker::Checker;
 use super::groups::{Signatures, is_unsigned, signatures, unsigned_groups};
+use super::monomorphic::local;
 use crate::diagnostic::{Result, unsupported};
 use crate::source::intern;
 use crate::syntax::visit::Node;
@@ -73,12 +74,16 @@ impl<'p> Checker<'_, 'p> {
             .collect();
         let is_closed = self.is_closed(group);
         if !is_closed && self.mono_local_binds {
-            return self.monomorphic_group(group, &names).map(drop);
+            let types = self.monomorphic_group(group, &names)?;
+            let typed = names.into_iter().zip(types).filter_map(|(name, ty)| Some((local(name)?, ty)));
+            self.open_locals.monomorphic.extend(typed);
+            return Ok(());
         }
         if !is_closed {
             self.solve_enclosing_groups()?;
         }
         let (first_group, first_residual) = (self.groups.len(), self.residual.len());
+        let first_floating = self.floating.len();
         let types = self.scoped(|this| {
             this.here.level += 1;
             this.open_group(true);
@@ -98,7 +103,19 @@ impl<'p> Checker<'_, 'p> {
             }
             self.bind(name, ty, is_closed);
         }
+        self.want_outside(first_floating, first_residual);
         Ok(())
+    }
+
+    /// A constraint that a binding is not generalised over must hold at the type that its uses give it.
+    ///
+    /// ```haskell
+    /// initial Retries = attempts where attempts = 3   -- `Num Int` holds, and `Num a` does not
+    /// ```
+    fn want_outside(&mut self, first_floating: usize, first_residual: usize) {
+        let mut floating = self.floating.split_off(first_floating);
+        floating.retain(|wanted| self.residual[first_residual..].contains(&wanted.constraint));
+        self.groups[self.here.group].wanted.extend(floating);
     }
 
     fn monomorphic_group(&mut self, group: &[&'p Decl], names: &[&Ident]) -> Result<Vec<Type>> {

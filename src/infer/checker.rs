@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::coverage::Match;
+use super::monomorphic::OpenLocals;
 use super::typing::Trace;
 use super::{Facts, Inference, Mode, is_base_refl};
 use crate::diagnostic::{Result, Span};
@@ -37,11 +38,14 @@ pub(super) struct Checker<'a, 'p> {
     pub groups: Vec<Group>,
     /// The constraints of solved groups that still mention unknowns.
     pub residual: Vec<Type>,
+    /// Those of them that came from class constraints, with their places.
+    pub floating: Vec<Wanted>,
     pub matches: Vec<Match<'p>>,
     /// Types in which skolems occur, to infer their kinds from, with the kind where it is known.
     pub kinded: Vec<(Type, Option<Kind>)>,
     /// Local bindings that `MonoLocalBinds` would have kept from generalising, and their types.
     pub generalised_open: Vec<(BinderId, Type)>,
+    pub open_locals: OpenLocals,
     /// The existentials of matched constructors that have no context, each with its constructor.
     pub bare_existentials: FxHashMap<Type, Name>,
     pub facts: Facts,
@@ -168,9 +172,11 @@ impl<'a, 'p> Checker<'a, 'p> {
             assumptions: vec![Assumptions::default()],
             groups: vec![Group { is_eager: true, ..Group::default() }],
             residual: Vec::new(),
+            floating: Vec::new(),
             matches: Vec::new(),
             kinded: Vec::new(),
             generalised_open: Vec::new(),
+            open_locals: OpenLocals::default(),
             bare_existentials: FxHashMap::default(),
             facts: Facts::default(),
             trace: None,

@@ -18,6 +18,7 @@ const MAX_CASES: usize = 20_000;
 pub(super) struct Match<'p> {
     clauses: &'p [Clause],
     parameters: Vec<Type>,
+    result: Type,
     assumptions: usize,
     span: Span,
 }
@@ -32,9 +33,10 @@ enum Shape {
 }
 
 impl<'p> Checker<'_, 'p> {
-    pub fn note_match(&mut self, clauses: &'p [Clause], parameters: &[Type], span: Span) {
+    pub fn note_match(&mut self, clauses: &'p [Clause], parameters: &[Type], result: &Type, span: Span) {
         let span = clauses.last().map_or(span, |last| last.span);
-        self.matches.push(Match { clauses, parameters: parameters.to_vec(), assumptions: self.here.assumptions, span });
+        let (parameters, result) = (parameters.to_vec(), result.clone());
+        self.matches.push(Match { clauses, parameters, result, assumptions: self.here.assumptions, span });
     }
 
     pub fn find_complete_matches(&mut self) {
@@ -68,6 +70,13 @@ impl<'p> Checker<'_, 'p> {
             coverage.covers(&rows, &types, Some(&equations), &mut { MAX_CASES })
         };
         self.facts.complete_matches = self.matches.iter().filter(is_complete).map(|found| found.span).collect();
+        let is_beyond_variables = |found: &&Match| {
+            let result = self.metas.zonk(&found.result);
+            result.any(&mut |part| matches!(part, Type::Forall(_)))
+                || result.head_name().is_some_and(|name| name.base.ends_with('#'))
+        };
+        self.facts.matches_beyond_variables =
+            self.matches.iter().filter(is_beyond_variables).map(|found| found.span).collect();
     }
 }
 

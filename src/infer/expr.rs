@@ -181,7 +181,7 @@ impl<'p> Checker<'_, 'p> {
                 result = rest;
             }
             this.trace_function(clauses, &Type::curried(parameters.iter().cloned(), result.clone()));
-            this.note_match(clauses, &parameters, span);
+            this.note_match(clauses, &parameters, &result, span);
             clauses
                 .iter()
                 .filter(|clause| is_needed(clause))
@@ -190,7 +190,7 @@ impl<'p> Checker<'_, 'p> {
     }
 
     fn clauses(&mut self, clauses: &'p [Clause], parameters: &[Type], result: &Type, span: Span) -> Result<()> {
-        self.note_match(clauses, parameters, span);
+        self.note_match(clauses, parameters, result, span);
         clauses.iter().try_for_each(|clause| self.clause(clause, parameters, result))
     }
 

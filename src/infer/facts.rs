@@ -20,6 +20,8 @@ pub struct Facts {
     /// The matches on GADTs that leave out no possible case, by the place of the last clause, or
     /// of the `case` if there is none.
     pub complete_matches: FxHashSet<Span>,
+    /// The matches, by the same places, whose result is polymorphic or unlifted, so that no type variable stands for it.
+    pub matches_beyond_variables: FxHashSet<Span>,
     /// The constructors without a context whose existentials a class constraint mentions.
     pub constrained_existentials: FxHashSet<Name>,
     /// The constructors with a context on a parameter that solves only a part of some constraint.
@@ -53,6 +55,7 @@ impl Facts {
         self.witnesses.extend(more.witnesses);
         self.dictionaries.extend(more.dictionaries);
         self.complete_matches.extend(more.complete_matches);
+        self.matches_beyond_variables.extend(more.matches_beyond_variables);
         self.constrained_existentials.extend(more.constrained_existentials);
         self.partial_contexts.extend(more.partial_contexts);
         self.kinds.extend(more.kinds);

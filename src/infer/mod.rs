@@ -14,6 +14,7 @@ mod expr;
 mod facts;
 mod groups;
 mod macros;
+mod monomorphic;
 mod pattern;
 mod pin;
 mod prove;

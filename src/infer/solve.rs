@@ -105,7 +105,8 @@ impl<'a> Checker<'a, '_> {
                 self.facts.partial_contexts.extend(self.partial_contexts(&wanted, givens));
             }
             if constraint.has_metas() {
-                self.residual.push(wanted.constraint);
+                self.residual.push(wanted.constraint.clone());
+                self.floating.push(wanted);
             }
         }
         Ok(())

@@ -1,5 +1,7 @@
 //! Infers the facts about each module that may have to change.
 
+use rustc_hash::FxHashMap;
+
 use super::plan::Plan;
 use super::{Refusable, Refusal, Target, gather, mentions};
 use crate::diagnostic::{Code, Diagnostic, unsupported};
@@ -8,8 +10,8 @@ use crate::parallel;
 use crate::project::ProjectModule;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, DeclKind, Ident, Name};
-use crate::types::ValueDefinition;
+use crate::syntax::{BinderId, Decl, DeclKind, Ident, Name};
+use crate::types::{Type, ValueDefinition};
 
 pub struct Analysis<'p> {
     pub module: &'p ProjectModule,
@@ -19,6 +21,8 @@ pub struct Analysis<'p> {
     pub keeps_gadts: bool,
     pub mode: Mode,
     pub needs_mono_local_binds: bool,
+    /// For Hugs: the local bindings that must be kept from generalising, with their types.
+    pub monomorphic_locals: FxHashMap<BinderId, Type>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -86,7 +90,14 @@ fn analyse_module<'p>(
     let needs_mono_local_binds = loses_mono_local_binds
         && (facts.hides_instances
             || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
-    Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, warnings })
+    let mut monomorphic_locals = FxHashMap::default();
+    if plan.options.target == Target::Hugs && extensions.has(Extension::MonoLocalBinds) {
+        for (position, decl) in with_code() {
+            let found = inference.monomorphic_locals(module, position, mode);
+            monomorphic_locals.extend(found.map_err(|error| plan.refusal(module, decl, error))?);
+        }
+    }
+    Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, monomorphic_locals, warnings })
 }
 
 fn has_code(decl: &Decl) -> bool {

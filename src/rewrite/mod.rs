@@ -5,7 +5,6 @@ mod body;
 mod declaration;
 mod encoding;
 mod hugs;
-mod hugs_do;
 mod leibniz;
 mod mentions;
 mod module;
@@ -14,6 +13,7 @@ mod plan;
 mod prepare;
 mod shapes;
 mod support;
+mod warnings;
 mod writer;
 
 use std::collections::BTreeSet;
@@ -181,6 +181,7 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
     for (analysis, rewritten) in analyses.iter().zip(rewritten) {
         translation.changed.extend(rewritten.source.map(|source| (analysis.module.index, source)));
         translation.warnings.extend(analysis.warnings.iter().cloned());
+        translation.warnings.extend(pairs::growth_warnings(plan, &choice.holders, analysis));
         support.extend(rewritten.support);
     }
     translation.changed.retain(|index, _| options.only.is_none_or(|only| only == *index));
@@ -196,7 +197,7 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
         }
     }
     if options.target == Target::Hugs {
-        hugs_do::move_matches(project, &mut translation).map_err(Refusal::of_project)?;
+        hugs::adapt(project, &stuck, &mut translation).map_err(Refusal::of_project)?;
     }
     parallel::discard(analyses.into_iter().map(|analysis| analysis.facts).collect::<Vec<_>>());
     Ok(Outcome { translation, gadts })

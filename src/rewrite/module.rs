@@ -10,7 +10,7 @@ use super::encoding::Choice;
 use super::plan::Plan;
 use super::support::SupportModule;
 use super::writer::ProofWriter;
-use super::{Refusable, Refusal, body, declaration, gather, hugs};
+use super::{Refusable, Refusal, body, declaration, gather, hugs, warnings};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
 use crate::infer::is_base_refl;
@@ -59,6 +59,7 @@ pub(super) fn rewrite(
     append_declarations(&mut edits, source, syntax, None, &helpers);
     // In a module with no header both can go at the very top, and then the pragma must come first.
     update_extensions(plan, analysis, writer.extensions, &mut edits);
+    warnings::silence(plan, analysis, &mut edits);
     insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
 
     let support = writer.imports.modules().filter_map(SupportModule::named).collect();

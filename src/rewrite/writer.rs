@@ -85,6 +85,11 @@ impl<'a> ProofWriter<'a> {
         Code::atom(self.imports.name(Namespace::Value, Name::new("GHC.Base", function), exporter, None))
     }
 
+    /// A function of the Prelude, whatever the module hides or binds.
+    pub fn prelude(&mut self, function: &str) -> Code {
+        Code::atom(self.imports.function(function))
+    }
+
     /// The function that performs a cast.
     pub fn cast(&mut self, cast: &Cast) -> Result<Code> {
         let (function, proof) = match &*cast.proof.rule {

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::merge::Run;
+use super::merge::{MAX_MEMBERS, Run};
 use super::moves::{Stage, holes, staged, tupled};
 use super::{BodyRewriter, Position};
 use crate::diagnostic::{Result, Span};
@@ -26,7 +26,9 @@ enum Otherwise {
     Nothing,
     FallThrough,
     /// The original was complete, so this is unreachable; but the compiler no longer knows it.
-    Impossible,
+    Impossible {
+        last_clause: Span,
+    },
 }
 
 /// One `case` that moved patterns are matched in.
@@ -55,8 +57,8 @@ impl<'a> BodyRewriter<'a, '_> {
         let mark = self.names.mark();
         let variable = Code::atom(self.names.take(&["v", "w", "u"]).as_str());
         self.names.release(mark);
-        let alternative =
-            format!("{{ {variable} -> {} }}", self.writer.support(Match, "refute").applied_to([variable.clone()]));
+        let refuted = self.writer.support(Match, "refute").applied_to([variable.clone()]);
+        let alternative = format!("{{ {variable} -> {} }}", self.at_result_type(refuted, case.span));
         match self.source.tokens(case.span).collect::<Vec<_>>()[..] {
             [.., open, close] if close.text == "}" => drop(self.edits.replace(open.span.to(close.span), alternative)),
             [.., last] => self.edits.wrap("", last.span, format!(" {alternative}")),
@@ -76,18 +78,30 @@ impl<'a> BodyRewriter<'a, '_> {
         while let Some(first) = rest.first() {
             let mark = self.names.mark();
             let holes = holes(self.facts, &first.patterns);
-            if holes.is_empty() {
+            moved.extend(holes.iter().map(|hole| hole.whole.id));
+            let stages = staged(self.facts, holes);
+            let may_fall_through = || rest[1..].iter().any(|later| self.may_overlap(first, later, &moved));
+            if stages.is_empty() && self.to_be_tied(&first.rhs.bindings).is_empty() {
                 first.patterns.iter().try_for_each(|pattern| self.pattern(pattern, form.needs_atoms(first)))?;
                 self.rhs(&first.rhs)?;
                 total.extend(first.rhs.always_succeeds().then_some(first));
                 rest = &rest[1..];
+            } else if !self.can_move(&stages) || !self.can_fall_through(last.span) && may_fall_through() {
+                self.with_views(&first.patterns, form.needs_atoms(first))?;
+                self.rhs(&first.rhs)?;
+                rest = &rest[1..];
             } else {
-                moved.extend(holes.iter().map(|hole| hole.whole.id));
-                let run = Run::starting(self.facts, self.source, rest, staged(self.facts, holes));
+                // A clause that ties its local bindings needs a `case` of its own.
+                let tying = rest
+                    .iter()
+                    .take(MAX_MEMBERS + 1)
+                    .position(|clause| !self.to_be_tied(&clause.rhs.bindings).is_empty());
+                let candidates = &rest[..tying.map_or(rest.len(), |position| position.max(1))];
+                let run = Run::starting(self.facts, self.source, candidates, stages);
                 rest = &rest[run.members.len()..];
                 let on_failure = match rest.iter().any(|later| self.may_overlap(first, later, &moved)) {
                     true => Otherwise::FallThrough,
-                    false if was_complete => Otherwise::Impossible,
+                    false if was_complete => Otherwise::Impossible { last_clause: last.span },
                     false => Otherwise::Nothing,
                 };
                 total.extend((self.run(run, form, on_failure)? != Otherwise::FallThrough).then_some(first));
@@ -108,7 +122,7 @@ impl<'a> BodyRewriter<'a, '_> {
             Form::Function(name) => format!("{} {wildcards}", name.prefix_form()),
             _ => wildcards,
         };
-        let clause = format!("{left} {} {}", form.arrow(), self.writer.support(Match, "impossible"));
+        let clause = format!("{left} {} {}", form.arrow(), self.unreachable(last.span));
         let next = self.next_token(last.span.end).filter(|(next, _)| matches!(*next, ";" | "}"));
         let follows_brace = self.source.code()[..first.span.start].trim_end().ends_with(['{', ';']);
         let ends_in_block =
@@ -161,9 +175,10 @@ impl<'a> BodyRewriter<'a, '_> {
 
         let inner_holes: FxHashSet<NodeId> =
             stages.iter().skip(1).flat_map(|stage| &stage.holes).map(|hole| hole.whole.id).collect();
+        let ties = self.tie(&first.rhs.bindings);
         let mut levels = Vec::new();
         for (depth, stage) in stages.iter().enumerate() {
-            let is_innermost = depth + 1 == stages.len();
+            let is_innermost = depth + 1 == stages.len() && ties.is_empty();
             let mut rows = vec![(stage.holes.iter().map(|hole| hole.pattern).collect::<Vec<_>>(), first)];
             rows.extend(run.members[1..].iter().map(|member| (member.patterns.clone(), member.clause)));
             let total: Vec<_> = rows
@@ -183,6 +198,12 @@ impl<'a> BodyRewriter<'a, '_> {
                 alternatives: alternatives.collect(),
                 is_complete: is_exhaustive(self.plan.project, &total, &ignored),
             });
+        }
+        if !ties.is_empty() {
+            let (variables, unused) =
+                ties.into_iter().map(|(variable, unused)| (text![variable.as_str()], text![unused])).unzip();
+            let is_complete = first.rhs.always_succeeds();
+            levels.push(Level { scrutinee: tupled(unused), alternatives: vec![tupled(variables)], is_complete });
         }
         let otherwise = if levels.iter().all(|level| level.is_complete) { Otherwise::Nothing } else { on_failure };
         let in_braces = matches!(form, Form::Lambda)
@@ -258,7 +279,7 @@ impl<'a> BodyRewriter<'a, '_> {
             _ if level.is_complete => {}
             Otherwise::Nothing => {}
             Otherwise::FallThrough => out.push(text![separator, "_ -> ", self.writer.outcome("FallThrough")]),
-            Otherwise::Impossible => out.push(text![separator, "_ -> ", self.writer.support(Match, "impossible")]),
+            Otherwise::Impossible { last_clause } => out.push(text![separator, "_ -> ", self.unreachable(last_clause)]),
         }
         Ok(out.then(if in_braces { " }" } else { "" }))
     }
@@ -274,7 +295,7 @@ impl<'a> BodyRewriter<'a, '_> {
             if otherwise == Otherwise::FallThrough {
                 let body = text![branch.body.span].parenthesised_if(!branch.body.is_atomic());
                 self.edits.replace(branch.body.span, text![self.writer.outcome("Matched"), " ", body]);
-            } else if is_open && otherwise == Otherwise::Impossible {
+            } else if is_open && matches!(otherwise, Otherwise::Impossible { .. }) {
                 self.edits.wrap("(", branch.body.span, ")");
             }
         }

@@ -76,7 +76,8 @@ impl<'a> BodyRewriter<'a, '_> {
             Name(_) | TypeApp(..) if expr.type_applications().0.as_constructor().is_some() => {
                 self.construct(expr, position)?
             }
-            Name(_) | Literal(_) | Chain(_) | Unsupported(_) => {}
+            Name(_) => self.use_tied(expr, position),
+            Literal(_) | Chain(_) | Unsupported(_) => {}
             App(function, argument) => {
                 self.expr(function, Position::Application)?;
                 self.expr(argument, Position::Atom)?;
@@ -95,7 +96,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.as_argument(left)?;
             }
             RightSection { operator, right } if self.changes(operator) => {
-                let flip = self.writer.standard("flip", "Data.Function");
+                let flip = self.writer.prelude("flip");
                 let gap = Text::separator_for(self.source, operator.span.gap_to(right.span), 2);
                 self.edits.replace(operator.span.to(right.span), text![flip, " ", operator.span, gap, argument(right)]);
                 self.prefix_operator(operator, Position::Atom)?;
@@ -114,6 +115,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.alternatives(expr, clauses)?;
             }
             Let(decls, body) => {
+                self.tie_around(expr, decls);
                 self.decls(decls)?;
                 self.expr(body, Position::Anything)?;
             }
@@ -136,6 +138,7 @@ impl<'a> BodyRewriter<'a, '_> {
     fn changes(&self, operator: &Expr) -> bool {
         operator.as_name().is_some_and(|name| self.plan.witnessed_constructor(name).is_some())
             || self.facts.casts.contains_key(&operator.id)
+            || self.is_tied(operator)
     }
 
     fn prefix_operator(&mut self, operator: &'a Expr, position: Position) -> Result<()> {

@@ -9,7 +9,7 @@ use crate::source::Source;
 use crate::syntax::*;
 
 /// Each new member is compared with all the others, so a very long run is split.
-const MAX_MEMBERS: usize = 200;
+pub(super) const MAX_MEMBERS: usize = 200;
 
 /// Consecutive clauses that become one. Its left side is that of the first.
 pub(super) struct Run<'a> {

@@ -3,11 +3,13 @@
 mod clauses;
 mod expr;
 mod merge;
+mod monomorphic;
 mod moves;
 mod pattern;
 mod synonym;
+mod views;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Analysis;
 use super::plan::Plan;
@@ -17,7 +19,7 @@ use crate::emit::{Edits, LocalNames};
 use crate::infer::{Facts, is_base_refl};
 use crate::project::Scope;
 use crate::proof::{Pin, Proof, Rule};
-use crate::source::Source;
+use crate::source::{Source, Word};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 
@@ -33,7 +35,9 @@ pub struct BodyRewriter<'a, 'w> {
     /// The witnesses and wildcards that some proof uses, by pattern and position. The others are matched by `_`.
     used: FxHashSet<(NodeId, usize)>,
     /// For a pattern synonym: a view pattern to match a witness against as well.
-    slot_suffixes: rustc_hash::FxHashMap<(NodeId, usize), String>,
+    slot_suffixes: FxHashMap<(NodeId, usize), String>,
+    /// For a local binding that must stay monomorphic, the variable whose type its uses take.
+    ties: FxHashMap<Target, Word>,
     /// The record constructors whose witnesses are referred to by label.
     pub labelled: FxHashSet<Name>,
 }
@@ -66,6 +70,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
             names: LocalNames::new(analysis.module, scope, Span::default()),
             used: proofs.iter().flat_map(|(cast, _)| cast.proof.steps()).filter_map(bound_by_pattern).collect(),
             slot_suffixes: Default::default(),
+            ties: FxHashMap::default(),
             labelled: FxHashSet::default(),
         }
     }
@@ -75,6 +80,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
             name.global().is_some_and(|name| self.plan.constructors.contains_key(&name) || is_base_refl(name))
         };
         let has_work = Node::Decl(decl).any(&|node| match node {
+            _ if node.binder().is_some_and(|name| self.monomorphic_type(name).is_some()) => true,
             Node::Expr(expr) => expr.as_name().is_some_and(is_rewritten) || expr.is_empty_case(),
             Node::Pat(pattern) => pattern.constructor().is_some_and(is_rewritten),
             Node::Decl(decl) => matches!(decl.kind, DeclKind::PatternSignature(..) | DeclKind::PatternSynonym(_)),
@@ -91,9 +97,13 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
     }
 
     fn decl(&mut self, decl: &'a Decl) -> Result<()> {
+        if !self.analysis.monomorphic_locals.is_empty() {
+            self.sign(decl);
+        }
         match &decl.kind {
             DeclKind::Function(name, clauses) => self.clauses(clauses, clauses::Form::Function(name)),
             DeclKind::PatternBinding(pattern, rhs) => {
+                self.refuse_ties(&rhs.bindings)?;
                 self.pattern(pattern, false)?;
                 self.rhs(rhs)
             }

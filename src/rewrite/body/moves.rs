@@ -119,7 +119,14 @@ impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn stmts(&mut self, stmts: &'a [Stmt], block: Block) -> Result<()> {
         for stmt in stmts {
             match &stmt.kind {
-                StmtKind::Let(decls) => self.decls(decls)?,
+                StmtKind::Let(decls) => {
+                    for (variable, unused) in self.tie(decls) {
+                        let binding = self.binding(text![variable.as_str()], unused, block);
+                        let separator = if block == Block::Do { "; " } else { ", " };
+                        self.edits.wrap(text![binding, separator], stmt.span, "");
+                    }
+                    self.decls(decls)?
+                }
                 StmtKind::Expr(expr) => self.expr(expr, Position::Anything)?,
                 StmtKind::Bind(pattern, value) => self.bind(stmt, pattern, value, block)?,
             }
@@ -127,9 +134,22 @@ impl<'a> BodyRewriter<'a, '_> {
         Ok(())
     }
 
+    /// A statement that matches one value.
+    fn binding(&mut self, pattern: Text, value: Code, block: Block) -> Text {
+        match block {
+            Block::Do => text![pattern, " <- ", self.writer.standard("return", "Control.Monad").applied_to([value])],
+            Block::Comprehension => text![pattern, " <- [", value, "]"],
+            Block::Guards => text![pattern, " <- ", value],
+        }
+    }
+
     /// Each moved pattern gets a statement of its own, so that failure means what it did.
     fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: Block) -> Result<()> {
         let stages = staged(self.facts, holes(self.facts, [pattern]));
+        if !self.can_move(&stages) {
+            self.expr(value, Position::Anything)?;
+            return self.with_views(std::slice::from_ref(pattern), false);
+        }
         let edit = (!stages.is_empty()).then(|| self.edits.replace(stmt.span, Text::default()));
         // A block at the end of the statement would take in a statement that is added after `;`.
         let is_on_one_line = block != Block::Do || self.next_token(stmt.span.end).is_some_and(|(next, _)| next == ";");
@@ -142,14 +162,12 @@ impl<'a> BodyRewriter<'a, '_> {
         let mut whole = text![stmt.span];
         for stage in stages {
             for (pattern, scrutinee) in stage.patterns.iter().cloned().zip(self.scrutinees(&stage)?) {
-                whole.push(match block {
-                    Block::Do => {
-                        let returned = self.writer.standard("return", "Control.Monad").applied_to([scrutinee]);
-                        text![if is_on_one_line { text!["; "] } else { Text::line(0) }, pattern, " <- ", returned]
-                    }
-                    Block::Comprehension => text![", ", pattern, " <- [", scrutinee, "]"],
-                    Block::Guards => text![", ", pattern, " <- ", scrutinee],
-                });
+                let separator = match block {
+                    Block::Do if is_on_one_line => text!["; "],
+                    Block::Do => Text::line(0),
+                    Block::Comprehension | Block::Guards => text![", "],
+                };
+                whole.push(text![separator, self.binding(pattern, scrutinee, block)]);
             }
         }
         edit.into_iter().for_each(|edit| self.edits.set(edit, whole.clone()));

@@ -52,22 +52,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 format!("{} {}", synonym.name.prefix_form(), parameters.collect::<Vec<_>>().join(" ")),
             );
         }
-        // The edit comes first so that it is the outer one; its text has to wait for the names of the witnesses.
-        let cast = synonym
-            .pattern
-            .descendants()
-            .into_iter()
-            .filter_map(|part| Some((part, self.facts.pattern_casts.get(&part.id)?)));
-        let views: Vec<_> =
-            cast.map(|(part, cast)| (part, cast, self.edits.replace(part.span, Text::default()))).collect();
-        self.pattern(&synonym.pattern, false)?;
-        for (part, cast, edit) in views {
-            if matches!(part.kind, PatKind::As(..)) {
-                return Err(unsupported("an as-pattern that needs a cast in a pattern synonym", part.span));
-            }
-            self.writer.extensions.insert(Extension::ViewPatterns);
-            self.edits.set(edit, text!["(", self.writer.cast(cast)?, " -> ", part.span, ")"]);
-        }
+        self.with_views(std::slice::from_ref(&synonym.pattern), false)?;
         self.names.release(0);
         for (clause, name) in synonym.builder.iter().zip(&synonym.builder_names) {
             let count = declared.map_or(0, |declared| declared.equations.len());

@@ -1,6 +1,7 @@
 //! The pairs encoding: a proof is a conversion in each direction, `EQ a b = (a -> b, b -> a)`.
 
 mod detach;
+mod growth;
 mod host;
 mod obstruction;
 mod part;
@@ -10,6 +11,7 @@ mod term;
 mod wording;
 
 pub use detach::Detachments;
+pub(super) use growth::warnings as growth_warnings;
 use obstruction::Obstruction;
 pub use spelling::Names;
 pub use spread::Forced;

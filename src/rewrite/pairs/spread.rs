@@ -65,6 +65,15 @@ fn index_without_values(plan: &Plan, name: Name) -> Option<Kind> {
     gadts.flat_map(|gadt| equation_kinds(plan.project, &gadt.data)).map(|(_, kind)| kind).find(|k| *k != Kind::Star)
 }
 
+pub(super) fn changes_witnesses(plan: &Plan, lifting: &Instance) -> bool {
+    let Some(data) = plan.project.data_type(lifting.subject) else { return false };
+    data.constructors.iter().any(|constructor| {
+        let mut varying = lifting.varying.iter().filter_map(|&position| constructor.universals.get(position));
+        let sides = || constructor.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
+        varying.any(|parameter| sides().any(|side| side.contains(&parameter.to_type())))
+    })
+}
+
 /// One pass over all the proofs, with what is known so far.
 struct Round<'a> {
     plan: &'a Plan<'a>,
@@ -106,7 +115,7 @@ impl Round<'_> {
     ) -> Result<Vec<Name>, Box<Obstruction>> {
         let known = terms.liftings().count();
         terms.term(&cast.proof, cast)?;
-        let lifted = terms.liftings().skip(known).filter(|lifting| self.changes_witnesses(lifting));
+        let lifted = terms.liftings().skip(known).filter(|lifting| changes_witnesses(self.plan, lifting));
         let built = holder.and_then(|holder| self.plan.constructors.get(&holder)).map(|held| held.data_type);
         let mut types: Vec<Name> = lifted.map(|lifting| lifting.subject).chain(built).collect();
         types.retain(|name| !self.forced.contains_key(name));
@@ -114,15 +123,6 @@ impl Round<'_> {
             Some(obstruction) => Err(obstruction.into()),
             None => Ok(types),
         }
-    }
-
-    fn changes_witnesses(&self, lifting: &Instance) -> bool {
-        let Some(data) = self.plan.project.data_type(lifting.subject) else { return false };
-        data.constructors.iter().any(|constructor| {
-            let mut varying = lifting.varying.iter().filter_map(|&position| constructor.universals.get(position));
-            let sides = || constructor.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
-            varying.any(|parameter| sides().any(|side| side.contains(&parameter.to_type())))
-        })
     }
 
     /// The types whose witnesses are the reason that `proof` is a pair.

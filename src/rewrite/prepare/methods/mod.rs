@@ -68,7 +68,7 @@ impl Methods<'_, '_> {
             "mempty" | "mappend" => ("GHC.Base", "Data.Monoid", None),
             "foldr" | "foldMap" => ("Data.Foldable", "Data.Foldable", None),
             "traverse" => ("Data.Traversable", "Data.Traversable", None),
-            _ => ("GHC.Base", "Data.Function", None),
+            _ => return self.imports.function(name),
         };
         self.imports.name(Namespace::Value, Name::new(home, name), exporter, parent)
     }

@@ -4,10 +4,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Target;
-use super::analysis::Analysis;
-use super::plan::Plan;
 use crate::emit::{Edits, Imports};
+use crate::rewrite::Target;
+use crate::rewrite::analysis::Analysis;
+use crate::rewrite::plan::Plan;
 use crate::syntax::{DeclKind, Name, Namespace};
 
 /// The constructors that need such a context.

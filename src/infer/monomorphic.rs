@@ -1,0 +1,103 @@
+//! Finds the local bindings that a compiler without `MonoLocalBinds` could give another meaning.
+//!
+//! ```haskell
+//! report doubled = (scale (1.5 :: Double), show (scale 3))   -- "6.0", but "6" once `scale` is general
+//!   where scale x = if doubled then x * 2 else x
+//! ```
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::checker::Checker;
+use super::groups::signatures;
+use super::{Inference, Mode};
+use crate::diagnostic::Result;
+use crate::project::ProjectModule;
+use crate::syntax::visit::Node;
+use crate::syntax::{BinderId, Decl, Expr, Ident, Target};
+use crate::types::Type;
+
+/// What one check notes about the local bindings that use a lambda-bound variable and have no signature.
+#[derive(Default)]
+pub(super) struct OpenLocals {
+    /// Those that were not generalised, with their types.
+    pub monomorphic: Vec<(BinderId, Type)>,
+    /// For those that were, the type of each use.
+    instances: FxHashMap<BinderId, Vec<Type>>,
+}
+
+impl<'p> Inference<'p> {
+    /// The local bindings of a top-level declaration whose uses have one type only because they are not generalised.
+    pub fn monomorphic_locals(
+        &self,
+        module: &'p ProjectModule,
+        position: usize,
+        mode: Mode,
+    ) -> Result<Vec<(BinderId, Type)>> {
+        let shared = shared_unsigned_locals(&self.project.resolved(module)?[position]);
+        if shared.is_empty() {
+            return Ok(Vec::new());
+        }
+        let binds_shared = |node: Node| node.binder().and_then(local).is_some_and(|binder| shared.contains(&binder));
+        let families = self.project.families(module);
+        let check = |mono_local_binds| -> Result<Checker> {
+            let mut checker = Checker::new(self, module, &families, mode)?;
+            checker.mono_local_binds = mono_local_binds;
+            checker.declaration(position, &|nodes| nodes.iter().any(|node| node.any(&binds_shared)))?;
+            checker.solve_groups_from(0)?;
+            Ok(checker)
+        };
+
+        let mut original = check(true)?;
+        original.default_unknowns();
+        let mut locals = std::mem::take(&mut original.open_locals.monomorphic);
+        locals.retain(|(binder, _)| shared.contains(binder));
+        if !locals.is_empty()
+            && let Ok(general) = check(false)
+        {
+            locals.retain(|(binder, _)| !general.has_one_instance(*binder));
+        }
+        Ok(locals.into_iter().map(|(binder, ty)| (binder, original.metas.zonk(&ty))).collect())
+    }
+}
+
+impl Checker<'_, '_> {
+    pub fn note_instance(&mut self, expr: &Expr, ty: &Type) {
+        if let Some(binder) = expr.without_parens().as_name().and_then(local)
+            && self.generalised_open.iter().any(|(open, _)| *open == binder)
+        {
+            self.open_locals.instances.entry(binder).or_default().push(ty.clone());
+        }
+    }
+
+    /// Whether the places of its uses give them all one type, before any default is chosen.
+    fn has_one_instance(&self, binder: BinderId) -> bool {
+        let mut types = self.open_locals.instances.get(&binder).into_iter().flatten().map(|ty| self.metas.zonk(ty));
+        let first = types.next();
+        types.all(|ty| Some(ty) == first)
+    }
+}
+
+pub(super) fn local(name: &Ident) -> Option<BinderId> {
+    match name.target {
+        Target::Local(binder) => Some(binder),
+        _ => None,
+    }
+}
+
+/// The local bindings without a signature that are used more than once, recursion aside.
+fn shared_unsigned_locals(top: &Decl) -> FxHashSet<BinderId> {
+    let decls: Vec<&Decl> = Node::Decl(top).descendants().filter_map(Node::as_decl).collect();
+    let signed: FxHashSet<Target> =
+        decls.iter().flat_map(|decl| signatures(std::slice::from_ref(*decl)).into_keys()).collect();
+    let mut shared = FxHashSet::default();
+    for decl in decls {
+        for name in decl.binders().into_iter().filter(|name| !signed.contains(&name.target)) {
+            let Some(binder) = local(name) else { continue };
+            let is_outer_use = |used: &&Ident| used.target == name.target && !decl.span.contains(used.span);
+            if Node::Decl(top).uses().filter(is_outer_use).nth(1).is_some() {
+                shared.insert(binder);
+            }
+        }
+    }
+    shared
+}

@@ -1,0 +1,87 @@
+//! Keeps a local binding monomorphic on Hugs, which has no `MonoLocalBinds`.
+//!
+//! It gets a signature if its type can be written. If not, every use is tied to the type of one new
+//! variable, which a pattern binds around the block:
+//!
+//! ```haskell
+//! (\t -> let pair y = (x, y) in (asTypeOf pair t 1.5, asTypeOf pair t 2)) impossible
+//! ```
+
+use super::{BodyRewriter, Position};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::emit::{self, Text, text};
+use crate::rewrite::support::SupportModule::Match;
+use crate::source::Word;
+use crate::syntax::*;
+use crate::types::{Precedence, Type};
+
+impl<'a> BodyRewriter<'a, '_> {
+    pub(super) fn monomorphic_type(&self, name: &Ident) -> Option<&'a Type> {
+        let Target::Local(binder) = name.target else { return None };
+        self.analysis.monomorphic_locals.get(&binder)
+    }
+
+    fn written_type(&self, ty: &Type) -> Option<String> {
+        let is_ground = !ty.any(&mut |part| matches!(part, Type::Var(_) | Type::Skolem(_) | Type::Meta(_)));
+        let can_be_written = is_ground && self.plan.view(self.analysis.module).can_write(ty);
+        self.writer.imports.print(ty, Precedence::Top).ok().filter(|_| can_be_written)
+    }
+
+    /// Gives the declaration's variables the signatures that they need and can have.
+    pub(super) fn sign(&mut self, decl: &Decl) {
+        let follows_brace = self.source.code()[..decl.span.start].trim_end().ends_with(['{', ';']);
+        for name in decl.binders() {
+            if let Some(ty) = self.monomorphic_type(name).and_then(|ty| self.written_type(ty)) {
+                let is_laid_out = self.source.starts_line(decl.span.start) && !follows_brace;
+                let separator = if is_laid_out { Text::line(0) } else { text!["; "] };
+                self.edits.wrap(text![format!("{} :: {ty}", name.prefix_form()), separator], decl.span, "");
+            }
+        }
+    }
+
+    /// The variables of a block that must stay monomorphic and cannot have a signature.
+    pub(super) fn to_be_tied(&self, decls: &'a [Decl]) -> Vec<&'a Ident> {
+        if self.analysis.monomorphic_locals.is_empty() {
+            return Vec::new();
+        }
+        let is_unwritable =
+            |name: &&Ident| self.monomorphic_type(name).is_some_and(|ty| self.written_type(ty).is_none());
+        decls.iter().flat_map(Decl::binders).filter(is_unwritable).collect()
+    }
+
+    /// The new variables that the caller must bind around the block, each to a value that is never used.
+    pub(super) fn tie(&mut self, decls: &'a [Decl]) -> Vec<(Word, emit::Code)> {
+        let mut ties = Vec::new();
+        for name in self.to_be_tied(decls) {
+            let variable = self.names.take(&["t", "like"]);
+            self.ties.insert(name.target, variable);
+            ties.push((variable, self.writer.support(Match, "impossible")));
+        }
+        ties
+    }
+
+    pub(super) fn tie_around(&mut self, expr: &Expr, decls: &'a [Decl]) {
+        for (variable, unused) in self.tie(decls) {
+            self.edits.wrap(format!("(\\{variable} -> "), expr.span, text![") ", unused]);
+        }
+    }
+
+    pub(super) fn is_tied(&self, expr: &Expr) -> bool {
+        expr.as_name().is_some_and(|name| self.ties.contains_key(&name.target))
+    }
+
+    pub(super) fn use_tied(&mut self, expr: &Expr, position: Position) {
+        let Some(variable) = expr.as_name().and_then(|name| self.ties.get(&name.target)).copied() else { return };
+        let as_type_of = self.writer.prelude("asTypeOf");
+        let tied = text![as_type_of, " ", expr.span, format!(" {variable}")];
+        self.edits.replace(expr.span, tied.parenthesised_if(position == Position::Atom));
+    }
+
+    /// A `where` of a pattern binding has no clause that could bind the new variable.
+    pub(super) fn refuse_ties(&self, decls: &'a [Decl]) -> Result<()> {
+        let Some(name) = self.to_be_tied(decls).first().copied() else { return Ok(()) };
+        Err(Diagnostic::new(Code::NotOnTarget, format!("Hugs would generalise `{name}`, which GHC does not"))
+            .at(name.span, "its uses must have one type")
+            .help("bind it with `let`, or give it a signature"))
+    }
+}

@@ -1,0 +1,126 @@
+//! Turns off the compiler's warnings about patterns that were complete only by equations and that
+//! have no place for one more clause. With `-Werror` they would stop the build.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::Target;
+use super::analysis::Analysis;
+use super::plan::Plan;
+use crate::diagnostic::Span;
+use crate::emit::{Edits, Text, text};
+use crate::infer::is_exhaustive;
+use crate::source::Source;
+use crate::syntax::visit::Node;
+use crate::syntax::*;
+use crate::types::ValueDefinition;
+
+const UNI_PATTERNS: &str = "-Wno-incomplete-uni-patterns";
+const PATTERNS: &str = "-Wno-incomplete-patterns";
+const RECORD_UPDATES: &str = "-Wno-incomplete-record-updates";
+
+pub fn silence(plan: &Plan, analysis: &Analysis, edits: &mut Edits) {
+    if plan.options.target == Target::Hugs {
+        return;
+    }
+    let source = &*analysis.module.source;
+    let pragmas = option_pragmas(source);
+    let sets = |flag: &str| pragmas.iter().any(|&pragma| source.slice(pragma).contains(flag));
+    let finder = Finder { plan, analysis, fails_on_warnings: sets("-Werror") };
+    let mut flags = BTreeSet::new();
+    for decl in
+        analysis.decls.iter().filter(|_| finder.fails_on_warnings || !analysis.facts.complete_matches.is_empty())
+    {
+        flags.extend(Node::Decl(decl).descendants().filter_map(|node| finder.flag_for(node)));
+    }
+    flags.retain(|flag| !sets(flag));
+    if flags.is_empty() {
+        return;
+    }
+    let pragma = format!("{{-# OPTIONS_GHC {} #-}}", Vec::from_iter(flags).join(" "));
+    // Of two flags, the later one counts.
+    let header = source.lex(source.span()).take_while(|token| token.is_trivia());
+    let header = header.filter(|token| token.text.starts_with("{-#") && !source.is_conditional(token.span.start));
+    match header.last() {
+        Some(last) => edits.insert(last.span.end, text![Text::verbatim(new_line(source)), pragma]),
+        None => edits
+            .insert(source.lex(source.span()).next().map_or(0, |first| first.span.start), text![pragma, Text::line(0)]),
+    }
+}
+
+fn new_line(source: &Source) -> String {
+    format!("{}{}", source.line_ending(), if source.bird_tracks { "> " } else { "" })
+}
+
+fn option_pragmas(source: &Source) -> Vec<Span> {
+    let header = source.lex(source.span()).take_while(|token| token.is_trivia());
+    let is_options = |text: &str| text.starts_with("{-#") && text.to_uppercase().contains("OPTIONS");
+    header.filter(|token| is_options(token.text)).map(|token| token.span).collect()
+}
+
+struct Finder<'a> {
+    plan: &'a Plan<'a>,
+    analysis: &'a Analysis<'a>,
+    /// Then a pattern that compiled was complete, or its warning is off anyway.
+    fails_on_warnings: bool,
+}
+
+impl Finder<'_> {
+    fn flag_for(&self, node: Node) -> Option<&'static str> {
+        match node {
+            Node::Expr(Expr { kind: ExprKind::Lambda(clause), .. }) => {
+                let was_complete =
+                    self.fails_on_warnings || self.analysis.facts.complete_matches.contains(&clause.span);
+                (was_complete && self.looks_partial(&clause.patterns)).then_some(UNI_PATTERNS)
+            }
+            _ if !self.fails_on_warnings => None,
+            Node::Decl(Decl { kind: DeclKind::PatternBinding(pattern, _), .. }) => {
+                self.looks_partial(std::slice::from_ref(pattern)).then_some(UNI_PATTERNS)
+            }
+            Node::Pat(Pat { kind: PatKind::Lazy(pattern), .. }) => {
+                self.looks_partial(std::slice::from_ref(pattern)).then_some(UNI_PATTERNS)
+            }
+            Node::Pat(Pat { kind: PatKind::View(_, pattern), .. }) => {
+                self.looks_partial(std::slice::from_ref(pattern)).then_some(PATTERNS)
+            }
+            Node::Expr(Expr { kind: ExprKind::Record(head, fields), .. }) if head.as_constructor().is_none() => {
+                fields.fields.iter().any(|field| self.is_field_of_gadt(&field.name)).then_some(RECORD_UPDATES)
+            }
+            Node::Expr(Expr { kind: ExprKind::MultiIf(branches), .. }) => self.flag_for_guards(branches),
+            Node::Decl(Decl { kind: DeclKind::Function(_, clauses), .. })
+            | Node::Expr(Expr { kind: ExprKind::Case(_, clauses) | ExprKind::LambdaCase(clauses), .. }) => {
+                clauses.iter().find_map(|clause| self.flag_for_guards(&clause.rhs.branches))
+            }
+            _ => None,
+        }
+    }
+
+    fn flag_for_guards(&self, branches: &[Guarded]) -> Option<&'static str> {
+        let looks_partial = |guard: &Stmt| match &guard.kind {
+            StmtKind::Bind(pattern, _) => self.looks_partial(std::slice::from_ref(pattern)),
+            _ => false,
+        };
+        branches.last().is_some_and(|branch| branch.guards.iter().any(looks_partial)).then_some(PATTERNS)
+    }
+
+    /// Whether the patterns match on a rewritten GADT, and leave out some case once its equations are gone.
+    fn looks_partial(&self, patterns: &[Pat]) -> bool {
+        let mut constructors = patterns.iter().flat_map(Pat::descendants).filter_map(Pat::constructor);
+        constructors.any(|name| name.global().is_some_and(|name| self.is_of_gadt(name)))
+            && !is_exhaustive(self.plan.project, &[patterns.iter().collect()], &FxHashSet::default())
+    }
+
+    fn is_of_gadt(&self, constructor: Name) -> bool {
+        let data =
+            self.plan.constructors.get(&constructor).and_then(|found| self.plan.project.data_type(found.data_type));
+        data.is_some_and(|data| data.refines())
+    }
+
+    fn is_field_of_gadt(&self, label: &Ident) -> bool {
+        match label.global().map(|name| self.plan.project.value(name)) {
+            Some(Ok(ValueDefinition::Field(constructor))) => self.is_of_gadt(constructor.name),
+            _ => false,
+        }
+    }
+}
