@@ -48,6 +48,8 @@ pub(super) struct Checker<'a, 'p> {
     pub open_locals: OpenLocals,
     /// The existentials of matched constructors that have no context, each with its constructor.
     pub bare_existentials: FxHashMap<Type, Name>,
+    /// For each existential, the first entry of `bound` that can be under its pattern.
+    pub existential_scopes: FxHashMap<Type, usize>,
     pub facts: Facts,
     /// Kept only when the types themselves are asked for.
     pub trace: Option<Trace>,
@@ -178,6 +180,7 @@ impl<'a, 'p> Checker<'a, 'p> {
             generalised_open: Vec::new(),
             open_locals: OpenLocals::default(),
             bare_existentials: FxHashMap::default(),
+            existential_scopes: FxHashMap::default(),
             facts: Facts::default(),
             trace: None,
         })

@@ -26,6 +26,9 @@ pub struct Facts {
     pub constrained_existentials: FxHashSet<Name>,
     /// The constructors with a context on a parameter that solves only a part of some constraint.
     pub partial_contexts: FxHashSet<Name>,
+    /// For an expression right under an existential pattern, the constraints in it that mention the
+    /// existential and whose class has a functional dependency.
+    pub dependent_expressions: FxHashMap<NodeId, Vec<Type>>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
     pub kinds: FxHashMap<Type, Kind>,
     /// Whether a match brings a dictionary such as `Show [a]`. A local binding that is generalised
@@ -58,6 +61,7 @@ impl Facts {
         self.matches_beyond_variables.extend(more.matches_beyond_variables);
         self.constrained_existentials.extend(more.constrained_existentials);
         self.partial_contexts.extend(more.partial_contexts);
+        self.dependent_expressions.extend(more.dependent_expressions);
         self.kinds.extend(more.kinds);
         self.hides_instances |= more.hides_instances;
     }

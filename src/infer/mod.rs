@@ -10,6 +10,7 @@ mod carry;
 mod checker;
 mod classes;
 mod coverage;
+mod dependent;
 mod expr;
 mod facts;
 mod groups;

@@ -135,6 +135,8 @@ impl<'p> Checker<'_, 'p> {
         if !constructor.existentials.is_empty() {
             self.here.level += 1;
             types.extend(self.skolems_for(&constructor.existentials));
+            let hidden = constructor.existentials.iter().map(|binder| types.apply(&binder.to_type()));
+            self.existential_scopes.extend(hidden.map(|ty| (ty, self.bound.len())));
             let bare = constructor.existentials.iter().filter(|_| constructor.context.is_empty());
             self.bare_existentials.extend(bare.map(|binder| (types.apply(&binder.to_type()), constructor.name)));
             self.kinded.extend(constructor.fields.iter().map(|field| (types.apply(&field.ty), Some(Kind::Star))));

@@ -102,6 +102,7 @@ impl<'a> Checker<'a, '_> {
             let constraint = self.metas.zonk(&wanted.constraint);
             constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
             if self.mode.checks_existentials {
+                self.note_dependency(&wanted, &constraint);
                 self.facts.partial_contexts.extend(self.partial_contexts(&wanted, givens));
             }
             if constraint.has_metas() {

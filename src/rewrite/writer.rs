@@ -92,6 +92,7 @@ impl<'a> ProofWriter<'a> {
 
     /// The function that performs a cast.
     pub fn cast(&mut self, cast: &Cast) -> Result<Code> {
+        self.refuse_if_unportable(cast)?;
         let (function, proof) = match &*cast.proof.rule {
             Rule::Symm(reversed) => ("from", reversed),
             _ => ("to", &cast.proof),
@@ -106,11 +107,19 @@ impl<'a> ProofWriter<'a> {
 
     /// The witness for an equation of `holder`, a constructor or synonym: the given proof, or else reflexivity.
     pub fn witness(&mut self, holder: Name, proof: Option<&Cast>) -> Result<Code> {
+        proof.into_iter().try_for_each(|cast| self.refuse_if_unportable(cast))?;
         match (proof, self.choice.holds_pairs(holder)) {
             (Some(cast), true) => self.pair(&cast.proof, cast).map_err(|error| placed(error, cast.span)),
             (Some(cast), false) => self.leibniz(&cast.proof).map_err(|error| placed(error, cast.span)),
             (None, true) => Ok(self.support(SupportModule::Pair, "reflEQ")),
             (None, false) => Ok(self.support(SupportModule::Equality, "refl")),
+        }
+    }
+
+    fn refuse_if_unportable(&self, cast: &Cast) -> Result<()> {
+        match self.target() {
+            Target::Ghc => Ok(()),
+            Target::Hugs => super::hugs::refuse_lifting_through_plain_monad(self.plan.project, cast),
         }
     }
 

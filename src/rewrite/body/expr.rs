@@ -14,6 +14,7 @@ use crate::types::Constructor;
 
 impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn expr(&mut self, expr: &'a Expr, position: Position) -> Result<()> {
+        let position = self.bind_apart(expr, position)?;
         let position = self.name_result(expr, position);
         let position = self.cast(expr, position)?;
         let position = self.carry_dictionaries(expr, position)?;

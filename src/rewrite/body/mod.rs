@@ -1,6 +1,7 @@
 //! Rewrites code: gives constructors their witnesses, and puts casts where the facts ask for them.
 
 mod clauses;
+mod dependent;
 mod expr;
 mod merge;
 mod monomorphic;
@@ -81,6 +82,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
         };
         let has_work = Node::Decl(decl).any(&|node| match node {
             _ if node.binder().is_some_and(|name| self.monomorphic_type(name).is_some()) => true,
+            Node::Expr(expr) if self.facts.dependent_expressions.contains_key(&expr.id) => true,
             Node::Expr(expr) => expr.as_name().is_some_and(is_rewritten) || expr.is_empty_case(),
             Node::Pat(pattern) => pattern.constructor().is_some_and(is_rewritten),
             Node::Decl(decl) => matches!(decl.kind, DeclKind::PatternSignature(..) | DeclKind::PatternSynonym(_)),

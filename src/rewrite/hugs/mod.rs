@@ -2,11 +2,13 @@
 
 mod contexts;
 mod imports;
+mod monads;
 mod statements;
 
 use std::sync::Arc;
 
 pub use contexts::{add_contexts, stuck_constructors, trivial_context};
+pub use monads::refuse_lifting_through_plain_monad;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Result;

@@ -1,0 +1,48 @@
+//! Where Hugs and its libraries differ from GHC, the translation allows for it or is refused.
+
+#![cfg(test)]
+
+mod common;
+
+use common::{Scratch, run_ghc, run_hugs, translate};
+
+const JOBS: &str = "\
+{-# LANGUAGE GADTs #-}
+import Control.Monad.State
+data Job a where
+  Count :: Job Int
+  Hidden :: Show s => s -> State s Int -> Job Int
+";
+
+fn project(code: &str) -> Scratch {
+    Scratch::with(&[("Main.hs", &format!("{JOBS}{code}"))])
+}
+
+#[test]
+fn a_functional_dependency_is_applied_at_an_existential_type() {
+    let project = project(
+        "run :: Job a -> String\nrun Count = \"\"\n\
+         run (Hidden start job) = evalState (job >> get >> return (show start)) start\n\
+         main = putStrLn (run (Hidden 'x' (return 1)))\n",
+    );
+    let translated = translate(project.path(), "--target hugs");
+    assert_eq!(run_hugs(translated.path()).succeeds().stdout, run_ghc(project.path()).succeeds().stdout);
+}
+
+#[test]
+fn a_lifting_that_fits_only_the_mtl_of_ghc_is_refused() {
+    let project = project(
+        "tick :: State Int ()\ntick = put 1\nstep :: Job a -> State a ()\nstep Count = tick\nmain = tick `seq` print 1\n",
+    );
+    project.gadtless("rewrite . --target hugs").exits(1).says("G043").says("Main.hs:9:14");
+    project.gadtless("rewrite .").succeeds();
+}
+
+#[test]
+fn a_local_binding_that_cannot_be_kept_monomorphic_is_refused() {
+    let project = project(
+        "f :: Show b => b -> String\nf tag = one ++ two\n  where\n    \
+         (one, two) = (show (with 1), show (with (2 :: Double))) where with y = (tag, y)\nmain = putStrLn (f ())\n",
+    );
+    project.gadtless("rewrite . --target hugs").exits(1).says("Hugs would generalise `with`");
+}
