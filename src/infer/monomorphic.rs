@@ -5,10 +5,10 @@
 //!   where scale x = if doubled then x * 2 else x
 //! ```
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::checker::Checker;
-use super::groups::signatures;
+use super::groups::{signatures, unsigned_groups};
 use super::{Inference, Mode};
 use crate::diagnostic::Result;
 use crate::project::ProjectModule;
@@ -37,7 +37,8 @@ impl<'p> Inference<'p> {
         if shared.is_empty() {
             return Ok(Vec::new());
         }
-        let binds_shared = |node: Node| node.binder().and_then(local).is_some_and(|binder| shared.contains(&binder));
+        let binds_shared =
+            |node: Node| node.binder().and_then(local).is_some_and(|binder| shared.contains_key(&binder));
         let families = self.project.families(module);
         let check = |mono_local_binds| -> Result<Checker> {
             let mut checker = Checker::new(self, module, &families, mode)?;
@@ -50,11 +51,11 @@ impl<'p> Inference<'p> {
         let mut original = check(true)?;
         original.default_unknowns();
         let mut locals = std::mem::take(&mut original.open_locals.monomorphic);
-        locals.retain(|(binder, _)| shared.contains(binder));
+        locals.retain(|(binder, _)| shared.contains_key(binder));
         if !locals.is_empty()
             && let Ok(general) = check(false)
         {
-            locals.retain(|(binder, _)| !general.has_one_instance(*binder));
+            locals.retain(|(binder, _)| !general.has_one_instance(&shared[binder]));
         }
         Ok(locals.into_iter().map(|(binder, ty)| (binder, original.metas.zonk(&ty))).collect())
     }
@@ -69,11 +70,13 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// Whether the places of its uses give them all one type, before any default is chosen.
-    fn has_one_instance(&self, binder: BinderId) -> bool {
-        let mut types = self.open_locals.instances.get(&binder).into_iter().flatten().map(|ty| self.metas.zonk(ty));
+    /// Whether the uses of a group of bindings are all of one name, and their places give them one type before any
+    /// default is chosen.
+    fn has_one_instance(&self, group: &[BinderId]) -> bool {
+        let mut used = group.iter().filter_map(|binder| self.open_locals.instances.get(binder));
+        let mut types = used.next().into_iter().flatten().map(|ty| self.metas.zonk(ty));
         let first = types.next();
-        types.all(|ty| Some(ty) == first)
+        used.next().is_none() && types.all(|ty| Some(ty) == first)
     }
 }
 
@@ -84,18 +87,21 @@ pub(super) fn local(name: &Ident) -> Option<BinderId> {
     }
 }
 
-/// The local bindings without a signature that are used more than once, recursion aside.
-fn shared_unsigned_locals(top: &Decl) -> FxHashSet<BinderId> {
-    let decls: Vec<&Decl> = Node::Decl(top).descendants().filter_map(Node::as_decl).collect();
-    let signed: FxHashSet<Target> =
-        decls.iter().flat_map(|decl| signatures(std::slice::from_ref(*decl)).into_keys()).collect();
-    let mut shared = FxHashSet::default();
-    for decl in decls {
-        for name in decl.binders().into_iter().filter(|name| !signed.contains(&name.target)) {
-            let Some(binder) = local(name) else { continue };
-            let is_outer_use = |used: &&Ident| used.target == name.target && !decl.span.contains(used.span);
+/// The local bindings without a signature whose group is used more than once from outside, each with that group.
+fn shared_unsigned_locals(top: &Decl) -> FxHashMap<BinderId, Vec<BinderId>> {
+    let mut shared = FxHashMap::default();
+    for block in Node::Decl(top).descendants().flat_map(Node::local_declarations) {
+        let signatures = signatures(block);
+        for group in unsigned_groups(block, &signatures) {
+            let decls = || group.iter().map(|&position| &block[position]);
+            let unsigned = decls().flat_map(Decl::binders).filter(|name| !signatures.contains_key(&name.target));
+            let binders: Vec<BinderId> = unsigned.filter_map(local).collect();
+            let is_outer_use = |used: &&Ident| {
+                local(used).is_some_and(|binder| binders.contains(&binder))
+                    && !decls().any(|decl| decl.span.contains(used.span))
+            };
             if Node::Decl(top).uses().filter(is_outer_use).nth(1).is_some() {
-                shared.insert(binder);
+                shared.extend(binders.iter().map(|&binder| (binder, binders.clone())));
             }
         }
     }

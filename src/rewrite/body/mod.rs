@@ -105,7 +105,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
         match &decl.kind {
             DeclKind::Function(name, clauses) => self.clauses(clauses, clauses::Form::Function(name)),
             DeclKind::PatternBinding(pattern, rhs) => {
-                self.refuse_ties(&rhs.bindings)?;
+                self.refuse_ties(decl, rhs)?;
                 self.pattern(pattern, false)?;
                 self.rhs(rhs)
             }

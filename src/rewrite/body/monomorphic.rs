@@ -77,11 +77,13 @@ impl<'a> BodyRewriter<'a, '_> {
         self.edits.replace(expr.span, tied.parenthesised_if(position == Position::Atom));
     }
 
-    /// A `where` of a pattern binding has no clause that could bind the new variable.
-    pub(super) fn refuse_ties(&self, decls: &'a [Decl]) -> Result<()> {
-        let Some(name) = self.to_be_tied(decls).first().copied() else { return Ok(()) };
+    /// A pattern binding has no clause that could bind a new variable for its `where`, and nothing would tie two of
+    /// its own variables to each other.
+    pub(super) fn refuse_ties(&self, binding: &'a Decl, rhs: &'a Rhs) -> Result<()> {
+        let second_own = self.to_be_tied(std::slice::from_ref(binding)).get(1).copied();
+        let Some(name) = second_own.or(self.to_be_tied(&rhs.bindings).first().copied()) else { return Ok(()) };
         Err(Diagnostic::new(Code::NotOnTarget, format!("Hugs would generalise `{name}`, which GHC does not"))
             .at(name.span, "its uses must have one type")
-            .help("bind it with `let`, or give it a signature"))
+            .help("give it a signature, or a `let` of its own"))
     }
 }
