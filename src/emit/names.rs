@@ -30,6 +30,10 @@ impl<'p> Imports<'p> {
         Self { module, scope, unqualified: BTreeMap::new(), qualified: BTreeSet::new(), alias, apart: BTreeSet::new() }
     }
 
+    pub fn module(&self) -> &'p ProjectModule {
+        self.module
+    }
+
     /// How to write `name`, which is imported from `exporter` if it is not in scope yet. An operator
     /// comes without parentheses. A constructor has a `parent` type.
     pub fn name(&mut self, namespace: Namespace, name: Name, exporter: &str, parent: Option<&str>) -> String {

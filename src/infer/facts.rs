@@ -1,6 +1,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Span;
+use crate::project::PartKinds;
 use crate::proof::Proof;
 use crate::syntax::{Name, NodeId};
 use crate::types::{Kind, Type};
@@ -30,7 +31,7 @@ pub struct Facts {
     /// existential and whose class has a functional dependency.
     pub dependent_expressions: FxHashMap<NodeId, Vec<Type>>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
-    pub kinds: FxHashMap<Type, Kind>,
+    pub kinds: PartKinds,
     /// Whether a match brings a dictionary such as `Show [a]`. A local binding that is generalised
     /// would pass it over for the instance, and then lack `Show a`.
     pub hides_instances: bool,
@@ -77,6 +78,6 @@ impl Facts {
     }
 
     pub fn kind_of(&self, ty: &Type) -> &Kind {
-        self.kinds.get(ty).unwrap_or(&Kind::Star)
+        self.kinds.of(ty)
     }
 }

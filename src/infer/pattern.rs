@@ -139,7 +139,8 @@ impl<'p> Checker<'_, 'p> {
             self.existential_scopes.extend(hidden.map(|ty| (ty, self.bound.len())));
             let bare = constructor.existentials.iter().filter(|_| constructor.context.is_empty());
             self.bare_existentials.extend(bare.map(|binder| (types.apply(&binder.to_type()), constructor.name)));
-            self.kinded.extend(constructor.fields.iter().map(|field| (types.apply(&field.ty), Some(Kind::Star))));
+            self.kinded
+                .extend(constructor.fields.iter().map(|field| (types.apply(&field.ty), Some(Kind::of_some_values()))));
         }
         let equations = constructor.equations.iter().enumerate().map(|(index, equation)| {
             let witness = Witness { pattern: pattern.id, index, constructor: constructor.name, span: pattern.span };

@@ -216,6 +216,7 @@ impl<'a> Checker<'a, '_> {
 
     /// A last resort for `F a = F ?`: only an injective family justifies it, but nothing else could.
     fn unify_under_families(&mut self, left: &Type, right: &Type, givens: &Givens) {
+        self.metas.improve_by_arithmetic(left, right, &givens.all);
         match (givens.all.normalise(&self.metas.zonk(left)), givens.all.normalise(&self.metas.zonk(right))) {
             (Type::App(f, a), Type::App(g, b)) => {
                 [(f, g), (a, b)].iter().for_each(|(x, y)| self.unify_under_families(x, y, givens))

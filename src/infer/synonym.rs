@@ -52,6 +52,7 @@ pub fn synonym_type(project: &Project, name: Name, signature: &Type) -> SynonymT
         data_type: name,
         written_variables: universals.iter().chain(&existentials).map(|binder| (binder.name, binder.name)).collect(),
         universals: universals.into_iter().cloned().collect(),
+        kind_variables: Vec::new(),
         existentials: existentials.into_iter().cloned().collect(),
         equations: equations.collect(),
         context: provided.iter().filter(|constraint| constraint.as_equality().is_none()).cloned().collect(),

@@ -11,7 +11,7 @@ use crate::proof::Rule;
 use crate::source::{Word, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
-use crate::types::{Binder, Kind, Substitution, Type, ValueDefinition};
+use crate::types::{Binder, Substitution, Type, ValueDefinition};
 
 /// Starts the name of a variable that the monomorphism restriction has kept from being quantified.
 pub(super) const RESTRICTED: char = '?';
@@ -55,17 +55,13 @@ impl<'p> Checker<'_, 'p> {
     pub fn into_facts(mut self) -> Facts {
         let proofs = self.facts.proofs();
         let steps = || proofs.iter().flat_map(|(cast, _)| cast.proof.steps());
-        if steps().any(|step| !matches!(*step.rule, Rule::Given(_) | Rule::Symm(_) | Rule::Trans(..))) {
+        let may_be_unlifted = self.module.source.extensions.has(crate::source::Extension::MagicHash);
+        if steps()
+            .any(|step| may_be_unlifted || !matches!(*step.rule, Rule::Given(_) | Rule::Symm(_) | Rule::Trans(..)))
+        {
             let mut kinds = KindInference::new(self.project);
             self.kinded.iter().for_each(|(ty, kind)| kinds.observe(&self.metas.zonk(ty), kind.as_ref()));
-            steps().for_each(|step| kinds.observe_equal(&step.left, &step.right));
-            let mut found = rustc_hash::FxHashMap::default();
-            for side in steps().flat_map(|step| [&step.left, &step.right]) {
-                side.visit(|part| {
-                    found.extend(Some((part.clone(), kinds.kind_of(part))).filter(|(_, kind)| *kind != Kind::Star))
-                });
-            }
-            self.facts.kinds = found;
+            self.facts.kinds = kinds.kinds_in(steps().map(|step| (&step.left, &step.right)));
         }
         self.facts.hides_instances = self.has_dictionary_beyond_instances();
         self.facts

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::Converter;
+use super::kinds::{ConstructorKinds, HeadKinds};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::source::{Word, intern};
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{ConstructorDecl, DataDecl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
 use crate::types::*;
 
@@ -13,23 +14,32 @@ struct Head {
     name: Name,
     parameters: Vec<Binder>,
     kind_variables: Vec<Word>,
+    /// Those of them that a type application fills.
+    specified: Vec<Word>,
     ty: Type,
 }
 
 impl Converter<'_> {
     pub fn data_type(&self, data: &DataDecl) -> Result<DataType> {
-        let head = self.data_head(data)?;
+        let kinds = if self.has_poly_kinds() { self.head_kinds(data) } else { HeadKinds::default() };
+        let head = self.data_head(data, &kinds)?;
         let mut constructors = Vec::new();
-        for written in &data.constructors {
+        for (position, written) in data.constructors.iter().enumerate() {
+            let kinds = kinds.constructors.get(position);
             for name in &written.names {
                 let name = Name { module: self.module, base: name.base };
-                constructors.push(Arc::new(self.constructor(name, written, &head)?));
+                constructors.push(Arc::new(self.constructor(name, written, &head, kinds)?));
             }
         }
         Ok(DataType::new(head.name, head.parameters, data.is_newtype, constructors))
     }
 
-    fn data_head(&self, data: &DataDecl) -> Result<Head> {
+    fn has_poly_kinds(&self) -> bool {
+        let module = self.project.module_with_key(self.module);
+        module.is_some_and(|module| module.source.extensions.has(Extension::PolyKinds))
+    }
+
+    fn data_head(&self, data: &DataDecl, kinds: &HeadKinds) -> Result<Head> {
         let own_name = Name { module: self.module, base: data.head.name.base };
         let (mut parameters, ty) = match &data.instance_of {
             Some(applied) => {
@@ -44,16 +54,21 @@ impl Converter<'_> {
         };
         let written = parameters.len();
         let kind = data.kind.as_ref().map_or(Kind::Star, |kind| self.kind(kind));
-        for kind in kind.parameters() {
-            let position = ty.spine().1.len() + parameters.len() - written;
-            let name = parameter_name(data, position, &parameters);
+        let (implied, kind_variables) =
+            (data.implied_parameters(), [data.kind_variables(), kinds.variables.clone()].concat());
+        let reserved = [kind_variables.clone(), data.parameter_names()].concat();
+        for (offset, kind) in kind.parameters().into_iter().enumerate() {
+            let name = implied.get(offset).and_then(|(name, _)| *name);
+            let name =
+                name.unwrap_or_else(|| parameter_name(data, ty.spine().1.len() + offset, &parameters, &reserved));
             parameters.push(Binder { name, kind: Some(kind.clone()), inferred: false });
         }
         if data.instance_of.is_none() {
             self.apply_kind_signature(own_name, &mut parameters);
         }
         let ty = ty.applied(parameters[written..].iter().map(Binder::to_type));
-        Ok(Head { name: ty.head_name().unwrap_or(own_name), parameters, kind_variables: data.kind_variables(), ty })
+        let specified = kinds.specified.clone();
+        Ok(Head { name: ty.head_name().unwrap_or(own_name), parameters, kind_variables, specified, ty })
     }
 
     fn apply_kind_signature(&self, name: Name, parameters: &mut [Binder]) {
@@ -67,7 +82,13 @@ impl Converter<'_> {
         }
     }
 
-    fn constructor(&self, name: Name, written: &ConstructorDecl, head: &Head) -> Result<Constructor> {
+    fn constructor(
+        &self,
+        name: Name,
+        written: &ConstructorDecl,
+        head: &Head,
+        kinds: Option<&ConstructorKinds>,
+    ) -> Result<Constructor> {
         let explicit = self.binders(written.forall.as_deref().unwrap_or_default());
         let (variables, indices) = match &written.result {
             None => {
@@ -75,7 +96,7 @@ impl Converter<'_> {
                 let indices = head.parameters.iter().map(|p| (!is_hidden(p)).then(|| p.to_type())).collect();
                 (head.parameters.iter().filter(|p| !is_hidden(p)).chain(&explicit).cloned().collect(), indices)
             }
-            Some(result) => (signature_variables(written, explicit), self.indices(result, head)?),
+            Some(result) => (signature_variables(written, explicit, kinds), self.indices(result, head)?),
         };
 
         // The first variable to stand alone as an index is that parameter; any other index is an equation.
@@ -92,10 +113,29 @@ impl Converter<'_> {
         }
         let mut existentials: Vec<Binder> = variables.clone();
         existentials.retain(|binder| renaming.iter().all(|(from, _)| *from != binder.name));
-        // A variable that occurs only in kinds is the head's kind variable of that name, if it has one.
         let is_in_types =
             |name| written_types(written).flat_map(|ty| self.ty(ty)).any(|ty| ty.free_variables().contains(&name));
-        existentials.retain(|binder| !head.kind_variables.contains(&binder.name) || is_in_types(binder.name));
+        let mut universals = head.parameters.clone();
+        let of_head: Vec<(Word, Word)> = match (kinds, &written.result) {
+            (Some(kinds), Some(_)) => kinds.of_head.clone(),
+            (Some(_), None) => {
+                let is_visible = |name: &&Word| variables.iter().all(|binder| binder.name != **name);
+                head.kind_variables.iter().filter(is_visible).map(|&name| (name, name)).collect()
+            }
+            // An interface uses the head's names.
+            (None, _) => {
+                head.kind_variables.iter().filter(|&&name| !is_in_types(name)).map(|&name| (name, name)).collect()
+            }
+        };
+        for (own, name) in of_head {
+            if renaming.iter().all(|(from, _)| *from != own) {
+                renaming.push((own, name));
+                existentials.retain(|binder| binder.name != own);
+                if is_in_types(own) && universals.iter().all(|binder| binder.name != name) {
+                    universals.push(Binder::named(name));
+                }
+            }
+        }
         let names = existential_names(&existentials, head, written);
         for (binder, name) in existentials.iter_mut().zip(names) {
             renaming.push((std::mem::replace(&mut binder.name, name), name));
@@ -110,9 +150,11 @@ impl Converter<'_> {
         let mut equations: Vec<Equation> = refined.into_iter().map(equation).collect();
         let mut context = Vec::new();
         for (position, constraint) in written.context.iter().flat_map(TypeExpr::constraints).enumerate() {
+            // An equality behind a synonym has no text of its own that a witness could replace.
+            let is_written = constraint.as_equality().is_some();
             for constraint in self.context(Some(constraint))?.iter().map(|constraint| rename.apply(constraint)) {
                 let origin = EquationOrigin::Context(position);
-                match constraint.as_equality() {
+                match constraint.as_equality().filter(|_| is_written) {
                     Some((left, right)) => {
                         equations.push(Equation { left: left.clone(), right: right.clone(), origin })
                     }
@@ -124,17 +166,24 @@ impl Converter<'_> {
             let ty = rename.apply(&self.ty(&field.ty)?);
             Ok(Field { label: label.map(|label| label.base), ty, is_strict: field.is_strict })
         });
-        let renamed = |binder: &Binder| renaming.iter().find(|(from, _)| *from == binder.name).copied();
+        let renamed = |name: Word| renaming.iter().find(|(from, _)| *from == name).copied();
+        for binder in &mut existentials {
+            binder.kind = binder.kind.as_ref().map(|kind| Kind::of(&rename.apply(&kind.to_type())));
+        }
+        let in_kinds = kinds.iter().flat_map(|kinds| &kinds.in_kinds).filter_map(|&name| Some(renamed(name)?.1));
+        let in_kinds = in_kinds.filter(|name| existentials.iter().any(|binder| binder.name == *name));
+        let implicit = head.specified.iter().filter(|_| written.result.is_none()).map(|&name| (name, name));
         Ok(Constructor {
             name,
             data_type: head.name,
-            universals: head.parameters.clone(),
+            universals,
+            kind_variables: head.specified.iter().copied().chain(in_kinds).collect(),
             existentials,
             equations,
             context,
             fields: fields.collect::<Result<_>>()?,
             result: head.ty.clone(),
-            written_variables: variables.iter().filter_map(renamed).collect(),
+            written_variables: implicit.chain(variables.iter().filter_map(|binder| renamed(binder.name))).collect(),
         })
     }
 
@@ -154,7 +203,14 @@ fn written_types(written: &ConstructorDecl) -> impl Iterator<Item = &TypeExpr> {
 }
 
 /// The variables of a signature in GADT syntax, whether a `forall` lists them or not.
-fn signature_variables(written: &ConstructorDecl, mut variables: Vec<Binder>) -> Vec<Binder> {
+fn signature_variables(
+    written: &ConstructorDecl,
+    mut variables: Vec<Binder>,
+    kinds: Option<&ConstructorKinds>,
+) -> Vec<Binder> {
+    if let (Some(kinds), None) = (kinds, &written.forall) {
+        return kinds.variables.iter().copied().map(Binder::named).collect();
+    }
     for (name, _) in written_types(written).flat_map(TypeExpr::free_variables) {
         if variables.iter().all(|binder| binder.name != name) {
             variables.push(Binder::named(name));
@@ -164,9 +220,8 @@ fn signature_variables(written: &ConstructorDecl, mut variables: Vec<Binder>) ->
 }
 
 /// A name for a parameter that only a kind signature implies: the one that a constructor uses, if any does.
-fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder]) -> Word {
-    let in_kinds = data.kind_variables();
-    let is_taken = |name: Word| in_kinds.contains(&name) || earlier.iter().any(|binder| binder.name == name);
+fn parameter_name(data: &DataDecl, position: usize, earlier: &[Binder], reserved: &[Word]) -> Word {
+    let is_taken = |name: Word| reserved.contains(&name) || earlier.iter().any(|binder| binder.name == name);
     let results = || data.constructors.iter().filter_map(|constructor| constructor.result.as_ref());
     let used = results().filter_map(|result| match result.spine().1.get(position)?.without_parens().kind {
         TypeKind::Var(name) => Some(name),

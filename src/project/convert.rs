@@ -70,19 +70,18 @@ impl Converter<'_> {
             .collect()
     }
 
+    /// One that cannot be read is a variable.
     pub fn kind(&self, written: &TypeExpr) -> Kind {
-        fn of_type(ty: &Type) -> Kind {
-            match (ty.as_function(), ty) {
-                (Some((parameter, result)), _) => Kind::arrow(of_type(parameter), of_type(result)),
-                (_, Type::Forall(scheme)) => of_type(&scheme.body),
-                (_, Type::Var(_) | Type::Family(..)) => Kind::Poly,
-                _ if ty.head_name().is_some_and(|name| matches!(name.base.as_str(), "*" | "Type" | "TYPE")) => {
-                    Kind::Star
-                }
-                _ => Kind::Named,
+        let unknown = || Kind::Variable(intern(&format!("_{}", written.span.start)));
+        match &written.without_parens().kind {
+            TypeKind::Function(parameter, result) => Kind::arrow(self.kind(parameter), self.kind(result)),
+            TypeKind::Forall(_, body) => self.kind(body),
+            TypeKind::VisibleForall(binders, body) => {
+                let parameters = self.binders(binders).into_iter().map(|binder| binder.kind.unwrap_or_else(unknown));
+                Kind::function(parameters, self.kind(body))
             }
+            _ => self.ty(written).map_or_else(|_| unknown(), |ty| Kind::of(&ty)),
         }
-        self.ty(written).map_or(Kind::Poly, |ty| of_type(&ty))
     }
 
     pub fn lookup(&self, namespace: Namespace, ident: &Ident) -> Option<Name> {
@@ -94,7 +93,7 @@ impl Converter<'_> {
         }
     }
 
-    fn head(&self, ident: &Ident, is_ticked: bool) -> Result<Type> {
+    pub(super) fn head(&self, ident: &Ident, is_ticked: bool) -> Result<Type> {
         let as_type = self.lookup(Namespace::Type, ident).filter(|name| !is_ticked && *name != builtin::cons());
         let found = as_type.map(Type::Con).or_else(|| self.lookup(Namespace::Value, ident).map(Type::Promoted));
         match (found, self.scope) {
@@ -138,6 +137,7 @@ impl Converter<'_> {
             TypeKind::Literal(text) => Type::Literal(*text),
             TypeKind::Star => star(),
             TypeKind::Wildcard => Type::Var(intern(&format!("_{}", written.span.start))),
+            TypeKind::VisibleForall(..) => return Err(unsupported("a `forall` with an arrow", written.span)),
             TypeKind::Unsupported(what) => return Err(unsupported(what, written.span)),
         };
         Ok(Spine { head, arguments: Vec::new(), span: written.span })

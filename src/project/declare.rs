@@ -7,6 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
+use super::kinds::{KindScheme, VariableKinds};
 use super::{Converter, Project};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::source::{Word, intern};
@@ -40,7 +41,8 @@ pub(super) struct Caches {
     abbreviations: Cache<Name, Result<Abbreviation>>,
     types: Cache<Name, Result<TypeDefinition>>,
     values: Cache<Name, Result<ValueDefinition>>,
-    pub kinds: Cache<Name, Kind>,
+    pub kinds: Cache<Name, KindScheme>,
+    pub variable_kinds: Cache<Name, Option<Arc<VariableKinds>>>,
     /// By module and class.
     pub instances: Cache<(Word, Name), Arc<[Instance]>>,
     /// By module and family.
@@ -122,7 +124,7 @@ impl Project {
                     DeclKind::Family(family) if family.head.name.base == name.base && !family.is_data => {
                         return Ok(Abbreviation::Family(family.head.parameters.len()));
                     }
-                    DeclKind::Synonym(head, body) if head.name.base == name.base && name.base != "Type" => {
+                    DeclKind::Synonym(head, body) if head.name.base == name.base && !Type::Con(name).is_star() => {
                         EXPANDING.with_borrow_mut(|names| names.push(name));
                         let body = converter.ty(body).map_err(|error| self.placed(name, error));
                         EXPANDING.with_borrow_mut(Vec::pop);
@@ -201,10 +203,8 @@ impl Converter<'_> {
                     family.equations.as_ref().map(|all| all.iter().map(|rule| self.family_rule(rule)).collect());
                 let position = |name: &Word| family.head.parameters.iter().position(|binder| binder.name == *name);
                 TypeDefinition::Family(Arc::new(Family {
-                    parameters: self.binders(&family.head.parameters),
                     injective: family.injective.iter().filter_map(position).collect(),
                     rules: rules.transpose()?,
-                    result_kind: family.kind.as_ref().map_or(Kind::Poly, |kind| self.kind(kind)),
                 }))
             }
             _ => return Ok(None),
@@ -287,6 +287,7 @@ fn built_in_type(name: Name) -> Option<DataType> {
             data_type: name,
             universals: parameters.clone(),
             existentials: Vec::new(),
+            kind_variables: Vec::new(),
             equations: Vec::new(),
             context: Vec::new(),
             fields: fields.into_iter().map(|ty| crate::types::Field { label: None, ty, is_strict: false }).collect(),

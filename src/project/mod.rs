@@ -8,6 +8,7 @@ mod deriving;
 mod graph;
 mod index;
 mod instances;
+#[cfg_attr(not(test), expect(dead_code, reason = "the check of results is its first user"))]
 mod kinds;
 pub mod library;
 mod resolve;
@@ -18,7 +19,7 @@ mod trees;
 use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
-pub use kinds::KindInference;
+pub use kinds::{HeadKinds, KindInference, LostKinds, PartKinds};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 pub use scope::Scope;

@@ -39,6 +39,7 @@ fn analyse_module<'p>(
     let refusal = |error: Diagnostic| vec![Refusal::in_module(module, error, Vec::new())];
     let decls = plan.project.resolved(module).map_err(refusal)?;
     let mut warnings = mentions::check(plan, module, decls)?;
+    super::linear::check(plan, module, decls)?;
 
     // `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
     let extensions = &module.source.extensions;

@@ -6,22 +6,29 @@ use rustc_hash::FxHashSet;
 
 use super::Target;
 use super::plan::Gadt;
+use super::shapes::Helper;
 use super::writer::{ProofWriter, Side};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::{Edits, Text, text};
-use crate::project::{KindInference, Project};
+use crate::project::{HeadKinds, LostKinds};
 use crate::source::{Extension, Source};
 use crate::syntax::*;
-use crate::types::{Constructor, DataType, Equation, EquationOrigin, Kind, Precedence, Type};
+use crate::types::{Constructor, Equation, EquationOrigin, Kind, Precedence, Type};
 
 /// How far a constructor's further lines are indented.
 const CONTINUATION: usize = 4;
 
 /// `stuck` are the constructors that need a context for the sake of Hugs.
 pub fn rewrite(gadt: &Gadt, stuck: &FxHashSet<Name>, writer: &mut ProofWriter, edits: &mut Edits) -> Result<()> {
-    refuse_kinds(gadt, writer)?;
-    let mut rewriter = DeclarationRewriter { gadt, stuck, source: &gadt.module.source, writer, edits };
-    rewriter.head();
+    let project = writer.plan.project;
+    let kinds = project.converter(gadt.module)?.head_kinds(gadt.decl);
+    super::kinds::refuse(gadt, &kinds, writer)?;
+    let lost = match writer.target() {
+        Target::Ghc => LostKinds::default(),
+        Target::Hugs => project.kinds_lost_without_signatures(&gadt.data),
+    };
+    let mut rewriter = DeclarationRewriter { gadt, stuck, source: &gadt.module.source, lost, writer, edits };
+    rewriter.head(&kinds)?;
     let mut constructors = gadt.data.constructors.as_slice();
     for (position, written) in gadt.decl.constructors.iter().enumerate() {
         let (own, later) = constructors.split_at(written.names.len());
@@ -30,64 +37,13 @@ pub fn rewrite(gadt: &Gadt, stuck: &FxHashSet<Name>, writer: &mut ProofWriter, e
             rewriter.signature(written, own, position == 0)?;
         }
     }
-    Ok(())
-}
-
-/// The kind of the two sides of each equation.
-pub fn equation_kinds<'d>(project: &'d Project, data: &'d DataType) -> impl Iterator<Item = (&'d Equation, Kind)> {
-    data.constructors.iter().filter(|constructor| constructor.refines()).flat_map(move |constructor| {
-        let mut kinds = KindInference::new(project);
-        constructor.variables().for_each(|binder| kinds.observe(&binder.to_type(), binder.kind.as_ref()));
-        kinds.observe(&constructor.result, Some(&Kind::Star));
-        constructor.fields.iter().for_each(|field| kinds.observe(&field.ty, Some(&Kind::Star)));
-        constructor.equations.iter().for_each(|equation| kinds.observe_equal(&equation.left, &equation.right));
-        constructor.equations.iter().map(move |equation| (equation, kinds.kind_of(&equation.right)))
-    })
-}
-
-fn refuse_kinds(gadt: &Gadt, writer: &ProofWriter) -> Result<()> {
-    let (project, name) = (writer.plan.project, gadt.data.name);
-    let is_poly_kinded = gadt.module.source.extensions.has(Extension::PolyKinds);
-    if !is_poly_kinded && writer.target() == Target::Ghc {
-        return Ok(());
-    }
-    for (equation, kind) in equation_kinds(project, &gadt.data) {
-        let is_kind_variable =
-            gadt.data.parameters.iter().any(|p| p.to_type() == equation.right && p.kind == Some(Kind::Poly));
-        let has_own_kind = match equation.left.spine().0 {
-            Type::Con(head) => !matches!(project.kind_of(*head).result(), Kind::Poly),
-            head => matches!(head, Type::Promoted(_) | Type::Literal(_)),
-        };
-        let has_other_kind =
-            written_kind(gadt, &equation.left).zip(written_kind(gadt, &equation.right)).is_some_and(|(a, b)| a != b);
-        if is_kind_variable && (has_own_kind || has_other_kind) && is_poly_kinded {
-            let message =
-                format!("`{name}` refines the kind of its index as well as the index, to `{}`", equation.left);
-            return Err(Diagnostic::new(Code::Unsupported, message)
-                .at(gadt.decl.head.span, "a witness relates types of one kind")
-                .help(format!("leave it as it is, with `--skip {name}`")));
+    match rewriter.lost.parameters.first() {
+        Some((parameter, kind)) => {
+            let message = format!("Hugs has no kind signatures, and no field could say that `{parameter}` is `{kind}`");
+            Err(Diagnostic::new(Code::NotOnTarget, message).at(gadt.decl.head.span, "").help("use `--target ghc`"))
         }
-        if kind != Kind::Star && writer.target() == Target::Hugs {
-            let message = format!("`{name}` refines an index of kind `{kind}`, and Hugs has proofs only at kind `*`");
-            return Err(Diagnostic::new(Code::NotOnTarget, message)
-                .at(gadt.decl.head.span, "")
-                .help("use `--target ghc`"));
-        }
+        None => Ok(()),
     }
-    Ok(())
-}
-
-/// The kind that the declaration or its kind signature writes for a parameter.
-fn written_kind<'g>(gadt: &Gadt<'g>, parameter: &Type) -> Option<&'g str> {
-    let position = gadt.data.parameters.iter().position(|binder| binder.to_type() == *parameter)?;
-    let signature = gadt.module.interface_syntax().ok()?.decls.iter().find_map(|decl| match &decl.kind {
-        DeclKind::KindSignature(name, kind) if name.base == gadt.data.name.base => Some(kind),
-        _ => None,
-    });
-    let in_head = gadt.decl.head.parameters.iter().map(|binder| binder.kind.as_ref());
-    let mut own = in_head.chain(gadt.decl.kind.iter().flat_map(TypeExpr::parameters).map(Some));
-    let kind = signature.and_then(|kind| kind.parameters().get(position).copied()).or_else(|| own.nth(position)?)?;
-    Some(gadt.module.source.slice(kind.without_parens().span))
 }
 
 /// A written type as one side of a witness's type.
@@ -134,6 +90,8 @@ struct DeclarationRewriter<'a, 'w> {
     gadt: &'a Gadt<'a>,
     stuck: &'a FxHashSet<Name>,
     source: &'a Source,
+    /// The kinds that no field has been made to fix yet.
+    lost: LostKinds,
     writer: &'a mut ProofWriter<'w>,
     edits: &'a mut Edits,
 }
@@ -144,26 +102,22 @@ impl DeclarationRewriter<'_, '_> {
     }
 
     /// Turns a kind signature into parameters, and drops `where` with its braces and semicolons.
-    fn head(&mut self) {
+    fn head(&mut self, kinds: &HeadKinds) -> Result<()> {
         let decl = self.gadt.decl;
-        let Some(keyword) = decl.gadt_where else { return };
         if !self.keeps_kinds() {
-            for binder in decl.head.parameters.iter().filter(|binder| binder.kind.is_some()) {
-                self.edits.replace(binder.span, binder.name.as_str());
+            self.drop_kind_signatures();
+        }
+        let Some(keyword) = decl.gadt_where else { return Ok(()) };
+        for &position in kinds.to_annotate.iter().filter(|_| self.writer.target() == Target::Ghc).collect::<Vec<_>>() {
+            if let Some(binder) = decl.head.parameters.get(position).filter(|binder| binder.kind.is_none()) {
+                let kind = self.writer.written_kind(&kinds.arguments[position])?;
+                self.edits.replace(binder.span, format!("({} :: {kind})", binder.name));
             }
         }
-        let kinds = decl.kind.as_ref().map(TypeExpr::parameters).unwrap_or_default();
-        let implied = self.gadt.data.parameters.len() - self.implied_parameters();
-        let mut parameters = Text::default();
-        for (position, parameter) in self.gadt.data.parameters[implied..].iter().enumerate() {
-            let is_default = |kind: &&&TypeExpr| {
-                matches!(kind.kind, TypeKind::Star) && !self.source.extensions.has(Extension::PolyKinds)
-            };
-            parameters.push(match kinds.get(position).filter(|kind| self.keeps_kinds() && !is_default(kind)) {
-                Some(kind) => text![format!(" ({} :: ", parameter.name), kind.without_parens().span, ")"],
-                None => text![format!(" {}", parameter.name)],
-            });
+        if self.keeps_kinds() && kinds.needs_signature {
+            self.add_kind_signature(kinds)?;
         }
+        let parameters = self.implied_parameters(kinds)?;
         let dropped = Span::new(decl.head.span.end, keyword.end);
         let (comments, ends_line) = Text::comments_in(self.source, dropped, 2);
         self.edits
@@ -182,14 +136,93 @@ impl DeclarationRewriter<'_, '_> {
                 if start == token.span.start && token.text != "}" { " " } else { "" },
             );
         }
+        Ok(())
     }
 
-    /// How many parameters only the kind signature gives.
-    fn implied_parameters(&self) -> usize {
-        let converter = self.writer.plan.project.converter(self.gadt.module).ok();
-        converter
-            .zip(self.gadt.decl.kind.as_ref())
-            .map_or(0, |(converter, kind)| converter.kind(kind).parameters().len())
+    fn add_kind_signature(&mut self, kinds: &HeadKinds) -> Result<()> {
+        let decl = self.gadt.decl;
+        let mut signature = text![format!("type {} :: ", decl.head.name.prefix_form())];
+        for (position, (binder, kind)) in decl.head.parameters.iter().zip(&kinds.arguments).enumerate() {
+            let is_mentioned = |later: &Kind| later.to_type().contains(&Type::Var(binder.name));
+            let written = self.writer.written_kind(kind)?;
+            signature.push(match kinds.arguments[position + 1..].iter().any(is_mentioned) {
+                true => format!("forall ({} :: {written}) -> ", binder.name),
+                false if kind.parameters().is_empty() => format!("{written} -> "),
+                false => format!("({written}) -> "),
+            });
+        }
+        decl.kind.iter().for_each(|rest| signature.push(rest.span));
+        let in_braces = self.gadt.module.interface_syntax()?.in_braces;
+        let keyword = self.source.tokens(self.gadt.span).next().map_or(decl.head.span, |token| token.span);
+        self.edits.wrap(text![signature, if in_braces { ";" } else { "" }, Text::line(0)], keyword, "");
+        Ok(())
+    }
+
+    fn drop_kind_signatures(&mut self) {
+        let head = &self.gadt.decl.head;
+        for binder in head.parameters.iter().filter(|binder| binder.kind.is_some()) {
+            self.edits.replace(binder.span, binder.name.as_str());
+        }
+        for decl in self.gadt.module.interface_declarations(Namespace::Type, head.name.base).into_iter().flatten() {
+            if matches!(decl.kind, DeclKind::KindSignature(..)) {
+                self.edits.delete(decl.span);
+            }
+        }
+    }
+
+    /// The parameters that only the kind signature gives, each with its kind if that says something.
+    fn implied_parameters(&mut self, kinds: &HeadKinds) -> Result<Text> {
+        let (decl, all) = (self.gadt.decl, &self.gadt.data.parameters);
+        let converter = self.writer.plan.project.converter(self.gadt.module)?;
+        let count = decl.kind.as_ref().map_or(0, |kind| converter.kind(kind).parameters().len());
+        let (written, has_poly_kinds) = (decl.implied_parameters(), self.source.extensions.has(Extension::PolyKinds));
+        let mut parameters = Text::default();
+        for (position, parameter) in all[all.len() - count..].iter().enumerate() {
+            let inferred = (kinds.arguments.len() + position).checked_sub(count).map(|at| &kinds.arguments[at]);
+            let kind = match (written.get(position).map(|(_, kind)| *kind), inferred) {
+                _ if !self.keeps_kinds() => None,
+                (Some(Some(kind)), _) if matches!(kind.kind, TypeKind::Star) && !has_poly_kinds => None,
+                (Some(kind), _) => kind.map(|kind| text![kind.without_parens().span]),
+                // A synonym stands for the rest of the kind.
+                (None, Some(Kind::Star)) if !has_poly_kinds => None,
+                (None, Some(kind)) => Some(text![self.writer.written_kind(kind)?]),
+                (None, None) => None,
+            };
+            parameters.push(match kind {
+                Some(kind) => text![format!(" ({} :: ", parameter.name), kind, ")"],
+                None => text![format!(" {}", parameter.name)],
+            });
+        }
+        Ok(parameters)
+    }
+
+    /// Has one field mention the variables whose kinds Hugs would not infer, through a synonym that ignores them.
+    fn fix_kinds(
+        &mut self,
+        written: &ConstructorDecl,
+        constructor: &Constructor,
+        witness: Option<&mut Text>,
+    ) -> Result<()> {
+        let field = written.fields.iter().zip(&constructor.fields).find(|(_, field)| field.ty.forall_depth() == 0);
+        if witness.is_none() && field.is_none() {
+            return Ok(());
+        }
+        let position = self.gadt.data.constructors.iter().position(|other| other.name == constructor.name);
+        let mut lost = std::mem::take(&mut self.lost.parameters);
+        lost.extend(position.and_then(|position| self.lost.existentials.get(position)).into_iter().flatten().cloned());
+        if lost.is_empty() {
+            return Ok(());
+        }
+        let uses = self.writer.uses_at_kinds(lost.iter().map(|(name, kind)| (name.as_str(), kind)))?;
+        let synonym = self.writer.helper(Helper::KindsOf)?;
+        match (witness, field) {
+            (Some(witness), _) => *witness = text![format!("{synonym} ("), witness.clone(), format!(") {uses}")],
+            (None, Some((field, _))) => {
+                self.edits.wrap(format!("({synonym} ("), field.ty.span, format!(") {uses})"));
+            }
+            (None, None) => {}
+        }
+        Ok(())
     }
 
     fn signature(
@@ -242,7 +275,10 @@ impl DeclarationRewriter<'_, '_> {
             false => text![" "],
         };
         let witnesses = constructor.equations.iter().map(|equation| self.witness_type(written, constructor, equation));
-        let witnesses = witnesses.collect::<Result<Vec<Text>>>()?;
+        let mut witnesses = witnesses.collect::<Result<Vec<Text>>>()?;
+        if !self.keeps_kinds() {
+            self.fix_kinds(written, constructor, witnesses.first_mut())?;
+        }
         let mut out =
             text![self.quantifier(written, constructor), class_context(written.context.as_ref()).unwrap_or_default()];
         if self.stuck.contains(&constructor.name) {

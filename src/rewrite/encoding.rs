@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::analysis::Analysis;
-use super::declaration::equation_kinds;
+use super::kinds::equation_kinds;
 use super::pairs::{self, Detachments, Forced, Holders, Wording};
 use super::plan::Plan;
 use super::support::Dialect;
@@ -12,7 +12,7 @@ use crate::diagnostic::{Code, Place};
 use crate::infer::Cast;
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
-use crate::proof::{Proof, View};
+use crate::proof::{Proof, Rule, View};
 use crate::source::Extension;
 use crate::syntax::Name;
 use crate::types::{DataType, Kind, Type};
@@ -116,7 +116,11 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
         [Extension::DataKinds, Extension::PolyKinds, Extension::TypeFamilies]
             .into_iter()
             .any(|extension| extensions.has(extension))
-            || analysis.facts.kinds.values().any(|kind| !kind.is_haskell98() && kind.parameters().is_empty())
+            || !analysis.facts.kinds.are_haskell98()
+            || analysis.facts.proofs().iter().flat_map(|(cast, _)| cast.proof.steps()).any(|step| {
+                matches!(*step.rule, Rule::Pinned(_) | Rule::Family(..))
+                    && *analysis.facts.kind_of(&step.left) != Kind::Star
+            })
     };
     let is_poly_kinded_support = |module: &ProjectModule| {
         module.outline.name == "Gadtless.Equality" && module.source.extensions.has(Extension::PolyKinds)

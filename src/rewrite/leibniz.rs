@@ -29,8 +29,12 @@ impl ProofWriter<'_> {
             Rule::Trans(first, second) => self.call(Equality, "trans", &[first, second]),
             Rule::App(function, argument) => self.lift(proof, function, argument),
             Rule::Family(family, arguments) => {
+                if let Some(argument) = arguments.iter().chain([proof]).find(|part| !self.is_provable(part)) {
+                    return Err(higher_kinded(argument));
+                }
+                let parameters = self.parameters_at(*family, arguments.iter().map(|argument| &argument.left));
                 let arguments = arguments.iter().map(|argument| self.leibniz(argument)).collect::<Result<Vec<_>>>()?;
-                Ok(self.helper(Helper::Family(*family, arguments.len()))?.applied_to(arguments))
+                Ok(self.helper(Helper::Family(*family, parameters))?.applied_to(arguments))
             }
             Rule::Argument(whole) => self.decompose(proof, whole),
             Rule::Function(whole) if self.choice.dialect.poly_kinded => {
@@ -40,6 +44,16 @@ impl ProofWriter<'_> {
             Rule::Pinned(pin) => self.pinned(proof, pin),
             Rule::Absurd => self.call(Match, "impossible", &[]),
         }
+    }
+
+    /// The function that performs a cast, which is `to` or `from`. Those take only lifted values, so for any
+    /// other they cast the result type of an identity function.
+    pub fn leibniz_cast(&mut self, function: &str, proof: &Proof) -> Result<Code> {
+        if !self.facts.kind_of(&proof.left).is_unlifted() {
+            return self.call(Equality, function, &[proof]);
+        }
+        let lifted = self.call(Equality, "cong1", &[proof])?;
+        Ok(self.support(Equality, function).applied_to([lifted, Code::atom("(\\x' -> x')")]))
     }
 
     fn call(&mut self, module: SupportModule, function: &str, proofs: &[&Proof]) -> Result<Code> {
@@ -152,6 +166,5 @@ impl ProofWriter<'_> {
 
 fn higher_kinded(proof: &Proof) -> Diagnostic {
     let message = format!("`{} = {}` involves a type whose kind is not `*`", proof.left, proof.right);
-    Diagnostic::new(diagnostic::Code::NotOnTarget, message)
-        .help("that takes `--target ghc`, and PolyKinds turned on in this module")
+    Diagnostic::new(diagnostic::Code::NotOnTarget, message).help("use `--target ghc`")
 }

@@ -13,11 +13,18 @@ use crate::types::{Kind, Precedence, Type};
 pub enum Helper {
     /// Lifts a proof to one place inside a type, given from the outside in.
     Lift(Vec<Frame>),
-    /// Lifts proofs through a family with this many parameters.
-    Family(Name, usize),
-    /// A constructor that holds the dictionary of a class with this many parameters.
-    Carrier(Name, usize),
+    /// Lifts proofs through a family.
+    Family(Name, Parameters),
+    /// A constructor that holds the dictionary of a class.
+    Carrier(Name, Parameters),
+    /// A type that is there only to have this kind.
+    OfKind(Kind),
+    /// A synonym for its first argument, whose second fixes the kinds of the variables in it.
+    KindsOf,
 }
+
+/// For each parameter of a family or a class, its kind if the compiler would not infer that.
+pub type Parameters = Vec<Option<Kind>>;
 
 /// An application `f hole x y`, by the kinds of its arguments.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -35,12 +42,22 @@ impl ProofWriter<'_> {
             true => "Operator".to_owned(),
             false => name.base.replace('#', ""),
         };
+        // What it needs comes first, and may take the name that would be next.
+        let uses = match &helper {
+            Helper::OfKind(kind) => {
+                let names: Vec<String> = (1..=kind.parameters().len()).map(|number| format!("a{number}")).collect();
+                self.uses_at_kinds(names.iter().map(String::as_str).zip(kind.parameters()))?
+            }
+            _ => String::new(),
+        };
         // Names must also differ from those that imported modules are given, which are exported along with the rest.
         let own = self.imports.module_word();
         let stem = match &helper {
             Helper::Lift(_) => format!("{own}Position"),
             Helper::Family(family, _) => format!("{own}{}", word(family)),
             Helper::Carrier(class, _) => format!("{own}{}", word(class)),
+            Helper::OfKind(_) => format!("{own}OfKind"),
+            Helper::KindsOf => format!("{own}KindsOf"),
         };
         let is_taken = |stem: Word| self.helpers.values().any(|(name, _)| name.ends_with(stem.as_str()));
         let stem = crate::types::unused_name(&stem, is_taken);
@@ -50,10 +67,19 @@ impl ProofWriter<'_> {
         );
         let (name, declaration) = match &helper {
             Helper::Lift(path) => (function, self.lift_declaration(&function, &newtype, path)?),
-            Helper::Family(family, arity) => (function, self.family_declaration(&function, &newtype, *family, *arity)?),
-            Helper::Carrier(class, arity) => {
+            Helper::Family(family, kinds) => (function, self.family_declaration(&function, &newtype, *family, kinds)?),
+            Helper::OfKind(kind) => {
+                let name = self.imports.unused_top_level(&stem);
+                let parameters: String = (1..=kind.parameters().len()).map(|number| format!(" a{number}")).collect();
+                (name, format!("-- | A type of kind @{kind}@.\ndata {name}{parameters} = {name} {uses}"))
+            }
+            Helper::KindsOf => {
+                let name = self.imports.unused_top_level(&stem);
+                (name, kinds_synonym(&name))
+            }
+            Helper::Carrier(class, kinds) => {
                 let name = self.imports.unused_top_level(&format!("Has{stem}"));
-                (name, self.carrier_declaration(&name, *class, *arity)?)
+                (name, self.carrier_declaration(&name, *class, kinds)?)
             }
         };
         self.helpers.insert(helper, (name, declaration));
@@ -89,45 +115,43 @@ impl ProofWriter<'_> {
             template.push(')');
         }
         // Haskell 98 has no kind signatures, and would give these variables kind `*`.
-        let uses = variables
-            .iter()
-            .map(|(variable, kind)| fully_applied(variable, kind))
-            .collect::<Option<Vec<_>>>()
-            .ok_or_else(|| {
-            Diagnostic::new(diagnostic::Code::NotOnTarget, "a cast must go past a type whose kind is of third order")
-                .help("that takes `--target ghc`, and PolyKinds turned on in this module")
-        })?;
-        let uses = uses.join(", ");
+        let uses = self.uses_at_kinds(variables.iter().map(|(variable, kind)| (variable.as_str(), kind)))?;
         let premise = format!("({})", self.equation("a", "b"));
         let conclusion = format!("({})", self.equation(&template, &template.replace('a', "b")));
         let parameters = variables.iter().map(|(variable, _)| variable.as_str()).collect::<Vec<_>>().join(" ");
         let (subst, refl) = (self.support(Equality, "subst"), self.support(Equality, "refl"));
         Ok([
             format!("-- | Lifts a proof to the place of @a@ in @{template}@."),
-            format!("{function} :: {newtype}Kinds ({premise} -> {conclusion}) ({uses})"),
+            format!("{function} :: {newtype}Kinds ({premise} -> {conclusion}) {uses}"),
             format!("{function} p' = case {subst} p' ({newtype} {refl}) of {{ {newtype} q' -> q' }}\n"),
             format!(
-                "newtype {newtype} t {parameters} a = {newtype} ({newtype}Kinds ({}) ({uses}))\n",
+                "newtype {newtype} t {parameters} a = {newtype} ({newtype}Kinds ({}) {uses})\n",
                 self.equation("t", &template)
             ),
-            format!(
-                "-- | Its second argument only fixes the kinds of the variables in it.\ntype {newtype}Kinds a uses = a"
-            ),
+            kinds_synonym(&format!("{newtype}Kinds")),
         ]
         .join("\n"))
     }
 
     /// Replaces one argument at a time. The type for each step holds the other proofs too, since
     /// an application of a family does not tell what its arguments are.
-    fn family_declaration(&mut self, function: &str, wrapper: &str, family: Name, arity: usize) -> Result<String> {
+    fn family_declaration(
+        &mut self,
+        function: &str,
+        wrapper: &str,
+        family: Name,
+        kinds: &Parameters,
+    ) -> Result<String> {
+        let arity = kinds.len();
         let variables = |prefix: &str| (1..=arity).map(|number| format!("{prefix}{number}")).collect::<Vec<_>>();
         let (lefts, rights, proofs) = (variables("a"), variables("b"), variables("p'"));
         let applied = |this: &Self, arguments: &[String]| {
             let ty = Type::family(family, arguments.iter().map(|name| Type::Var(intern(name))));
             this.imports.print(&ty, Precedence::Operand).map_err(not_in_scope)
         };
+        let annotated = self.annotated(&lefts, kinds)?;
         let premises: Vec<String> =
-            lefts.iter().zip(&rights).map(|(a, b)| format!("({})", self.equation(a, b))).collect();
+            annotated.iter().zip(&rights).map(|(a, b)| format!("({})", self.equation(a, b))).collect();
         let conclusion = self.equation(&applied(self, &lefts)?, &applied(self, &rights)?);
         let (subst, refl) = (self.support(Equality, "subst"), self.support(Equality, "refl"));
         let mut lines = vec![
@@ -148,9 +172,10 @@ impl ProofWriter<'_> {
             ));
             let so_far = self.equation("t", &applied(self, &[&rights[..position], &lefts[position..]].concat())?);
             wrappers.push(format!(
-                "\ndata {name} t{}{} a{step} = {name}{} ({so_far})",
+                "\ndata {name} t{}{} {} = {name}{} ({so_far})",
                 others(&lefts),
                 others(&rights),
+                annotated[position],
                 others(&premises)
             ));
         }
@@ -158,9 +183,32 @@ impl ProofWriter<'_> {
         Ok([lines, wrappers].concat().join("\n"))
     }
 
-    fn carrier_declaration(&mut self, name: &str, class: Name, arity: usize) -> Result<String> {
-        let parameters: Vec<Type> = (1..=arity).map(|number| Type::Var(intern(&format!("a{number}")))).collect();
-        let head: String = parameters.iter().map(|parameter| format!(" {parameter}")).collect();
+    /// Without `PolyKinds`, a helper for a family or a class of any kind would be one for `*`.
+    pub fn parameters_at<'t>(&self, owner: Name, arguments: impl IntoIterator<Item = &'t Type>) -> Parameters {
+        let declared = self.plan.project.kind_of(owner);
+        let is_generalised = self.imports.module().source.extensions.has(Extension::PolyKinds);
+        let is_open =
+            |position: usize| declared.parameters().get(position).is_some_and(|kind| !kind.to_type().is_closed());
+        let kind = |(position, argument): (usize, &Type)| {
+            let kind = self.facts.kind_of(argument);
+            let can_be_written = self.target() == Target::Ghc && kind.to_type().is_closed();
+            (is_open(position) && !is_generalised && can_be_written && *kind != Kind::Star).then(|| kind.clone())
+        };
+        arguments.into_iter().enumerate().map(kind).collect()
+    }
+
+    fn annotated(&mut self, variables: &[String], kinds: &Parameters) -> Result<Vec<String>> {
+        let annotated = variables.iter().zip(kinds).map(|(variable, kind)| match kind {
+            Some(kind) => Ok(format!("({variable} :: {})", self.written_kind(kind)?)),
+            None => Ok(variable.clone()),
+        });
+        annotated.collect()
+    }
+
+    fn carrier_declaration(&mut self, name: &str, class: Name, kinds: &Parameters) -> Result<String> {
+        let variables: Vec<String> = (1..=kinds.len()).map(|number| format!("a{number}")).collect();
+        let parameters = variables.iter().map(|variable| Type::Var(intern(variable)));
+        let head: String = self.annotated(&variables, kinds)?.iter().map(|parameter| format!(" {parameter}")).collect();
         let constraint =
             self.imports.print(&Type::Con(class).applied(parameters), Precedence::Operand).map_err(not_in_scope)?;
         self.extensions.insert(Extension::ExistentialQuantification);
@@ -173,15 +221,8 @@ impl ProofWriter<'_> {
     }
 }
 
-/// A type of kind `*` that starts with `variable`.
-fn fully_applied(variable: &str, kind: &Kind) -> Option<String> {
-    kind.parameters().into_iter().try_fold(variable.to_owned(), |applied, parameter| {
-        let own = parameter.parameters();
-        own.iter().all(|kind| **kind == Kind::Star).then(|| match own.len() {
-            1 => format!("{applied} []"),
-            size => format!("{applied} {}", crate::syntax::builtin::tuple(size)),
-        })
-    })
+fn kinds_synonym(name: &str) -> String {
+    format!("-- | Its second argument only fixes the kinds of the variables in it.\ntype {name} a uses = a")
 }
 
 pub fn not_in_scope(name: Name) -> Diagnostic {

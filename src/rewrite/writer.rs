@@ -101,8 +101,7 @@ impl<'a> ProofWriter<'a> {
             let pair = self.pair(proof, cast).map_err(|error| placed(error, cast.span))?;
             return Ok(self.support(SupportModule::Pair, &format!("{function}EQ")).applied_to([pair]));
         }
-        let proof = self.leibniz(proof).map_err(|error| placed(error, cast.span))?;
-        Ok(self.support(SupportModule::Equality, function).applied_to([proof]))
+        self.leibniz_cast(function, proof).map_err(|error| placed(error, cast.span))
     }
 
     /// The witness for an equation of `holder`, a constructor or synonym: the given proof, or else reflexivity.

@@ -1,8 +1,7 @@
-//! The classes whose instances the compiler makes up, and what it knows about sums.
+//! The classes whose instances the compiler makes up.
 
 use super::coercible::is_coercible;
 use super::{Evidence, GaveUp, Givens, Search};
-use crate::source::intern;
 use crate::types::Type;
 
 impl Search<'_, '_> {
@@ -22,30 +21,5 @@ impl Search<'_, '_> {
             }
             _ => None,
         })
-    }
-
-    /// Solves `n + 1 ~ 3` and `n + 1 ~ m + 1`.
-    pub(super) fn solve_sum(&mut self, sum: &Type, other: &Type, givens: &Givens) -> bool {
-        let terms = |ty: &Type| match self.metas.zonk(ty) {
-            Type::Family(name, terms) if name.is("GHC.TypeNats", "+") => <[Type; 2]>::try_from(terms.to_vec()).ok(),
-            _ => None,
-        };
-        let number = |ty: &Type| match self.metas.resolve(ty) {
-            Type::Literal(digits) => digits.parse::<u128>().ok(),
-            _ => None,
-        };
-        let Some([a, b]) = terms(sum) else { return false };
-        let difference = |term: &Type| {
-            let difference = number(other)?.checked_sub(number(term)?)?;
-            Some(Type::Literal(intern(&difference.to_string())))
-        };
-        let equal = match (terms(other), difference(&a), difference(&b)) {
-            (Some([c, d]), ..) if b == d => (a, c),
-            (Some([c, d]), ..) if a == c => (b, d),
-            (_, Some(rest), _) => (b, rest),
-            (_, _, Some(rest)) => (a, rest),
-            _ => return false,
-        };
-        self.metas.unify(&equal.0, &equal.1, &givens.equations)
     }
 }

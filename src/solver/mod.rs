@@ -119,13 +119,13 @@ impl<'p, 'm> Search<'p, 'm> {
             for (left, right) in &left_over {
                 let [left, right] = [left, right].map(|side| givens.equations.normalise(&self.metas.zonk(side)));
                 self.solver.improve_by_injectivity(&left, &right, givens, self.metas, self.level);
+                self.metas.improve_by_arithmetic(&left, &right, &givens.equations);
             }
             if !self.metas.changed_since(before) {
                 break;
             }
             left_over = self.metas.unify_leaving(left, right, &givens.equations);
         }
-        left_over.retain(|(left, right)| !self.solve_sum(left, right, givens) && !self.solve_sum(right, left, givens));
         // Code under a contradiction is never reached.
         if left_over.is_empty() || givens.equations.is_contradictory() {
             return Evidence::Equal;

@@ -50,6 +50,7 @@ pub enum Extension {
     RebindableSyntax,
     RecursiveDo,
     ScopedTypeVariables,
+    StandaloneKindSignatures,
     StarIsType,
     Strict,
     StrictData,
@@ -61,6 +62,7 @@ pub enum Extension {
     TypeOperators,
     UnboxedSums,
     UnboxedTuples,
+    UnliftedNewtypes,
     ViewPatterns,
 }
 
@@ -86,6 +88,7 @@ impl Extension {
                 GadtSyntax,
                 PolyKinds,
                 ScopedTypeVariables,
+                StandaloneKindSignatures,
                 TypeOperators,
             ],
             Ghc2024 => &[Ghc2021, DataKinds, Gadts, LambdaCase],

@@ -217,6 +217,33 @@ impl DataDecl {
         kinds.flat_map(TypeExpr::free_variables).map(|(name, _)| name).collect()
     }
 
+    /// The parameters that its kind signature adds, as far as that shows them: the name, if the rest of the
+    /// kind depends on one, and the kind, if that is written.
+    pub fn implied_parameters(&self) -> Vec<(Option<Word>, Option<&TypeExpr>)> {
+        let (mut parameters, mut rest) = (Vec::new(), self.kind.as_ref());
+        while let Some(kind) = rest {
+            rest = match &kind.without_parens().kind {
+                TypeKind::Function(parameter, result) => {
+                    parameters.push((None, Some(&**parameter)));
+                    Some(result)
+                }
+                TypeKind::VisibleForall(binders, body) => {
+                    parameters.extend(binders.iter().map(|binder| (Some(binder.name), binder.kind.as_ref())));
+                    Some(body)
+                }
+                TypeKind::Forall(_, body) => Some(body),
+                _ => None,
+            };
+        }
+        parameters
+    }
+
+    /// The parameters that its head or its kind signature names.
+    pub fn parameter_names(&self) -> Vec<Word> {
+        let implied = self.implied_parameters().into_iter().filter_map(|(name, _)| name);
+        self.head.parameters.iter().map(|binder| binder.name).chain(implied).collect()
+    }
+
     /// Whether it is in GADT syntax, or has an equation in the context of a constructor.
     pub fn is_gadt(&self) -> bool {
         let mut constraints =

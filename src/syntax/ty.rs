@@ -24,6 +24,8 @@ pub enum TypeKind {
     PromotedList(Vec<TypeExpr>),
     PromotedTuple(Vec<TypeExpr>),
     Forall(Vec<TypeBinder>, Box<TypeExpr>),
+    /// `forall k -> ...`, in a kind.
+    VisibleForall(Vec<TypeBinder>, Box<TypeExpr>),
     /// A context, and the type that it qualifies.
     Qualified(Box<TypeExpr>, Box<TypeExpr>),
     Paren(Box<TypeExpr>),
@@ -55,7 +57,10 @@ impl TypeExpr {
     /// Whether it can be an argument without parentheses.
     pub fn is_atomic(&self) -> bool {
         use TypeKind::*;
-        !matches!(self.kind, App(..) | Function(..) | Chain(_) | Forall(..) | Qualified(..) | Kinded(..))
+        !matches!(
+            self.kind,
+            App(..) | Function(..) | Chain(_) | Forall(..) | VisibleForall(..) | Qualified(..) | Kinded(..)
+        )
     }
 
     pub fn children(&self) -> Vec<&TypeExpr> {
@@ -71,7 +76,9 @@ impl TypeExpr {
             App(a, b) | Function(a, b) | Qualified(a, b) | Kinded(a, b) => [&**a, b].into_iter().for_each(visit),
             List(inner) | Paren(inner) => visit(inner),
             Tuple(parts) | PromotedList(parts) | PromotedTuple(parts) => parts.iter().for_each(visit),
-            Forall(binders, body) => binders.iter().filter_map(|b| b.kind.as_ref()).chain([&**body]).for_each(visit),
+            Forall(binders, body) | VisibleForall(binders, body) => {
+                binders.iter().filter_map(|b| b.kind.as_ref()).chain([&**body]).for_each(visit)
+            }
             Chain(items) => items.iter().for_each(|item| {
                 if let ChainItem::Operand(part) | ChainItem::Operator(part) = item {
                     visit(part);
@@ -90,15 +97,6 @@ impl TypeExpr {
         })
     }
 
-    /// What stands before each arrow of a function type or kind.
-    pub fn parameters(&self) -> Vec<&TypeExpr> {
-        match &self.without_parens().kind {
-            TypeKind::Function(parameter, result) => [vec![&**parameter], result.parameters()].concat(),
-            TypeKind::Forall(_, body) => body.parameters(),
-            _ => Vec::new(),
-        }
-    }
-
     /// Each occurrence of a variable that no `forall` inside binds, from the left.
     pub fn free_variables(&self) -> Vec<(Word, Span)> {
         fn collect(ty: &TypeExpr, found: &mut Vec<(Word, Span)>) {
@@ -106,7 +104,7 @@ impl TypeExpr {
             ty.for_each_child(|child| collect(child, found));
             match &ty.kind {
                 TypeKind::Var(name) => found.push((*name, ty.span)),
-                TypeKind::Forall(binders, _) => {
+                TypeKind::Forall(binders, _) | TypeKind::VisibleForall(binders, _) => {
                     found.extract_if(outside.., |(name, _)| binders.iter().any(|b| b.name == *name)).for_each(drop)
                 }
                 _ => {}

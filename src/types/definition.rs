@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binder, FamilyRule, Kind, Type};
+use super::{Binder, FamilyRule, Type};
 use crate::source::Word;
 use crate::syntax::Name;
 
@@ -46,9 +46,11 @@ pub struct DataType {
 pub struct Constructor {
     pub name: Name,
     pub data_type: Name,
-    /// The parameters of its data type.
+    /// The parameters of its data type, and then any kind variable of that type that a field or a context applies.
     pub universals: Vec<Binder>,
     pub existentials: Vec<Binder>,
+    /// The kind variables of its data type that a type application fills, and the existentials that kinds mention.
+    pub kind_variables: Vec<Word>,
     pub equations: Vec<Equation>,
     pub context: Vec<Type>,
     pub fields: Vec<Field>,
@@ -99,12 +101,10 @@ pub struct Class {
 
 #[derive(Debug)]
 pub struct Family {
-    pub parameters: Vec<Binder>,
     /// The positions of the parameters that the result determines.
     pub injective: Vec<usize>,
     /// The equations of a closed family.
     pub rules: Option<Vec<FamilyRule>>,
-    pub result_kind: Kind,
 }
 
 #[derive(Clone, Debug)]
@@ -179,12 +179,22 @@ impl Constructor {
         ty.free_variables().iter().any(|name| self.existentials.iter().any(|binder| binder.name == *name))
     }
 
-    /// The existentials that a field, an equation or a constraint mentions.
+    /// The existentials that a field, an equation, a constraint or a kind mentions.
     pub fn used_existentials(&self) -> Vec<Word> {
         let equations = self.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
         let types = self.fields.iter().map(|field| &field.ty).chain(equations).chain(&self.context);
         let used = std::cell::LazyCell::new(|| types.flat_map(Type::free_variables).collect::<Vec<_>>());
-        self.existentials.iter().map(|binder| binder.name).filter(|name| used.contains(name)).collect()
+        let is_used = |name: &Word| self.kind_variables.contains(name) || used.contains(name);
+        self.existentials.iter().map(|binder| binder.name).filter(is_used).collect()
+    }
+
+    /// The variables that type applications fill, in order, once the constructor is not in GADT syntax.
+    pub fn variables_in_plain_syntax(&self) -> Vec<Word> {
+        let is_existential = |name: &Word| self.existentials.iter().any(|binder| binder.name == *name);
+        let of_head = self.kind_variables.iter().copied().filter(|name| !is_existential(name));
+        let parameters = self.universals.iter().map(|binder| binder.name);
+        let parameters = parameters.filter(|name| self.result.contains(&Type::Var(*name)));
+        of_head.chain(parameters).chain(self.used_existentials()).collect()
     }
 
     /// The result type as GADT syntax writes it, with each index in its place.

@@ -1,5 +1,6 @@
 //! Kinds, types, and what declarations say about them.
 
+mod arithmetic;
 mod definition;
 mod display;
 mod equations;

@@ -27,8 +27,8 @@ fn from_inferred(kind: &Kind) -> Option<Type> {
     match kind {
         Kind::Star => Some(Type::Con(known::star())),
         Kind::Arrow(parameter, result) => Some(Type::function(from_inferred(parameter)?, from_inferred(result)?)),
-        Kind::Poly => Some(Type::Var("kind".into())),
-        Kind::Named => None,
+        Kind::Variable(_) => Some(Type::Var("kind".into())),
+        Kind::Named(_) => None,
     }
 }
 

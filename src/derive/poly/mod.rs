@@ -228,14 +228,14 @@ impl<'p> Specialiser<'p> {
 /// Whether a parameter of this kind leads to values. One whose kind is a promoted type is only an index.
 pub fn takes_argument(kind: &Kind) -> bool {
     match kind {
-        Kind::Star | Kind::Poly => true,
+        Kind::Star | Kind::Variable(_) => true,
         Kind::Arrow(_, result) => takes_argument(result),
-        Kind::Named => false,
+        Kind::Named(_) => false,
     }
 }
 
 /// The kind of a type constructor whose arguments are all taken for indices. The map at such a kind is a
 /// natural transformation.
 pub fn natural_kind(arity: usize) -> Kind {
-    Kind::function(std::iter::repeat_n(Kind::Named, arity), Kind::Star)
+    Kind::function(std::iter::repeat_n(Kind::constraint(), arity), Kind::Star)
 }

@@ -57,8 +57,8 @@ impl<'a> BodyRewriter<'a, '_> {
 
     fn carry_dictionaries(&mut self, expr: &Expr, mut position: Position) -> Result<Position> {
         for dictionary in self.facts.dictionaries.get(&expr.id).into_iter().flatten() {
-            let carrier =
-                self.writer.helper(Helper::Carrier(dictionary.class, dictionary.cast.proof.left.spine().1.len()))?;
+            let parameters = self.writer.parameters_at(dictionary.class, dictionary.cast.proof.left.spine().1);
+            let carrier = self.writer.helper(Helper::Carrier(dictionary.class, parameters))?;
             let (value, pattern) = match self.writer.target() {
                 Target::Ghc => (carrier.clone(), carrier),
                 Target::Hugs => (carrier.clone().applied_to([Code::atom("()")]), carrier.applied_to([Code::atom("_")])),
@@ -187,8 +187,7 @@ impl<'a> BodyRewriter<'a, '_> {
         };
         let mut reordered: Vec<Option<&TypeExpr>> = Vec::new();
         if !type_arguments.is_empty() {
-            let order = constructor.universals.iter().map(|binder| binder.name).chain(constructor.used_existentials());
-            reordered.extend(order.map(given));
+            reordered.extend(constructor.variables_in_plain_syntax().into_iter().map(given));
             while reordered.pop_if(|last| last.is_none()).is_some() {}
         }
         let is_reordered =

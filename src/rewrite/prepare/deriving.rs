@@ -50,6 +50,7 @@ fn standalone(
         };
         Some(gadt.data.name) == ty.head_name()
             && gadt.data.constructors.first().is_some_and(|constructor| fits(&constructor.result))
+            && has_kinds_of(subject, instance, gadt)
     };
     let (Some(gadt), Some(class)) = (subject.plan.gadts.iter().find(is_subject), class.head_name()) else {
         return Ok(());
@@ -65,6 +66,15 @@ fn standalone(
     let (comments, _) = Text::comments_in(subject.source, Span::new(span.start, start), 0);
     edits.replace(span, text![Span::new(start, span.end), " where", comments, body(subject, &methods)]);
     Ok(())
+}
+
+/// Instances of a data family can differ in nothing but a kind.
+fn has_kinds_of(subject: &Subject, instance: &InstanceDecl, gadt: &Gadt) -> bool {
+    let project = subject.plan.project;
+    match (project.converter(subject.module), project.converter(gadt.module), &gadt.decl.instance_of) {
+        (Ok(own), Ok(home), Some(_)) => own.is_for_instance(instance, (home, gadt.decl)),
+        _ => true,
+    }
 }
 
 fn methods(subject: &Subject, gadt: &Gadt, class: Class, at: Span, imports: &mut Imports) -> Refusable<Vec<String>> {

@@ -3,6 +3,7 @@
 
 mod contexts;
 mod deriving;
+mod hidden_equalities;
 mod methods;
 mod records;
 mod synonyms;
@@ -70,6 +71,7 @@ fn run<T>(
 fn local_passes(plan: &Plan) -> Refusable<Changes> {
     edit_modules(plan, plan.affected.clone(), |subject, imports, edits| {
         contexts::substitute_equalities(subject, edits);
+        hidden_equalities::keep_allowed(subject, edits);
         contexts::add_existentials_for_hugs(subject, edits);
         synonyms::write_out_builders(subject, edits);
         deriving::write_out_instances(subject, imports, edits)

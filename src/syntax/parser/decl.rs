@@ -85,9 +85,13 @@ impl Parser<'_> {
 
     fn family(&mut self, is_data: bool) -> Parsed<DeclKind> {
         let head = self.type_head()?;
-        let kind = self.behind(Kind::DoubleColon, Self::ty)?;
+        let mut kind = self.behind(Kind::DoubleColon, Self::ty)?;
         // The name of the result, and what it determines.
-        self.behind(Kind::Equals, Self::atomic_type)?;
+        if let Some(result) = self.behind(Kind::Equals, Self::atomic_type)?
+            && let TypeKind::Kinded(_, of_result) = &result.without_parens().kind
+        {
+            kind = Some(TypeExpr::clone(of_result));
+        }
         let (_, injective) = self.behind(Kind::Bar, Self::dependency)?.unwrap_or_default();
         let equations = self.behind(Kind::Where, |this| match (this.peek(), this.ahead(1)) {
             // A boot file leaves them out.

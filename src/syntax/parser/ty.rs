@@ -12,11 +12,7 @@ impl Parser<'_> {
             let kind = if let Some(binders) = this.forall()? {
                 let is_visible = this.kind_at(this.at - 1) == Kind::Arrow;
                 let body = Box::new(this.ty()?);
-                if is_visible {
-                    TypeKind::Unsupported("a `forall` with an arrow")
-                } else {
-                    TypeKind::Forall(binders, body)
-                }
+                if is_visible { TypeKind::VisibleForall(binders, body) } else { TypeKind::Forall(binders, body) }
             } else if this.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
                 // An implicit parameter says nothing about types that a cast could depend on.
                 this.name()?;

@@ -1,0 +1,40 @@
+//! Kind inference and kind checking, by GHC's rules.
+//!
+//! While it is inferred, a kind is a [`Type`], in which `Type` is spelled `TYPE 'LiftedRep`, so that it unifies
+//! with `TYPE r`. What cannot be followed, such as a name from a missing module or a kind of higher rank, gets
+//! an unknown kind. That never causes a clash, so a clash is certain, and without one the answer is undecided.
+
+mod declaration;
+mod group;
+mod head;
+mod inference;
+mod parts;
+mod portable;
+mod scheme;
+mod signature;
+mod written;
+
+pub use head::{ConstructorKinds, HeadKinds};
+pub use inference::KindInference;
+pub use parts::PartKinds;
+pub use portable::LostKinds;
+pub(super) use scheme::KindScheme;
+pub use signature::VariableKinds;
+
+use crate::diagnostic::Span;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kinding {
+    Well,
+    Ill(Finding),
+    Undecided(Finding),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub span: Span,
+    pub message: String,
+}
+
+#[cfg(test)]
+mod tests;

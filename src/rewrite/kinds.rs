@@ -1,0 +1,123 @@
+//! The kinds that a witness can relate, and how generated code states a kind.
+
+use super::Target;
+use super::plan::Gadt;
+use super::shapes::{Helper, not_in_scope};
+use super::writer::ProofWriter;
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::project::{HeadKinds, KindInference, Project};
+use crate::source::{Extension, Word};
+use crate::syntax::{Name, Namespace, builtin};
+use crate::types::{DataType, Equation, Kind, Precedence, Type};
+
+/// The kind of the two sides of each equation.
+pub fn equation_kinds<'d>(project: &'d Project, data: &'d DataType) -> impl Iterator<Item = (&'d Equation, Kind)> {
+    data.constructors.iter().filter(|constructor| constructor.refines()).flat_map(move |constructor| {
+        let mut kinds = KindInference::new(project);
+        constructor.variables().for_each(|binder| kinds.observe(&binder.to_type(), binder.kind.as_ref()));
+        kinds.observe_value(&constructor.result);
+        constructor.fields.iter().for_each(|field| kinds.observe_value(&field.ty));
+        constructor.context.iter().for_each(|constraint| kinds.observe(constraint, None));
+        constructor.equations.iter().for_each(|equation| kinds.observe_equal(&equation.left, &equation.right));
+        constructor.equations.iter().map(move |equation| (equation, kinds.general_kind_of(&equation.right)))
+    })
+}
+
+/// Refuses a declaration that says something about kinds which the output could not say.
+pub fn refuse(gadt: &Gadt, kinds: &HeadKinds, writer: &ProofWriter) -> Result<()> {
+    let name = gadt.data.name;
+    let skip = format!("leave it as it is, with `--skip {name}`");
+    if let Some(found) = kinds.constructors.iter().find_map(|constructor| constructor.refinement.as_ref()) {
+        let error = Diagnostic::new(Code::Unsupported, format!("a constructor of `{name}` refines a kind"));
+        return Err(error.at(found.span, &found.message).note("a witness relates two types of one kind").help(skip));
+    }
+    if let (Some(written), Some(result)) = (&gadt.decl.kind, &kinds.result)
+        && result.is_unlifted()
+        && !gadt.decl.is_newtype
+    {
+        let error = Diagnostic::new(Code::Unsupported, format!("`{name}` is unlifted"));
+        return Err(error.at(written.span, "only GADT syntax has a place for this kind").help(skip));
+    }
+    if writer.target() == Target::Hugs {
+        let mut kinds = equation_kinds(writer.plan.project, &gadt.data).map(|(_, kind)| kind);
+        if let Some(kind) = kinds.find(|kind| !matches!(kind, Kind::Star | Kind::Variable(_))) {
+            let message = format!("`{name}` refines an index of kind `{kind}`, and Hugs has proofs only at kind `*`");
+            let error = Diagnostic::new(Code::NotOnTarget, message);
+            return Err(error.at(gadt.decl.head.span, "").help("use `--target ghc`"));
+        }
+    }
+    Ok(())
+}
+
+impl ProofWriter<'_> {
+    /// A kind for a signature, with the imports and extensions that it needs.
+    pub fn written_kind(&mut self, kind: &Kind) -> Result<String> {
+        let (project, module) = (self.plan.project, self.imports.module());
+        let ty = kind.to_type();
+        self.extensions.insert(Extension::KindSignatures);
+        let is_promoted = |part: &Type| match part {
+            Type::Con(name) => *name != builtin::arrow() && !part.is_star() && *part != Kind::constraint().to_type(),
+            _ => matches!(part, Type::Promoted(_) | Type::Literal(_)),
+        };
+        if ty.any(&mut { is_promoted }) {
+            self.extensions.insert(Extension::DataKinds);
+        }
+        let mut missing = None;
+        let text = ty.print(Precedence::Top, &mut |name| {
+            let part = if ty.contains(&Type::Promoted(name)) { Type::Promoted(name) } else { Type::Con(name) };
+            let scope = project.scope(module).ok();
+            let namespace = if matches!(part, Type::Promoted(_)) { Namespace::Value } else { Namespace::Type };
+            match (scope.and_then(|scope| scope.spell(namespace, name)), exporter_of_kind(project, namespace, name)) {
+                (Some(spelled), _) => spelled,
+                (None, _) if part.is_star() && module.source.extensions.has(Extension::StarIsType) => "*".to_owned(),
+                (None, Some(exporter)) => self.imports.name(namespace, name, exporter.as_str(), None),
+                (None, None) => missing.get_or_insert(name).base.to_string(),
+            }
+        });
+        missing.map_or(Ok(text), |name| Err(not_in_scope(name)))
+    }
+
+    /// A type of kind `*` from which a compiler without kind signatures infers the kinds of these variables.
+    pub fn uses_at_kinds<'k>(&mut self, variables: impl IntoIterator<Item = (&'k str, &'k Kind)>) -> Result<String> {
+        let mut uses = Vec::new();
+        for (variable, kind) in variables {
+            if !kind.is_haskell98() {
+                let message = format!("the kind `{kind}` is needed, and Haskell 98 has only `*` and `->`");
+                return Err(Diagnostic::new(Code::NotOnTarget, message).help("use `--target ghc`"));
+            }
+            let mut applied = variable.to_owned();
+            for parameter in kind.parameters() {
+                applied = format!("{applied} {}", self.type_of_kind(parameter)?);
+            }
+            uses.push(applied);
+        }
+        Ok(format!("({})", uses.join(", ")))
+    }
+
+    fn type_of_kind(&mut self, kind: &Kind) -> Result<String> {
+        let parameters = kind.parameters();
+        Ok(match parameters.len() {
+            _ if parameters.iter().any(|parameter| **parameter != Kind::Star) => {
+                self.helper(Helper::OfKind(kind.clone()))?.to_string()
+            }
+            1 => "[]".to_owned(),
+            size => builtin::tuple(size).to_string(),
+        })
+    }
+}
+
+/// A module that a user's package can import the type from.
+fn exporter_of_kind(project: &Project, namespace: Namespace, name: Name) -> Option<Word> {
+    if namespace == Namespace::Value {
+        return None;
+    }
+    match project.home_of(name) {
+        Some(home) => project.is_exported(home, namespace, name).then_some(home.outline.name),
+        None => ["Data.Kind", "Prelude", "GHC.TypeLits", "GHC.Exts"].map(Word::from).into_iter().find(|&module| {
+            let exports = |library: std::sync::Arc<crate::project::library::LibraryModule>| {
+                library.exports().iter().any(|entity| entity.namespace == namespace && entity.name == name)
+            };
+            project.library.module(module).is_some_and(exports)
+        }),
+    }
+}
