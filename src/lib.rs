@@ -2,6 +2,7 @@
 //!
 //! The command line is the interface. The modules behind it are private.
 
+mod check;
 mod cli;
 mod defunc;
 mod derive;

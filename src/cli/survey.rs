@@ -8,7 +8,9 @@ use clap::Parser;
 
 use super::GlobalArgs;
 use super::console::Console;
-use super::input::{InputArgs, source_root};
+use super::failure::Failure;
+use super::input::{Input, InputArgs, source_root};
+use crate::check::Checked;
 use crate::diagnostic::Diagnostic;
 use crate::source::{ExtensionPragma, Outline, Source};
 use crate::syntax::{DeclKind, parse_module};
@@ -32,11 +34,49 @@ pub struct Module {
     source: Arc<Source>,
 }
 
-/// The modules under `folder`. `flags` are those of the command line that concern reading.
-pub fn modules(folder: &Path, flags: &[OsString]) -> Result<Vec<Module>, String> {
+/// What the check of results says about code that nothing has changed.
+#[derive(Default)]
+pub struct Verdicts {
+    /// The number of top-level declarations that pass.
+    pub accepted: usize,
+    /// A line for each declaration.
+    pub rejected: Vec<String>,
+    pub undecided: Vec<String>,
+}
+
+/// The verdicts on each module under `folder`, in the order of [`modules`].
+pub fn type_check(folder: &Path, flags: &[OsString]) -> Result<Vec<Verdicts>, String> {
+    let project = read(folder, flags)?.project().map_err(lines)?;
+    let checked = Checked::new(&project);
+    let verdicts_on = |module| {
+        let mut verdicts = Verdicts::default();
+        for fault in checked.report(module).by_declaration() {
+            let Some(fault) = fault else {
+                verdicts.accepted += 1;
+                continue;
+            };
+            let lines = if fault.is_undecided() { &mut verdicts.undecided } else { &mut verdicts.rejected };
+            lines.push(format!("{}: {fault}", module.source.place(fault.span)));
+        }
+        verdicts
+    };
+    Ok(crate::parallel::map(&project.modules, verdicts_on))
+}
+
+/// `flags` are those of the command line that concern reading.
+fn read(folder: &Path, flags: &[OsString]) -> Result<Input, String> {
     let args = Args::try_parse_from([&["survey".into()], flags].concat()).map_err(|error| error.to_string())?;
     let input = args.input.read(&[folder.to_owned()], None, &Console::new(&args.global.console));
-    let input = input.map_err(|failure| failure.0.iter().map(one_line).collect::<Vec<_>>().join("\n"))?;
+    input.map_err(lines)
+}
+
+fn lines(failure: Failure) -> String {
+    failure.0.iter().map(one_line).collect::<Vec<_>>().join("\n")
+}
+
+/// The modules under `folder`.
+pub fn modules(folder: &Path, flags: &[OsString]) -> Result<Vec<Module>, String> {
+    let input = read(folder, flags)?;
     let modules = input.entries.iter().zip(&input.sources).map(|(entry, source)| Module {
         name: Outline::name_of(source).to_string(),
         path: entry.path(),

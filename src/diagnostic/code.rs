@@ -27,6 +27,8 @@ pub enum Code {
     NotMappable = 71,
     SelfCheck = 90,
     Verify = 91,
+    Unchecked = 92,
+    ChangedMeaning = 93,
 }
 
 impl fmt::Display for Code {

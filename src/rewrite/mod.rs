@@ -13,6 +13,7 @@ mod module;
 mod pairs;
 mod plan;
 mod prepare;
+mod result;
 mod shapes;
 mod support;
 mod warnings;
@@ -125,7 +126,7 @@ fn gather<T>(results: impl IntoIterator<Item = Refusable<T>>) -> Refusable<Vec<T
 pub fn rewrite(project: &Project, options: &Options) -> Result<Outcome, Vec<Diagnostic>> {
     let mut exclusions = Exclusions::of(project, options).map_err(|error| vec![error])?;
     loop {
-        match translate(project, options, &exclusions) {
+        match translate_and_check(project, options, &exclusions) {
             Ok(outcome) => return Ok(outcome),
             Err(refusals) if options.keep_going && exclusions.add(project, &refusals) => {}
             Err(refusals) => {
@@ -148,9 +149,16 @@ pub fn support_modules(options: &Options) -> Vec<Arc<Source>> {
     support::sources(modules.collect(), Dialect { target: options.target, poly_kinded: is_for_ghc })
 }
 
-fn translate(original: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Outcome> {
-    let original = Plan::new(original, options, exclusions)?;
-    prepare::prepared(&original, |plan, changed| translate_prepared(&original, plan, changed))
+fn translate_and_check(project: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Outcome> {
+    let plan = Plan::new(project, options, exclusions)?;
+    let mut outcome = translate(&plan)?;
+    let warnings = result::check(&plan, &outcome.translation)?;
+    outcome.translation.warnings.extend(warnings);
+    Ok(outcome)
+}
+
+fn translate(original: &Plan) -> Refusable<Outcome> {
+    prepare::prepared(original, |plan, changed| translate_prepared(original, plan, changed))
 }
 
 fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusable<Outcome> {
@@ -213,7 +221,8 @@ fn translate_detached(original: &Plan, detachments: &Detachments) -> Option<Refu
     if changed.is_empty() || options.only.is_some() {
         return None;
     }
-    match translate(&project.with_sources(&changed, &[]).ok()?, options, exclusions) {
+    let detached = project.with_sources(&changed, &[]).ok()?;
+    match Plan::new(&detached, options, exclusions).and_then(|plan| translate(&plan)) {
         Ok(mut outcome) => {
             outcome.translation.changed = changed.into_iter().chain(outcome.translation.changed).collect();
             Some(Ok(outcome))

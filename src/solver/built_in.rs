@@ -2,6 +2,7 @@
 
 use super::coercible::is_coercible;
 use super::{Evidence, GaveUp, Givens, Search};
+use crate::syntax::Name;
 use crate::types::Type;
 
 impl Search<'_, '_> {
@@ -15,6 +16,12 @@ impl Search<'_, '_> {
             [left, right] if is_coercible(wanted) => Some(self.coercible(wanted, left, right, givens)?),
             [Type::Literal(_)] if is_typeable || is_known => made_up,
             [Type::Con(_) | Type::Promoted(_)] if is_typeable => made_up,
+            [number @ Type::Skolem(_)] if is_typeable => {
+                let known = [("GHC.TypeNats", "KnownNat"), ("GHC.TypeLits", "KnownSymbol")];
+                let known = known.map(|(module, base)| Type::app(Type::Con(Name::new(module, base)), number.clone()));
+                let given = known.into_iter().find(|constraint| givens.has(constraint, self.metas));
+                given.map(|given| Evidence::BuiltIn(vec![Evidence::Given(given)]))
+            }
             [Type::App(function, argument)] if is_typeable => {
                 let parts = [function, argument].map(|part| Type::app(Type::Con(class), Type::clone(part)));
                 Some(Evidence::BuiltIn(self.solve_all(parts.into(), givens)?))

@@ -2,7 +2,7 @@
 
 use super::{Evidence, GaveUp, Givens, Search, Solver};
 use crate::syntax::Name;
-use crate::types::{Substitution, Type};
+use crate::types::{Binder, Substitution, Type};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Role {
@@ -41,10 +41,33 @@ impl Search<'_, '_> {
                 }
                 parts
             }
-            (.., Type::App(f, a), Type::App(g, b)) if a == b => vec![between(f, g)],
-            _ => return Ok(Evidence::Pending(wanted.clone())),
+            (.., Type::Forall(this), Type::Forall(that)) if this.binders.len() == that.binders.len() => {
+                let skolem = |binder: &Binder| Type::Skolem(self.metas.fresh_skolem(binder.name, usize::MAX));
+                let skolems: Vec<Type> = this.binders.iter().map(skolem).collect();
+                let these = Substitution::of(&this.binders, skolems.clone());
+                vec![between(&these.apply(&this.body), &Substitution::of(&that.binders, skolems).apply(&that.body))]
+            }
+            _ => match (self.by_given(wanted, left, givens), self.by_given(wanted, right, givens), left, right) {
+                (Some(other), ..) => vec![between(&other, right)],
+                (_, Some(other), ..) => vec![between(left, &other)],
+                (.., Type::App(f, a), Type::App(g, b)) if a == b || a.has_metas() || b.has_metas() => {
+                    vec![between(f, g), Type::equality(Type::clone(a), Type::clone(b))]
+                }
+                _ => return Ok(Evidence::Pending(wanted.clone())),
+            },
         };
         self.solve_all(parts, givens).map(Evidence::BuiltIn)
+    }
+
+    /// What a given lets a variable be coerced to. An inner variable gives way to an outer one, so this ends.
+    fn by_given(&self, wanted: &Type, ty: &Type, givens: &Givens) -> Option<Type> {
+        let Type::Skolem(variable) = ty else { return None };
+        let is_simpler =
+            |other: &Type| !other.any(&mut |part| matches!(part, Type::Skolem(own) if own.id >= variable.id));
+        givens.rivals_of(wanted, self.metas).filter(is_coercible).find_map(|given| match given.spine().1[..] {
+            [this, other] | [other, this] if this == ty && is_simpler(other) => Some(other.clone()),
+            _ => None,
+        })
     }
 
     /// Whether unwrapping a recursive newtype has led back to the same constraint.
@@ -80,14 +103,19 @@ impl Solver<'_> {
             self.project.data_type(name).filter(|data| !data.constructors.is_empty() || name.module != "GHC.Prim");
         let Some((parameter, data)) = data.as_ref().and_then(|data| Some((data.parameters.get(position)?, data)))
         else {
-            let is_primitive = name == crate::syntax::builtin::arrow() || name.module == "GHC.Prim";
+            let is_primitive = name == crate::syntax::builtin::arrow() || name.module.starts_with("GHC.");
             return if is_primitive { Role::Representational } else { Role::Nominal };
         };
         let (variable, mut role) = (parameter.to_type(), Role::Phantom);
         for constructor in &data.constructors {
             let sides = constructor.equations.iter().flat_map(|equation| [&equation.left, &equation.right]);
-            if sides.chain(&constructor.context).any(|ty| ty.contains(&variable)) {
+            let (coercions, classes): (Vec<&Type>, Vec<&Type>) =
+                constructor.context.iter().partition(|each| is_coercible(each));
+            if sides.chain(classes).any(|ty| ty.contains(&variable)) {
                 return Role::Nominal;
+            }
+            for side in coercions.iter().flat_map(|coercion| coercion.spine().1) {
+                role = role.max(self.role_in(side, &variable, visited));
             }
             for field in &constructor.fields {
                 role = role.max(self.role_in(&field.ty, &variable, visited));

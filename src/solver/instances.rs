@@ -51,9 +51,9 @@ impl Solver<'_> {
             matching.iter().copied().filter(|this| !matching.iter().any(|other| overrides(other, this))).collect();
         let coherent: Vec<&Instance> = best.iter().copied().filter(|instance| is_coherent(instance)).collect();
         let chosen = match (&coherent[..], &best[..]) {
-            ([only], _) | ([], [only]) => *only,
+            // Incoherent instances promise that any of them will do.
+            ([only], _) | ([], [only, ..]) => *only,
             (_, []) => return Lookup::None,
-            // Among several incoherent instances GHC's choice is arbitrary.
             _ => return Lookup::Unsure,
         };
 

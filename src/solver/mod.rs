@@ -144,7 +144,13 @@ impl<'p, 'm> Search<'p, 'm> {
         if let Some(evidence) = self.built_in(wanted, givens)? {
             return Ok(evidence);
         }
-        self.solver.improve(wanted, givens, self.metas, self.level);
+        // An instance that matches goes before what the dependencies of the others would say.
+        let is_settled = wanted.has_metas()
+            && givens.rivals_of(wanted, self.metas).next().is_none()
+            && matches!(self.solver.choose(wanted, givens), Lookup::Found { .. });
+        if !is_settled {
+            self.solver.improve(wanted, givens, self.metas, self.level);
+        }
         let wanted = givens.equations.normalise(&self.metas.zonk(wanted));
         if givens.has(&wanted, self.metas) {
             return Ok(Evidence::Given(wanted));

@@ -29,7 +29,9 @@ pub fn reduce(families: &dyn Families, family: Name, arguments: &[Type]) -> Opti
         if rule.arguments.iter().zip(arguments).all(|(pattern, ty)| match_type(pattern, ty, &mut found)) {
             let result = found.apply(&rule.result);
             let is_harmless = |earlier: &FamilyRule| is_apart(earlier, arguments) || is_compatible(earlier, rule);
-            if !is_closed || rules[..position].iter().all(is_harmless) {
+            // Instances of an open family that disagree are told apart by kinds, which a `Type` does not have.
+            let rivals = if is_closed { &rules[..position] } else { &rules[..] };
+            if rivals.iter().all(is_harmless) {
                 return Some(result);
             }
         }

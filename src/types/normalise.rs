@@ -48,7 +48,6 @@ impl<'f> Equations<'f> {
     }
 
     /// The variables and stuck families that the equations give another form.
-    #[allow(dead_code)]
     pub fn replaced(&self) -> impl Iterator<Item = &Type> {
         self.rules.iter().map(|(from, _)| from)
     }

@@ -28,6 +28,9 @@ pub struct Args {
     /// Only list the declarations that the parser cannot read
     #[arg(long)]
     parse: bool,
+    /// Only give the modules, as they are, to the check of results. Each complaint is a fault in the check
+    #[arg(long)]
+    check: bool,
     /// Keep the translations in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
@@ -52,6 +55,9 @@ type Finding = (Verdict, String);
 pub fn run(args: &Args) -> Result<()> {
     if args.parse {
         return list_syntax_errors(&args.folders);
+    }
+    if args.check {
+        return list_complaints(args);
     }
     let tool = args.bin.clone().map_or_else(|| crate::build("dev"), Ok)?;
     let scratch = tempfile::tempdir()?;
@@ -90,6 +96,38 @@ fn list_syntax_errors(folders: &[PathBuf]) -> Result<()> {
             errors.len()
         );
     }
+    Ok(())
+}
+
+/// A module with a complaint is left out if GHC rejects it too.
+fn list_complaints(args: &Args) -> Result<()> {
+    // Deeply nested code needs as deep a stack here as in the tool.
+    rayon::ThreadPoolBuilder::new().stack_size(1 << 28).build_global()?;
+    let (flags, mut accepted, mut rejected, mut undecided) = (&args.flags, 0, 0, 0);
+    for folder in &args.folders {
+        let read = survey::modules(folder, flags).and_then(|modules| Ok((modules, survey::type_check(folder, flags)?)));
+        let Ok((modules, verdicts)) = read.inspect_err(|error| println!("left out {}: {error}", folder.display()))
+        else {
+            continue;
+        };
+        let tree = Tree { args, tool: Path::new(""), modules: &modules, out: PathBuf::new() };
+        let counts = |(index, verdicts): &(usize, &survey::Verdicts)| {
+            let has_complaints = !verdicts.rejected.is_empty() || !verdicts.undecided.is_empty();
+            let is_left_out = has_complaints && tree.type_check(&[*index].into(), None).is_err();
+            if is_left_out {
+                println!("left out {}: GHC rejects it", modules[*index].path.display());
+            }
+            !is_left_out
+        };
+        for (_, verdicts) in verdicts.par_iter().enumerate().filter(counts).collect::<Vec<_>>() {
+            verdicts.rejected.iter().for_each(|line| println!("rejected {line}"));
+            verdicts.undecided.iter().for_each(|line| println!("undecided {line}"));
+            accepted += verdicts.accepted;
+            rejected += verdicts.rejected.len();
+            undecided += verdicts.undecided.len();
+        }
+    }
+    println!("declarations: {accepted} accepted, {rejected} rejected, {undecided} undecided");
     Ok(())
 }
 

@@ -1,0 +1,203 @@
+//! Holds the report on a translated module against the report on its original.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Checked;
+use super::fault::{Fault, FaultKind};
+use super::report::{Dictionary, Need, Report, Unit};
+use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::project::ProjectModule;
+use crate::source::{Source, Token};
+use crate::syntax::Name;
+use crate::types::{Substitution, Type, match_type};
+
+/// An error, which refuses the run, or a warning.
+pub struct Finding {
+    pub diagnostic: Diagnostic,
+    /// The code that it is about, in the file that the user wrote.
+    pub original: Span,
+}
+
+/// One version of the module.
+struct Version<'a> {
+    module: &'a ProjectModule,
+    report: &'a Report,
+}
+
+struct Comparison<'a> {
+    before: Version<'a>,
+    after: Version<'a>,
+    /// The units of the original, by their tokens.
+    by_tokens: FxHashMap<u64, &'a Unit>,
+    /// The dictionaries of the original, by their place and class.
+    dictionaries: FxHashMap<(Span, Name), Vec<&'a Dictionary>>,
+    /// Whether a token names something that builds proofs or casts, other than `refl`.
+    is_proof_code: &'a dyn Fn(&Token) -> bool,
+}
+
+/// What stands against the module at this index, which both projects have.
+pub fn compare<'b, 'a>(
+    before: &Checked<'b>,
+    after: &Checked<'a>,
+    index: usize,
+    is_proof_code: &dyn Fn(&Token) -> bool,
+) -> Vec<Finding> {
+    let (old, new) = (&before.project.modules[index], &after.project.modules[index]);
+    let before = Version { module: old, report: before.report(old) };
+    let after = Version { module: new, report: after.report(new) };
+    let by_tokens = before.report.units.iter().map(|unit| (before.fingerprint(unit), unit)).collect();
+    let mut dictionaries: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for dictionary in before.report.units.iter().flat_map(|unit| &unit.dictionaries) {
+        dictionaries.entry((before.original(dictionary.span), dictionary.class)).or_default().push(dictionary);
+    }
+    let comparison = Comparison { before, after, by_tokens, dictionaries, is_proof_code };
+    let finding = |unit: &Unit| {
+        let diagnostic = match &unit.fault {
+            Some(fault) => comparison.judge_fault(unit, fault),
+            None => comparison.changed_instance(unit).or_else(|| comparison.changed_type(unit)),
+        };
+        let original = comparison.counterpart(unit).map(|own| comparison.before.original(own.span));
+        Some(Finding { diagnostic: diagnostic?, original: original.unwrap_or(comparison.after.original(unit.span)) })
+    };
+    comparison.after.report.units.iter().filter_map(finding).collect()
+}
+
+impl Version<'_> {
+    fn source(&self) -> &Source {
+        &self.module.source
+    }
+
+    fn original(&self, span: Span) -> Span {
+        self.source().place(span).original().span
+    }
+
+    fn fingerprint(&self, unit: &Unit) -> u64 {
+        let mut hasher = FxBuildHasher.build_hasher();
+        self.source().tokens(unit.span).for_each(|token| token.text.hash(&mut hasher));
+        hasher.finish()
+    }
+}
+
+impl Comparison<'_> {
+    /// The unit of the original that this one was made from, unless the tool added it.
+    fn counterpart(&self, unit: &Unit) -> Option<&Unit> {
+        let tokens = self.after.source().tokens(unit.span);
+        let copied = tokens.map(|token| self.after.original(token.span)).find(|span| !span.is_empty())?;
+        let holds_it = |own: &&Unit| self.before.original(own.span).contains(copied);
+        self.before.report.units.iter().filter(holds_it).min_by_key(|own| own.span.range().len())
+    }
+
+    fn judge_fault(&self, unit: &Unit, fault: &Fault) -> Option<Diagnostic> {
+        let unchanged = self.by_tokens.get(&self.after.fingerprint(unit)).copied();
+        let counterpart = self.counterpart(unit).or(unchanged);
+        // The original is taken to compile. Where the check says otherwise, it is the check that falls short.
+        let is_decided = !fault.is_undecided() && counterpart.is_none_or(|own| own.fault.is_none());
+        let (place, what) = (self.after.source().place(fault.span), describe(unit));
+        if is_decided {
+            let message = format!("the translation of {what} would not compile, which is a fault in gadtless");
+            let error = Diagnostic::new(Code::SelfCheck, message).at_place(&place, fault.to_string());
+            return Some(error.help("a type signature here may get round it; please report it"));
+        }
+        let is_new_doubt = counterpart.is_some_and(|own| own.fault.is_none());
+        // A list of names holds no types to get wrong.
+        if unit.decl.is_none() || unchanged.is_some() && !is_new_doubt {
+            return None;
+        }
+        if counterpart.is_some_and(|own| !is_new_doubt && self.only_gains_witnesses(own, unit)) {
+            let warning = Diagnostic::new(Code::Unchecked, format!("the translation of {what} is not checked"));
+            let warning = warning.at_place(&place, fault.to_string()).note("it only gains `refl` or `_`");
+            return Some(warning.into_warning());
+        }
+        let error = Diagnostic::new(Code::Unchecked, format!("the translation of {what} cannot be checked"));
+        let help = match &*fault.kind {
+            FaultKind::Unreadable(_) | FaultKind::TypeNotKnown(_) => "move that part to a function with a signature",
+            _ => "check that the original compiles; if it does, a type signature here may help",
+        };
+        Some(error.at_place(&place, fault.to_string()).help(help))
+    }
+
+    /// Whether the new text casts nothing, and moves no match.
+    fn only_gains_witnesses(&self, before: &Unit, after: &Unit) -> bool {
+        let is_structure = |token: &Token| matches!(token.text, "case" | "let" | "where" | "|" | "::");
+        let count = |version: &Version, unit: &Unit| {
+            let tokens = version.source().tokens(unit.span);
+            tokens.filter(|token| is_structure(token) || (self.is_proof_code)(token)).count()
+        };
+        count(&self.after, after) <= count(&self.before, before)
+    }
+
+    fn changed_type(&self, unit: &Unit) -> Option<Diagnostic> {
+        let name = unit.name?;
+        let (old, new) = (self.before.report.inferred.get(&name)?, self.after.report.inferred.get(&name)?);
+        if old.has_metas() || new.has_metas() || is_same_scheme(old, new) {
+            return None;
+        }
+        let label = format!("its type was `{old}`, and would be `{new}`");
+        if !is_more_general(new, old) {
+            return Some(self.changed_meaning(unit, unit.span, label));
+        }
+        // Every use keeps its type, unless it leant on this one to fix an unknown. In the project that is checked.
+        let warning =
+            Diagnostic::new(Code::ChangedMeaning, format!("the type of {} grows more general", describe(unit)));
+        let warning = warning.at_place(&self.after.source().place(unit.span), label);
+        Some(warning.help("give it a signature, if other packages use it").into_warning())
+    }
+
+    fn changed_instance(&self, unit: &Unit) -> Option<Diagnostic> {
+        for new in &unit.dictionaries {
+            let original = self.after.original(new.span);
+            let is_copied = original.range().len() == new.span.range().len();
+            let Some(old) = self.dictionaries.get(&(original, new.class)).filter(|_| is_copied) else { continue };
+            if let Need::Closed(constraint) = &new.need
+                && let Some(Need::Closed(was) | Need::Rigid(was)) = old.first().map(|old| &old.need)
+                && !old.iter().any(|old| old.need == new.need || old.need == Need::Open)
+            {
+                let label = format!("this used `{was}`, and would use `{constraint}`");
+                return Some(self.changed_meaning(unit, new.span, label));
+            }
+            let were_chosen: FxHashSet<&Type> = old.iter().flat_map(|old| &old.contested).collect();
+            let is_decided_by_callers = old.iter().any(|old| old.need == Need::Open);
+            if let Some(head) = new.contested.iter().find(|head| !were_chosen.iter().any(|old| is_same_head(old, head)))
+                && !is_decided_by_callers
+            {
+                let label = format!("this would use the overlapping instance `{head}`, which it did not");
+                return Some(self.changed_meaning(unit, new.span, label));
+            }
+        }
+        None
+    }
+
+    fn changed_meaning(&self, unit: &Unit, span: Span, label: String) -> Diagnostic {
+        let message = format!("the translation of {} would change its meaning", describe(unit));
+        let error = Diagnostic::new(Code::ChangedMeaning, message).at_place(&self.after.source().place(span), label);
+        error.help("say which type is meant, with a signature or an annotation")
+    }
+}
+
+fn describe(unit: &Unit) -> String {
+    match (unit.name, unit.decl) {
+        (Some(name), _) => format!("`{name}`"),
+        (None, Some(_)) => "this declaration".to_owned(),
+        (None, None) => "this module's imports and exports".to_owned(),
+    }
+}
+
+fn is_same_head(this: &Type, that: &Type) -> bool {
+    match_type(this, that, &mut Default::default()) && match_type(that, this, &mut Default::default())
+}
+
+/// Inference names variables by their position, and leaves out constraints that others imply. Only their order is free.
+fn is_same_scheme(this: &Type, that: &Type) -> bool {
+    let ((_, these, this), (_, those, that)) = (this.split_forall(), that.split_forall());
+    this == that && these.len() == those.len() && these.iter().all(|constraint| those.contains(constraint))
+}
+
+/// Whether `general` takes no more dictionaries than `specific`, and has it as an instance.
+fn is_more_general(general: &Type, specific: &Type) -> bool {
+    let ((_, needs, general), (_, needed, specific)) = (general.split_forall(), specific.split_forall());
+    let mut types = Substitution::default();
+    match_type(general, specific, &mut types)
+        && needs.iter().all(|constraint| needed.contains(&types.apply(constraint)))
+}

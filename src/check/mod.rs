@@ -1,0 +1,48 @@
+//! The check of every result. It reads the output as a compiler would, and needs none.
+//!
+//! Inference may guess, because its guesses end up here. So nothing in this folder uses a fact that inference recorded:
+//! `typing` knows only the equations that the text states, and tries no orders. It checks the original too, and
+//! `compare` holds the two reports against each other.
+
+mod compare;
+mod fault;
+mod report;
+#[cfg(test)]
+mod tests;
+mod typing;
+
+use std::sync::OnceLock;
+
+pub use compare::{Finding, compare};
+pub use report::Report;
+
+use crate::project::{Project, ProjectModule};
+
+/// Checks each module of a project on first use.
+pub struct Checked<'p> {
+    project: &'p Project,
+    /// What this project is a translation of.
+    original: Option<&'p Checked<'p>>,
+    reports: Vec<OnceLock<Report>>,
+}
+
+impl<'p> Checked<'p> {
+    pub fn new(project: &'p Project) -> Self {
+        Self { project, original: None, reports: project.modules.iter().map(|_| OnceLock::new()).collect() }
+    }
+
+    pub fn translated(&'p self, result: &'p Project) -> Self {
+        Self { original: Some(self), ..Self::new(result) }
+    }
+
+    /// The report that has the inferred types of a module. A translation that changes one is refused, so importers can
+    /// go by the original's, and need no translation of modules that they only take such a type from.
+    fn interface_of(&self, module: &'p ProjectModule) -> &Report {
+        let original = self.original.and_then(|original| Some((original, original.project.modules.get(module.index)?)));
+        original.map_or_else(|| self.report(module), |(original, module)| original.report(module))
+    }
+
+    pub fn report(&self, module: &'p ProjectModule) -> &Report {
+        self.reports[module.index].get_or_init(|| typing::check_module(self, module))
+    }
+}

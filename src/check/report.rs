@@ -1,0 +1,63 @@
+//! What the check finds in one module.
+
+use rustc_hash::FxHashMap;
+
+use super::fault::Fault;
+use super::typing::PatternType;
+use crate::diagnostic::Span;
+use crate::source::Word;
+use crate::syntax::Name;
+use crate::types::Type;
+
+#[derive(Default)]
+pub struct Report {
+    pub units: Vec<Unit>,
+    /// The types of the top-level bindings that have no signature.
+    pub(super) inferred: FxHashMap<Word, Type>,
+    /// Those of the pattern synonyms that have none.
+    pub(super) synonyms: FxHashMap<Word, PatternType>,
+}
+
+impl Report {
+    /// For each top-level declaration, what is wrong with it. A rejection goes before a doubt.
+    pub fn by_declaration(&self) -> impl Iterator<Item = Option<&Fault>> {
+        let mut worst = std::collections::BTreeMap::<Option<usize>, Option<&Fault>>::new();
+        for unit in self.units.iter().filter(|unit| unit.decl.is_some() || unit.fault.is_some()) {
+            let so_far = worst.entry(unit.decl).or_default();
+            *so_far = so_far.iter().copied().chain(&unit.fault).min_by_key(|fault| fault.is_undecided());
+        }
+        worst.into_values()
+    }
+}
+
+/// The smallest part of a module that can be checked on its own: a clause of a function or method whose type is
+/// written, and otherwise a whole declaration.
+pub struct Unit {
+    pub span: Span,
+    /// The position of the top-level declaration that it is part of. The module's head is part of none.
+    pub decl: Option<usize>,
+    /// What it defines.
+    pub name: Option<Word>,
+    pub fault: Option<Fault>,
+    pub(super) dictionaries: Vec<Dictionary>,
+}
+
+/// A class constraint that some code needs, and how it was met.
+pub struct Dictionary {
+    pub span: Span,
+    pub class: Name,
+    pub need: Need,
+    /// The heads of the instances that were chosen from among overlapping ones.
+    pub contested: Vec<Type>,
+}
+
+/// The constraint, under all the equations that hold where it arises.
+#[derive(PartialEq)]
+pub enum Need {
+    /// It has no variables.
+    Closed(Type),
+    /// It has a variable that a signature or a pattern binds.
+    Rigid(Type),
+    /// Nothing determines it, or each use of a binding without a signature does.
+    Open,
+}

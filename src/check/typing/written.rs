@@ -1,0 +1,73 @@
+//! Types as the code writes them, with the type variables that are in scope.
+
+use super::Typer;
+use crate::check::fault::{Checks, Fault, FaultKind};
+use crate::diagnostic::unsupported;
+use crate::source::{Extension, Word};
+use crate::syntax::{TypeExpr, TypeKind};
+use crate::types::{Substitution, Type};
+
+#[derive(Clone)]
+pub(super) struct Signature {
+    pub ty: Type,
+    /// The variables that the code under it can write.
+    pub scoped: Vec<Word>,
+}
+
+impl Signature {
+    /// For a type that is known without being written there.
+    pub fn implied(ty: Type) -> Self {
+        Self { ty, scoped: Vec::new() }
+    }
+}
+
+impl Typer<'_, '_> {
+    pub(super) fn signature(&self, written: &TypeExpr) -> Checks<Signature> {
+        let variables = &self.here.type_variables;
+        let ty = self.converter.signature(written, |name| variables.get(name).is_some());
+        let ty = variables.apply(&ty.map_err(|error| Fault::unreadable(error, written.span))?);
+        if !ty.is_closed() {
+            return Err(Fault::unreadable(unsupported("a partial signature", written.span), written.span));
+        }
+        let mut scoped = Vec::new();
+        if let TypeKind::Forall(binders, _) = &written.kind {
+            // A signature with a `forall` binds nothing implicitly.
+            if let Some((name, span)) =
+                written.free_variables().into_iter().find(|(name, _)| variables.get(*name).is_none())
+            {
+                return Err(FaultKind::NotInScope(name).at(span));
+            }
+            if self.has(Extension::ScopedTypeVariables) {
+                scoped.extend(binders.iter().map(|binder| binder.name));
+            }
+        }
+        Ok(Signature { ty, scoped })
+    }
+
+    /// The `t` of `f @t`.
+    pub(super) fn type_argument(&mut self, written: &TypeExpr) -> Checks<Type> {
+        let is_unbound = |(name, _): &(Word, _)| self.here.type_variables.get(*name).is_none();
+        match written.free_variables().into_iter().find(is_unbound) {
+            Some((name, span)) => Err(FaultKind::NotInScope(name).at(span)),
+            None => self.with_wildcards(written),
+        }
+    }
+
+    /// The `t` of the pattern `(p :: t)`, which binds the variables that are not in scope yet.
+    pub(super) fn pattern_signature(&mut self, written: &TypeExpr) -> Checks<Type> {
+        for (name, _) in written.free_variables() {
+            if self.here.type_variables.get(name).is_none() {
+                let ty = self.fresh();
+                self.here.type_variables.insert(name, ty);
+            }
+        }
+        self.with_wildcards(written)
+    }
+
+    fn with_wildcards(&mut self, written: &TypeExpr) -> Checks<Type> {
+        let ty = self.converter.ty(written).map_err(|error| Fault::unreadable(error, written.span))?;
+        let ty = self.here.type_variables.apply(&ty);
+        let wildcards: Substitution = ty.free_variables().into_iter().map(|name| (name, self.fresh())).collect();
+        Ok(wildcards.apply(&ty))
+    }
+}
