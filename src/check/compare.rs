@@ -6,11 +6,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Checked;
 use super::fault::{Fault, FaultKind};
+use super::kinds::{KindChange, change_of_kind};
 use super::report::{Dictionary, Need, Report, Unit};
 use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::project::ProjectModule;
+use crate::project::{Project, ProjectModule};
 use crate::source::{Source, Token};
-use crate::syntax::Name;
+use crate::syntax::{Name, Namespace};
 use crate::types::{Substitution, Type, match_type};
 
 /// An error, which refuses the run, or a warning.
@@ -22,6 +23,7 @@ pub struct Finding {
 
 /// One version of the module.
 struct Version<'a> {
+    project: &'a Project,
     module: &'a ProjectModule,
     report: &'a Report,
 }
@@ -45,8 +47,8 @@ pub fn compare<'b, 'a>(
     is_proof_code: &dyn Fn(&Token) -> bool,
 ) -> Vec<Finding> {
     let (old, new) = (&before.project.modules[index], &after.project.modules[index]);
-    let before = Version { module: old, report: before.report(old) };
-    let after = Version { module: new, report: after.report(new) };
+    let before = Version { project: before.project, module: old, report: before.report(old) };
+    let after = Version { project: after.project, module: new, report: after.report(new) };
     let by_tokens = before.report.units.iter().map(|unit| (before.fingerprint(unit), unit)).collect();
     let mut dictionaries: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for dictionary in before.report.units.iter().flat_map(|unit| &unit.dictionaries) {
@@ -56,7 +58,10 @@ pub fn compare<'b, 'a>(
     let finding = |unit: &Unit| {
         let diagnostic = match &unit.fault {
             Some(fault) => comparison.judge_fault(unit, fault),
-            None => comparison.changed_instance(unit).or_else(|| comparison.changed_type(unit)),
+            None => comparison
+                .changed_instance(unit)
+                .or_else(|| comparison.changed_type(unit))
+                .or_else(|| comparison.changed_kind(unit)),
         };
         let original = comparison.counterpart(unit).map(|own| comparison.before.original(own.span));
         Some(Finding { diagnostic: diagnostic?, original: original.unwrap_or(comparison.after.original(unit.span)) })
@@ -143,6 +148,21 @@ impl Comparison<'_> {
             Diagnostic::new(Code::ChangedMeaning, format!("the type of {} grows more general", describe(unit)));
         let warning = warning.at_place(&self.after.source().place(unit.span), label);
         Some(warning.help("give it a signature, if other packages use it").into_warning())
+    }
+
+    fn changed_kind(&self, unit: &Unit) -> Option<Diagnostic> {
+        let declared = self.after.project.resolved(self.after.module).ok()?.get(unit.decl?)?.declared_type()?;
+        let was_declared = !self.before.module.declarations_of(Namespace::Type, declared.base).is_empty();
+        let name = self.after.module.name_of(unit.name.filter(|name| *name == declared.base && was_declared)?);
+        let label = |old, new| format!("its kind was `{old}`, and would be `{new}`");
+        Some(match change_of_kind(self.before.project, self.after.project, name)? {
+            KindChange::Other(old, new) => self.changed_meaning(unit, declared.span, label(old, new)),
+            KindChange::InGenerality(old, new) => {
+                let warning = Diagnostic::new(Code::ChangedMeaning, format!("the kind of `{name}` changes"));
+                let warning = warning.at_place(&self.after.source().place(declared.span), label(old, new));
+                warning.help("write the kinds of its parameters, if other packages use it").into_warning()
+            }
+        })
     }
 
     fn changed_instance(&self, unit: &Unit) -> Option<Diagnostic> {

@@ -19,7 +19,9 @@ pub enum FaultKind {
     /// It uses a binding without a signature whose own check did not end well.
     TypeNotKnown(Word),
     GaveUp(Type),
+    KindNotKnown(String),
 
+    IllKinded(String),
     NotInScope(Word),
     Mismatch {
         left: Type,
@@ -75,7 +77,7 @@ impl Fault {
             |ty: &Type| ty.any(&mut |part| matches!(part, Type::Con(name) | Type::Promoted(name) if name.is_unknown()));
         match &*self.kind {
             FaultKind::Unreadable(error) => error.code != Code::NotInScope,
-            FaultKind::TypeNotKnown(_) | FaultKind::GaveUp(_) => true,
+            FaultKind::TypeNotKnown(_) | FaultKind::GaveUp(_) | FaultKind::KindNotKnown(_) => true,
             FaultKind::Mismatch { left, right } => is_from_unread_module(left) || is_from_unread_module(right),
             FaultKind::NoInstance(constraint) => is_from_unread_module(constraint),
             _ => false,
@@ -93,6 +95,7 @@ impl fmt::Display for Fault {
                 Some(class) => write!(f, "the search for `{class}` does not end"),
                 None => f.write_str("a type grows past the limit"),
             },
+            KindNotKnown(message) | IllKinded(message) => f.write_str(message),
             NotInScope(name) => write!(f, "`{name}` is not in scope"),
             Mismatch { left, right } => write!(f, "`{left}` is not known to be `{right}`"),
             NoInstance(constraint) => write!(f, "nothing gives `{constraint}`"),

@@ -6,6 +6,7 @@
 
 mod compare;
 mod fault;
+mod kinds;
 mod report;
 #[cfg(test)]
 mod tests;

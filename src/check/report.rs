@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::fault::Fault;
 use super::typing::PatternType;
 use crate::diagnostic::Span;
-use crate::source::Word;
+use crate::source::{Extension, Word};
 use crate::syntax::Name;
 use crate::types::Type;
 
@@ -16,6 +16,8 @@ pub struct Report {
     pub(super) inferred: FxHashMap<Word, Type>,
     /// Those of the pattern synonyms that have none.
     pub(super) synonyms: FxHashMap<Word, PatternType>,
+    /// The extensions that the original's kinds need, though neither its pragmas nor its package name them.
+    pub(super) unstated_extensions: Vec<Extension>,
 }
 
 impl Report {

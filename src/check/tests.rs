@@ -151,3 +151,22 @@ fn undecided_code_passes_only_if_it_gains_no_cast() {
     assert_eq!(edited(&source, "unknown 1", "unknown (to refl 1)"), ["Error G092"]);
     assert_eq!(edited(&source, "refl = Proof id", "refl = Proof not"), ["Error G090"]);
 }
+
+#[test]
+fn written_types_and_instantiations_are_well_kinded() {
+    check("x :: Maybe Maybe\nx = undefined", "rejected: `Maybe` has kind `* -> *`");
+    let lifting = "newtype Wrap f = Wrap (f Int)\nsame :: f a -> f a\nsame x = x\nw = same (Wrap [1])";
+    check(lifting, "rejected: `Wrap` has kind `(* -> *) -> *`");
+    check(&format!("{{-# LANGUAGE PolyKinds #-}}\n{lifting}"), "ok");
+    check("{-# LANGUAGE MagicHash #-}\nimport GHC.Exts\nn = I# (id 1#)", "rejected: `Int#` has kind");
+}
+
+#[test]
+fn a_change_of_kind_or_a_lost_extension_is_refused() {
+    let source = "{-# LANGUAGE KindSignatures #-}\ndata T (m :: * -> *) = T";
+    assert_eq!(edited(source, "(m :: * -> *)", "m"), ["Error G093"]);
+    assert_eq!(edited(source, "KindSignatures", "EmptyCase"), ["Error G090"]);
+    assert_eq!(edited("{-# LANGUAGE PolyKinds #-}\ndata T a = T", "= T", "= T a"), ["Warning G093"]);
+    // The compiler may have it on by default.
+    assert_eq!(edited("data T (m :: * -> *) = T", "= T", "= T Int"), [""; 0]);
+}

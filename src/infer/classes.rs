@@ -301,6 +301,7 @@ fn structural_instance(constraint: &Type) -> Option<Instance> {
             return Some(Instance {
                 context: vec![of(function.clone()), of(argument.clone())],
                 head: of(Type::app(function, argument)),
+                kinds: Vec::new(),
                 overlap: Default::default(),
                 inferred_in: None,
             });
@@ -309,5 +310,11 @@ fn structural_instance(constraint: &Type) -> Option<Instance> {
         | ("Typeable" | "KnownNat" | "KnownSymbol", Type::Literal(_)) => Vec::new(),
         _ => return None,
     };
-    Some(Instance { context, head: constraint.clone(), overlap: Default::default(), inferred_in: None })
+    Some(Instance {
+        context,
+        head: constraint.clone(),
+        kinds: Vec::new(),
+        overlap: Default::default(),
+        inferred_in: None,
+    })
 }

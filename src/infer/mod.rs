@@ -27,7 +27,7 @@ mod typing;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 pub use coverage::is_exhaustive;
-pub use facts::{Cast, Facts};
+pub use facts::{Cast, Dictionary, Facts};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use synonym::synonym_type;
 pub use typing::{Surroundings, Typing};

@@ -84,6 +84,6 @@ impl Converter<'_> {
                 fits.then(|| found.apply(&default.result))?
             }
         };
-        Some(FamilyRule { arguments, result })
+        Some(FamilyRule { arguments, result, kinds: Vec::new() })
     }
 }

@@ -213,7 +213,11 @@ impl Converter<'_> {
 
     pub(super) fn family_rule(&self, equation: &FamilyEquation) -> Result<FamilyRule> {
         let arguments = equation.left.spine().1.into_iter().map(|argument| self.ty(argument));
-        Ok(FamilyRule { arguments: arguments.collect::<Result<_>>()?, result: self.ty(&equation.right)? })
+        Ok(FamilyRule {
+            arguments: arguments.collect::<Result<_>>()?,
+            result: self.ty(&equation.right)?,
+            kinds: self.annotated_variables(&equation.left),
+        })
     }
 
     fn class(&self, class: &ClassDecl) -> Result<Class> {

@@ -120,7 +120,7 @@ impl Converter<'_> {
         // What is about a variable of one method or constructor has to follow from the context of that.
         let variables = head.free_variables();
         context.retain(|constraint| constraint.free_variables().iter().all(|name| variables.contains(name)));
-        Instance { context, head, overlap, inferred_in: Some(self.module) }
+        Instance { context, head, kinds: Vec::new(), overlap, inferred_in: Some(self.module) }
     }
 
     fn needs_of(&self, Derivation { head, method }: &Derivation) -> Option<Vec<Type>> {

@@ -224,11 +224,11 @@ impl Families for FamiliesIn<'_> {
         if let Ok(TypeDefinition::Family(declared)) = project.type_definition(family)
             && let Some(rules) = &declared.rules
         {
-            return (rules.clone(), true);
+            return (project.rules_at_kinds(rules.clone(), arguments, true), true);
         }
         let homes = project.possible_homes(self.user, Owner::Family(family), arguments);
         let rules = homes.into_iter().flat_map(|module| project.family_rules_in(module, family).to_vec());
-        (rules.collect(), false)
+        (project.rules_at_kinds(rules.collect(), arguments, false), false)
     }
 }
 
@@ -247,7 +247,13 @@ impl Converter<'_> {
     }
 
     pub fn instance(&self, written: &TypeExpr, overlap: Overlap) -> Option<Instance> {
-        let mut instance = Instance { context: Vec::new(), head: self.ty(written).ok()?, overlap, inferred_in: None };
+        let mut instance = Instance {
+            context: Vec::new(),
+            head: self.ty(written).ok()?,
+            kinds: self.annotated_variables(written),
+            overlap,
+            inferred_in: None,
+        };
         while let Type::Forall(scheme) = instance.head.clone() {
             instance.context.extend(scheme.context.iter().cloned());
             instance.head = scheme.body.clone();

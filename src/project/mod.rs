@@ -8,7 +8,6 @@ mod deriving;
 mod graph;
 mod index;
 mod instances;
-#[cfg_attr(not(test), expect(dead_code, reason = "the check of results is its first user"))]
 mod kinds;
 pub mod library;
 mod resolve;
@@ -19,7 +18,7 @@ mod trees;
 use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
-pub use kinds::{HeadKinds, KindInference, LostKinds, PartKinds};
+pub use kinds::{HeadKinds, KindInference, Kinding, LostKinds, PartKinds};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 pub use scope::Scope;

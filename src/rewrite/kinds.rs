@@ -23,6 +23,15 @@ pub fn equation_kinds<'d>(project: &'d Project, data: &'d DataType) -> impl Iter
     })
 }
 
+/// The kinds of the equations that a proof about `*` alone could not hold. One that only `PolyKinds` has made a
+/// variable becomes `*`, as it would be without that extension.
+pub fn kinds_other_than_star<'g>(project: &'g Project, gadt: &'g Gadt) -> impl Iterator<Item = Kind> {
+    let is_open = |kind: &Kind| !kind.to_type().is_closed();
+    let writes_variable = gadt.data.parameters.iter().filter_map(|binder| binder.kind.as_ref()).any(is_open);
+    let kinds = equation_kinds(project, &gadt.data).map(|(_, kind)| kind);
+    kinds.filter(move |kind| *kind != Kind::Star && (writes_variable || !matches!(kind, Kind::Variable(_))))
+}
+
 /// Refuses a declaration that says something about kinds which the output could not say.
 pub fn refuse(gadt: &Gadt, kinds: &HeadKinds, writer: &ProofWriter) -> Result<()> {
     let name = gadt.data.name;

@@ -5,6 +5,8 @@ use super::support::SupportModule::Equality;
 use super::writer::ProofWriter;
 use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::Code;
+use crate::infer::{Cast, Dictionary};
+use crate::proof::Proof;
 use crate::source::{Extension, Word, intern};
 use crate::syntax::{Name, is_operator};
 use crate::types::{Kind, Precedence, Type};
@@ -17,6 +19,8 @@ pub enum Helper {
     Family(Name, Parameters),
     /// A constructor that holds the dictionary of a class.
     Carrier(Name, Parameters),
+    /// A constructor that holds the dictionary of any constraint.
+    AnyCarrier,
     /// A type that is there only to have this kind.
     OfKind(Kind),
     /// A synonym for its first argument, whose second fixes the kinds of the variables in it.
@@ -56,6 +60,7 @@ impl ProofWriter<'_> {
             Helper::Lift(_) => format!("{own}Position"),
             Helper::Family(family, _) => format!("{own}{}", word(family)),
             Helper::Carrier(class, _) => format!("{own}{}", word(class)),
+            Helper::AnyCarrier => format!("{own}Constraint"),
             Helper::OfKind(_) => format!("{own}OfKind"),
             Helper::KindsOf => format!("{own}KindsOf"),
         };
@@ -72,6 +77,11 @@ impl ProofWriter<'_> {
                 let name = self.imports.unused_top_level(&stem);
                 let parameters: String = (1..=kind.parameters().len()).map(|number| format!(" a{number}")).collect();
                 (name, format!("-- | A type of kind @{kind}@.\ndata {name}{parameters} = {name} {uses}"))
+            }
+            Helper::AnyCarrier => {
+                let name = self.imports.unused_top_level(&format!("Has{stem}"));
+                self.extensions.extend([Extension::ConstraintKinds, Extension::ExistentialQuantification]);
+                (name, format!("-- | Carries a dictionary across an equation.\ndata {name} c = c => {name}"))
             }
             Helper::KindsOf => {
                 let name = self.imports.unused_top_level(&stem);
@@ -181,6 +191,19 @@ impl ProofWriter<'_> {
         }
         lines.push(format!("  q'{arity}{}", " }".repeat(arity)));
         Ok([lines, wrappers].concat().join("\n"))
+    }
+
+    /// The constructor that carries a dictionary, and the cast to apply to it.
+    pub fn carrier(&mut self, dictionary: &Dictionary) -> Result<(Code, Cast)> {
+        let Cast { proof, .. } = &dictionary.cast;
+        if proof.left.head_name() == Some(dictionary.class) && proof.right.head_name() == Some(dictionary.class) {
+            let parameters = self.parameters_at(dictionary.class, proof.left.spine().1);
+            return Ok((self.helper(Helper::Carrier(dictionary.class, parameters))?, dictionary.cast.clone()));
+        }
+        // The class itself is an index, as in `data Which c where { IsShow :: Which Show }`.
+        let carrier = self.helper(Helper::AnyCarrier)?;
+        let proof = Proof::app(Proof::refl(Type::Var(intern("carrier"))), proof.clone());
+        Ok((carrier, Cast { proof, ..dictionary.cast.clone() }))
     }
 
     /// Without `PolyKinds`, a helper for a family or a class of any kind would be one for `*`.

@@ -44,9 +44,12 @@ impl Solver<'_> {
                 }
             }
         }
-        let (matching, others): (Vec<&Instance>, Vec<&Instance>) =
+        let (mut matching, others): (Vec<&Instance>, Vec<&Instance>) =
             visible.iter().flat_map(|all| all.iter()).partition(|instance| matches(instance, wanted));
 
+        if matching.len() > 1 {
+            matching.retain(|instance| self.project.may_have_kinds_of(instance, wanted));
+        }
         let best: Vec<&Instance> =
             matching.iter().copied().filter(|this| !matching.iter().any(|other| overrides(other, this))).collect();
         let coherent: Vec<&Instance> = best.iter().copied().filter(|instance| is_coherent(instance)).collect();

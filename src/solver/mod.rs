@@ -205,6 +205,7 @@ impl<'p, 'm> Search<'p, 'm> {
                 let instance = Instance {
                     context: context.to_vec(),
                     head: head.clone(),
+                    kinds: Vec::new(),
                     overlap: Default::default(),
                     inferred_in: None,
                 };

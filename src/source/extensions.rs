@@ -11,9 +11,11 @@ pub enum Extension {
     Arrows,
     BangPatterns,
     BlockArguments,
+    ConstraintKinds,
     #[strum(to_string = "CPP")]
     Cpp,
     DataKinds,
+    DatatypeContexts,
     DeriveAnyClass,
     EmptyCase,
     ExistentialQuantification,
@@ -82,6 +84,7 @@ impl Extension {
             TemplateHaskell => &[TemplateHaskellQuotes],
             Ghc2021 => &[
                 BangPatterns,
+                ConstraintKinds,
                 EmptyCase,
                 ExistentialQuantification,
                 FlexibleContexts,

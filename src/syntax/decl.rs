@@ -49,6 +49,8 @@ pub struct TypeHead {
 #[derive(Clone, Debug)]
 pub struct DataDecl {
     pub is_newtype: bool,
+    /// What stands before the head, as in `data Eq a => Set a`.
+    pub context: Option<TypeExpr>,
     pub head: TypeHead,
     /// For `data instance`: the family applied to its arguments. The head only names the family.
     pub instance_of: Option<TypeExpr>,

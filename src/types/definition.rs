@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Binder, FamilyRule, Type};
+use super::{Binder, FamilyRule, Kind, Type};
 use crate::source::Word;
 use crate::syntax::Name;
 
@@ -111,6 +111,8 @@ pub struct Family {
 pub struct Instance {
     pub context: Vec<Type>,
     pub head: Type,
+    /// The kinds that it writes for its variables.
+    pub kinds: Vec<(Word, Kind)>,
     pub overlap: Overlap,
     /// The module that derives it, if the compiler infers its context. Until the solver has simplified that context,
     /// it is what the derived code needs: `Eq [a]` rather than `Eq a`.

@@ -2,14 +2,16 @@
 
 use std::cmp::Ordering;
 
-use super::{Substitution, Type, match_type, may_unify};
-use crate::source::intern;
+use super::{Kind, Substitution, Type, match_type, may_unify};
+use crate::source::{Word, intern};
 use crate::syntax::Name;
 
 #[derive(Clone, Debug)]
 pub struct FamilyRule {
     pub arguments: Vec<Type>,
     pub result: Type,
+    /// The kinds that its left side writes for its variables.
+    pub kinds: Vec<(Word, Kind)>,
 }
 
 /// Whatever knows the equations of families.

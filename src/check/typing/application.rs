@@ -85,6 +85,7 @@ impl Typer<'_, '_> {
             if let Some(position) = scheme.binders.iter().position(|binder| !binder.inferred) {
                 let mut types: Substitution = self.fresh_for(&scheme.binders[..position]);
                 types.insert(scheme.binders[position].name, argument);
+                self.instantiations.record(span, scheme.binders.iter().map(|binder| binder.name), &types);
                 let rest = scheme.binders[position + 1..].to_vec();
                 return Ok(types.apply(&Type::forall(rest, scheme.context.clone(), scheme.body.clone())));
             }

@@ -22,6 +22,7 @@ pub(super) use pattern::PatternType;
 
 use super::Checked;
 use super::fault::{Checks, Fault};
+use super::kinds::Instantiations;
 use crate::diagnostic::Span;
 use crate::project::{Converter, Project, ProjectModule};
 use crate::solver::Solver;
@@ -50,6 +51,7 @@ struct Typer<'a, 'p> {
     open_macros: Vec<Word>,
     wanteds: Vec<Wanted>,
     origins: Vec<Origin>,
+    instantiations: Instantiations,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -126,6 +128,7 @@ impl<'a, 'p> Typer<'a, 'p> {
             open_macros: Vec::new(),
             wanteds: Vec::new(),
             origins: Vec::new(),
+            instantiations: Instantiations::default(),
         })
     }
 
@@ -212,6 +215,7 @@ impl<'a, 'p> Typer<'a, 'p> {
         let mut ty = self.metas.resolve(ty).clone();
         while let Type::Forall(scheme) = &ty {
             let types = self.fresh_for(&scheme.binders);
+            self.instantiations.record(span, scheme.binders.iter().map(|binder| binder.name), &types);
             for constraint in &scheme.context {
                 self.want(types.apply(constraint), span);
             }

@@ -7,9 +7,9 @@ use super::clause::arity;
 use super::literal::primitive;
 use super::solving::Knowledge;
 use super::{Typer, Wanted};
-use crate::check::Checked;
 use crate::check::fault::{Checks, Fault, FaultKind};
 use crate::check::report::{Report, Unit};
+use crate::check::{Checked, kinds};
 use crate::diagnostic::{Span, unsupported};
 use crate::project::ProjectModule;
 use crate::source::{Word, intern};
@@ -241,6 +241,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
                 report.inferred.insert(name.base, typer.metas.zonk(&variable.ty));
             }
         }
+        kinds::check(typer.checked, typer.module, (&typer.instantiations, &typer.metas), &mut report);
         report.synonyms = typer.synonyms.iter().filter_map(|(name, known)| Some((*name, known.clone()?))).collect();
         report
     }

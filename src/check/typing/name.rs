@@ -23,6 +23,7 @@ impl<'p> Typer<'_, 'p> {
             return Err(not_known());
         }
         let (name, definition) = self.definition(ident)?;
+        self.instantiations.open(name, ident.span);
         match definition {
             ValueDefinition::Typed(ty) => Ok(ty),
             ValueDefinition::Constructor(_) | ValueDefinition::PatternSynonym(_) => {

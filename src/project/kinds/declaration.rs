@@ -171,6 +171,7 @@ impl KindChecker<'_> {
     }
 
     fn constructors(&mut self, data: &DataDecl, kind: &Type) {
+        data.context.iter().for_each(|context| self.check(context, &constraint()));
         for written in &data.constructors {
             let check = |this: &mut Self| {
                 this.open_constructor(written);

@@ -160,7 +160,9 @@ impl Declared<'_> {
                 types.extend(head.parameters.iter().filter_map(|binder| binder.kind.as_ref()).chain(result));
             }
             match &decl.kind {
-                DeclKind::Data(data) => types.extend(data.constructors.iter().flat_map(constructor_types)),
+                DeclKind::Data(data) => {
+                    types.extend(data.constructors.iter().flat_map(constructor_types).chain(&data.context))
+                }
                 DeclKind::Family(family) => {
                     types.extend(family.equations.iter().flatten().flat_map(|rule| [&rule.left, &rule.right]));
                 }

@@ -4,6 +4,7 @@
 //! with `TYPE r`. What cannot be followed, such as a name from a missing module or a kind of higher rank, gets
 //! an unknown kind. That never causes a clash, so a clash is certain, and without one the answer is undecided.
 
+mod choice;
 mod declaration;
 mod group;
 mod head;
@@ -22,11 +23,14 @@ pub(super) use scheme::KindScheme;
 pub use signature::VariableKinds;
 
 use crate::diagnostic::Span;
+use crate::source::Extension;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kinding {
     Well,
     Ill(Finding),
+    /// It is well kinded, as far as can be told, only with an extension that the module lacks.
+    Lacks(Extension, Finding),
     Undecided(Finding),
 }
 

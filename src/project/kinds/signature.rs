@@ -26,14 +26,16 @@ pub struct VariableKinds {
 
 impl Project {
     /// Checks the kinds of all the types that are written in a resolved top-level declaration.
-    pub fn check_kinds(&self, module: &ProjectModule, decl: &Decl) -> Kinding {
+    /// The extensions in `assumed` need not be on.
+    pub fn check_kinds(&self, module: &ProjectModule, decl: &Decl, assumed: &[Extension]) -> Kinding {
         let Ok(converter) = self.converter(module) else {
             return Kinding::Undecided(Finding { span: decl.span, message: "the module's scope is not known".into() });
         };
         let mut checker = KindChecker::new(converter);
         checker.binds_rigidly = true;
         checker.top_level(module, decl);
-        checker.inference.verdict()
+        let lacking = checker.lacking.into_iter().find(|(extension, _)| !assumed.contains(extension));
+        lacking.map_or_else(|| checker.inference.verdict(), |(extension, finding)| Kinding::Lacks(extension, finding))
     }
 
     /// `None` if the value has no written type.

@@ -22,14 +22,16 @@ fn check(source: &str, expected: &str) {
     let mut lines = Vec::new();
     let mut report = |verdict| match verdict {
         Kinding::Well => {}
-        Kinding::Ill(finding) => lines.push(format!("at `{}`: {}", source.slice(finding.span), finding.message)),
+        Kinding::Ill(finding) | Kinding::Lacks(_, finding) => {
+            lines.push(format!("at `{}`: {}", source.slice(finding.span), finding.message))
+        }
         Kinding::Undecided(finding) => lines.push(format!("undecided: {}", finding.message)),
     };
     let decls = project.resolved(module).unwrap();
     for decl in decls {
         match &decl.kind {
             DeclKind::Signature(names, _) if names[0].base == "use" => report(verdict_on_use(&project)),
-            _ => report(project.check_kinds(module, decl)),
+            _ => report(project.check_kinds(module, decl, &[])),
         }
     }
     for decl in decls.iter().flat_map(|decl| decl.with_members()).filter({

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::Finding;
 use super::inference::{KindInference, Variable};
 use super::scheme::{Parameter, constraint, star, without_dependency};
 use crate::diagnostic::Span;
@@ -17,6 +18,8 @@ pub(super) struct KindChecker<'p> {
     /// Whether the variables that it binds are equal only to themselves. They are not while the kinds of a
     /// recursive group are inferred, since there one variable can turn out to be another.
     pub binds_rigidly: bool,
+    /// The extensions that the types need and the module lacks, each where it is first needed.
+    pub lacking: Vec<(Extension, Finding)>,
 }
 
 /// A written type in a message.
@@ -34,7 +37,7 @@ impl<'p> KindChecker<'p> {
         let project = converter.project;
         let mut inference = KindInference::new(project);
         inference.module = project.module_with_key(converter.module);
-        Self { inference, converter, binds_rigidly: false }
+        Self { inference, converter, binds_rigidly: false, lacking: Vec::new() }
     }
 
     /// An interface may use any extension.
@@ -43,9 +46,9 @@ impl<'p> KindChecker<'p> {
     }
 
     fn require(&mut self, extension: Extension, what: &str, span: Span) {
-        if !self.has(extension) {
-            self.inference.place = span;
-            self.inference.reject(format_args!("{what} needs the extension {extension}"));
+        if !self.has(extension) && self.lacking.iter().all(|(known, _)| *known != extension) {
+            self.lacking
+                .push((extension, Finding { span, message: format!("{what} needs the extension {extension}") }));
         }
     }
 

@@ -7,7 +7,6 @@ use crate::diagnostic::{Result, Span};
 use crate::emit::{Code, Text, text};
 use crate::rewrite::Target;
 use crate::rewrite::leibniz::RESULT;
-use crate::rewrite::shapes::Helper;
 use crate::rewrite::support::SupportModule;
 use crate::syntax::*;
 use crate::types::Constructor;
@@ -57,13 +56,12 @@ impl<'a> BodyRewriter<'a, '_> {
 
     fn carry_dictionaries(&mut self, expr: &Expr, mut position: Position) -> Result<Position> {
         for dictionary in self.facts.dictionaries.get(&expr.id).into_iter().flatten() {
-            let parameters = self.writer.parameters_at(dictionary.class, dictionary.cast.proof.left.spine().1);
-            let carrier = self.writer.helper(Helper::Carrier(dictionary.class, parameters))?;
+            let (carrier, cast) = self.writer.carrier(dictionary)?;
             let (value, pattern) = match self.writer.target() {
                 Target::Ghc => (carrier.clone(), carrier),
                 Target::Hugs => (carrier.clone().applied_to([Code::atom("()")]), carrier.applied_to([Code::atom("_")])),
             };
-            let carried = self.writer.cast(&dictionary.cast)?.applied_to([value]);
+            let carried = self.writer.cast(&cast)?.applied_to([value]);
             let wrapped = text![format!("case {carried} of {{ {pattern} -> "), expr.span, " }"];
             self.edits.replace(expr.span, wrapped.parenthesised_if(position != Position::Anything));
             position = Position::Anything;

@@ -15,7 +15,7 @@ use crate::infer::Cast;
 use crate::parallel;
 use crate::proof::Proof;
 use crate::rewrite::analysis::Analysis;
-use crate::rewrite::kinds::equation_kinds;
+use crate::rewrite::kinds::kinds_other_than_star;
 use crate::rewrite::plan::Plan;
 use crate::rewrite::{Encoding, Refusable, Refusal, gather};
 use crate::syntax::Name;
@@ -62,10 +62,7 @@ fn every_type(plan: &Plan) -> Refusable<Forced> {
 
 fn index_without_values(plan: &Plan, name: Name) -> Option<Kind> {
     let gadts = plan.gadts.iter().filter(|gadt| gadt.data.name == name);
-    gadts
-        .flat_map(|gadt| equation_kinds(plan.project, &gadt.data))
-        .map(|(_, kind)| kind)
-        .find(|kind| !matches!(kind, Kind::Star | Kind::Variable(_)))
+    gadts.flat_map(|gadt| kinds_other_than_star(plan.project, gadt)).next()
 }
 
 pub(super) fn changes_witnesses(plan: &Plan, lifting: &Instance) -> bool {

@@ -8,7 +8,8 @@ impl Parser<'_> {
     /// What follows the keywords.
     pub(super) fn data(&mut self, is_newtype: bool, is_instance: bool) -> Parsed<DataDecl> {
         self.forall()?;
-        self.context(|kind| matches!(kind, Kind::Equals | Kind::Where | Kind::DoubleColon | Kind::Deriving))?;
+        let context =
+            self.context(|kind| matches!(kind, Kind::Equals | Kind::Where | Kind::DoubleColon | Kind::Deriving))?;
         let written = self.type_chain()?;
         let (head, instance_of) = match written.spine().0 {
             _ if !is_instance => (head_of(written)?, None),
@@ -32,7 +33,7 @@ impl Parser<'_> {
             }
         }
         let deriving_span = first_clause.map(|first| self.since(first));
-        Ok(DataDecl { is_newtype, head, instance_of, kind, gadt_where, constructors, deriving, deriving_span })
+        Ok(DataDecl { is_newtype, context, head, instance_of, kind, gadt_where, constructors, deriving, deriving_span })
     }
 
     pub(super) fn deriving_strategy(&mut self) -> Parsed<Option<Strategy>> {

@@ -1,19 +1,20 @@
 //! Rewrites a GADT declaration as ordinary constructors with witness fields.
 
+mod head;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::Target;
 use super::plan::Gadt;
-use super::shapes::Helper;
 use super::writer::{ProofWriter, Side};
-use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::diagnostic::{Result, Span};
 use crate::emit::{Edits, Text, text};
-use crate::project::{HeadKinds, LostKinds};
-use crate::source::{Extension, Source};
+use crate::project::LostKinds;
+use crate::source::Source;
 use crate::syntax::*;
-use crate::types::{Constructor, Equation, EquationOrigin, Kind, Precedence, Type};
+use crate::types::{Constructor, Equation, EquationOrigin, Precedence, Type};
 
 /// How far a constructor's further lines are indented.
 const CONTINUATION: usize = 4;
@@ -37,13 +38,7 @@ pub fn rewrite(gadt: &Gadt, stuck: &FxHashSet<Name>, writer: &mut ProofWriter, e
             rewriter.signature(written, own, position == 0)?;
         }
     }
-    match rewriter.lost.parameters.first() {
-        Some((parameter, kind)) => {
-            let message = format!("Hugs has no kind signatures, and no field could say that `{parameter}` is `{kind}`");
-            Err(Diagnostic::new(Code::NotOnTarget, message).at(gadt.decl.head.span, "").help("use `--target ghc`"))
-        }
-        None => Ok(()),
-    }
+    rewriter.fix_kinds_by_context()
 }
 
 /// A written type as one side of a witness's type.
@@ -99,130 +94,6 @@ struct DeclarationRewriter<'a, 'w> {
 impl DeclarationRewriter<'_, '_> {
     fn keeps_kinds(&self) -> bool {
         self.writer.target() == Target::Ghc
-    }
-
-    /// Turns a kind signature into parameters, and drops `where` with its braces and semicolons.
-    fn head(&mut self, kinds: &HeadKinds) -> Result<()> {
-        let decl = self.gadt.decl;
-        if !self.keeps_kinds() {
-            self.drop_kind_signatures();
-        }
-        let Some(keyword) = decl.gadt_where else { return Ok(()) };
-        for &position in kinds.to_annotate.iter().filter(|_| self.writer.target() == Target::Ghc).collect::<Vec<_>>() {
-            if let Some(binder) = decl.head.parameters.get(position).filter(|binder| binder.kind.is_none()) {
-                let kind = self.writer.written_kind(&kinds.arguments[position])?;
-                self.edits.replace(binder.span, format!("({} :: {kind})", binder.name));
-            }
-        }
-        if self.keeps_kinds() && kinds.needs_signature {
-            self.add_kind_signature(kinds)?;
-        }
-        let parameters = self.implied_parameters(kinds)?;
-        let dropped = Span::new(decl.head.span.end, keyword.end);
-        let (comments, ends_line) = Text::comments_in(self.source, dropped, 2);
-        self.edits
-            .replace(dropped, text![parameters, comments, if ends_line { Text::line(0) } else { Text::default() }]);
-
-        let body = Span::new(keyword.end, decl.deriving_span.map_or(self.gadt.span.end, |deriving| deriving.start));
-        let is_in_constructor = |span: Span| {
-            let next = decl.constructors.partition_point(|constructor| constructor.span.end <= span.start);
-            decl.constructors.get(next).is_some_and(|constructor| constructor.span.contains(span))
-        };
-        for token in self.source.tokens(body).filter(|token| !is_in_constructor(token.span)) {
-            let spaces_before = self.source.code()[..token.span.start].trim_end_matches(' ').len();
-            let start = if self.source.starts_line(token.span.start) { token.span.start } else { spaces_before };
-            self.edits.replace(
-                Span::new(start, token.span.end),
-                if start == token.span.start && token.text != "}" { " " } else { "" },
-            );
-        }
-        Ok(())
-    }
-
-    fn add_kind_signature(&mut self, kinds: &HeadKinds) -> Result<()> {
-        let decl = self.gadt.decl;
-        let mut signature = text![format!("type {} :: ", decl.head.name.prefix_form())];
-        for (position, (binder, kind)) in decl.head.parameters.iter().zip(&kinds.arguments).enumerate() {
-            let is_mentioned = |later: &Kind| later.to_type().contains(&Type::Var(binder.name));
-            let written = self.writer.written_kind(kind)?;
-            signature.push(match kinds.arguments[position + 1..].iter().any(is_mentioned) {
-                true => format!("forall ({} :: {written}) -> ", binder.name),
-                false if kind.parameters().is_empty() => format!("{written} -> "),
-                false => format!("({written}) -> "),
-            });
-        }
-        decl.kind.iter().for_each(|rest| signature.push(rest.span));
-        let in_braces = self.gadt.module.interface_syntax()?.in_braces;
-        let keyword = self.source.tokens(self.gadt.span).next().map_or(decl.head.span, |token| token.span);
-        self.edits.wrap(text![signature, if in_braces { ";" } else { "" }, Text::line(0)], keyword, "");
-        Ok(())
-    }
-
-    fn drop_kind_signatures(&mut self) {
-        let head = &self.gadt.decl.head;
-        for binder in head.parameters.iter().filter(|binder| binder.kind.is_some()) {
-            self.edits.replace(binder.span, binder.name.as_str());
-        }
-        for decl in self.gadt.module.interface_declarations(Namespace::Type, head.name.base).into_iter().flatten() {
-            if matches!(decl.kind, DeclKind::KindSignature(..)) {
-                self.edits.delete(decl.span);
-            }
-        }
-    }
-
-    /// The parameters that only the kind signature gives, each with its kind if that says something.
-    fn implied_parameters(&mut self, kinds: &HeadKinds) -> Result<Text> {
-        let (decl, all) = (self.gadt.decl, &self.gadt.data.parameters);
-        let converter = self.writer.plan.project.converter(self.gadt.module)?;
-        let count = decl.kind.as_ref().map_or(0, |kind| converter.kind(kind).parameters().len());
-        let (written, has_poly_kinds) = (decl.implied_parameters(), self.source.extensions.has(Extension::PolyKinds));
-        let mut parameters = Text::default();
-        for (position, parameter) in all[all.len() - count..].iter().enumerate() {
-            let inferred = (kinds.arguments.len() + position).checked_sub(count).map(|at| &kinds.arguments[at]);
-            let kind = match (written.get(position).map(|(_, kind)| *kind), inferred) {
-                _ if !self.keeps_kinds() => None,
-                (Some(Some(kind)), _) if matches!(kind.kind, TypeKind::Star) && !has_poly_kinds => None,
-                (Some(kind), _) => kind.map(|kind| text![kind.without_parens().span]),
-                // A synonym stands for the rest of the kind.
-                (None, Some(Kind::Star)) if !has_poly_kinds => None,
-                (None, Some(kind)) => Some(text![self.writer.written_kind(kind)?]),
-                (None, None) => None,
-            };
-            parameters.push(match kind {
-                Some(kind) => text![format!(" ({} :: ", parameter.name), kind, ")"],
-                None => text![format!(" {}", parameter.name)],
-            });
-        }
-        Ok(parameters)
-    }
-
-    /// Has one field mention the variables whose kinds Hugs would not infer, through a synonym that ignores them.
-    fn fix_kinds(
-        &mut self,
-        written: &ConstructorDecl,
-        constructor: &Constructor,
-        witness: Option<&mut Text>,
-    ) -> Result<()> {
-        let field = written.fields.iter().zip(&constructor.fields).find(|(_, field)| field.ty.forall_depth() == 0);
-        if witness.is_none() && field.is_none() {
-            return Ok(());
-        }
-        let position = self.gadt.data.constructors.iter().position(|other| other.name == constructor.name);
-        let mut lost = std::mem::take(&mut self.lost.parameters);
-        lost.extend(position.and_then(|position| self.lost.existentials.get(position)).into_iter().flatten().cloned());
-        if lost.is_empty() {
-            return Ok(());
-        }
-        let uses = self.writer.uses_at_kinds(lost.iter().map(|(name, kind)| (name.as_str(), kind)))?;
-        let synonym = self.writer.helper(Helper::KindsOf)?;
-        match (witness, field) {
-            (Some(witness), _) => *witness = text![format!("{synonym} ("), witness.clone(), format!(") {uses}")],
-            (None, Some((field, _))) => {
-                self.edits.wrap(format!("({synonym} ("), field.ty.span, format!(") {uses})"));
-            }
-            (None, None) => {}
-        }
-        Ok(())
     }
 
     fn signature(
@@ -404,6 +275,7 @@ impl DeclarationRewriter<'_, '_> {
             }
         };
         let (left, right) = as_written.map_or_else(|| Ok((printed(&equation.left)?, printed(&equation.right)?)), Ok)?;
+        let left = self.with_kind_of_tuples(left, equation)?;
         Ok(self.writer.witness_type(constructor.name, left, right))
     }
 }
