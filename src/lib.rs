@@ -14,7 +14,6 @@ mod parallel;
 mod project;
 mod proof;
 mod rewrite;
-#[allow(dead_code, unused_imports)]
 mod solver;
 mod source;
 mod syntax;

@@ -137,7 +137,7 @@ impl<'p> Checker<'_, 'p> {
     /// What the monomorphism restriction leaves open is one type for the whole program.
     pub fn unsigned(&mut self, name: Name, used: &Ident) -> Result<Type> {
         let needed = |error: Diagnostic| error.at(used.span, format!("the translation needs the type of `{used}`"));
-        let ty = self.inference.unsigned_type(name).map_err(needed)?;
+        let ty = self.inference.unsigned_variable(name).map_err(needed)?.ty;
         let open = ty.free_variables().into_iter().filter(|variable| variable.starts_with(RESTRICTED));
         Ok(open.map(|variable| (variable, self.metas.fresh(0))).collect::<Substitution>().apply(&ty))
     }

@@ -1,14 +1,12 @@
 //! Binding groups and generalisation.
 
-use rustc_hash::FxHashSet;
-
-use super::checker::Checker;
+use super::checker::{Checker, Wanted};
 use super::groups::{Signatures, is_unsigned, signatures, unsigned_groups};
 use super::monomorphic::local;
 use crate::diagnostic::{Result, unsupported};
+use crate::solver::Answer;
 use crate::source::intern;
-use crate::syntax::visit::Node;
-use crate::syntax::{Clause, Decl, DeclKind, Ident, Target, TypeExpr};
+use crate::syntax::{Clause, Decl, DeclKind, Ident, TypeExpr};
 use crate::types::{Binder, MetaId, Type};
 
 impl<'p> Checker<'_, 'p> {
@@ -24,7 +22,7 @@ impl<'p> Checker<'_, 'p> {
             for name in decl.binders() {
                 if let Some(written) = signatures.get(&name.target) {
                     let ty = self.signature(written)?;
-                    let is_closed = !ty.any(&mut |part| matches!(part, Type::Skolem(_) | Type::Meta(_)));
+                    let is_closed = self.is_closed_type(&ty);
                     self.bind(name, ty, is_closed);
                 }
             }
@@ -83,39 +81,55 @@ impl<'p> Checker<'_, 'p> {
             self.solve_enclosing_groups()?;
         }
         let (first_group, first_residual) = (self.groups.len(), self.residual.len());
-        let first_floating = self.floating.len();
         let types = self.scoped(|this| {
             this.here.level += 1;
             this.open_group(true);
             this.monomorphic_group(group, &names)
         })?;
+        self.has_open_binding |= !is_closed;
+        self.simplify_without_givens(first_group, is_closed);
         self.solve_groups_from(first_group)?;
+        let waiting = self.residual.split_off(first_residual);
+        let constraints = self.with_what_is_known(waiting);
+        self.improve(&mut constraints.iter().map(|asked| (asked.wanted.constraint.clone(), asked)).collect());
+        constraints.iter().try_for_each(|asked| self.discharge(asked))?;
         let constraints = self.residual.split_off(first_residual);
         self.trace_group(group, &names, &types, &constraints);
-        let is_simple = |decl: &&Decl| match &decl.kind {
+        let is_constant = |decl: &&Decl| match &decl.kind {
             DeclKind::Function(_, clauses) => clauses.iter().all(|clause| clause.patterns.is_empty()),
             _ => true,
         };
-        let is_restricted = self.is_restricted && group.iter().any(is_simple);
-        for (name, ty) in names.into_iter().zip(self.generalise(&types, constraints, is_restricted)) {
-            if let (Target::Local(id), Type::Forall(_), false) = (name.target, &ty, is_closed) {
-                self.generalised_open.push((id, ty.clone()));
+        let has_constant = group.iter().any(is_constant);
+        let schemes = self.generalise(&types, constraints, self.is_restricted && has_constant);
+        for (name, ty) in names.into_iter().zip(schemes) {
+            if let (Type::Forall(scheme), false) = (&ty, is_closed) {
+                self.generalisation_matters |= name.global().is_some() || has_constant && !scheme.context.is_empty();
+                self.generalised_open.extend(local(name).map(|binder| (binder, ty.clone())));
             }
+            let is_closed = is_closed && self.is_closed_type(&ty);
             self.bind(name, ty, is_closed);
         }
-        self.want_outside(first_floating, first_residual);
         Ok(())
     }
 
-    /// A constraint that a binding is not generalised over must hold at the type that its uses give it.
-    ///
-    /// ```haskell
-    /// initial Retries = attempts where attempts = 3   -- `Num Int` holds, and `Num a` does not
-    /// ```
-    fn want_outside(&mut self, first_floating: usize, first_residual: usize) {
-        let mut floating = self.floating.split_off(first_floating);
-        floating.retain(|wanted| self.residual[first_residual..].contains(&wanted.constraint));
-        self.groups[self.here.group].wanted.extend(floating);
+    /// The compiler infers a binding's type without the givens around it, so there an instance goes before a given.
+    fn simplify_without_givens(&mut self, first_group: usize, is_closed: bool) {
+        let nothing = self.solver_givens(&self.no_equations, Vec::new());
+        for group in first_group..self.groups.len() {
+            for wanted in std::mem::take(&mut self.groups[group].wanted) {
+                if !is_closed
+                    && let Answer::Solved(found) | Answer::Stuck(found) = self.probe(&wanted.constraint, &nothing)
+                {
+                    self.generalisation_matters |= found.has_rivals();
+                }
+                let parts = match wanted.context.assumptions == self.here.assumptions {
+                    true => self.simplified(&wanted.constraint, &nothing, wanted.context.level),
+                    false => vec![wanted.constraint.clone()],
+                };
+                let parts = parts.into_iter().map(|constraint| Wanted { constraint, ..wanted.clone() });
+                self.groups[group].wanted.extend(parts);
+            }
+        }
     }
 
     fn monomorphic_group(&mut self, group: &[&'p Decl], names: &[&Ident]) -> Result<Vec<Type>> {
@@ -139,39 +153,33 @@ impl<'p> Checker<'_, 'p> {
         Ok(types)
     }
 
-    /// Whether every variable that the group takes from outside is closed.
-    pub fn is_closed(&self, group: &[&Decl]) -> bool {
-        let inner: FxHashSet<Target> =
-            group.iter().flat_map(|decl| Node::Decl(decl).binders()).map(|name| name.target).collect();
-        let mut outer =
-            group.iter().flat_map(|decl| Node::Decl(decl).uses()).filter(|name| !inner.contains(&name.target));
-        outer.all(|name| match name.target {
-            Target::Local(_) => self.variables.get(&name.target).is_some_and(|variable| variable.is_closed),
-            _ => true,
-        })
-    }
-
-    /// Quantifies over the unknowns that belong to the group, and the constraints on them.
-    pub fn generalise(&mut self, types: &[Type], constraints: Vec<Type>, is_restricted: bool) -> Vec<Type> {
+    /// Quantifies over the unknowns that belong to the group, and the constraints on them. Any other constraint
+    /// must hold at the type that the uses of the group give it:
+    ///
+    /// ```haskell
+    /// initial Retries = attempts where attempts = 3   -- `Num Int` holds, and `Num a` does not
+    /// ```
+    pub fn generalise(&mut self, types: &[Type], constraints: Vec<Wanted>, is_restricted: bool) -> Vec<Type> {
         let level = self.here.level;
         let own = |this: &Self, ty: &Type| -> Vec<MetaId> {
             this.metas.unsolved_in(ty).into_iter().filter(|&meta| this.metas.level(meta) > level).collect()
         };
         if is_restricted {
-            let constrained: Vec<MetaId> = constraints.iter().flat_map(|constraint| own(self, constraint)).collect();
+            let constrained: Vec<MetaId> =
+                constraints.iter().flat_map(|wanted| own(self, &wanted.constraint)).collect();
             constrained.into_iter().for_each(|meta| self.metas.lower(meta, level));
         }
         let mut quantified: indexmap::IndexSet<MetaId> = types.iter().flat_map(|ty| own(self, ty)).collect();
         let (mut context, mut others) = (indexmap::IndexSet::new(), constraints);
         // A constraint brings in its other unknowns, which a functional dependency may determine.
         while let Some(at) =
-            others.iter().position(|constraint| own(self, constraint).iter().any(|meta| quantified.contains(meta)))
+            others.iter().position(|wanted| own(self, &wanted.constraint).iter().any(|meta| quantified.contains(meta)))
         {
-            let constraint = self.metas.zonk(&others.remove(at));
+            let constraint = self.metas.zonk(&others.remove(at).constraint);
             quantified.extend(own(self, &constraint));
             context.insert(constraint);
         }
-        self.residual.extend(others);
+        self.groups[self.here.group].wanted.extend(others);
         let binders: Vec<Binder> = quantified
             .iter()
             .map(|meta| Binder { name: intern(&format!("t{}", meta.0)), kind: None, inferred: true })

@@ -1,10 +1,11 @@
 //! Carries dictionaries across equations, where no choice of types makes that needless.
 
-use super::checker::{Checker, Junction, Wanted};
+use super::checker::{Checker, Junction};
+use super::classes::Asked;
 use super::facts::{Cast, Dictionary};
 use super::solve::Givens;
-use crate::diagnostic::{Result, Span};
-use crate::proof::Prover;
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::proof::{Proof, Prover, is_decomposable};
 use crate::syntax::NodeId;
 use crate::types::Type;
 
@@ -12,17 +13,26 @@ use crate::types::Type;
 type Destination = (NodeId, Option<usize>);
 
 impl<'a> Checker<'a, '_> {
-    pub fn carry_dictionaries(&mut self, wanted: &Wanted, givens: &Givens, prover: &mut Prover) -> Result<()> {
+    pub fn carry_dictionaries(&mut self, Asked { wanted, known }: &Asked, carried: &[(Type, Type)]) -> Result<()> {
+        if carried.is_empty() {
+            return Ok(());
+        }
         let destination = wanted.context.outermost.unwrap_or((wanted.node, wanted.context.bound));
-        let missing = self.missing_dictionaries(wanted, givens);
-        missing.iter().try_for_each(|forms| self.carry(forms, destination, wanted.span, givens, prover))
+        let (givens, view) = (&known.equations, self.view());
+        let suits_pairs = |step: &Proof| is_decomposable(view, step);
+        let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &suits_pairs);
+        for forms in carried {
+            self.facts.hides_instances |= !self.open_locals.monomorphic.is_empty() && self.has_instance(&forms.1);
+            self.carry(forms, destination, wanted.span, givens, &mut prover)?;
+        }
+        Ok(())
     }
 
     /// Under a match, a given family of constraints may reduce to equations. Returns the givens with
     /// those added: the compiler knows them wherever the family's dictionary has been carried in.
     pub fn reveal_equations(&self, assumptions: usize, givens: &Givens<'a>) -> Option<Givens<'a>> {
         let refined = self.refined_families(assumptions, givens).into_iter().map(|(_, refined)| refined);
-        let implied = self.with_superclasses(refined.collect());
+        let implied = self.solver().implications(refined, &self.no_equations);
         let mut revealed = None;
         for (left, right) in implied.iter().filter_map(Type::as_equality) {
             let revealed = revealed.get_or_insert_with(|| givens.clone());
@@ -59,7 +69,12 @@ impl<'a> Checker<'a, '_> {
         prover: &mut Prover,
     ) -> Result<()> {
         let (available, needed) = (as_class(available), as_class(needed));
-        let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) else { return Ok(()) };
+        let (Some(class), Some(proof)) = (needed.head_name(), prover.prove(&available, &needed)) else {
+            let message = format!("the dictionary `{available}` cannot be carried over to `{needed}`");
+            return Err(Diagnostic::new(Code::NotLiftable, message)
+                .at(span, "it is needed here")
+                .help("move this use into a function whose signature has the refined type"));
+        };
         let proof = self.pin_arguments(&proof, bound, givens, span)?;
         let carried = self.facts.dictionaries.entry(node).or_default();
         if carried.iter().all(|earlier| !givens.native.are_equal(&earlier.cast.proof.right, &proof.right)) {

@@ -36,15 +36,19 @@ pub(super) struct Checker<'a, 'p> {
     pub bound: Vec<Bound>,
     pub assumptions: Vec<Assumptions>,
     pub groups: Vec<Group>,
-    /// The constraints of solved groups that still mention unknowns.
-    pub residual: Vec<Type>,
-    /// Those of them that came from class constraints, with their places.
-    pub floating: Vec<Wanted>,
+    /// What is left of the constraints of solved groups: parts with unknowns, and equalities that are not proved yet.
+    pub residual: Vec<Wanted>,
+    /// The variables that patterns and instance heads bind. See [`crate::solver::Givens::opaque`].
+    pub opaque: Vec<Skolem>,
     pub matches: Vec<Match<'p>>,
     /// Types in which skolems occur, to infer their kinds from, with the kind where it is known.
     pub kinded: Vec<(Type, Option<Kind>)>,
     /// Local bindings that `MonoLocalBinds` would have kept from generalising, and their types.
     pub generalised_open: Vec<(BinderId, Type)>,
+    /// Whether a binding was inferred on its own that `MonoLocalBinds` would have checked in its place.
+    pub has_open_binding: bool,
+    /// Whether that changed a top-level type, the choice of an instance, or how often a constant is computed.
+    pub generalisation_matters: bool,
     pub open_locals: OpenLocals,
     /// The existentials of matched constructors that have no context, each with its constructor.
     pub bare_existentials: FxHashMap<Type, Name>,
@@ -174,7 +178,9 @@ impl<'a, 'p> Checker<'a, 'p> {
             assumptions: vec![Assumptions::default()],
             groups: vec![Group { is_eager: true, ..Group::default() }],
             residual: Vec::new(),
-            floating: Vec::new(),
+            opaque: Vec::new(),
+            has_open_binding: false,
+            generalisation_matters: false,
             matches: Vec::new(),
             kinded: Vec::new(),
             generalised_open: Vec::new(),
@@ -219,9 +225,23 @@ impl<'a, 'p> Checker<'a, 'p> {
         binders.iter().map(skolem).collect()
     }
 
+    pub fn make_opaque(&mut self, ty: &Type) {
+        ty.visit(|part| {
+            if let Type::Skolem(skolem) = part {
+                self.opaque.push(*skolem);
+            }
+        });
+    }
+
     pub fn meet(&mut self, actual: Type, expected: Type, site: Site, span: Span) {
+        // A higher-rank type cannot be guessed later, so it is passed on at once.
+        let names_higher_rank = || {
+            matches!(self.metas.resolve(&expected), Type::Meta(_))
+                && self.metas.zonk(&actual).any(&mut |part| matches!(part, Type::Forall(_)))
+        };
+        let is_eager = self.groups[self.here.group].is_eager || names_higher_rank();
         let group = &mut self.groups[self.here.group];
-        if !(group.is_eager && self.metas.unify(&actual, &expected, &self.no_equations)) {
+        if !(is_eager && self.metas.unify(&actual, &expected, &self.no_equations)) {
             group.junctions.push(Junction {
                 outermost: self.here.outermost,
                 actual,
@@ -254,7 +274,8 @@ impl<'a, 'p> Checker<'a, 'p> {
             return;
         }
         self.trace_context(&context);
-        let mut dictionaries = self.with_superclasses(context);
+        let context = context.iter().map(|constraint| self.metas.zonk(constraint));
+        let mut dictionaries: Vec<Type> = self.solver().implications(context, &self.no_equations).into_iter().collect();
         dictionaries.retain(|constraint| {
             let equality = constraint.as_equality();
             equations.extend(equality.map(|(left, right)| (None, left.clone(), right.clone())));

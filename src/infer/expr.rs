@@ -242,6 +242,11 @@ impl<'p> Checker<'_, 'p> {
                 (StmtKind::Expr(condition), _) => self.check(condition, &known::primitive("Bool"))?,
                 (StmtKind::Bind(pattern, from), _) => {
                     self.check(from, &source)?;
+                    if let Block::Do(monad) = block
+                        && self.can_fail(pattern)
+                    {
+                        self.want(known::constraint("Control.Monad.Fail", "MonadFail", monad), from.id, pattern.span);
+                    }
                     self.pattern(pattern, &value)?;
                 }
             }

@@ -9,16 +9,19 @@ mod binding;
 mod carry;
 mod checker;
 mod classes;
+mod closed;
 mod coverage;
 mod dependent;
 mod expr;
 mod facts;
+mod forms;
 mod groups;
 mod macros;
 mod monomorphic;
 mod pattern;
 mod pin;
 mod prove;
+mod residual;
 mod solve;
 mod synonym;
 mod top_level;
@@ -32,12 +35,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use synonym::synonym_type;
 pub use typing::{Surroundings, Typing};
 
-use self::checker::Checker;
+use self::checker::{Checker, Variable};
 use crate::diagnostic::Result;
 use crate::project::{Project, ProjectModule};
 use crate::source::Extension;
 use crate::syntax::Name;
-use crate::types::Type;
 
 /// What the checks of all bindings share.
 pub struct Inference<'p> {
@@ -45,7 +47,7 @@ pub struct Inference<'p> {
     /// The constructors and pattern synonyms whose equations become witnesses. Those of any other
     /// stay known to the compiler, and need no casts.
     witnessed: &'p FxHashSet<Name>,
-    unsigned: Mutex<FxHashMap<Name, Result<Type>>>,
+    unsigned: Mutex<FxHashMap<Name, Result<Variable>>>,
     /// For each module, the group of each top-level binding without a signature.
     unsigned_groups: Vec<OnceLock<FxHashMap<usize, Vec<usize>>>>,
 }
@@ -81,8 +83,8 @@ impl<'p> Inference<'p> {
             .unwrap_or(true)
     }
 
-    /// The type of a top-level binding or pattern synonym that has no signature.
-    fn unsigned_type(&self, name: Name) -> Result<Type> {
+    /// A top-level binding or pattern synonym that has no signature.
+    fn unsigned_variable(&self, name: Name) -> Result<Variable> {
         let known = || self.unsigned.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(ty) = known().get(&name) {
             return ty.clone();

@@ -49,7 +49,7 @@ impl<'p> Inference<'p> {
         };
 
         let mut original = check(true)?;
-        original.default_unknowns();
+        original.settle()?;
         let mut locals = std::mem::take(&mut original.open_locals.monomorphic);
         locals.retain(|(binder, _)| shared.contains_key(binder));
         if !locals.is_empty()

@@ -4,7 +4,7 @@ use super::application::field_type;
 use super::checker::{BoundName, Checker, Site, known};
 use crate::diagnostic::{Code, Diagnostic, Result, unsupported};
 use crate::proof::Witness;
-use crate::syntax::{Ident, Literal, Pat, PatKind};
+use crate::syntax::{Ident, Literal, Name, Pat, PatKind};
 use crate::types::{Kind, Substitution, Type};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +47,7 @@ impl<'p> Checker<'_, 'p> {
             }
             PatKind::Literal(literal) => {
                 let ty = self.literal(*literal, pattern.id, pattern.span)?;
-                if matches!(literal, Literal::Integer | Literal::Fraction) {
+                if !matches!(literal, Literal::Char) && !self.module.source.slice(pattern.span).ends_with('#') {
                     self.want(known::constraint("GHC.Classes", "Eq", &ty), pattern.id, pattern.span);
                 }
                 has_type(self, ty);
@@ -118,6 +118,20 @@ impl<'p> Checker<'_, 'p> {
         Ok(())
     }
 
+    /// Whether a `do` block that binds the pattern needs `fail`.
+    pub fn can_fail(&self, pattern: &Pat) -> bool {
+        let is_only_constructor = |name: Name| {
+            let data = self.project.constructor(name).and_then(|found| self.project.data_type(found.data_type));
+            data.is_some_and(|data| data.constructors.len() == 1)
+        };
+        let fails_itself = match &pattern.kind {
+            PatKind::Lazy(_) => return false,
+            PatKind::Literal(_) | PatKind::List(_) => true,
+            _ => pattern.constructor().is_some_and(|name| !name.global().is_some_and(is_only_constructor)),
+        };
+        fails_itself || pattern.children().into_iter().any(|part| self.can_fail(part))
+    }
+
     /// The variables of a binding have their types before its pattern is checked.
     fn pattern_variable(&mut self, name: &Ident, matched: &Type, strictness: Strictness) {
         match self.variables.get(&name.target).filter(|_| strictness == Strictness::Lazy).map(|known| known.ty.clone())
@@ -137,6 +151,7 @@ impl<'p> Checker<'_, 'p> {
             types.extend(self.skolems_for(&constructor.existentials));
             let hidden = constructor.existentials.iter().map(|binder| types.apply(&binder.to_type()));
             self.existential_scopes.extend(hidden.map(|ty| (ty, self.bound.len())));
+            constructor.existentials.iter().for_each(|binder| self.make_opaque(&types.apply(&binder.to_type())));
             let bare = constructor.existentials.iter().filter(|_| constructor.context.is_empty());
             self.bare_existentials.extend(bare.map(|binder| (types.apply(&binder.to_type()), constructor.name)));
             self.kinded

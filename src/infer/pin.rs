@@ -103,7 +103,11 @@ impl Pinner<'_> {
     }
 
     fn all(&self, proof: &Proof) -> Result<Proof> {
-        if proof.is_refl() { self.ty(&proof.left) } else { proof.try_map_children(|child| self.all(child)) }
+        match *proof.rule {
+            Rule::Refl => self.ty(&proof.left),
+            Rule::Trans(..) if has_witness_as_link(proof) => self.under_families(proof),
+            _ => proof.try_map_children(|child| self.all(child)),
+        }
     }
 
     fn ty(&self, ty: &Type) -> Result<Proof> {
@@ -128,6 +132,15 @@ impl Pinner<'_> {
                 "give a name to an argument whose type mentions it, or bind it with `forall` and ScopedTypeVariables",
             )),
         }
+    }
+}
+
+/// In a chain, a witness tells its neighbours which types they are about.
+fn has_witness_as_link(proof: &Proof) -> bool {
+    match *proof.rule {
+        Rule::Given(_) => true,
+        Rule::Symm(_) | Rule::Trans(..) => proof.children().any(has_witness_as_link),
+        _ => false,
     }
 }
 

@@ -1,6 +1,6 @@
 //! Turns a junction that unification could not close into a cast, or into the reason why there is none.
 
-use super::checker::{Checker, Junction, Site};
+use super::checker::{Checker, Context, Junction, Site, Wanted};
 use super::facts::Cast;
 use super::solve::Givens;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -20,14 +20,19 @@ impl Checker<'_, '_> {
             return Err(too_large());
         }
         let (actual, expected) = (self.metas.zonk(&junction.actual), self.metas.zonk(&junction.expected));
+        let reduced = |ty: &Type, other: &Type| givens.native.reduce_by_kind(ty, other).unwrap_or_else(|| ty.clone());
+        let (actual, expected) = (reduced(&actual, &expected), reduced(&expected, &actual));
         let Some(proof) = prover.prove(&actual, &expected) else {
-            // Families that the witnesses have no bearing on are the compiler's business.
+            // A family that the witnesses have no bearing on may still reduce, once more unknowns are solved.
             let is_unaffected = |ty: &Type| givens.all.normalise(ty) == givens.native.normalise(ty);
             let has_families = actual.has_families() || expected.has_families();
             return match has_families && is_unaffected(&actual) && is_unaffected(&expected) {
                 _ if givens.all.gave_up() || givens.native.gave_up() => Err(too_large()),
                 true => {
-                    self.residual.push(Type::equality(actual, expected));
+                    let context =
+                        Context { assumptions: junction.assumptions, bound: junction.bound, ..self.here.clone() };
+                    let constraint = Type::equality(actual, expected);
+                    self.residual.push(Wanted { constraint, node: Default::default(), span, context });
                     Ok(())
                 }
                 false => Err(mismatch(&actual, &expected, junction, givens)),

@@ -1,9 +1,11 @@
 //! Solves the junctions of each group, in the order that leaves the fewest for casts.
 
-use super::checker::{Checker, Junction, Site, Wanted};
+use super::checker::{Checker, Junction, Site};
+use super::classes::{Asked, MAX_IMPROVEMENTS};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::proof::{Equations, Proof, Prover, View, Witness, is_decomposable};
-use crate::types::Type;
+use crate::solver;
+use crate::types::{Type, TypeSet};
 
 /// The equations of one group.
 #[derive(Clone)]
@@ -32,7 +34,20 @@ const MAX_REFINED: usize = 64;
 const CAST_COST: usize = 4;
 const CARRY_COST: usize = 50;
 
-impl<'a> Checker<'a, '_> {
+/// All that one group has to solve.
+struct Problem<'g, 'f> {
+    junctions: &'g [Junction],
+    wanted: &'g [Asked<'f>],
+    givens: &'g Givens<'f>,
+    /// See [`Checker::constrained_outside`].
+    inherited: TypeSet,
+}
+
+impl<'a, 'p> Checker<'a, 'p> {
+    pub fn view(&self) -> View<'p> {
+        View { project: self.project, module: self.module, witnessed: self.inference.witnessed, is_portable: false }
+    }
+
     pub fn solve_groups_from(&mut self, first: usize) -> Result<()> {
         (first..self.groups.len()).try_for_each(|group| self.solve_group(group))
     }
@@ -84,46 +99,58 @@ impl<'a> Checker<'a, '_> {
         }
         let revealed = self.reveal_equations(self.groups[group].assumptions, &plain);
         let givens = revealed.as_ref().unwrap_or(&plain);
-        let best = self.cheapest_attempt(&junctions, &wanted, givens);
+        let wanted = self.with_what_is_known(wanted);
+        let inherited =
+            if givens.witnesses.is_empty() { TypeSet::default() } else { self.constrained_outside(&junctions) };
+        let best = self.cheapest_attempt(&Problem { junctions: &junctions, wanted: &wanted, givens, inherited });
         if revealed.is_some() {
             self.carry_families(&junctions, &plain)?;
         }
-        let view = View {
-            project: self.project,
-            module: self.module,
-            witnessed: self.inference.witnessed,
-            is_portable: false,
-        };
+        let view = self.view();
         let suits_pairs = |step: &Proof| is_decomposable(view, step);
         let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &suits_pairs);
         best.open.iter().try_for_each(|&at| self.prove_junction(&junctions[at], givens, &mut prover))?;
-        for wanted in wanted {
-            self.carry_dictionaries(&wanted, givens, &mut prover)?;
-            let constraint = self.metas.zonk(&wanted.constraint);
+        for asked in &wanted {
+            self.discharge(asked)?;
+            let constraint = self.metas.zonk(&asked.wanted.constraint);
             constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
             if self.mode.checks_existentials {
-                self.note_dependency(&wanted, &constraint);
-                self.facts.partial_contexts.extend(self.partial_contexts(&wanted, givens));
-            }
-            if constraint.has_metas() {
-                self.residual.push(wanted.constraint.clone());
-                self.floating.push(wanted);
+                self.note_dependency(&asked.wanted, &constraint);
+                let partial = self.partial_contexts(asked);
+                self.facts.partial_contexts.extend(partial);
             }
         }
         Ok(())
     }
 
+    /// The unknowns of these junctions that a constraint outside the match waits for. The compiler gives such a one
+    /// its default, so it must become the refined type and never the variable.
+    ///
+    /// ```haskell
+    /// let step = 1 in case ty of Whole -> x + step   -- `step` is an `Integer`, not an `a`
+    /// ```
+    fn constrained_outside(&self, junctions: &[Junction]) -> TypeSet {
+        let unknowns = |ty| self.metas.unsolved_in(ty).into_iter().map(Type::Meta);
+        let waiting: TypeSet = self.residual.iter().flat_map(|wanted| unknowns(&wanted.constraint)).collect();
+        if waiting.is_empty() {
+            return waiting;
+        }
+        let sides = junctions.iter().flat_map(|junction| [&junction.actual, &junction.expected]);
+        sides.flat_map(unknowns).filter(|unknown| waiting.contains(unknown)).collect()
+    }
+
     /// Tries the leaves of expressions first, then their roots, then moves each cast's junction to the front in turn.
-    fn cheapest_attempt(&mut self, junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Attempt {
+    fn cheapest_attempt(&mut self, problem: &Problem<'_, 'a>) -> Attempt {
+        let Problem { junctions, givens, .. } = *problem;
         let start = self.metas.snapshot();
-        let mut best = self.attempt((0..junctions.len()).collect(), junctions, wanted, givens);
+        let mut best = self.attempt((0..junctions.len()).collect(), problem);
         if best.cost <= CAST_COST + 1 || givens.witnesses.is_empty() {
             return best;
         }
         let (mut tried, mut next) = (Vec::new(), Some((0..junctions.len()).rev().collect()));
         while let Some(order) = next {
             self.metas.roll_back(start);
-            let other = self.attempt(order, junctions, wanted, givens);
+            let other = self.attempt(order, problem);
             if other.cost < best.cost {
                 best = other;
             }
@@ -134,23 +161,32 @@ impl<'a> Checker<'a, '_> {
                 .map(|first| [first].into_iter().chain(best.order.iter().copied().filter(|&at| at != first)).collect());
         }
         self.metas.roll_back(start);
-        best.open = self.unify_all(&best.order, &best.pins, junctions, wanted, givens);
+        best.open = self.unify_all(&best.order, &best.pins, problem);
         best
     }
 
     /// Unifies in one order. Where that leaves an overloaded name without a dictionary, it fixes
     /// that name's type first and starts again.
-    fn attempt(&mut self, order: Vec<usize>, junctions: &[Junction], wanted: &[Wanted], givens: &Givens) -> Attempt {
+    fn attempt(&mut self, order: Vec<usize>, problem: &Problem<'_, 'a>) -> Attempt {
+        let Problem { junctions, wanted, givens, .. } = *problem;
         let start = self.metas.snapshot();
-        let (mut pins, mut pinned) = (Vec::new(), vec![false; wanted.len()]);
+        let (mut pins, mut pinned) = (Vec::<(Type, Type)>::new(), vec![false; wanted.len()]);
         loop {
-            let open = self.unify_all(&order, &pins, junctions, wanted, givens);
+            let open = self.unify_all(&order, &pins, problem);
             let (known, mut carried) = (pins.len(), 0);
-            for (wanted, pinned) in wanted.iter().zip(&mut pinned) {
-                match self.other_form(wanted, givens) {
+            for unknown in &problem.inherited {
+                let chosen = self.metas.zonk(unknown);
+                let refined = givens.all.normalise(&chosen);
+                if refined != chosen && pins.iter().all(|(pinned, _)| pinned != unknown) {
+                    pins.push((unknown.clone(), refined));
+                }
+            }
+            for (asked, pinned) in wanted.iter().zip(&mut pinned) {
+                let constraint = &asked.wanted.constraint;
+                match self.is_at_stake(asked).then(|| self.forms(asked).other_form(constraint)).flatten() {
                     Some(_) if *pinned => carried += 1,
                     Some(form) => {
-                        pins.push((wanted.constraint.clone(), form));
+                        pins.push((constraint.clone(), form));
                         *pinned = true;
                     }
                     None => {}
@@ -165,14 +201,8 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Returns the junctions whose sides are not the same in the end.
-    fn unify_all(
-        &mut self,
-        order: &[usize],
-        pins: &[(Type, Type)],
-        junctions: &[Junction],
-        wanted: &[Wanted],
-        givens: &Givens,
-    ) -> Vec<usize> {
+    fn unify_all(&mut self, order: &[usize], pins: &[(Type, Type)], problem: &Problem<'_, 'a>) -> Vec<usize> {
+        let Problem { junctions, wanted, givens, .. } = *problem;
         let mut open = order.to_vec();
         open.sort_by_key(|&at| match junctions[at].site {
             Site::Rigid => 0,
@@ -192,41 +222,46 @@ impl<'a> Checker<'a, '_> {
         open.extend(flexible);
 
         // What is still unknown takes its type from the other side, seen through the equations.
-        let mut improvable: Vec<&Wanted> = wanted.iter().collect();
-        let mut guess = false;
-        loop {
+        let mut improvable = wanted.iter().map(|asked| (asked.wanted.constraint.clone(), asked)).collect();
+        let mut looks_under_families = false;
+        for _ in 0..MAX_IMPROVEMENTS {
             let before = self.metas.snapshot();
-            improvable.retain(|wanted| !self.improve(wanted, givens));
+            self.improve(&mut improvable);
             for &at in &open {
                 let Junction { actual, expected, site, .. } = &junctions[at];
-                if *site != Site::Hint && !self.metas.unify_partly(actual, expected, &givens.all) && guess {
+                if *site != Site::Hint
+                    && !self.metas.unify_partly(actual, expected, &givens.all)
+                    && looks_under_families
+                {
                     self.unify_under_families(actual, expected, givens);
                 }
             }
             if !self.metas.changed_since(before) {
-                if guess || open.is_empty() {
+                if looks_under_families || open.is_empty() {
                     break;
                 }
-                guess = true;
+                looks_under_families = true;
             }
         }
         open.retain(|&at| junctions[at].site != Site::Hint && differs(self, at));
         open
     }
 
-    /// A last resort for `F a = F ?`: only an injective family justifies it, but nothing else could.
+    /// What the arguments of an injective family or of a sum must be: without the witnesses, if that will do.
     fn unify_under_families(&mut self, left: &Type, right: &Type, givens: &Givens) {
-        self.metas.improve_by_arithmetic(left, right, &givens.all);
-        match (givens.all.normalise(&self.metas.zonk(left)), givens.all.normalise(&self.metas.zonk(right))) {
-            (Type::App(f, a), Type::App(g, b)) => {
-                [(f, g), (a, b)].iter().for_each(|(x, y)| self.unify_under_families(x, y, givens))
+        let (equality, start) = (self.metas.zonk(&Type::equality(left.clone(), right.clone())), self.metas.snapshot());
+        let Some(level) = self.metas.unsolved_in(&equality).into_iter().map(|meta| self.metas.level(meta)).max() else {
+            return;
+        };
+        for equations in [&givens.native, &givens.all] {
+            self.metas.roll_back(start);
+            if self
+                .solver()
+                .solve(&equality, &solver::Givens::new(equations.clone()), &mut self.metas, level)
+                .is_solved()
+            {
+                return;
             }
-            (Type::Family(family, these), Type::Family(other, those)) if family == other => {
-                for (this, that) in these.iter().zip(those.iter()) {
-                    self.metas.unify(this, that, &givens.all);
-                }
-            }
-            _ => {}
         }
     }
 

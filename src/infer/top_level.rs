@@ -1,9 +1,7 @@
 //! Checks top-level declarations: bindings, and the methods of classes and instances.
 
-use rustc_hash::FxHashSet;
-
 use super::Facts;
-use super::checker::Checker;
+use super::checker::{Checker, Variable};
 use super::groups::{self, signatures};
 use crate::diagnostic::{Code, Diagnostic, Result, unsupported};
 use crate::project::KindInference;
@@ -36,20 +34,10 @@ impl<'p> Checker<'_, 'p> {
         };
         self.declaration(position, &|nodes| nodes.iter().any(|node| node.any(&binds_witness)))?;
         self.solve_groups_from(0)?;
-        self.default_unknowns();
+        self.settle()?;
+        self.refuse_what_is_left()?;
         self.find_complete_matches();
         Ok(())
-    }
-
-    /// Checks the declaration as if `MonoLocalBinds` were off, and says whether that could matter.
-    pub fn generalises_more(&mut self, position: usize) -> Result<bool> {
-        self.mono_local_binds = false;
-        self.declaration(position, &|nodes| nodes.iter().copied().any(has_unsigned_local_binding))?;
-        // With one use, a general type is taken at the one instance anyway, unless its context cannot be written.
-        let uses =
-            |id| Node::Decl(&self.decls[position]).uses().filter(|name| name.target == Target::Local(id)).count();
-        let is_simple = |constraint: &Type| matches!(constraint.spine().1[..], [Type::Var(_)]);
-        Ok(self.generalised_open.iter().any(|(id, ty)| uses(*id) > 1 || !ty.split_forall().1.iter().all(is_simple)))
     }
 
     pub fn into_facts(mut self) -> Facts {
@@ -63,12 +51,12 @@ impl<'p> Checker<'_, 'p> {
             self.kinded.iter().for_each(|(ty, kind)| kinds.observe(&self.metas.zonk(ty), kind.as_ref()));
             self.facts.kinds = kinds.kinds_in(steps().map(|step| (&step.left, &step.right)));
         }
-        self.facts.hides_instances = self.has_dictionary_beyond_instances();
+        self.facts.hides_instances |= self.has_dictionary_beyond_instances();
         self.facts
     }
 
     /// The types of the group of top-level bindings that defines `name`.
-    pub fn infer_unsigned(&mut self, name: Name) -> Result<Vec<(Name, Type)>> {
+    pub fn infer_unsigned(&mut self, name: Name) -> Result<Vec<(Name, Variable)>> {
         let positions = self.module.declarations_of(Namespace::Value, name.base);
         let Some(&position) = positions.first() else { return Ok(Vec::new()) };
         let types = match &self.decls[position].kind {
@@ -82,7 +70,11 @@ impl<'p> Checker<'_, 'p> {
                 _ => None,
             })
         };
-        Ok(types.iter().map(|(name, ty)| (*name, restricted(ty))).collect())
+        let is_closed = |name| self.variables.get(&Target::Global(name)).is_none_or(|variable| variable.is_closed);
+        Ok(types
+            .iter()
+            .map(|(name, ty)| (*name, Variable { ty: restricted(ty), is_closed: is_closed(*name) }))
+            .collect())
     }
 
     pub fn unsigned_group(&mut self, position: usize) -> Result<Vec<(Name, Type)>> {
@@ -151,6 +143,7 @@ impl<'p> Checker<'_, 'p> {
         let head = Type::Con(self.module.name_of(class.head.name.base)).applied(parameters.iter().map(Binder::to_type));
         let names: Vec<Word> = parameters.iter().map(|parameter| parameter.name).collect();
         let head = self.skolemise_binding(&Type::forall(parameters, Vec::new(), head), &names);
+        self.assume(vec![head.clone()], Vec::new());
         self.methods(&head, &class.members, is_needed)
     }
 
@@ -158,12 +151,13 @@ impl<'p> Checker<'_, 'p> {
         let ty = self.converter.signature(&instance.ty, |_| false)?;
         let names: Vec<Word> = ty.split_forall().0.iter().map(|binder| binder.name).collect();
         let head = self.skolemise_binding(&ty, &names);
+        // The head is no given: a use at another form of it may choose another instance.
+        self.make_opaque(&head);
         self.methods(&head, &instance.members, is_needed)
     }
 
-    /// Checks the methods of a class or an instance, inside which `head` holds.
+    /// Checks the methods of a class or an instance.
     fn methods(&mut self, head: &Type, members: &'p [Decl], is_needed: Filter) -> Result<()> {
-        self.assume(vec![head.clone()], Vec::new());
         let class = head.head_name().and_then(|name| self.project.class(name));
         for member in members.iter().filter(|member| is_needed(&[Node::Decl(member)])) {
             let (DeclKind::Function(name, _), Some(class)) = (&member.kind, &class) else {
@@ -192,15 +186,4 @@ impl<'p> Checker<'_, 'p> {
         }
         Ok(())
     }
-}
-
-fn has_unsigned_local_binding(node: Node) -> bool {
-    let is_local = |name: &&Ident| matches!(name.target, Target::Local(_));
-    if !node.any(&|inner| inner.as_decl().is_some_and(|decl| decl.binders().iter().any(is_local))) {
-        return false;
-    }
-    let decls: Vec<&Decl> = node.descendants().filter_map(Node::as_decl).collect();
-    let signed: FxHashSet<Target> =
-        decls.iter().flat_map(|decl| signatures(std::slice::from_ref(*decl)).into_keys()).collect();
-    decls.iter().flat_map(|decl| decl.binders()).filter(is_local).any(|name| !signed.contains(&name.target))
 }

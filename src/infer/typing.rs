@@ -5,18 +5,15 @@ use std::sync::PoisonError;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::checker::{BoundName, Checker, Context, Wanted};
+use super::checker::{BoundName, Checker, Context, Variable, Wanted};
 use super::groups::{is_unsigned, signatures, unsigned_groups};
 use super::{Inference, Mode};
 use crate::diagnostic::{Result, Span};
 use crate::project::ProjectModule;
 use crate::source::Word;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Clause, Decl, Expr, Ident, Name, NodeId, Target, builtin};
+use crate::syntax::{BinderId, Clause, Decl, Expr, Ident, Name, NodeId, Target};
 use crate::types::Type;
-
-/// How far instance contexts are followed. They can be cyclic.
-const MAX_DEPTH: usize = 32;
 
 /// The types of one module. An unknown that is left in them can be any type.
 #[derive(Default)]
@@ -95,7 +92,7 @@ impl<'p> Inference<'p> {
         let typing = checker.into_typing();
         let settled = typing.inferred.iter().filter(|(_, ty)| !ty.has_metas());
         let mut known = self.unsigned.lock().unwrap_or_else(PoisonError::into_inner);
-        known.extend(settled.map(|(name, ty)| (*name, Ok(ty.clone()))));
+        known.extend(settled.map(|(name, ty)| (*name, Ok(Variable { ty: ty.clone(), is_closed: true }))));
         Ok(typing)
     }
 }
@@ -127,12 +124,12 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub fn trace_group(&mut self, group: &[&Decl], names: &[&Ident], types: &[Type], constraints: &[Type]) {
+    pub fn trace_group(&mut self, group: &[&Decl], names: &[&Ident], types: &[Type], constraints: &[Wanted]) {
         if let Some(trace) = &mut self.trace {
             trace.groups.push(InferredGroup {
                 decls: group.iter().map(|decl| decl.span).collect(),
                 members: names.iter().map(|name| name.target).zip(types.iter().cloned()).collect(),
-                constraints: constraints.to_vec(),
+                constraints: constraints.iter().map(|wanted| wanted.constraint.clone()).collect(),
             });
         }
     }
@@ -148,22 +145,13 @@ impl Checker<'_, '_> {
             }
         }
         self.solve_groups_from(0)?;
-        self.apply_instance_equations();
-        self.default_unknowns();
-        Ok(())
-    }
-
-    /// An instance can settle a type by its context, as `a ~ () => PrintfType (IO a)` does.
-    fn apply_instance_equations(&mut self) {
-        let residual = self.residual.iter().map(|constraint| self.metas.zonk(constraint)).collect();
-        for (left, right) in self.reduce(residual, &[]).iter().filter_map(Type::as_equality) {
-            self.metas.unify(left, right, &self.no_equations);
-        }
+        self.settle()
     }
 
     fn into_typing(mut self) -> Typing {
         let trace = self.trace.take().unwrap_or_default();
         let inferred: Vec<_> = trace.groups.iter().filter_map(|group| self.inferred_context(group)).collect();
+        let unmet = trace.wanted.iter().flat_map(|wanted| self.unmet(wanted, &inferred)).collect();
         let typed = |span: Span, ty: &Type, at: &Context| {
             let surroundings = self.surroundings(span, at, &trace, &inferred);
             Typed { ty: surroundings.refine(&self.metas.zonk(ty)), surroundings }
@@ -171,11 +159,11 @@ impl Checker<'_, '_> {
         let mut typing = Typing {
             functions: trace.functions.iter().map(|(span, ty, at)| (*span, typed(*span, ty, at))).collect(),
             uses: trace.uses.iter().map(|(node, span, ty, at)| (*node, typed(*span, ty, at))).collect(),
-            unmet: trace.wanted.iter().flat_map(|wanted| self.unmet(wanted, &inferred)).collect(),
+            unmet,
             ..Typing::default()
         };
         for (target, variable) in &self.variables {
-            let ty = self.with_reduced_context(&variable.ty);
+            let ty = self.metas.zonk(&variable.ty);
             match *target {
                 Target::Local(binder) => drop(typing.locals.insert(binder, ty)),
                 Target::Global(name) => drop(typing.inferred.insert(name, ty)),
@@ -197,37 +185,8 @@ impl Checker<'_, '_> {
         let binders = self.variables.get(&group.members.first()?.0)?.ty.split_forall().0;
         let is_own = |part: &Type| matches!(part, Type::Skolem(own) if binders.iter().any(|b| b.name == own.name));
         let own = group.constraints.iter().map(|c| self.metas.zonk(c)).filter(|c| c.any(&mut |part| is_own(part)));
-        let context = self.reduce(own.collect(), &[]);
+        let context = Vec::from_iter(own.collect::<IndexSet<_>>());
         (!context.is_empty()).then(|| (group.decls.clone(), context))
-    }
-
-    fn with_reduced_context(&self, ty: &Type) -> Type {
-        let ty = self.metas.zonk(ty);
-        match ty.split_forall() {
-            (binders, context, body) if binders.iter().any(|binder| binder.inferred) => {
-                Type::forall(binders.to_vec(), self.reduce(context.to_vec(), &[]), body.clone())
-            }
-            _ => ty,
-        }
-    }
-
-    /// Replaces constraints by the contexts of their instances, and drops those that are `known`.
-    fn reduce(&self, constraints: Vec<Type>, known: &[Type]) -> Vec<Type> {
-        let mut left = IndexSet::new();
-        let mut pending: Vec<_> = constraints.into_iter().rev().map(|constraint| (constraint, MAX_DEPTH)).collect();
-        while let Some((constraint, depth)) = pending.pop() {
-            if known.contains(&constraint) || constraint.head_name().and_then(builtin::tuple_size).is_some() {
-                continue;
-            }
-            let is_reducible = depth > 0 && !is_on_variables(&constraint);
-            match is_reducible.then(|| self.matching_instance(&constraint)).flatten() {
-                Some((instance, types)) => {
-                    pending.extend(instance.context.iter().rev().map(|part| (types.apply(part), depth - 1)))
-                }
-                None => drop(left.insert(constraint)),
-            }
-        }
-        left.into_iter().collect()
     }
 
     fn surroundings(&self, span: Span, at: &Context, trace: &Trace, inferred: &[InferredContext]) -> Surroundings {
@@ -247,9 +206,8 @@ impl Checker<'_, '_> {
         for given in written.into_iter().flatten().chain(inferred_at(span, inferred)) {
             let given = self.metas.zonk(given);
             let refined = found.refine(&given);
-            // An instance's head is assumed too, and `Show a` under `a ~ [b]` says nothing of `b`.
-            let is_kept =
-                is_on_variables(&refined) || !is_on_variables(&given) && self.matching_instance(&refined).is_none();
+            // `Show a` under `a ~ [b]` says nothing of `b`.
+            let is_kept = is_on_variables(&refined) || !is_on_variables(&given) && !self.has_instance(&refined);
             givens.extend((is_kept && refined.as_equality().is_none()).then_some(refined));
         }
         found.givens = givens.into_iter().collect();
@@ -261,18 +219,15 @@ impl Checker<'_, '_> {
         found
     }
 
-    fn unmet(&self, wanted: &Wanted, inferred: &[InferredContext]) -> Vec<(Span, Type)> {
-        let equations = self.givens(wanted.context.assumptions).all;
-        let normal = |constraint: &Type| equations.normalise(&self.metas.zonk(constraint));
-        let assumed = self.assumptions_from(wanted.context.assumptions).flat_map(|assumed| &assumed.dictionaries);
-        let known = self.with_superclasses(assumed.chain(inferred_at(wanted.span, inferred)).map(normal).collect());
-        let left = self.reduce(vec![normal(&wanted.constraint)], &known);
-        let is_undecided = |constraint: &Type| {
-            !constraint.free_variables().is_empty()
-                || constraint.as_equality().is_some_and(|(left, right)| left == right)
-                || constraint.spine().1.iter().any(|argument| matches!(argument.spine().0, Type::Meta(_)))
-        };
-        left.into_iter().filter(|constraint| !is_undecided(constraint)).map(|c| (wanted.span, c)).collect()
+    fn unmet(&mut self, wanted: &Wanted, inferred: &[InferredContext]) -> Vec<(Span, Type)> {
+        let mut dictionaries = self.dictionaries_at(wanted.context.assumptions);
+        dictionaries.extend(inferred_at(wanted.span, inferred).cloned());
+        let givens = self.solver_givens(&self.givens(wanted.context.assumptions).all, dictionaries);
+        let left = self.simplified(&wanted.constraint, &givens, wanted.context.level);
+        // An unknown that is left can be any type, and the compiler gives it a default.
+        let is_on_unknown =
+            |part: &Type| part.spine().1.iter().any(|argument| matches!(argument.head(), Type::Meta(_)));
+        left.into_iter().filter(|part| !is_on_unknown(part)).map(|part| (wanted.span, part)).collect()
     }
 }
 

@@ -3,13 +3,13 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::Specification;
+use super::bounded::{LEVEL, too_large, unify};
 use super::class::{Signature, check_specification};
 use super::term::{Form, Term};
-use super::unifier::{Unifier, too_large};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::Project;
 use crate::source::{Word, intern};
-use crate::types::{MAX_TYPE_SIZE, Substitution, Type};
+use crate::types::{MAX_TYPE_SIZE, Metas, Substitution, Type};
 
 /// What a run has found. Function variables are the unknowns of `solution`.
 pub struct Run<'t> {
@@ -21,7 +21,7 @@ pub struct Run<'t> {
     pub essential: FxHashSet<usize>,
     /// What the trace calls each function variable.
     pub names: FxHashMap<Type, Word>,
-    pub solution: Unifier,
+    pub solution: Metas,
 }
 
 /// `adm term functions specification`
@@ -50,7 +50,7 @@ pub fn run<'t>(project: &Project, term: &'t Term, specification: &Specification)
     for call in &run.calls {
         for (left, right) in &call.constraints {
             // The term's own type solves them all, so they can only clash if the typing is wrong.
-            if !run.solution.unify(left, right)? {
+            if !unify(&mut run.solution, left, right)? {
                 let error = Diagnostic::new(Code::SelfCheck, "the constraints have no solution");
                 return Err(error.at_place(&call.term.place, ""));
             }
@@ -61,7 +61,7 @@ pub fn run<'t>(project: &Project, term: &'t Term, specification: &Specification)
 
 impl<'t> Run<'t> {
     fn function_variable(&mut self, name: String) -> Type {
-        let variable = self.solution.fresh();
+        let variable = self.solution.fresh(LEVEL);
         self.names.insert(variable.clone(), intern(&name));
         variable
     }

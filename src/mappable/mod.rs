@@ -6,11 +6,11 @@
 
 mod adm;
 mod arguments;
+mod bounded;
 mod class;
 mod report;
 mod term;
 mod typing;
-mod unifier;
 
 pub use report::Report;
 

@@ -4,13 +4,13 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::adm::{Call, Run};
+use super::bounded::resolve;
 use super::term::{Form, Term};
-use super::unifier::Unifier;
 use crate::derive::word_for;
 use crate::diagnostic::Result;
 use crate::source::intern;
 use crate::syntax::builtin;
-use crate::types::{Precedence, Type};
+use crate::types::{Metas, Precedence, Type};
 
 /// How much of its term a call shows.
 const TERM_WIDTH: usize = 72;
@@ -52,11 +52,11 @@ struct TracedCall {
 }
 
 impl Report {
-    pub(super) fn new(term: &Term, specification: &Type, types: &Unifier, run: &Run) -> Result<Self> {
-        let ty = Naming::default().apply(&types.resolve(&term.ty)?);
+    pub(super) fn new(term: &Term, specification: &Type, types: &Metas, run: &Run) -> Result<Self> {
+        let ty = Naming::default().apply(&resolve(types, &term.ty)?);
         let (mut variables, mut functions) = (IndexMap::new(), Vec::new());
         for (function, domain) in run.functions.iter().zip(ty.spine().1) {
-            let function = number_variables(&run.solution.resolve(function)?, domain, &mut variables);
+            let function = number_variables(&resolve(&run.solution, function)?, domain, &mut variables);
             functions.push(function_text(&function, Precedence::Top));
         }
         let is_essential = |part: &Term| run.essential.contains(&part.id);

@@ -5,11 +5,10 @@
 //! instance Shop Stall                        -- Range Stall = ()
 //! newtype Branch s = Branch s deriving Shop  -- Range (Branch s) = Range s
 //! ```
-//!
-//! A derived `Generic` gives no equation for `Rep`, which therefore stays stuck. Its metadata depends on the build.
 
 use super::Converter;
 use super::deriving::{Derivation, Method};
+use super::generic::representation;
 use crate::source::intern;
 use crate::syntax::{Decl, DeclKind, FamilyEquation, Name, Namespace, TypeKind};
 use crate::types::*;
@@ -67,7 +66,10 @@ impl Converter<'_> {
         let mut types = Substitution::of(&class.parameters, head.spine().1.into_iter().cloned());
         let arguments = arguments_at(&types);
         let result = match method {
-            Method::Stock(..) => return None,
+            Method::Stock(data, parameters) => {
+                let module = self.project.home_of(data.name).map_or(data.name.module, |home| home.outline.name);
+                parameters.apply(&representation(family, data, &module)?)
+            }
             Method::Coerced(other) => {
                 types.insert(class.parameters.last()?.name, other.clone());
                 Type::family(family, arguments_at(&types))

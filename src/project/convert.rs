@@ -134,6 +134,12 @@ impl Converter<'_> {
             TypeKind::Qualified(context, body) => {
                 Type::forall(Vec::new(), self.context(Some(context))?, self.under_forall(body)?)
             }
+            // The compiler provides a call stack wherever none is given.
+            TypeKind::ImplicitParameter(name, _) if *name == "callStack" => Type::tuple(Vec::new()),
+            TypeKind::ImplicitParameter(name, ty) => {
+                let name = Type::Literal(intern(&format!("\"{name}\"")));
+                Type::Con(Name::new("GHC.Classes", "IP")).applied([name, self.ty(ty)?])
+            }
             TypeKind::Literal(text) => Type::Literal(*text),
             TypeKind::Star => star(),
             TypeKind::Wildcard => Type::Var(intern(&format!("_{}", written.span.start))),

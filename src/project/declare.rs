@@ -36,6 +36,9 @@ impl<K: Eq + Hash, V: Clone> Cache<K, V> {
     }
 }
 
+/// Those of one class in one module.
+type Instances = Arc<[Instance]>;
+
 #[derive(Default)]
 pub(super) struct Caches {
     abbreviations: Cache<Name, Result<Abbreviation>>,
@@ -44,7 +47,9 @@ pub(super) struct Caches {
     pub kinds: Cache<Name, KindScheme>,
     pub variable_kinds: Cache<Name, Option<Arc<VariableKinds>>>,
     /// By module and class.
-    pub instances: Cache<(Word, Name), Arc<[Instance]>>,
+    pub instances: Cache<(Word, Name), Instances>,
+    /// By user and class.
+    pub instances_in_reach: Cache<(usize, Name), Arc<[Instances]>>,
     /// By module and family.
     pub family_rules: Cache<(Word, Name), Arc<[FamilyRule]>>,
     /// The simplified contexts of derived instances, by module and head.

@@ -35,10 +35,12 @@ impl Project {
     }
 
     /// The instances of a class in all the modules that `user` reaches, whatever types they are for.
-    pub fn instances_in_reach(&self, user: &ProjectModule, class: Name) -> Vec<Arc<[Instance]>> {
-        let reached = self.in_reach(user);
-        let homes = reached.iter().filter(|&&module| self.may_name(module, class));
-        homes.map(|&module| self.instances_in(module, class)).collect()
+    pub fn instances_in_reach(&self, user: &ProjectModule, class: Name) -> Arc<[Arc<[Instance]>]> {
+        self.definitions.instances_in_reach.get_or_compute((user.index, class), || {
+            let reached = self.in_reach(user);
+            let homes = reached.iter().filter(|&&module| self.may_name(module, class));
+            homes.map(|&module| self.instances_in(module, class)).filter(|all| !all.is_empty()).collect()
+        })
     }
 
     /// The families as `user` sees them.

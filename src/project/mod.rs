@@ -5,6 +5,7 @@ mod constructors;
 mod convert;
 mod declare;
 mod deriving;
+mod generic;
 mod graph;
 mod index;
 mod instances;

@@ -120,6 +120,7 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
             || analysis.facts.proofs().iter().flat_map(|(cast, _)| cast.proof.steps()).any(|step| {
                 matches!(*step.rule, Rule::Pinned(_) | Rule::Family(..))
                     && *analysis.facts.kind_of(&step.left) != Kind::Star
+                    || matches!(&*step.rule, Rule::App(function, _) if matches!(*function.rule, Rule::Pinned(_)))
             })
     };
     let is_poly_kinded_support = |module: &ProjectModule| {

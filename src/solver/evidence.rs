@@ -18,7 +18,6 @@ pub enum Evidence {
     Given(Type),
     Instance {
         instance: Instance,
-        constraint: Type,
         /// Whether another instance could serve a constraint that this one matches.
         has_rivals: bool,
         context: Vec<Evidence>,
@@ -51,6 +50,27 @@ impl Evidence {
             }
         }
         found
+    }
+
+    /// Whether it uses an instance that other types, or less knowledge of them, could exchange for another.
+    pub fn has_rivals(&self) -> bool {
+        self.parts().into_iter().any(|part| matches!(part, Evidence::Instance { has_rivals: true, .. }))
+    }
+
+    /// Whether both give the same dictionary. Where no instance has a rival, every way to it does.
+    pub fn chooses_as(&self, other: &Evidence) -> bool {
+        let agree = |these: &[Evidence], those: &[Evidence]| {
+            these.len() == those.len() && these.iter().zip(those).all(|(this, that)| this.chooses_as(that))
+        };
+        match (self, other) {
+            (
+                Evidence::Instance { instance, context, .. },
+                Evidence::Instance { instance: theirs, context: those, .. },
+            ) => instance.head == theirs.head && agree(context, those),
+            (Evidence::All(these), Evidence::All(those)) if agree(these, those) => true,
+            (Evidence::Cycle, _) | (_, Evidence::Cycle) => true,
+            _ => !self.has_rivals() && !other.has_rivals(),
+        }
     }
 
     /// The constraints that are still to be solved.

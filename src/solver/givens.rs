@@ -83,11 +83,18 @@ impl Solver<'_> {
 
     /// The constraints and all that they imply, equalities included.
     pub fn with_superclasses(&self, constraints: impl IntoIterator<Item = Type>) -> TypeSet {
+        self.implications(constraints, &Equations::none())
+    }
+
+    /// As [`Solver::with_superclasses`], and what families of constraints reduce to.
+    pub fn implications(&self, constraints: impl IntoIterator<Item = Type>, equations: &Equations) -> TypeSet {
         let mut all: TypeSet = constraints.into_iter().collect();
         let mut done = 0;
         for _ in 0..MAX_SUPERCLASS_DEPTH {
             for at in std::mem::replace(&mut done, all.len())..all.len().min(MAX_DICTIONARIES) {
-                all.extend(self.superclasses(&all[at]));
+                let normal = equations.normalise(&all[at]);
+                let implied = self.superclasses(&normal);
+                all.extend([normal].into_iter().chain(implied));
             }
         }
         all

@@ -28,19 +28,27 @@ impl Solver<'_> {
         }
     }
 
+    /// Whether some choice of its unknowns may lead a stuck constraint to an instance.
+    pub fn may_hold_later(&self, stuck: &Type) -> bool {
+        let is_open = |ty: &Type| matches!(ty.head(), Type::Meta(_) | Type::Family(..)) && ty.has_metas();
+        let Some(class) = stuck.head_name().filter(|_| !stuck.spine().1.into_iter().any(is_open)) else {
+            return stuck.has_metas();
+        };
+        let mut all: Vec<_> = self.project.instances(self.module, stuck).collect();
+        all.extend(self.project.instances_in_reach(self.module, class).iter().cloned());
+        stuck.has_metas() && all.iter().flat_map(|all| all.iter()).any(|instance| overlaps(instance, stuck, is_open))
+    }
+
     /// As [`Solver::lookup`], but the context of a derived instance is not inferred yet.
     pub(super) fn choose(&self, wanted: &Type, givens: &Givens) -> Lookup {
         let mut visible: Vec<_> = self.project.instances(self.module, wanted).collect();
-        let is_overlapped = |instance: &Instance| instance.overlap != Overlap::None || is_for_any_type(instance);
-        let may_have_rivals = visible
-            .iter()
-            .flat_map(|all| all.iter())
-            .any(|instance| matches(instance, wanted) && is_overlapped(instance));
+        let mut found = visible.iter().flat_map(|all| all.iter()).filter(|instance| matches(instance, wanted));
         // A rival for some other type lives in that type's module, which the constraint does not lead to.
+        let may_have_rivals = found.any(|instance| !instance.head.is_closed());
         if let Some(class) = wanted.head_name().filter(|_| may_have_rivals) {
-            for more in self.project.instances_in_reach(self.module, class) {
-                if !visible.iter().any(|known| std::sync::Arc::ptr_eq(known, &more)) {
-                    visible.push(more);
+            for more in self.project.instances_in_reach(self.module, class).iter() {
+                if !visible.iter().any(|known| std::sync::Arc::ptr_eq(known, more)) {
+                    visible.push(more.clone());
                 }
             }
         }
@@ -84,16 +92,18 @@ fn matches(instance: &Instance, constraint: &Type) -> bool {
 }
 
 fn overlaps(instance: &Instance, constraint: &Type, is_open: impl Fn(&Type) -> bool) -> bool {
-    may_unify([(&renamed_apart(&instance.head), constraint)], is_open).is_some()
+    !clashes(&instance.head, constraint) && may_unify([(&renamed_apart(&instance.head), constraint)], is_open).is_some()
 }
 
-/// Whether an argument of its head is a bare variable, or a list or the like of one: what others tend to overlap.
-fn is_for_any_type(instance: &Instance) -> bool {
-    let is_general = |argument: &&Type| match argument.head() {
-        Type::Con(name) => name.module == crate::syntax::builtin::MODULE && !argument.is_closed(),
-        other => matches!(other, Type::Var(_)),
-    };
-    instance.head.spine().1.iter().any(is_general)
+/// A quick test that rules out most instances: some place has two different constructors.
+fn clashes(this: &Type, that: &Type) -> bool {
+    match (this, that) {
+        (Type::App(f, a), Type::App(g, b)) => clashes(f, g) || clashes(a, b),
+        (Type::Con(_) | Type::Promoted(_) | Type::App(..), Type::Con(_) | Type::Promoted(_) | Type::App(..)) => {
+            this != that
+        }
+        _ => false,
+    }
 }
 
 fn is_coherent(instance: &Instance) -> bool {

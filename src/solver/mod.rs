@@ -49,6 +49,14 @@ impl<'p> Solver<'p> {
             Ok(evidence) => Answer::Stuck(evidence),
         }
     }
+
+    /// As [`Solver::solve`], but keeps no solution.
+    pub fn probe(&self, wanted: &Type, givens: &Givens, metas: &mut Metas) -> Answer {
+        let start = metas.snapshot();
+        let answer = self.solve(wanted, givens, metas, usize::MAX / 2);
+        metas.roll_back(start);
+        answer
+    }
 }
 
 struct GaveUp;
@@ -163,7 +171,7 @@ impl<'p, 'm> Search<'p, 'm> {
                 let instance = self.solver.with_inferred_context(instance, self.drafts.as_deref_mut());
                 let context = self.context_of(&instance, types);
                 let context = self.solve_all(context, givens)?;
-                Ok(Evidence::Instance { instance, constraint: wanted, has_rivals, context })
+                Ok(Evidence::Instance { instance, has_rivals, context })
             }
             Lookup::None | Lookup::Unsure => Ok(Evidence::Pending(wanted)),
         }

@@ -209,3 +209,26 @@ fn an_orphan_is_seen_through_any_chain_of_imports() {
     check_with(&others, "import Between\ngoal :: D (a -> b)", "D a, Show (a -> b)");
     check_with(&others, "import Class\ngoal :: D Int", "stuck");
 }
+
+#[test]
+fn a_derived_generic_has_its_representation() {
+    let class = "import GHC.Generics\nclass G f\ninstance G f => G (M1 i c f)\ninstance (G f, G g) => G (f :*: g)\n\
+        instance Eq a => G (K1 i a)\nclass C a where\n  c :: a\n  default c :: G (Rep a) => a\n";
+    check(&format!("{class}data T a b = T [a] Int deriving (Generic, C)\ngoal :: C (T () b)"), "C (T a b), Eq ()");
+    let three = "import GHC.Generics\ndata T a = A | B | C a deriving Generic1\n";
+    check(&format!("{three}goal :: Rep1 T ~ D1 x1 (x2 :+: (x3 :+: C1 x4 (S1 x5 u)))"), "stuck; u = Par1");
+}
+
+#[test]
+fn rules_that_differ_only_in_kinds_are_not_guessed_between() {
+    let family = "data A x\ndata B x\ntype family S x\ntype instance S x = A x\ntype instance S x = B x\n";
+    check(&format!("{family}goal :: S a ~ B u"), "equal; u = a");
+    check(&format!("{family}class C t\ninstance C (A x)\ngoal :: C (S a)"), "stuck");
+}
+
+#[test]
+fn a_given_equation_may_come_back_under_a_family() {
+    let families = "type family F m\ntype family Rest l where Rest (x : l) = l\nclass C l\ninstance C (Int : l)\n";
+    check(&format!("{families}goal :: F m ~ (Int : Rest (F m)) => C (F m)"), "C (Int ': l)");
+    check(&format!("{families}goal :: F m ~ (Int : Rest (F m)) => F m ~ (Int : Rest (F m))"), "equal");
+}

@@ -31,6 +31,8 @@ pub enum TypeKind {
     Paren(Box<TypeExpr>),
     /// `t :: k`, or `t @k`.
     Kinded(Box<TypeExpr>, Box<TypeExpr>),
+    /// The constraint `?name :: t`.
+    ImplicitParameter(Word, Box<TypeExpr>),
     Literal(Word),
     Star,
     Wildcard,
@@ -74,7 +76,7 @@ impl TypeExpr {
         match &self.kind {
             Var(_) | Con(_) | Promoted(_) | Literal(_) | Star | Wildcard | Unsupported(_) => {}
             App(a, b) | Function(a, b) | Qualified(a, b) | Kinded(a, b) => [&**a, b].into_iter().for_each(visit),
-            List(inner) | Paren(inner) => visit(inner),
+            List(inner) | Paren(inner) | ImplicitParameter(_, inner) => visit(inner),
             Tuple(parts) | PromotedList(parts) | PromotedTuple(parts) => parts.iter().for_each(visit),
             Forall(binders, body) | VisibleForall(binders, body) => {
                 binders.iter().filter_map(|b| b.kind.as_ref()).chain([&**body]).for_each(visit)

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Kind, Substitution, Type, match_type, may_unify};
+use super::{Kind, Substitution, Type, TypeSet, match_type, may_unify};
 use crate::source::{Word, intern};
 use crate::syntax::Name;
 
@@ -27,18 +27,48 @@ pub fn reduce(families: &dyn Families, family: Name, arguments: &[Type]) -> Opti
     }
     let (rules, is_closed) = families.rules(family, arguments);
     for (position, rule) in rules.iter().enumerate() {
-        let mut found = Substitution::default();
-        if rule.arguments.iter().zip(arguments).all(|(pattern, ty)| match_type(pattern, ty, &mut found)) {
-            let result = found.apply(&rule.result);
+        if let Some(result) = rule.result_at(arguments) {
             let is_harmless = |earlier: &FamilyRule| is_apart(earlier, arguments) || is_compatible(earlier, rule);
             // Instances of an open family that disagree are told apart by kinds, which a `Type` does not have.
             let rivals = if is_closed { &rules[..position] } else { &rules[..] };
             if rivals.iter().all(is_harmless) {
-                return Some(result);
+                return (results_by_kind(&rules[position..], is_closed, arguments).len() == 1).then_some(result);
             }
         }
     }
     None
+}
+
+/// For rules that differ only in kinds, which types do not show: the one result that has the head of `other`.
+///
+/// ```haskell
+/// type instance Sing x = SNat x
+/// type instance Sing x = SBool x   -- a `Sing x` that meets an `SBool y` is this one
+/// ```
+pub fn reduce_by_kind(families: &dyn Families, family: Name, arguments: &[Type], other: &Type) -> Option<Type> {
+    let (rules, is_closed) = families.rules(family, arguments);
+    let mut results = results_by_kind(&rules, is_closed, arguments);
+    if is_closed && results.len() < 2 {
+        return None;
+    }
+    results.retain(|result| result.head() == other.head());
+    results.pop().filter(|_| results.is_empty())
+}
+
+/// The results of the first rule that matches, and of the later ones that only a kind can tell from it.
+fn results_by_kind(rules: &[FamilyRule], is_closed: bool, arguments: &[Type]) -> TypeSet {
+    let mut matching = rules.iter().filter_map(|rule| Some((rule, rule.result_at(arguments)?)));
+    let Some((first, result)) = matching.next() else { return TypeSet::default() };
+    let rivals = matching.filter(|(later, _)| !is_closed || first.result_at(&later.arguments).is_some());
+    [result].into_iter().chain(rivals.map(|(_, result)| result)).collect()
+}
+
+impl FamilyRule {
+    fn result_at(&self, arguments: &[Type]) -> Option<Type> {
+        let mut found = Substitution::default();
+        let matches = self.arguments.iter().zip(arguments).all(|(pattern, ty)| match_type(pattern, ty, &mut found));
+        matches.then(|| found.apply(&self.result))
+    }
 }
 
 /// Whether the rule cannot match, whatever the variables and stuck families turn out to be.

@@ -13,7 +13,7 @@ mod unify;
 
 pub use definition::*;
 pub use display::Precedence;
-pub use family::{Families, FamilyRule, reduce, renamed_apart};
+pub use family::{Families, FamilyRule, reduce, reduce_by_kind, renamed_apart};
 pub use kind::Kind;
 pub use normalise::Equations;
 pub use substitute::{Substitution, match_type, unused_name};

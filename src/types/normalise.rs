@@ -1,11 +1,16 @@
 //! Decides equality under a set of equations, by giving every type a normal form.
 
 use std::cell::Cell;
+use std::hash::BuildHasher;
 
-use super::{Families, MAX_TYPE_SIZE, Type, reduce};
+use super::{Families, MAX_TYPE_SIZE, Skolem, Type, reduce, reduce_by_kind};
+use crate::source::intern;
 
 /// How many reductions one normal form may take. Families can loop.
 const MAX_REDUCTIONS: usize = 2_000;
+
+/// The name of the variables that [`Equations::break_cycle`] makes.
+const STAND_IN: &str = "_rest";
 
 #[derive(Clone)]
 pub struct Equations<'f> {
@@ -69,12 +74,54 @@ impl<'f> Equations<'f> {
                 self.assume(f, g);
                 self.assume(a, b);
             }
+            _ if self.break_cycle(&left, &right) || self.break_cycle(&right, &left) => {}
             _ if replaceability(&left) >= replaceability(&right)
                 && !matches!(left, Type::Family(..) if right.contains(&left)) =>
             {
                 self.add_rule(left, right);
             }
             _ => self.add_rule(right, left),
+        }
+    }
+
+    /// Assumes an equation such as `Effects m ~ Tell : Rest (Effects m)`, by giving a name to each family in which
+    /// the left side comes back. Returns whether the equation has that form.
+    fn break_cycle(&mut self, from: &Type, to: &Type) -> bool {
+        let is_stand_in = matches!(from, Type::Skolem(skolem) if skolem.name == STAND_IN);
+        if replaceability(from).is_none() || is_stand_in || !matches!(to, Type::App(..)) || !to.contains(from) {
+            return false;
+        }
+        let mut named = Vec::new();
+        let finite = to.replace(&mut |part| {
+            if part == from || !matches!(part, Type::Family(..)) || !part.contains(from) {
+                return None;
+            }
+            // Every set of equations must come to the same name.
+            let id = rustc_hash::FxBuildHasher.hash_one(part) as usize;
+            let name = Type::Skolem(Skolem { id, name: intern(STAND_IN), level: 0 });
+            named.push((part.clone(), name.clone()));
+            Some(name)
+        });
+        if finite.contains(from) {
+            return false;
+        }
+        self.add_rule(from.clone(), finite);
+        named.iter().for_each(|(family, name)| self.assume(family, name));
+        true
+    }
+
+    /// `ty` with each family reduced whose rule only a kind selects, where `other` shows which it is.
+    pub fn reduce_by_kind(&self, ty: &Type, other: &Type) -> Option<Type> {
+        match (ty, other) {
+            (Type::Family(family, arguments), _) => reduce_by_kind(self.families, *family, arguments, other),
+            (Type::App(f, a), Type::App(g, b)) => match (self.reduce_by_kind(f, g), self.reduce_by_kind(a, b)) {
+                (None, None) => None,
+                (function, argument) => Some(Type::app(
+                    function.unwrap_or_else(|| Type::clone(f)),
+                    argument.unwrap_or_else(|| Type::clone(a)),
+                )),
+            },
+            _ => None,
         }
     }
 
@@ -143,6 +190,7 @@ impl<'f> Equations<'f> {
 /// Of two sides, the higher is replaced by the lower: a family by a variable, an inner variable by an outer one.
 fn replaceability(ty: &Type) -> Option<(u8, usize)> {
     match ty {
+        Type::Skolem(skolem) if skolem.name == STAND_IN => Some((0, usize::MAX)),
         Type::Skolem(skolem) => Some((0, skolem.id)),
         Type::Meta(meta) => Some((1, meta.0)),
         Type::Family(..) => Some((2, 0)),

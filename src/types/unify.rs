@@ -165,7 +165,7 @@ impl Metas {
                 }
                 true
             }
-            _ => match (self.step(left, equations), self.step(right, equations)) {
+            _ => match (self.step(left, right, equations), self.step(right, left, equations)) {
                 (None, None) => self.zonk(left) == self.zonk(right),
                 (new_left, new_right) => {
                     let (left, right) = (new_left.as_ref().unwrap_or(left), new_right.as_ref().unwrap_or(right));
@@ -183,14 +183,15 @@ impl Metas {
     }
 
     /// What the equations turn a variable or a family into, if anything.
-    fn step(&self, ty: &Type, equations: &Equations) -> Option<Type> {
+    fn step(&self, ty: &Type, other: &Type, equations: &Equations) -> Option<Type> {
         match ty {
             _ if equations.gave_up() => None,
             Type::Skolem(_) => equations.expand(ty).cloned(),
             Type::Meta(meta) if !self.is_touchable(*meta) => equations.expand(ty).cloned(),
             Type::Family(..) => {
                 let ty = self.zonk(ty);
-                Some(self.zonk(&equations.normalise(&ty))).filter(|normal| *normal != ty)
+                let normal = Some(self.zonk(&equations.normalise(&ty))).filter(|normal| *normal != ty);
+                normal.or_else(|| equations.reduce_by_kind(&ty, &self.zonk(other)))
             }
             _ => None,
         }

@@ -70,9 +70,18 @@ impl<'a> Typer<'a, '_> {
     pub(super) fn simplify(&mut self, mut wanteds: Vec<Wanted>, horizon: Option<ScopeId>) -> Checks<Vec<Wanted>> {
         for _ in 0..MAX_ROUNDS {
             let (before, mut knowledge) = (self.metas.snapshot(), Knowledge::within(horizon));
-            for wanted in std::mem::take(&mut wanteds) {
-                let known = self.known(wanted.scope, &mut knowledge);
-                wanteds.extend(self.solve(wanted, &known)?);
+            // As in GHC, equalities go first: an incoherent instance would not wait for them.
+            let (equalities, dictionaries): (Vec<_>, Vec<_>) =
+                std::mem::take(&mut wanteds).into_iter().partition(|wanted| wanted.constraint.as_equality().is_some());
+            for batch in [equalities, dictionaries] {
+                if self.metas.changed_since(before) {
+                    wanteds.extend(batch);
+                    continue;
+                }
+                for wanted in batch {
+                    let known = self.known(wanted.scope, &mut knowledge);
+                    wanteds.extend(self.solve(wanted, &known)?);
+                }
             }
             if !self.metas.changed_since(before) {
                 self.improve_together(&wanteds, &mut knowledge);

@@ -4,11 +4,9 @@ use super::{Environment, Instance, Operation, Positions, Specialiser, Stop, take
 use crate::derive::code::{Clause, Expr, Function};
 use crate::derive::known;
 use crate::derive::refusal::Cause;
+use crate::solver::{Givens, Solver};
 use crate::syntax::Name;
-use crate::types::{Kind, Substitution, Type, match_type};
-
-/// Instance contexts need not shrink, so the search for one has to be cut off.
-const MAX_INSTANCE_DEPTH: usize = 16;
+use crate::types::{Equations, Kind, Metas, Type};
 
 impl Specialiser<'_> {
     /// `equal` or `zip` at a closed type that is built from library types alone.
@@ -118,29 +116,10 @@ impl Specialiser<'_> {
         }
     }
 
-    fn holds(&self, class: Name, ty: &Type, givens: &[Type]) -> bool {
-        self.entails(givens, &Type::app(Type::Con(class), ty.clone()), MAX_INSTANCE_DEPTH)
-    }
-
-    fn entails(&self, givens: &[Type], wanted: &Type, depth: usize) -> bool {
-        let Some(depth) = depth.checked_sub(1) else { return false };
-        givens.iter().any(|given| self.implies(given, wanted, depth))
-            || self.project.instances(self.user, wanted).any(|instances| {
-                instances.iter().any(|instance| {
-                    let mut found = Substitution::default();
-                    match_type(&instance.head, wanted, &mut found)
-                        && instance.context.iter().all(|needed| self.entails(givens, &found.apply(needed), depth))
-                })
-            })
-    }
-
-    /// Whether `wanted` is `given` or one of its superclasses.
-    fn implies(&self, given: &Type, wanted: &Type, depth: usize) -> bool {
-        let class = given.head_name().filter(|_| depth > 0).and_then(|name| self.project.class(name));
-        given == wanted
-            || class.is_some_and(|class| {
-                let arguments = Substitution::of(&class.parameters, given.spine().1.into_iter().cloned());
-                class.superclasses.iter().any(|above| self.implies(&arguments.apply(above), wanted, depth - 1))
-            })
+    fn holds(&self, class: Name, ty: &Type, assumed: &[Type]) -> bool {
+        let (solver, families) = (Solver::new(self.project, self.user), self.project.families(self.user));
+        let mut givens = Givens::new(Equations::new(&families));
+        solver.assume(&mut givens, assumed.iter().cloned());
+        solver.probe(&Type::app(Type::Con(class), ty.clone()), &givens, &mut Metas::default()).is_solved()
     }
 }

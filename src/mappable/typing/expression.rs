@@ -4,6 +4,7 @@ use super::classes::num;
 use super::{Typing, ill_typed};
 use crate::diagnostic::{Code, Diagnostic, Place, Result, Span};
 use crate::mappable::arguments::plain_right_side;
+use crate::mappable::bounded::{LEVEL, resolve, unify};
 use crate::mappable::report::Naming;
 use crate::mappable::term::{Form, Term, characters};
 use crate::project::ProjectModule;
@@ -83,7 +84,7 @@ impl Typing<'_> {
                 return self.list(elements, base("Char"), &place);
             }
             ExprKind::List(elements) => {
-                let (elements, element) = (self.terms(source, elements)?, self.unifier.fresh());
+                let (elements, element) = (self.terms(source, elements)?, self.metas.fresh(LEVEL));
                 return self.list(elements, element, &place);
             }
             ExprKind::Tuple(components) if components.iter().all(Option::is_some) => {
@@ -111,11 +112,11 @@ impl Typing<'_> {
             }
             ExprKind::If(parts) => {
                 self.check_each(source, &parts[..1], base("Bool"))?;
-                let result = self.unifier.fresh();
+                let result = self.metas.fresh(LEVEL);
                 self.check_each(source, &parts[1..], result)?
             }
             ExprKind::RightSection { operator, right } => {
-                let (left, operator) = (self.unifier.fresh(), self.term(source, operator)?);
+                let (left, operator) = (self.metas.fresh(LEVEL), self.term(source, operator)?);
                 let arguments = [self.opaque(source, expr, left.clone()), self.term(source, right)?];
                 Type::function(left, self.result_type(&operator.ty, &arguments, &operator.place)?)
             }
@@ -132,9 +133,9 @@ impl Typing<'_> {
     fn pattern(&mut self, source: &Source, pattern: &Pat) -> Result<Type> {
         match &pattern.kind {
             PatKind::Paren(inner) => self.pattern(source, inner),
-            PatKind::Wildcard => Ok(self.unifier.fresh()),
+            PatKind::Wildcard => Ok(self.metas.fresh(LEVEL)),
             PatKind::Var(Ident { target: Target::Local(id), .. }) => {
-                let ty = self.unifier.fresh();
+                let ty = self.metas.fresh(LEVEL);
                 self.locals.insert(*id, ty.clone());
                 Ok(ty)
             }
@@ -169,13 +170,13 @@ impl Typing<'_> {
         };
         let ty = self.instantiate(&declared, &place)?;
         // With a signature to go by, a definition that cannot be read only makes the value opaque.
-        let before = (self.unifier.clone(), self.wanted.len());
+        let before = (self.metas.snapshot(), self.wanted.len());
         match self.unfolded(name) {
-            Ok(Some(term)) if self.unifier.unify(&term.ty, &ty)? => return Ok(term),
+            Ok(Some(term)) if unify(&mut self.metas, &term.ty, &ty)? => return Ok(term),
             Err(error) if error.code == Code::Limit => return Err(error),
             _ => {}
         }
-        self.unifier = before.0;
+        self.metas.roll_back(before.0);
         self.wanted.truncate(before.1);
         Ok(self.opaque(source, expr, ty))
     }
@@ -229,14 +230,14 @@ impl Typing<'_> {
     fn result_type(&mut self, function: &Type, arguments: &[Term], place: &Place) -> Result<Type> {
         let mut ty = function.clone();
         for argument in arguments {
-            let (parameter, result) = (self.unifier.fresh(), self.unifier.fresh());
-            if !self.unifier.unify(&Type::function(parameter.clone(), result.clone()), &ty)? {
-                let whole = Naming::default().apply(&self.unifier.resolve(function)?);
+            let (parameter, result) = (self.metas.fresh(LEVEL), self.metas.fresh(LEVEL));
+            if !unify(&mut self.metas, &Type::function(parameter.clone(), result.clone()), &ty)? {
+                let whole = Naming::default().apply(&resolve(&self.metas, function)?);
                 return Err(ill_typed(&argument.place, "this is one argument too many".to_owned())
                     .at_place(place, format!("this has the type `{whole}`")));
             }
             self.expect(&parameter, &argument.ty, &argument.place)?;
-            ty = self.instantiate(&self.unifier.resolve(&result)?, place)?;
+            ty = self.instantiate(&resolve(&self.metas, &result)?, place)?;
         }
         Ok(ty)
     }
@@ -247,7 +248,7 @@ impl Typing<'_> {
     }
 
     fn instance_of(&mut self, class: Name, place: &Place) -> Type {
-        let ty = self.unifier.fresh();
+        let ty = self.metas.fresh(LEVEL);
         self.wanted.push((Type::app(Type::Con(class), ty.clone()), place.clone()));
         ty
     }

@@ -7,19 +7,19 @@ mod expression;
 use rustc_hash::FxHashMap;
 
 use super::arguments::Specification;
+use super::bounded::{LEVEL, resolve, unify};
 use super::report::Naming;
 use super::term::Term;
-use super::unifier::Unifier;
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::project::{Project, ProjectModule};
 use crate::syntax::{BinderId, Name};
-use crate::types::{Substitution, Type};
+use crate::types::{Metas, Substitution, Type};
 
 pub struct Typing<'p> {
     project: &'p Project,
     /// The module whose scope and instances the term sees.
     module: &'p ProjectModule,
-    unifier: Unifier,
+    metas: Metas,
     /// Class constraints, each with the place that needs it.
     wanted: Vec<(Type, Place)>,
     locals: FxHashMap<BinderId, Type>,
@@ -30,18 +30,18 @@ pub struct Typing<'p> {
 
 impl<'p> Typing<'p> {
     pub fn new(project: &'p Project, module: &'p ProjectModule) -> Self {
-        let (unifier, wanted, locals, unfolding) = Default::default();
-        Self { project, module, unifier, wanted, locals, unfolding, parts: 0 }
+        let (metas, wanted, locals, unfolding) = Default::default();
+        Self { project, module, metas, wanted, locals, unfolding, parts: 0 }
     }
 
     /// Makes the term's type an instance of the specification.
     pub fn fit(&mut self, term: &Term, specification: &Specification) -> Result<()> {
         self.wanted = self.simplified()?;
         let context = self.wanted.iter().map(|(constraint, _)| constraint.clone()).collect();
-        let ty = Naming::default().apply(&Type::forall(Vec::new(), context, self.unifier.resolve(&term.ty)?));
+        let ty = Naming::default().apply(&Type::forall(Vec::new(), context, resolve(&self.metas, &term.ty)?));
         let instance = self.with_unknowns(&specification.ty);
         // A number unifies with any specification, and only its constraint shows that it does not fit.
-        if self.unifier.unify(&instance, &term.ty)?
+        if unify(&mut self.metas, &instance, &term.ty)?
             && let Ok(open) = self.simplified()
         {
             self.wanted = open;
@@ -54,18 +54,18 @@ impl<'p> Typing<'p> {
     }
 
     /// Checks the class constraints, and gives the solution to every unknown.
-    pub fn finish(mut self) -> Result<Unifier> {
+    pub fn finish(mut self) -> Result<Metas> {
         self.solve_constraints()?;
-        Ok(self.unifier)
+        Ok(self.metas)
     }
 
     fn with_unknowns(&mut self, ty: &Type) -> Type {
-        ty.free_variables().into_iter().map(|name| (name, self.unifier.fresh())).collect::<Substitution>().apply(ty)
+        ty.free_variables().into_iter().map(|name| (name, self.metas.fresh(LEVEL))).collect::<Substitution>().apply(ty)
     }
 
     fn instantiate(&mut self, ty: &Type, place: &Place) -> Result<Type> {
         let Type::Forall(scheme) = ty else { return Ok(ty.clone()) };
-        let unknowns = Substitution::of(&scheme.binders, std::iter::repeat_with(|| self.unifier.fresh()));
+        let unknowns = Substitution::of(&scheme.binders, std::iter::repeat_with(|| self.metas.fresh(LEVEL)));
         for constraint in scheme.context.iter().map(|constraint| unknowns.apply(constraint)) {
             match constraint.as_equality() {
                 Some((left, right)) => self.expect(left, right, place)?,
@@ -76,8 +76,8 @@ impl<'p> Typing<'p> {
     }
 
     fn expect(&mut self, expected: &Type, actual: &Type, place: &Place) -> Result<()> {
-        let (expected, actual) = (self.unifier.resolve(expected)?, self.unifier.resolve(actual)?);
-        if self.unifier.unify(&actual, &expected)? {
+        let (expected, actual) = (resolve(&self.metas, expected)?, resolve(&self.metas, actual)?);
+        if unify(&mut self.metas, &actual, &expected)? {
             return Ok(());
         }
         if expected.has_families() || actual.has_families() || matches!(expected, Type::Forall(_)) {

@@ -277,6 +277,10 @@ impl<'p> KindChecker<'p> {
                 self.require(Extension::DataKinds, "a literal in a type", written.span);
                 KindInference::literal(*text)
             }
+            TypeKind::ImplicitParameter(_, ty) => {
+                self.check(ty, &star());
+                constraint()
+            }
             TypeKind::Star => star(),
             TypeKind::Wildcard => self.inference.fresh(),
             TypeKind::Unsupported(what) => self.inference.give_up(format_args!("the kind of {what}")),

@@ -14,10 +14,9 @@ impl Parser<'_> {
                 let body = Box::new(this.ty()?);
                 if is_visible { TypeKind::VisibleForall(binders, body) } else { TypeKind::Forall(binders, body) }
             } else if this.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
-                // An implicit parameter says nothing about types that a cast could depend on.
-                this.name()?;
+                let name = this.name()?;
                 this.expect(Kind::DoubleColon)?;
-                this.ty().map(|_| TypeKind::Tuple(Vec::new()))?
+                TypeKind::ImplicitParameter(name.base, Box::new(this.ty()?))
             } else {
                 let left = this.type_chain()?;
                 if this.eat_function_arrow()? {
