@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Checked;
 use super::fault::{Fault, FaultKind};
@@ -57,8 +57,8 @@ pub fn compare<'b, 'a>(
     let comparison = Comparison { before, after, by_tokens, dictionaries, is_proof_code };
     let finding = |unit: &Unit| {
         let diagnostic = match &unit.fault {
-            Some(fault) => comparison.judge_fault(unit, fault),
-            None => comparison
+            Some(fault) if !comparison.needs_only_what_original_needs(unit) => comparison.judge_fault(unit, fault),
+            _ => comparison
                 .changed_instance(unit)
                 .or_else(|| comparison.changed_type(unit))
                 .or_else(|| comparison.changed_kind(unit)),
@@ -92,6 +92,13 @@ impl Comparison<'_> {
         let copied = tokens.map(|token| self.after.original(token.span)).find(|span| !span.is_empty())?;
         let holds_it = |own: &&Unit| self.before.original(own.span).contains(copied);
         self.before.report.units.iter().filter(holds_it).min_by_key(|own| own.span.range().len())
+    }
+
+    /// The compiler has proved for the original what the check cannot, and can do so again.
+    fn needs_only_what_original_needs(&self, unit: &Unit) -> bool {
+        let were_needed = self.counterpart(unit).and_then(|own| own.unproved.as_ref());
+        let both = unit.unproved.as_ref().zip(were_needed);
+        both.is_some_and(|(needed, were_needed)| needed.iter().all(|constraint| were_needed.contains(constraint)))
     }
 
     fn judge_fault(&self, unit: &Unit, fault: &Fault) -> Option<Diagnostic> {
@@ -167,9 +174,8 @@ impl Comparison<'_> {
 
     fn changed_instance(&self, unit: &Unit) -> Option<Diagnostic> {
         for new in &unit.dictionaries {
-            let original = self.after.original(new.span);
-            let is_copied = original.range().len() == new.span.range().len();
-            let Some(old) = self.dictionaries.get(&(original, new.class)).filter(|_| is_copied) else { continue };
+            let old = self.dictionaries.get(&(self.after.original(new.span), new.class));
+            let Some(old) = old.filter(|_| self.is_copied(new.span)) else { continue };
             if let Need::Closed(constraint) = &new.need
                 && let Some(Need::Closed(was) | Need::Rigid(was)) = old.first().map(|old| &old.need)
                 && !old.iter().any(|old| old.need == new.need || old.need == Need::Open)
@@ -177,16 +183,36 @@ impl Comparison<'_> {
                 let label = format!("this used `{was}`, and would use `{constraint}`");
                 return Some(self.changed_meaning(unit, new.span, label));
             }
-            let were_chosen: FxHashSet<&Type> = old.iter().flat_map(|old| &old.contested).collect();
-            let is_decided_by_callers = old.iter().any(|old| old.need == Need::Open);
-            if let Some(head) = new.contested.iter().find(|head| !were_chosen.iter().any(|old| is_same_head(old, head)))
-                && !is_decided_by_callers
-            {
-                let label = format!("this would use the overlapping instance `{head}`, which it did not");
+            // A binding that is generalised on one side only leaves the choice to its callers.
+            if new.need == Need::Open && new.contested.is_empty() || old.iter().any(|old| old.need == Need::Open) {
+                continue;
+            }
+            let differences: Option<Vec<String>> = old.iter().map(|old| self.other_choice(unit, old, new)).collect();
+            if let Some(label) = differences.and_then(|labels| labels.into_iter().next()) {
                 return Some(self.changed_meaning(unit, new.span, label));
             }
         }
         None
+    }
+
+    /// How the choices among overlapping instances differ at one place, if they do.
+    fn other_choice(&self, unit: &Unit, old: &Dictionary, new: &Dictionary) -> Option<String> {
+        let mut not_chosen: Vec<&Type> = old.contested.iter().collect();
+        for head in &new.contested {
+            match not_chosen.iter().position(|old| is_same_head(old, head)) {
+                Some(position) => _ = not_chosen.swap_remove(position),
+                None => return Some(format!("this would use the overlapping instance `{head}`, which it did not")),
+            }
+        }
+        // A dictionary that is carried across a proof is chosen in code that the tool has added.
+        let is_added = |dictionary: &&Dictionary| !self.is_copied(dictionary.span);
+        let carried: Vec<&Type> = unit.dictionaries.iter().filter(is_added).flat_map(|each| &each.contested).collect();
+        let lost = not_chosen.into_iter().find(|head| !carried.iter().any(|other| is_same_head(head, other)))?;
+        Some(format!("this used the overlapping instance `{lost}`, and would not"))
+    }
+
+    fn is_copied(&self, span: Span) -> bool {
+        self.after.original(span).range().len() == span.range().len()
     }
 
     fn changed_meaning(&self, unit: &Unit, span: Span, label: String) -> Diagnostic {

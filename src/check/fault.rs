@@ -76,7 +76,7 @@ impl Fault {
         let is_from_unread_module =
             |ty: &Type| ty.any(&mut |part| matches!(part, Type::Con(name) | Type::Promoted(name) if name.is_unknown()));
         match &*self.kind {
-            FaultKind::Unreadable(error) => error.code != Code::NotInScope,
+            FaultKind::Unreadable(error) => !matches!(error.code, Code::NotInScope | Code::Syntax),
             FaultKind::TypeNotKnown(_) | FaultKind::GaveUp(_) | FaultKind::KindNotKnown(_) => true,
             FaultKind::Mismatch { left, right } => is_from_unread_module(left) || is_from_unread_module(right),
             FaultKind::NoInstance(constraint) => is_from_unread_module(constraint),

@@ -59,11 +59,13 @@ pub fn check<'p>(
         let mut own: Vec<&mut Unit> = report.units.iter_mut().filter(|unit| unit.decl == Some(position)).collect();
         let at = own.iter().position(|unit| unit.span.contains(fault.span)).unwrap_or_default();
         if let Some(unit) = own.get_mut(at) {
-            unit.fault.get_or_insert(fault);
+            unit.add_fault(fault);
         }
     }
-    for unit in report.units.iter_mut().filter(|unit| unit.fault.is_none()) {
-        unit.fault = instantiations.fault_in(project, unit, metas);
+    for unit in report.units.iter_mut().filter(|unit| unit.is_typed()) {
+        if let Some(fault) = instantiations.fault_in(project, unit, metas) {
+            unit.add_fault(fault);
+        }
     }
 }
 

@@ -41,7 +41,27 @@ pub struct Unit {
     /// What it defines.
     pub name: Option<Word>,
     pub fault: Option<Fault>,
+    /// If all that is wrong is that some constraints are not proved, and they hold or not on their own: those.
+    pub(super) unproved: Option<Vec<Type>>,
     pub(super) dictionaries: Vec<Dictionary>,
+}
+
+impl Unit {
+    pub(super) fn new(decl: Option<usize>, name: Option<Word>, span: Span) -> Self {
+        Self { span, decl, name, fault: None, unproved: None, dictionaries: Vec::new() }
+    }
+
+    /// Whether all its types have been found, even if some constraint on them is not proved.
+    pub(super) fn is_typed(&self) -> bool {
+        self.fault.is_none() || self.unproved.is_some()
+    }
+
+    /// An earlier fault stays, unless it is one that may be forgiven.
+    pub(super) fn add_fault(&mut self, fault: Fault) {
+        if self.is_typed() {
+            (self.fault, self.unproved) = (Some(fault), None);
+        }
+    }
 }
 
 /// A class constraint that some code needs, and how it was met.

@@ -111,6 +111,19 @@ fn a_pattern_that_can_fail_needs_a_monad_that_can() {
 }
 
 #[test]
+fn a_wildcard_in_a_signature_is_inferred() {
+    check("f :: _ -> Bool\nf x = not x\ng = h 'a' where { h :: _ => a -> String; h x = show x }", "ok");
+    check("f :: _ -> Int\nf x = not x", "rejected");
+}
+
+#[test]
+fn an_implicit_parameter_has_to_be_given() {
+    let needs = "{-# LANGUAGE ImplicitParams #-}\nf :: (?x :: Int) => Int\nf = 1\n";
+    check(&format!("{needs}g :: (?x :: Int) => Int\ng = f"), "ok");
+    check(&format!("{needs}g :: Int\ng = f"), "rejected: nothing gives");
+}
+
+#[test]
 fn what_cannot_be_read_is_undecided() {
     check("import Nowhere\nf :: Int\nf = g", "undecided");
     check("f :: Int\nf = g", "rejected: `g` is not in scope");
@@ -139,6 +152,15 @@ fn a_change_of_instance_default_or_type_is_refused() {
     let overlap = "class C a where { c :: a -> () }\ninstance C a\ninstance {-# INCOHERENT #-} C Int\n\
                    f :: a -> Int -> ()\nf left right = c (left)";
     assert_eq!(edited(overlap, "(left)", "(right)"), ["Error G093"]);
+    let nested = overlap.replace("Int\n", "[a]\n").replace("Int ->", "[a] ->").replace("C [a]", "C a => C [a]");
+    assert_eq!(edited(&nested.replace("(left)", "(right)"), "(right)", "(left)"), ["Error G093"]);
+}
+
+#[test]
+fn a_constraint_that_the_original_needs_in_the_same_form_is_taken_to_hold() {
+    let source = format!("{PROOFS}class C a where {{ c :: a -> a }}\nf :: Bool -> Char -> ()\nf x y = c (x) `seq` ()");
+    assert!(edited(&source, "(x)", "(to refl x)").is_empty());
+    assert_eq!(edited(&source, "(x)", "(to refl y)"), ["Error G092"]);
 }
 
 #[test]

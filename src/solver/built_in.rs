@@ -3,7 +3,7 @@
 use super::coercible::is_coercible;
 use super::{Evidence, GaveUp, Givens, Search};
 use crate::syntax::Name;
-use crate::types::Type;
+use crate::types::{Substitution, Type, ValueDefinition, match_type};
 
 impl Search<'_, '_> {
     /// `None` if the class is not one of them.
@@ -14,6 +14,10 @@ impl Search<'_, '_> {
         let is_known = class.is("GHC.TypeNats", "KnownNat") || class.is("GHC.TypeLits", "KnownSymbol");
         Ok(match wanted.spine().1[..] {
             [left, right] if is_coercible(wanted) => Some(self.coercible(wanted, left, right, givens)?),
+            [Type::Literal(label), record, field] if class.is("GHC.Records", "HasField") => {
+                let declared = self.field_type(label.trim_matches('"'), record);
+                declared.map(|ty| Evidence::BuiltIn(vec![self.equality(&ty, field, givens)]))
+            }
             [Type::Literal(_)] if is_typeable || is_known => made_up,
             [Type::Con(_) | Type::Promoted(_)] if is_typeable => made_up,
             [number @ Type::Skolem(_)] if is_typeable => {
@@ -28,5 +32,15 @@ impl Search<'_, '_> {
             }
             _ => None,
         })
+    }
+
+    /// The type of a field that has a selector.
+    fn field_type(&self, label: &str, record: &Type) -> Option<Type> {
+        let data = self.solver.project.data_type(record.head_name()?)?;
+        let ValueDefinition::Field(owner) = data.member(crate::source::intern(label))? else { return None };
+        let field = owner.refined(&owner.fields.iter().find(|field| field.label.is_some_and(|own| own == label))?.ty);
+        let mut types = Substitution::default();
+        let fits = match_type(&owner.refined_result(), record, &mut types);
+        (fits && field.free_variables().iter().all(|name| types.get(*name).is_some())).then(|| types.apply(&field))
     }
 }

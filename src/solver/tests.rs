@@ -126,6 +126,7 @@ fn quantified_constraints_are_used_and_proved() {
 #[test]
 fn the_compiler_makes_up_some_instances() {
     check("import Data.Typeable\ngoal :: Typeable a => Typeable [a]", "built in, given Typeable a");
+    check("import GHC.Records\ndata R a = R { x :: [a] }\ngoal :: HasField \"x\" (R Int) u", "equal; u = [Int]");
     check("import GHC.TypeLits\ngoal :: KnownNat (2 + 3)", "built in");
     check("import Data.Coerce\nnewtype N = N Int\ngoal :: Coercible [N] [Int]", "built in");
     check("import Data.Coerce\nnewtype N = N Int\ngoal :: Coercible (f N) (f Int)", "stuck");

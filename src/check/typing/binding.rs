@@ -4,16 +4,22 @@ use petgraph::algo::tarjan_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
-use super::written::Signature;
+use super::written::{Signature, is_partial};
 use super::{Typer, Variable};
 use crate::check::fault::{Checks, Fault};
 use crate::diagnostic::unsupported;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, DeclKind, Ident, Target};
+use crate::syntax::{Decl, DeclKind, Ident, Target, TypeExpr};
 use crate::types::Type;
 
-pub(super) type Signatures = FxHashMap<Target, Signature>;
+/// Those of one block.
+#[derive(Clone, Default)]
+pub(super) struct Signatures<'d> {
+    pub complete: FxHashMap<Target, Signature>,
+    /// Those with wildcards.
+    pub partial: FxHashMap<Target, &'d TypeExpr>,
+}
 
 /// The bindings whose types have to be inferred, in groups that use one another, each after those that it uses.
 pub(super) fn inference_order(decls: &[Decl], is_signed: impl Fn(&Ident) -> bool) -> Vec<Vec<usize>> {
@@ -48,23 +54,26 @@ impl Typer<'_, '_> {
         let mut signatures = Signatures::default();
         for decl in decls {
             match &decl.kind {
+                DeclKind::Signature(names, written) if is_partial(written) => {
+                    signatures.partial.extend(names.iter().map(|name| (name.target, written)));
+                }
                 DeclKind::Signature(names, written) => {
                     let signature = self.signature(written)?;
                     for name in names {
                         self.define(name.target, signature.ty.clone(), true);
-                        signatures.insert(name.target, signature.clone());
+                        signatures.complete.insert(name.target, signature.clone());
                     }
                 }
                 DeclKind::Unsupported(what) => return Err(Fault::unreadable(unsupported(what, decl.span), decl.span)),
                 _ => {}
             }
         }
-        for group in inference_order(decls, |name| signatures.contains_key(&name.target)) {
+        for group in inference_order(decls, |name| signatures.complete.contains_key(&name.target)) {
             self.infer_group(&group.iter().map(|&position| &decls[position]).collect::<Vec<_>>(), &signatures)?;
         }
         for decl in decls {
             if let DeclKind::Function(name, clauses) = &decl.kind
-                && let Some(signature) = signatures.get(&name.target)
+                && let Some(signature) = signatures.complete.get(&name.target)
             {
                 self.check_signed(clauses, signature, decl.span)?;
             }
@@ -77,7 +86,7 @@ impl Typer<'_, '_> {
         self.variables.insert(target, Variable { ty, is_closed: may_be_closed && !has_variables });
     }
 
-    /// Only the variables of pattern bindings can be among `signatures`.
+    /// Only the variables of pattern bindings can have complete signatures here.
     pub(super) fn infer_group(&mut self, group: &[&Decl], signatures: &Signatures) -> Checks {
         let is_closed = group.iter().all(|decl| self.is_closed(decl));
         let binders: Vec<&Ident> = group.iter().flat_map(|decl| decl.binders()).collect();
@@ -93,7 +102,7 @@ impl Typer<'_, '_> {
             self.generalise(is_restricted, infer)?
         };
         for (name, ty) in binders.into_iter().zip(types) {
-            match signatures.get(&name.target) {
+            match signatures.complete.get(&name.target) {
                 Some(signature) => {
                     self.subsume(&ty, &signature.ty, name.span);
                     self.define(name.target, signature.ty.clone(), true);
@@ -122,13 +131,17 @@ impl Typer<'_, '_> {
         signatures: &Signatures,
     ) -> Checks<Vec<Type>> {
         if let [decl @ Decl { kind: DeclKind::Function(name, clauses), .. }] = group
+            && !signatures.partial.contains_key(&name.target)
             && !Node::Decl(decl).uses().any(|used| used.target == name.target)
         {
             return Ok(vec![self.infer_function(clauses)?]);
         }
         let mut types = FxHashMap::default();
         for name in binders {
-            let signed = signatures.get(&name.target).map(|signature| signature.ty.clone());
+            let signed = match signatures.partial.get(&name.target) {
+                Some(written) => Some(self.partial_signature(written)?),
+                None => signatures.complete.get(&name.target).map(|signature| signature.ty.clone()),
+            };
             let ty = signed.filter(|ty| !matches!(ty, Type::Forall(_))).unwrap_or_else(|| self.fresh());
             types.insert(name.target, ty);
         }
@@ -145,8 +158,8 @@ impl Typer<'_, '_> {
             });
         }
         for (target, ty) in &types {
-            let ty = signatures.get(target).map_or(ty, |signature| &signature.ty).clone();
-            self.define(*target, ty, signatures.contains_key(target));
+            let ty = signatures.complete.get(target).map_or(ty, |signature| &signature.ty).clone();
+            self.define(*target, ty, signatures.complete.contains_key(target));
         }
         for (decl, ty) in group.iter().zip(&expected) {
             match &decl.kind {

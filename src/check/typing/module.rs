@@ -6,6 +6,7 @@ use super::binding::{Signatures, inference_order};
 use super::clause::arity;
 use super::literal::primitive;
 use super::solving::Knowledge;
+use super::written::is_partial;
 use super::{Typer, Wanted};
 use crate::check::fault::{Checks, Fault, FaultKind};
 use crate::check::report::{Report, Unit};
@@ -27,7 +28,7 @@ struct Open {
 struct ModuleCheck<'a, 'p> {
     typer: Typer<'a, 'p>,
     units: Vec<Open>,
-    signatures: Signatures,
+    signatures: Signatures<'p>,
 }
 
 pub fn check_module<'p>(checked: &Checked<'p>, module: &'p ProjectModule) -> Report {
@@ -35,8 +36,7 @@ pub fn check_module<'p>(checked: &Checked<'p>, module: &'p ProjectModule) -> Rep
     let typer = match Typer::new(checked, module, &families) {
         Ok(typer) => typer,
         Err(fault) => {
-            let whole =
-                Unit { span: fault.span, decl: Some(0), name: None, fault: Some(fault), dictionaries: Vec::new() };
+            let whole = Unit { fault: Some(fault), ..Unit::new(Some(0), None, module.source.span()) };
             return Report { units: vec![whole], ..Report::default() };
         }
     };
@@ -52,7 +52,7 @@ pub fn check_module<'p>(checked: &Checked<'p>, module: &'p ProjectModule) -> Rep
 }
 
 impl<'a, 'p> ModuleCheck<'a, 'p> {
-    /// Returns whether the unit has passed so far.
+    /// Returns whether the types that it has inferred can be relied on.
     fn unit(
         &mut self,
         decl: Option<usize>,
@@ -71,8 +71,12 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
         if std::mem::take(&mut typer.metas.overflowed) {
             (stuck, fault) = (Vec::new(), Some(FaultKind::GaveUp(typer.fresh()).at(span)));
         }
-        let has_passed = fault.is_none();
-        let unit = Unit { span, decl, name, fault, dictionaries: Vec::new() };
+        let mut unit = Unit { fault, ..Unit::new(decl, name, span) };
+        if unit.fault.is_none() && !typer.any_waits_for_module(&stuck) {
+            unit.fault = typer.fault_among(&stuck);
+            unit.unproved = std::mem::take(&mut stuck).iter().map(|wanted| typer.free_standing(wanted)).collect();
+        }
+        let has_passed = unit.is_typed();
         self.units.push(Open { unit, stuck, origins: first_origin..typer.origins.len() });
         has_passed
     }
@@ -103,9 +107,13 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
     fn signatures(&mut self) {
         for (position, decl) in self.typer.decls.iter().enumerate() {
             let DeclKind::Signature(names, written) = &decl.kind else { continue };
+            if is_partial(written) {
+                self.signatures.partial.extend(names.iter().map(|name| (name.target, written)));
+                continue;
+            }
             let signature = self.typer.signature(written);
             if let Ok(signature) = &signature {
-                self.signatures.extend(names.iter().map(|name| (name.target, signature.clone())));
+                self.signatures.complete.extend(names.iter().map(|name| (name.target, signature.clone())));
             }
             self.unit(Some(position), names.first().map(|name| name.base), decl.span, |_| signature.map(drop));
         }
@@ -114,6 +122,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
     fn has_signature(&self, name: &Ident) -> bool {
         let mut positions = self.typer.module.declarations_of(Namespace::Value, name.base).iter();
         positions.any(|&position| matches!(self.typer.decls[position].kind, DeclKind::Signature(..)))
+            && !self.signatures.partial.contains_key(&name.target)
     }
 
     fn unsigned_bindings(&mut self) {
@@ -157,7 +166,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
         let name = decl.declared_type().map(|name| name.base);
         match &decl.kind {
             DeclKind::Function(name, clauses) if self.has_signature(name) => {
-                let signature = self.signatures.get(&name.target).cloned();
+                let signature = self.signatures.complete.get(&name.target).cloned();
                 self.clauses(position, name, clauses, |typer, clause| match &signature {
                     Some(signature) => typer.check_signed(std::slice::from_ref(clause), signature, clause.span),
                     None => Err(FaultKind::TypeNotKnown(name.base).at(name.span)),
@@ -173,7 +182,12 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
                 self.unit(at, None, span, |_| Err(Fault::unreadable(unsupported(what, span), span)));
             }
             DeclKind::Unreadable(place) => {
-                self.unit(at, None, span, |typer| Err(Fault::unreadable(syntax_error(typer.source, *place), *place)));
+                let source = self.typer.source;
+                let error = match source.may_extend_syntax() || !source.macros().is_empty() {
+                    true => unsupported("syntax that a macro or an extension may stand for", *place),
+                    false => syntax_error(source, *place),
+                };
+                self.unit(at, None, span, |_| Err(Fault::unreadable(error, *place)));
             }
             _ => _ = self.unit(at, name, span, |typer| typer.read_types(decl)),
         }
@@ -229,8 +243,10 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
                 Some(name) => FaultKind::TypeNotKnown(name).at(fault.span),
                 None => fault,
             });
-            unit.fault = unit.fault.or(late);
-            if unit.fault.is_none() && (is_complete || !open_to_others(typer, &origins)) {
+            if let Some(fault) = late {
+                unit.add_fault(fault);
+            }
+            if unit.is_typed() && (is_complete || !open_to_others(typer, &origins)) {
                 unit.dictionaries =
                     typer.origins[origins].iter().filter_map(|each| typer.dictionary(each, &mut knowledge)).collect();
             }
@@ -269,16 +285,17 @@ fn open_to_others(typer: &Typer, origins: &Range<usize>) -> bool {
 }
 
 impl Typer<'_, '_> {
-    /// Solves all that a unit can on its own. What is left waits for the rest of the module.
+    /// Solves all that a unit can on its own.
     fn settle_locally(&mut self, wanteds: Vec<Wanted>) -> Checks<Vec<Wanted>> {
         let mut stuck = self.simplify(wanteds, None)?;
-        while !stuck.iter().any(|wanted| self.waits_for_module(&self.metas.zonk(&wanted.constraint))) {
-            if !self.apply_defaults(&stuck) {
-                return self.fault_among(&stuck).map_or(Ok(Vec::new()), Err);
-            }
+        while !self.any_waits_for_module(&stuck) && self.apply_defaults(&stuck) {
             stuck = self.simplify(stuck, None)?;
         }
         Ok(stuck)
+    }
+
+    fn any_waits_for_module(&self, stuck: &[Wanted]) -> bool {
+        stuck.iter().any(|wanted| self.waits_for_module(&self.metas.zonk(&wanted.constraint)))
     }
 
     fn waits_for_module(&self, constraint: &Type) -> bool {

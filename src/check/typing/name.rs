@@ -25,12 +25,13 @@ impl<'p> Typer<'_, 'p> {
         let (name, definition) = self.definition(ident)?;
         self.instantiations.open(name, ident.span);
         match definition {
-            ValueDefinition::Typed(ty) => Ok(ty),
+            ValueDefinition::Typed(ty) if ty.is_closed() || self.project.home_of(name).is_none() => Ok(ty),
             ValueDefinition::Constructor(_) | ValueDefinition::PatternSynonym(_) => {
                 Ok(self.pattern_type(ident)?.builder())
             }
             ValueDefinition::Field(constructor) => self.selector_type(ident, name, &constructor),
-            ValueDefinition::Unsigned => {
+            // A signature with a wildcard leaves the type to inference too.
+            ValueDefinition::Unsigned | ValueDefinition::Typed(_) => {
                 let home = self.project.home_of(name).filter(|home| home.index != self.module.index);
                 let ty = home.and_then(|home| self.checked.interface_of(home).inferred.get(&name.base));
                 ty.filter(|ty| !ty.has_metas()).cloned().ok_or_else(not_known)

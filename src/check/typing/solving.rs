@@ -151,6 +151,17 @@ impl<'a> Typer<'a, '_> {
         faults.min_by_key(|fault| (!fault.is_undecided(), matches!(*fault.kind, FaultKind::NoInstance(_))))
     }
 
+    /// A stuck constraint with its variables by name, if neither an unknown nor an equation could bear on it.
+    pub(super) fn free_standing(&self, wanted: &Wanted) -> Option<Type> {
+        let constraint = self.metas.zonk(&wanted.constraint);
+        let named = constraint.replace(&mut |part| match part {
+            Type::Skolem(skolem) => Some(Type::Var(skolem.name)),
+            _ => None,
+        });
+        let is_under_equations = self.scope(wanted.scope).touchable_from > 0;
+        (!constraint.has_metas() && (named == constraint || !is_under_equations)).then_some(named)
+    }
+
     pub(super) fn dictionary(&self, origin: &Origin, knowledge: &mut Knowledge<'a>) -> Option<Dictionary> {
         let equations = &self.known(origin.scope, knowledge).givens.equations;
         let constraint = equations.normalise(&self.metas.zonk(&origin.constraint));

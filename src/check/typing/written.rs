@@ -21,6 +21,10 @@ impl Signature {
     }
 }
 
+pub(super) fn is_partial(written: &TypeExpr) -> bool {
+    written.descendants().any(|part| matches!(part.kind, TypeKind::Wildcard))
+}
+
 impl Typer<'_, '_> {
     pub(super) fn signature(&self, written: &TypeExpr) -> Checks<Signature> {
         let variables = &self.here.type_variables;
@@ -42,6 +46,14 @@ impl Typer<'_, '_> {
             }
         }
         Ok(Signature { ty, scoped })
+    }
+
+    /// The type that a signature with wildcards gives its binding, whose type is then inferred.
+    pub(super) fn partial_signature(&mut self, written: &TypeExpr) -> Checks<Type> {
+        let ty = self.scoped(|this| this.pattern_signature(written))?;
+        let (binders, context, body) = ty.split_forall();
+        let context = context.iter().filter(|constraint| !matches!(constraint, Type::Meta(_))).cloned().collect();
+        Ok(self.instantiate(&Type::forall(binders.to_vec(), context, body.clone()), written.span))
     }
 
     /// The `t` of `f @t`.
