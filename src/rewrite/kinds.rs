@@ -2,7 +2,7 @@
 
 use super::Target;
 use super::plan::Gadt;
-use super::shapes::{Helper, not_in_scope};
+use super::shapes::Helper;
 use super::writer::ProofWriter;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::{HeadKinds, KindInference, Project};
@@ -83,7 +83,11 @@ impl ProofWriter<'_> {
                 (None, None) => missing.get_or_insert(name).base.to_string(),
             }
         });
-        missing.map_or(Ok(text), |name| Err(not_in_scope(name)))
+        missing.map_or(Ok(text), |name| {
+            let error =
+                Diagnostic::new(Code::NotInScope, format!("the kind `{name}` has to be written, and is not in scope"));
+            Err(error.help(format!("import `{name}` in this module")))
+        })
     }
 
     /// A type of kind `*` from which a compiler without kind signatures infers the kinds of these variables.

@@ -79,13 +79,14 @@ impl Converter<'_> {
         let is_written = |name: Word| head.written.iter().any(|variable| variable.name == name);
         let signature = head.name.and_then(|name| self.project.declared(name)?.signature);
         let signature = signature.filter(|_| data.instance_of.is_none());
-        for (position, kind) in kinds.arguments.iter().enumerate().filter(|_| data.instance_of.is_none()) {
+        for (position, kind) in kinds.arguments.iter().enumerate() {
             let is_named_below = |name: Word| {
                 let mut named = kinds.constructors.iter().flat_map(|constructor| &constructor.of_head);
                 !is_written(name) && named.any(|(_, of_head)| *of_head == name)
             };
             let is_default = *kind == Kind::Star && !checker.has(Extension::PolyKinds);
             let loses_annotation = signature.is_none()
+                && data.instance_of.is_none()
                 && !is_default
                 && data.constructors.iter().any(|written| annotates(written, position));
             if loses_annotation || kind.to_type().free_variables().into_iter().any(is_named_below) {

@@ -102,7 +102,7 @@ impl<'p> KindInference<'p> {
         }
     }
 
-    fn reject(&mut self, message: impl Display) {
+    pub(super) fn reject(&mut self, message: impl Display) {
         self.clash.get_or_insert_with(|| Finding { span: self.place, message: message.to_string() });
     }
 

@@ -136,6 +136,7 @@ fn extensions_are_needed() {
 
 #[test]
 fn scoped_variables_keep_their_kinds() {
+    check("\ndata T a = T b", "at `b`: the type variable `b` is not in scope");
     let function = "f :: forall m. m Int -> ()\nf _ = let { y :: m; y = y } in ()";
     check(&format!("ScopedTypeVariables\n{function}"), "at `m`: `m` has kind `* -> *`, where `*` is needed");
     check(&format!("RankNTypes\n{function}"), "");

@@ -210,13 +210,6 @@ impl<'p> KindChecker<'p> {
 
     /// It holds constraints if its place or a component says so, and otherwise types.
     fn tuple(&mut self, whole: &TypeExpr, components: &[TypeExpr], expected: &Type) -> Type {
-        // The parser reads an implicit parameter as `()`.
-        if components.is_empty()
-            && self.has(Extension::ImplicitParams)
-            && self.shown(whole.span).to_string().starts_with('?')
-        {
-            return constraint();
-        }
         let is_constraint = self.inference.is(expected, &constraint());
         let kind = if is_constraint { constraint() } else { self.inference.fresh() };
         components.iter().for_each(|component| self.check(component, &kind));
@@ -236,7 +229,12 @@ impl<'p> KindChecker<'p> {
         }
         match &written.kind {
             TypeKind::Paren(inner) => self.applied(inner),
-            TypeKind::Var(name) => self.inference.kind_of_variable(&Type::Var(*name)),
+            TypeKind::Var(name) => {
+                if self.inference.in_scope(*name).is_none() {
+                    self.inference.reject(format_args!("the type variable `{name}` is not in scope"));
+                }
+                self.inference.kind_of_variable(&Type::Var(*name))
+            }
             TypeKind::Con(ident) => self.named(ident, false),
             TypeKind::Promoted(ident) => self.named(ident, true),
             TypeKind::App(function, argument) => {

@@ -42,7 +42,9 @@ impl<'a> BodyRewriter<'a, '_> {
             self.scope.spell(Namespace::Value, dollar).as_deref() == Some("$")
                 && !self.analysis.module.may_bind_locally(dollar.base)
         };
-        let is_block = matches!(expr.kind, Lambda(_) | LambdaCase(_) | If(_) | MultiIf(_) | Case(..) | Do(_));
+        // `$` takes no unlifted argument.
+        let is_block = matches!(expr.kind, Lambda(_) | LambdaCase(_) | If(_) | MultiIf(_) | Case(..) | Do(_))
+            && !self.facts.kind_of(&cast.proof.left).is_unlifted();
         let (argument, inner) = match expr.is_atomic() || matches!(expr.kind, Record(..)) {
             true => (text![expr.span], Position::Atom),
             false if is_block && position == Position::Anything && has_dollar() => {

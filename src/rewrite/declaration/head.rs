@@ -7,7 +7,7 @@ use crate::project::HeadKinds;
 use crate::rewrite::kinds::equation_kinds;
 use crate::rewrite::shapes::Helper;
 use crate::rewrite::writer::Side;
-use crate::source::Extension;
+use crate::source::{Extension, Word};
 use crate::syntax::*;
 use crate::types::{Constructor, Equation, Kind, Precedence, Type};
 
@@ -21,9 +21,10 @@ impl DeclarationRewriter<'_, '_> {
         let Some(keyword) = decl.gadt_where else { return Ok(()) };
         let to_annotate = if self.keeps_kinds() { &kinds.to_annotate[..] } else { &[] };
         for &position in to_annotate {
-            if let Some(binder) = decl.head.parameters.get(position).filter(|binder| binder.kind.is_none()) {
-                let kind = self.writer.written_kind(&kinds.arguments[position])?;
-                self.edits.replace(binder.span, format!("({} :: {kind})", binder.name));
+            if let Some((name, span)) = unannotated_argument(decl, position)
+                && let Some(kind) = self.kind_for(name, &kinds.arguments[position])?
+            {
+                self.edits.replace(span, format!("({name} :: {kind})"));
             }
         }
         if self.keeps_kinds() && kinds.needs_signature {
@@ -49,6 +50,14 @@ impl DeclarationRewriter<'_, '_> {
             );
         }
         Ok(())
+    }
+
+    /// `None` for a kind that has no name in this module, if the fields decide it anyway.
+    fn kind_for(&mut self, parameter: Word, kind: &Kind) -> Result<Option<String>> {
+        self.writer.written_kind(kind).map(Some).or_else(|error| {
+            let lost = self.writer.plan.project.kinds_lost_without_signatures(&self.gadt.data);
+            if lost.parameters.iter().any(|(name, _)| *name == parameter) { Err(error) } else { Ok(None) }
+        })
     }
 
     fn add_kind_signature(&mut self, kinds: &HeadKinds) -> Result<()> {
@@ -97,7 +106,7 @@ impl DeclarationRewriter<'_, '_> {
                 (Some(kind), _) => kind.map(|kind| text![kind.without_parens().span]),
                 // A synonym stands for the rest of the kind.
                 (None, Some(Kind::Star)) if !has_poly_kinds => None,
-                (None, Some(kind)) => Some(text![self.writer.written_kind(kind)?]),
+                (None, Some(kind)) => self.kind_for(parameter.name, kind)?.map(Text::from),
                 (None, None) => None,
             };
             parameters.push(match kind {
@@ -165,5 +174,17 @@ impl DeclarationRewriter<'_, '_> {
             }
             _ => Ok(left),
         }
+    }
+}
+
+/// The variable at this position of the head, unless it has a kind there.
+fn unannotated_argument(decl: &DataDecl, position: usize) -> Option<(Word, Span)> {
+    let Some(applied) = &decl.instance_of else {
+        let binder = decl.head.parameters.get(position).filter(|binder| binder.kind.is_none())?;
+        return Some((binder.name, binder.span));
+    };
+    match applied.spine().1.get(position)? {
+        TypeExpr { kind: TypeKind::Var(name), span } => Some((*name, *span)),
+        _ => None,
     }
 }
