@@ -94,7 +94,7 @@ fn cpp_directives_are_kept_and_the_other_branch_is_named() {
     assert_eq!(run_ghc_with(scratch.join("out"), &["-I../headers"]).succeeds().stdout, "10\n");
     scratch.gadtless("rewrite src --out out -I headers -DFORCE --verify").succeeds().says("Main.hs:16:");
     assert_eq!(run_ghc_with(scratch.join("out"), &["-I../headers", "-DFORCE"]).succeeds().stdout, "2\n");
-    scratch.gadtless("rewrite src --out out").succeeds().says("`level.h` is not found");
+    scratch.gadtless("rewrite src --out out").exits(1).says("`level.h` cannot be read");
 }
 
 #[test]

@@ -119,3 +119,27 @@ fn a_field_with_a_kind_argument_gets_parentheses() {
     let out = translate(Scratch::with(&[("Main.hs", module)]).path(), "");
     assert_eq!(run_ghc(out.path()).succeeds().stdout, "1\n");
 }
+
+#[test]
+fn a_module_keeps_its_pragma_for_what_cannot_be_seen() {
+    let uses = [
+        ("", "next :: Ty a -> a -> a\nnext TInt n = n + 1", "`TInt` may be a constructor of a GADT"),
+        (", TemplateHaskell", "singletons ''Bool", "this splice may declare or match a GADT"),
+        (", RecursiveDo", "f p = mdo { Refl <- p; return () }", "`Refl` is a constructor of a GADT"),
+    ];
+    for (extensions, code, warning) in uses {
+        let module = format!(
+            "{{-# LANGUAGE GADTs{extensions} #-}}\nmodule A where\nimport Data.Type.Equality\nimport Ty\n{code}\n"
+        );
+        let project = Scratch::with(&[("A.hs", &module)]);
+        project.gadtless("rewrite . --in-place").succeeds().says(warning).says("keeps its GADTs pragma");
+        assert_eq!(project.read("A.hs"), module);
+    }
+}
+
+#[test]
+fn hugs_cannot_match_fields_out_of_order() {
+    let module = "{-# LANGUAGE GADTs #-}\nmodule A where\ndata T a where { C :: { x :: [b], y :: Int } -> T [b] }\n\
+                  f :: T a -> Int\nf C { y = 0, x = [] } = 0\n";
+    Scratch::with(&[("A.hs", module)]).gadtless("rewrite . --target hugs").exits(1).says("declared after it");
+}

@@ -138,7 +138,7 @@ fn edited(source: &str, old: &str, new: &str) -> Vec<String> {
     for (at, _) in source.text().match_indices(old) {
         edits.replace(crate::diagnostic::Span::new(at, at + old.len()), new.to_owned());
     }
-    let changed = [(0, Arc::new(edits.apply(source)))].into();
+    let changed = [(0, Arc::new(edits.apply(source).unwrap()))].into();
     let (before, result) = (Checked::new(&original), original.with_sources(&changed, &[]).unwrap());
     let findings = compare(&before, &before.translated(&result), 0, &|token| token.base == "to");
     findings.iter().map(|finding| format!("{:?} {}", finding.diagnostic.severity, finding.diagnostic.code)).collect()

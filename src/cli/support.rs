@@ -22,5 +22,5 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    write_support(&args.out, &support_modules(&args.choices.options()), console)
+    write_support(&args.out, &support_modules(&args.choices.options())?, console)
 }

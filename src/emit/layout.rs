@@ -3,6 +3,7 @@
 //! An edit can push the rest of its line sideways. The writer notes where tokens that later lines
 //! depend on have gone, and indents each of those lines to match.
 
+use super::seam;
 use crate::diagnostic::{OffsetMap, Span};
 use crate::source::{Extension, Source, TokenKind, advance_column, has_line_break};
 
@@ -52,6 +53,10 @@ pub(super) struct Writer<'s> {
     column: usize,
     /// Whether all that is on this line so far is indentation from the source.
     is_in_indentation: bool,
+    /// Where the source goes on, if the text ends with a copy of it.
+    copied_to: Option<usize>,
+    /// Whether an edit has just ended.
+    is_at_seam: bool,
 }
 
 impl<'s> Writer<'s> {
@@ -64,6 +69,8 @@ impl<'s> Writer<'s> {
             map: OffsetMap::default(),
             column: source.column(span.start),
             is_in_indentation: false,
+            copied_to: None,
+            is_at_seam: false,
         }
     }
 
@@ -75,6 +82,9 @@ impl<'s> Writer<'s> {
         if span.is_empty() {
             return;
         }
+        if self.copied_to != Some(span.start) {
+            self.keep_apart_from(self.source.slice(span).chars().next());
+        }
         let (mut done, mut next) = (span.start, self.landmark_from(span.start));
         while let Some(&Landmark { offset, .. }) = self.landmarks.get(next).filter(|next| next.offset < span.end) {
             self.copy_plainly(Span::new(done, offset));
@@ -82,13 +92,28 @@ impl<'s> Writer<'s> {
             (done, next) = (offset, next + 1);
         }
         self.copy_plainly(Span::new(done, span.end));
+        (self.copied_to, self.is_at_seam) = (Some(span.end), false);
+    }
+
+    fn keep_apart_from(&mut self, next: Option<char>) {
+        if next.is_some_and(|next| seam::would_fuse(&self.text, next, &self.source.extensions)) {
+            self.push(" ");
+        }
     }
 
     fn landmark_from(&self, offset: usize) -> usize {
         self.landmarks.partition_point(|landmark| landmark.offset < offset)
     }
 
-    pub fn start_edit(&mut self, span: Span) {
+    /// `opening` is the first character that the edit will write.
+    pub fn start_edit(&mut self, span: Span, opening: Option<char>) {
+        let replaced = self.source.slice(span).chars().next().filter(|_| self.copied_to == Some(span.start));
+        if let (Some(old), Some(new)) = (replaced, opening)
+            && seam::would_become_prefix(&self.text, old, new)
+        {
+            self.push(" ");
+        }
+        self.keep_apart_from(opening);
         let first = self.landmark_from(span.start);
         // What is only aligned with a token follows the token itself, not what an edit puts before it.
         if let Some(landmark) = self.landmarks.get(first).filter(|first| first.offset == span.start && !span.is_empty())
@@ -97,6 +122,10 @@ impl<'s> Writer<'s> {
             self.reach(first);
         }
         self.map.record(self.text.len(), Span::empty_at(span.start));
+    }
+
+    pub fn end_edit(&mut self) {
+        self.is_at_seam = true;
     }
 
     pub fn start_text(&self) -> TextStart {
@@ -110,6 +139,9 @@ impl<'s> Writer<'s> {
     }
 
     pub fn write(&mut self, text: &str, start: &TextStart) {
+        if self.is_at_seam || self.copied_to.is_some() {
+            self.keep_apart_from(text.chars().next());
+        }
         for (index, line) in text.split(['\n']).enumerate() {
             if index > 0 {
                 self.new_line(start, 0);
@@ -133,6 +165,9 @@ impl<'s> Writer<'s> {
     }
 
     pub fn push(&mut self, text: &str) {
+        if !text.is_empty() {
+            (self.copied_to, self.is_at_seam) = (None, false);
+        }
         self.text.push_str(text);
         self.column = advance_column(self.column, text);
     }

@@ -5,6 +5,7 @@ mod edits;
 mod header;
 mod layout;
 mod names;
+mod seam;
 mod text;
 
 use std::collections::BTreeMap;

@@ -26,7 +26,8 @@ pub struct Imports<'p> {
 
 impl<'p> Imports<'p> {
     pub fn new(module: &'p ProjectModule, scope: &'p Scope) -> Self {
-        let alias = unused_name("G", |alias| scope.has_qualifier(alias));
+        let alias =
+            unused_name("G", |alias| scope.has_qualifier(alias) || module.outline.pasted_words.contains(&alias));
         Self { module, scope, unqualified: BTreeMap::new(), qualified: BTreeSet::new(), alias, apart: BTreeSet::new() }
     }
 
@@ -37,18 +38,15 @@ impl<'p> Imports<'p> {
     /// How to write `name`, which is imported from `exporter` if it is not in scope yet. An operator
     /// comes without parentheses. A constructor has a `parent` type.
     pub fn name(&mut self, namespace: Namespace, name: Name, exporter: &str, parent: Option<&str>) -> String {
-        let is_shadowed = namespace == Namespace::Value && self.module.may_bind_locally(name.base);
-        if let Some(spelled) =
-            self.scope.spell(namespace, name).filter(|spelled| !is_shadowed || spelled != name.base.as_str())
-        {
+        if let Some(spelled) = self.in_scope(namespace, name) {
             return spelled;
         }
+        let is_shadowed = namespace == Namespace::Value && self.may_be_local(name.base);
         let is_taken =
             |namespace, base: Word| self.module.outline.words.contains(&base) || self.scope.has(namespace, base);
         let parent_is_taken = parent.is_some_and(|parent| is_taken(Namespace::Type, intern(parent)));
-        if is_taken(namespace, name.base) || parent_is_taken || self.scope.has_unknown_names() {
-            self.qualified.insert(intern(exporter));
-            return format!("{}.{}", self.alias, name.base);
+        if is_shadowed || is_taken(namespace, name.base) || parent_is_taken || self.scope.has_unknown_names() {
+            return self.qualified(name, exporter);
         }
         let entry = match parent {
             Some(parent) => format!("{parent} (..)"),
@@ -62,16 +60,45 @@ impl<'p> Imports<'p> {
     /// How to write a function of both the Prelude and `Data.Function`, which Hugs lacks.
     pub fn function(&mut self, base: &str) -> String {
         let name = Name::new("GHC.Base", base);
-        let imports_prelude = self.module.outline.imports.iter().any(|import| import.name == "Prelude");
-        if imports_prelude {
-            return self.name(Namespace::Value, name, "Prelude", None);
+        let has_prelude = self.has_implicit_prelude() || self.imports_prelude();
+        self.name(Namespace::Value, name, if has_prelude { "Prelude" } else { "Data.Function" }, None)
+    }
+
+    fn imports_prelude(&self) -> bool {
+        self.module.outline.imports.iter().any(|import| import.name == "Prelude")
+    }
+
+    /// Any import of the Prelude would take its place.
+    fn has_implicit_prelude(&self) -> bool {
+        self.module.source.extensions.has(Extension::ImplicitPrelude) && !self.imports_prelude()
+    }
+
+    /// How to write a value without importing anything unqualified.
+    pub fn in_scope_or_qualified(&mut self, name: Name, exporter: &str) -> String {
+        self.in_scope(Namespace::Value, name).unwrap_or_else(|| self.qualified(name, exporter))
+    }
+
+    fn in_scope(&self, namespace: Namespace, name: Name) -> Option<String> {
+        let spelled = self.scope.spell(namespace, name)?;
+        let is_shadowed =
+            namespace == Namespace::Value && spelled == name.base.as_str() && self.may_be_local(name.base);
+        (!is_shadowed).then_some(spelled)
+    }
+
+    fn may_be_local(&self, base: Word) -> bool {
+        let is_variable = !base.starts_with(|c: char| c.is_uppercase() || c == ':');
+        self.module.may_bind_locally(base)
+            || self.scope.is_behind_wildcard(self.module, base)
+            || is_variable && self.scope.has_unknown_wildcard(self.module)
+    }
+
+    /// How to write `name` through a new qualified import of all of `exporter`.
+    fn qualified(&mut self, name: Name, exporter: &str) -> String {
+        if exporter == "Prelude" && self.has_implicit_prelude() {
+            return format!("Prelude.{}", name.base);
         }
-        if !self.module.source.extensions.has(Extension::ImplicitPrelude) {
-            return self.name(Namespace::Value, name, "Data.Function", None);
-        }
-        // An import of the Prelude would take the place of the implicit one, which gives qualified names too.
-        let spelled = self.scope.spell(Namespace::Value, name).filter(|_| !self.module.may_bind_locally(name.base));
-        spelled.unwrap_or_else(|| format!("Prelude.{base}"))
+        self.qualified.insert(intern(exporter));
+        format!("{}.{}", self.alias, name.base)
     }
 
     /// How to write a name that is not in scope, without bringing anything else into it.
@@ -93,7 +120,11 @@ impl<'p> Imports<'p> {
     /// A name for a new top-level thing, unlike every name that the module can see or has used.
     pub fn unused_top_level(&self, stem: &str) -> Word {
         let is_in_scope = |name| self.scope.has(Namespace::Type, name) || self.scope.has(Namespace::Value, name);
-        unused_name(stem, |name| self.module.outline.words.contains(&name) || is_in_scope(name))
+        unused_name(stem, |name| {
+            self.module.outline.words.contains(&name)
+                || is_in_scope(name)
+                || self.scope.is_behind_wildcard(self.module, name)
+        })
     }
 
     /// A word to put in new top-level names if the module exports them, so that they cannot clash with an importer's.
@@ -113,7 +144,10 @@ impl<'p> Imports<'p> {
         let listed = self.unqualified.iter().map(|(module, entries)| {
             format!("import {module} ({})", entries.iter().map(String::as_str).collect::<Vec<_>>().join(", "))
         });
+        let hides_prelude = self.has_implicit_prelude()
+            && self.modules().chain(self.apart.iter().copied()).any(|name| name == "Prelude");
         listed
+            .chain(hides_prelude.then(|| "import Prelude".to_owned()))
             .chain(self.qualified.iter().map(|module| format!("import qualified {module} as {}", self.alias)))
             .chain(self.apart.iter().map(|module| format!("import qualified {module} as {}.{module}", self.alias)))
             .collect()
@@ -141,6 +175,8 @@ impl<'p> LocalNames<'p> {
             let words = || self.module.source.tokens(self.declaration).map(|token| token.text).collect();
             self.in_use.contains(&name)
                 || self.scope.has(Namespace::Value, name)
+                || self.scope.is_behind_wildcard(self.module, name)
+                || self.module.outline.pasted_words.contains(&name)
                 || self.module.outline.words.contains(&name) && self.words.get_or_init(words).contains(name.as_str())
         };
         let free = preferred.iter().map(|name| intern(name)).find(|&name| !is_taken(name));

@@ -99,6 +99,11 @@ impl Project {
 
     pub fn value(&self, name: Name) -> Result<ValueDefinition> {
         self.definitions.values.get_or_compute(name, || {
+            if let Some(ValueDefinition::Constructor(owner)) =
+                name.owner().map(|owner| self.value(owner)).transpose()?
+            {
+                return Ok(ValueDefinition::Field(owner));
+            }
             let owner = if name == builtin::cons() { builtin::list() } else { name };
             match built_in_type(owner).and_then(|data| data.member(name.base)) {
                 Some(constructor) => Ok(constructor),

@@ -5,6 +5,7 @@ mod constructors;
 mod convert;
 mod declare;
 mod deriving;
+mod fields;
 mod generic;
 mod graph;
 mod index;
@@ -29,7 +30,7 @@ use self::scope::Exports;
 use self::trees::{Parsed, Trees};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::parallel;
-use crate::source::{Outline, Source, Word, intern};
+use crate::source::{Extension, Outline, Source, Word, intern};
 use crate::syntax::{Decl, Module, Name, Namespace};
 
 /// All the sources of one run. Everything about them is worked out on first use, on any thread.
@@ -107,12 +108,40 @@ impl Project {
 
     /// The module of the project that defines `name`, unless a library does.
     pub fn home_of(&self, name: Name) -> Option<&ProjectModule> {
-        self.by_key.get(&name.module).map(|&index| &self.modules[index])
+        let index = self.by_key.get(&name.module).or_else(|| self.by_key.get(&name.owner()?.module))?;
+        Some(&self.modules[*index])
+    }
+
+    /// The name of the field that `constructor` has under this label.
+    pub fn field(&self, constructor: Name, label: Word) -> Name {
+        let index = self.home_of(constructor).and_then(|home| home.interface().ok()).map(|(_, index)| index);
+        match index.and_then(|index| index.owner_of_shared(constructor.base, label)) {
+            Some(owner) => Name::field_of(Name { base: owner, ..constructor }, label),
+            None => Name { base: label, ..constructor },
+        }
+    }
+
+    /// False for a field that is declared under `NoFieldSelectors`.
+    pub fn has_selector(&self, name: Name) -> bool {
+        let home = name.owner().and_then(|owner| self.home_of(owner));
+        home.is_none_or(|home| home.source.extensions.has(Extension::FieldSelectors))
+    }
+
+    /// The fields of a constructor or a record pattern synonym, in order.
+    pub fn fields_of(&self, constructor: Name) -> Vec<Name> {
+        if let Some(found) = self.constructor(constructor) {
+            return found.fields.iter().filter_map(|field| Some(self.field(constructor, field.label?))).collect();
+        }
+        // Labels can be known even where types cannot be read.
+        let decls = self.declarations(Namespace::Value, constructor).map(|(_, decls)| decls).unwrap_or_default();
+        let labels =
+            decls.iter().flat_map(|decl| decl.with_members()).flat_map(|decl| decl.labels_of(constructor.base));
+        labels.map(|label| self.field(constructor, label.base)).collect()
     }
 
     /// Resolves declarations as if they stood at the top level of the module.
     pub fn resolve_in(&self, module: &ProjectModule, decls: Vec<Decl>) -> Result<Vec<Decl>> {
-        Ok(resolve::resolve(self, self.scope(module)?, &module.source, decls))
+        resolve::resolve(self, module, decls)
     }
 
     /// The module's declarations, with names resolved, operators grouped and nodes numbered.

@@ -2,16 +2,26 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Project, Scope};
-use crate::diagnostic::Span;
-use crate::source::{Source, Word};
+use super::fields::{self, Choices};
+use super::{Project, ProjectModule, Scope};
+use crate::diagnostic::{Result, Span};
+use crate::source::{Extension, Source, Word};
 use crate::syntax::*;
 use crate::types::ValueDefinition;
 
-pub(super) fn resolve(project: &Project, scope: &Scope, source: &Source, mut decls: Vec<Decl>) -> Vec<Decl> {
-    let mut resolver = Resolver::new(project, scope, source);
-    decls.iter_mut().for_each(|decl| resolver.top_level(decl));
-    decls
+pub(super) fn resolve(project: &Project, module: &ProjectModule, mut decls: Vec<Decl>) -> Result<Vec<Decl>> {
+    let scope = project.scope(module)?;
+    let mut resolver = Resolver::new(project, scope, &module.source);
+    for decl in &mut decls {
+        // Types decide between fields of one name, and to find the types all other names must be resolved.
+        if module.source.extensions.has(Extension::DuplicateRecordFields) {
+            let mut trial = decl.clone();
+            resolver.top_level(&mut trial);
+            resolver.chosen_fields = fields::choose(project, scope, &project.converter(module)?, &trial);
+        }
+        resolver.top_level(decl);
+    }
+    Ok(decls)
 }
 
 struct Resolver<'p> {
@@ -23,6 +33,7 @@ struct Resolver<'p> {
     bound: Vec<Word>,
     local_fixities: FxHashMap<BinderId, Fixity>,
     numbers: usize,
+    chosen_fields: Choices,
 }
 
 /// What the variables of a pattern are.
@@ -34,8 +45,8 @@ enum Binding {
 
 impl<'p> Resolver<'p> {
     fn new(project: &'p Project, scope: &'p Scope, source: &'p Source) -> Self {
-        let (locals, local_fixities) = Default::default();
-        Self { project, scope, source, locals, bound: Vec::new(), local_fixities, numbers: 0 }
+        let (locals, local_fixities, chosen_fields) = Default::default();
+        Self { project, scope, source, locals, bound: Vec::new(), local_fixities, numbers: 0, chosen_fields }
     }
 
     fn number(&mut self) -> usize {
@@ -45,7 +56,7 @@ impl<'p> Resolver<'p> {
 
     fn bind(&mut self, name: &mut Ident, binding: Binding) {
         if binding == Binding::TopLevel {
-            return self.refer_globally(name);
+            return self.define_globally(name);
         }
         let id = BinderId(self.number());
         name.target = Target::Local(id);
@@ -60,7 +71,40 @@ impl<'p> Resolver<'p> {
     fn refer(&self, name: &mut Ident) {
         match self.local(name.base).filter(|_| name.qualifier.is_none()) {
             Some(id) => name.target = Target::Local(id),
-            None => self.refer_globally(name),
+            None => self.refer_to_value(name),
+        }
+    }
+
+    /// A top-level variable or constructor, or a field as a selector.
+    fn refer_to_value(&self, name: &mut Ident) {
+        self.refer_globally(name);
+        if !self.source.extensions.has(Extension::DuplicateRecordFields)
+            && name.global().is_none_or(|n| self.project.has_selector(n))
+        {
+            return;
+        }
+        let mut candidates = self.scope.candidates(Namespace::Value, name);
+        candidates.retain(|&candidate| self.project.has_selector(candidate));
+        match candidates[..] {
+            [only] => name.target = Target::Global(only),
+            _ if candidates.iter().all(|&candidate| self.is_field(candidate)) => name.target = self.chosen_field(name),
+            _ => {}
+        }
+    }
+
+    fn is_field(&self, name: Name) -> bool {
+        matches!(self.project.value(name), Ok(ValueDefinition::Field(_)))
+    }
+
+    fn chosen_field(&self, label: &Ident) -> Target {
+        self.chosen_fields.get(&label.span).copied().map_or(Target::Unknown, Target::Global)
+    }
+
+    /// A name that is being defined at the top level, in a class or in an instance.
+    fn define_globally(&self, name: &mut Ident) {
+        self.refer_globally(name);
+        if name.global().is_some_and(|found| found.owner().is_some()) {
+            self.refer_to_value(name);
         }
     }
 
@@ -103,7 +147,7 @@ impl<'p> Resolver<'p> {
             DeclKind::Function(_, clauses) => self.clauses(clauses),
             DeclKind::PatternBinding(_, rhs) => self.rhs(rhs),
             DeclKind::Class(class) => class.members.iter_mut().for_each(|member| self.top_level(member)),
-            DeclKind::Instance(instance) => instance.members.iter_mut().for_each(|member| self.top_level(member)),
+            DeclKind::Instance(instance) => self.instance(instance),
             DeclKind::PatternSynonym(synonym) => {
                 self.refer_globally(&mut synonym.name);
                 self.scoped(|this| {
@@ -113,6 +157,27 @@ impl<'p> Resolver<'p> {
                 self.clauses(&mut synonym.builder);
             }
             _ => {}
+        }
+    }
+
+    /// A method is defined by its bare name, even if that means something else here or is in scope only qualified.
+    fn instance(&mut self, instance: &mut InstanceDecl) {
+        let class = match &instance.head().spine().0.kind {
+            TypeKind::Con(class) => self.scope.lookup(Namespace::Type, class),
+            _ => None,
+        };
+        for member in &mut instance.members {
+            self.top_level(member);
+            let names = match &mut member.kind {
+                DeclKind::Function(name, _) => std::slice::from_mut(name),
+                DeclKind::Signature(names, _) => names,
+                _ => continue,
+            };
+            for name in names {
+                if let Some(method) = class.and_then(|class| self.scope.child(class, name.base)) {
+                    name.target = Target::Global(method);
+                }
+            }
         }
     }
 
@@ -209,7 +274,10 @@ impl<'p> Resolver<'p> {
             Record(head, fields) => {
                 self.expr(head);
                 let variable = |name: Ident| self.local(name.base).map(|_| Expr::new(name.span, Name(name)));
-                self.complete_fields(head.as_constructor(), fields, variable);
+                match head.as_constructor() {
+                    Some(constructor) => self.complete_fields(constructor, fields, variable),
+                    None => self.resolve_update(fields),
+                }
                 fields.fields.iter_mut().for_each(|field| self.expr(&mut field.value));
             }
         }
@@ -229,15 +297,41 @@ impl<'p> Resolver<'p> {
     }
 
     /// Resolves the labels, and adds the fields that `..` stands for.
-    fn complete_fields<T>(&self, head: Option<&Ident>, fields: &mut Fields<T>, value: impl Fn(Ident) -> Option<T>) {
-        fields.fields.iter_mut().for_each(|field| self.refer_globally(&mut field.name));
-        let Some((span, name)) = fields.wildcard.zip(head.and_then(Ident::global)) else { return };
-        let Ok(ValueDefinition::Constructor(constructor)) = self.project.value(name) else { return };
-        for base in constructor.fields.iter().filter_map(|field| field.label) {
-            let label = Ident { qualifier: None, base, span, target: Target::Global(Name { base, ..name }) };
-            if fields.fields.iter().all(|field| field.name.base != base) {
+    fn complete_fields<T>(&self, head: &Ident, fields: &mut Fields<T>, value: impl Fn(Ident) -> Option<T>) {
+        let labels = head.global().map(|constructor| self.project.fields_of(constructor)).unwrap_or_default();
+        for field in &mut fields.fields {
+            match labels.iter().find(|label| label.base == field.name.base) {
+                Some(label) => field.name.target = Target::Global(*label),
+                None => self.refer_globally(&mut field.name),
+            }
+        }
+        let Some(span) = fields.wildcard else { return };
+        for name in labels.into_iter().filter(|&label| self.scope.contains(Namespace::Value, label)) {
+            let label = Ident { qualifier: None, base: name.base, span, target: Target::Global(name) };
+            if fields.fields.iter().all(|field| field.name.base != name.base) {
                 fields.fields.extend(value(label).map(|value| Field { name: label, value, form: FieldForm::Wildcard }));
             }
+        }
+    }
+
+    /// An update is of the only record that has all its fields, or else of the one that a type points to.
+    fn resolve_update(&self, fields: &mut Fields<Expr>) {
+        let record = |field: Name| match self.project.value(field) {
+            Ok(ValueDefinition::Field(constructor)) => Some(constructor.result.clone()),
+            _ => None,
+        };
+        let candidates: Vec<Vec<Name>> =
+            fields.fields.iter().map(|field| self.scope.candidates(Namespace::Value, &field.name)).collect();
+        let has_all = |field: Name| {
+            let own = record(field);
+            own.is_some() && candidates.iter().all(|others| others.iter().any(|&other| record(other) == own))
+        };
+        for (field, own) in fields.fields.iter_mut().zip(&candidates) {
+            let fitting: Vec<Name> = own.iter().copied().filter(|&name| own.len() == 1 || has_all(name)).collect();
+            field.name.target = match fitting[..] {
+                [only] => Target::Global(only),
+                _ => self.chosen_field(&field.name),
+            };
         }
     }
 
@@ -265,7 +359,7 @@ impl<'p> Resolver<'p> {
             }
             Record(constructor, fields) => {
                 self.refer_globally(constructor);
-                self.complete_fields(Some(constructor), fields, |name| Some(Pat::new(name.span, Var(name))));
+                self.complete_fields(constructor, fields, |name| Some(Pat::new(name.span, Var(name))));
                 fields.fields.iter_mut().for_each(|field| self.pattern(&mut field.value, binding));
             }
             Tuple(parts) | List(parts) => parts.iter_mut().for_each(|part| self.pattern(part, binding)),

@@ -13,6 +13,8 @@ use crate::syntax::{Export, Fixity, Ident, Import, Item, Name, Namespace, builti
 #[derive(Default)]
 pub(super) struct Exports {
     entities: FxHashMap<(Namespace, Word), Entity>,
+    /// Further fields with the label of one of `entities`.
+    namesakes: Vec<Entity>,
     /// Why there may be more than `entities`.
     gaps: Vec<Diagnostic>,
 }
@@ -33,12 +35,29 @@ impl FromIterator<Entity> for Exports {
 
 impl Exports {
     fn add(&mut self, entity: Entity) {
-        self.entities.insert((entity.namespace, entity.name.base), entity);
+        let first = self.entities.entry((entity.namespace, entity.name.base)).or_insert(entity);
+        match std::iter::once(first).chain(&mut self.namesakes).find(|known| is_same(known, &entity)) {
+            Some(known) => known.parent = entity.parent,
+            None => self.namesakes.push(entity),
+        }
+    }
+
+    fn named(&self, namespace: Namespace, base: Word) -> impl Iterator<Item = &Entity> {
+        let others = self.namesakes.iter().filter(move |other| other.namespace == namespace && other.name.base == base);
+        self.entities.get(&(namespace, base)).into_iter().chain(others)
+    }
+
+    fn all(&self) -> impl Iterator<Item = &Entity> {
+        self.entities.values().chain(&self.namesakes)
     }
 
     fn missing(reason: Diagnostic) -> Self {
-        Self { entities: FxHashMap::default(), gaps: vec![reason] }
+        Self { gaps: vec![reason], ..Self::default() }
     }
+}
+
+fn is_same(this: &Entity, that: &Entity) -> bool {
+    this.namespace == that.namespace && this.name == that.name
 }
 
 impl Project {
@@ -57,7 +76,7 @@ impl Project {
 
     /// Whether a module that imports `module` can see `name` through it.
     pub fn is_exported(&self, module: &ProjectModule, namespace: Namespace, name: Name) -> bool {
-        self.exports(module).entities.get(&(namespace, name.base)).is_some_and(|entity| entity.name == name)
+        self.exports(module).named(namespace, name.base).any(|entity| entity.name == name)
     }
 
     fn build_scope(&self, module: &ProjectModule) -> Result<Scope> {
@@ -78,7 +97,17 @@ impl Project {
                 [] => scope.lookup(Namespace::Type, &parent),
                 _ => Some(module.name_of(parent.base)),
             });
-            scope.own.add(Entity { namespace: defined.namespace, name: module.name_of(defined.base), parent });
+            let name = match defined.owner.and_then(|owner| index.owner_of_shared(owner, defined.base)) {
+                Some(owner) => Name::field_of(module.name_of(owner), defined.base),
+                None => module.name_of(defined.base),
+            };
+            scope.own.add(Entity { namespace: defined.namespace, name, parent });
+        }
+        if let Some(splice) = index.splice {
+            let reason = Diagnostic::new(Code::NotInScope, "what a splice defines cannot be seen")
+                .at_place(&module.source.place(splice), "it may come from here")
+                .help("write the definition out");
+            scope.own.gaps.push(reason);
         }
         Ok(scope)
     }
@@ -113,6 +142,54 @@ impl Scope {
         built_in.or_else(|| self.entity(namespace, ident.qualifier, ident.base).map(|entity| entity.name))
     }
 
+    /// All that the spelling can mean here. More than one makes a use ambiguous, unless they are fields.
+    pub fn candidates(&self, namespace: Namespace, ident: &Ident) -> Vec<Name> {
+        let mut names: Vec<Name> = builtin::named(&ident.base).into_iter().collect();
+        for entity in self.meanings(namespace, ident.qualifier, ident.base) {
+            if !names.contains(&entity.name) {
+                names.push(entity.name);
+            }
+        }
+        names
+    }
+
+    /// Whether `name` is in scope, with a qualifier or without, and whether or not others are spelled alike.
+    pub fn contains(&self, namespace: Namespace, name: Name) -> bool {
+        self.under_any_qualifier(namespace, name.base).any(|entity| entity.name == name)
+    }
+
+    /// The method, field or constructor of `parent` that is called `base`, if it is in scope in any way.
+    pub fn child(&self, parent: Name, base: Word) -> Option<Name> {
+        let mut candidates = self.under_any_qualifier(Namespace::Value, base);
+        candidates.find(|entity| entity.parent == Some(parent)).map(|entity| entity.name)
+    }
+
+    /// Whether anything else in scope has the base of `name`, with a qualifier or without.
+    pub fn has_namesake(&self, namespace: Namespace, name: Name) -> bool {
+        self.under_any_qualifier(namespace, name.base).any(|entity| entity.name != name)
+    }
+
+    /// Whether a `..` somewhere in the module may bind or use a variable that is called `base`.
+    pub fn is_behind_wildcard(&self, module: &ProjectModule, base: Word) -> bool {
+        let Ok((_, index)) = module.parsed() else { return false };
+        index.wildcards.iter().any(|written| {
+            let Some(constructor) = self.entity(Namespace::Value, written.qualifier, written.base) else {
+                return false;
+            };
+            // The fields of a pattern synonym have no parent.
+            self.under_any_qualifier(Namespace::Value, base).any(|field| match field.parent {
+                Some(_) => field.parent == constructor.parent,
+                None => field.name.module == constructor.name.module,
+            })
+        })
+    }
+
+    /// Whether the module has a `..` whose constructor cannot be found, and which may so bind any name.
+    pub fn has_unknown_wildcard(&self, module: &ProjectModule) -> bool {
+        let is_unknown = |written: &Ident| self.lookup(Namespace::Value, written).is_none();
+        module.parsed().is_ok_and(|(_, index)| index.wildcards.iter().any(is_unknown))
+    }
+
     /// How `name` can be written here, without parentheses, if it is in scope at all.
     pub fn spell(&self, namespace: Namespace, name: Name) -> Option<String> {
         let means_it = |qualifier| {
@@ -131,10 +208,15 @@ impl Scope {
         self.entity(namespace, None, base).is_some()
     }
 
-    /// Whether a module that could not be read may bring any name into scope unqualified.
+    /// Whether a splice, or a module that could not be read, may bring any name into scope unqualified.
     pub fn has_unknown_names(&self) -> bool {
         let is_open = |import: &Import| !import.qualified && (import.items.is_none() || import.hiding);
-        self.imports.iter().any(|(import, exports)| is_open(import) && !exports.gaps.is_empty())
+        !self.own.gaps.is_empty()
+            || self.imports.iter().any(|(import, exports)| is_open(import) && !exports.gaps.is_empty())
+    }
+
+    pub fn has_unread_imports(&self) -> bool {
+        self.imports.iter().any(|(_, exports)| !exports.gaps.is_empty())
     }
 
     pub fn has_qualifier(&self, qualifier: Word) -> bool {
@@ -143,6 +225,11 @@ impl Scope {
 
     /// The error for a name that `lookup` does not find.
     pub fn not_found(&self, ident: &Ident) -> Diagnostic {
+        if self.candidates(Namespace::Value, ident).len() > 1 && !ident.is_constructor() {
+            return Diagnostic::new(Code::NotInScope, format!("`{ident}` is a field of more than one record"))
+                .at(ident.span, "the translation needs to know which is meant")
+                .help("annotate the record with its type");
+        }
         let names_it = |import: &Import| {
             let mut items = import.items.iter().flatten().filter(|_| !import.hiding);
             items.any(|item| item.name.base == ident.base || item.children.iter().any(|c| c.base == ident.base))
@@ -156,7 +243,7 @@ impl Scope {
                 .filter(|(import, _)| fits(import))
                 .find_map(|(_, from)| from.gaps.first())
         };
-        match gap(&names_it).or_else(|| gap(&may_bring)) {
+        match gap(&names_it).or_else(|| gap(&may_bring)).or(self.own.gaps.first()) {
             Some(reason) => reason.clone().at(ident.span, format!("the translation needs to know what `{ident}` is")),
             None => Diagnostic::new(Code::NotInScope, format!("`{ident}` is not in scope"))
                 .at(ident.span, "the translation needs to know what this is")
@@ -169,12 +256,15 @@ impl Scope {
     }
 
     fn meanings(&self, namespace: Namespace, qualifier: Option<Word>, base: Word) -> impl Iterator<Item = &Entity> {
-        let key = (namespace, base);
-        let own = self.own.entities.get(&key).filter(|_| qualifier.is_none_or(|name| name == self.module_name));
-        let imported = self
-            .imports_under(qualifier)
-            .filter_map(move |(import, exports)| exports.entities.get(&key).filter(|entity| admits(import, entity)));
-        own.into_iter().chain(imported)
+        let is_own = qualifier.is_none_or(|name| name == self.module_name);
+        let imported = self.imports_under(qualifier).flat_map(move |import| named_by(import, namespace, base));
+        self.own.named(namespace, base).filter(move |_| is_own).chain(imported)
+    }
+
+    fn under_any_qualifier(&self, namespace: Namespace, base: Word) -> impl Iterator<Item = &Entity> {
+        self.own
+            .named(namespace, base)
+            .chain(self.imports.iter().flat_map(move |import| named_by(import, namespace, base)))
     }
 
     fn imports_under(&self, qualifier: Option<Word>) -> impl Iterator<Item = &(Import, Arc<Exports>)> {
@@ -182,16 +272,22 @@ impl Scope {
     }
 
     fn exports(&self, list: Option<&[Export]>) -> Exports {
-        let own = || self.own.entities.values().copied();
-        let Some(list) = list else { return own().collect() };
+        let own = || self.own.all().copied();
+        let Some(list) = list else { return Exports { gaps: self.own.gaps.clone(), ..own().collect() } };
         let mut exports = Exports::default();
         let mut with_children = FxHashSet::default();
         for export in list {
             match export {
                 Export::Module(name) => {
-                    own().filter(|_| *name == self.module_name).for_each(|entity| exports.add(entity));
+                    if *name == self.module_name {
+                        own().for_each(|entity| exports.add(entity));
+                        exports.gaps.extend(self.own.gaps.iter().cloned());
+                    }
                     for (import, from) in self.imports_under(Some(*name)) {
-                        let is_unqualified = |e: &&Entity| !import.qualified || self.has(e.namespace, e.name.base);
+                        let is_unqualified = |entity: &&Entity| {
+                            let mut meanings = self.meanings(entity.namespace, None, entity.name.base);
+                            !import.qualified || meanings.any(|other| other.name == entity.name)
+                        };
                         brought_by(import, from).filter(is_unqualified).for_each(|entity| exports.add(*entity));
                         exports.gaps.extend(from.gaps.iter().cloned());
                     }
@@ -212,14 +308,14 @@ impl Scope {
         let Some(entity) = find(item.namespace, item.name.base).or_else(|| find(Namespace::Type, item.name.base))
         else {
             let unread = self.imports_under(item.name.qualifier).flat_map(|(_, from)| &from.gaps);
-            exports.gaps.extend(unread.take(1).cloned());
+            exports.gaps.extend(unread.chain(&self.own.gaps).take(1).cloned());
             return None;
         };
         exports.add(*entity);
         for child in &item.children {
             let anywhere = |namespace| {
-                let imported = self.imports.iter().filter_map(|(_, from)| from.entities.get(&(namespace, child.base)));
-                let mut candidates = self.own.entities.get(&(namespace, child.base)).into_iter().chain(imported);
+                let imported = self.imports.iter().flat_map(|(_, from)| from.named(namespace, child.base));
+                let mut candidates = self.own.named(namespace, child.base).chain(imported);
                 candidates.find(|candidate| candidate.parent == Some(entity.name))
             };
             // A pattern synonym gets its parent from being listed here.
@@ -233,7 +329,15 @@ impl Scope {
 }
 
 fn brought_by<'a>(import: &'a Import, from: &'a Exports) -> impl Iterator<Item = &'a Entity> {
-    from.entities.values().filter(|entity| admits(import, entity))
+    from.all().filter(|entity| admits(import, entity))
+}
+
+fn named_by(
+    (import, from): &(Import, Arc<Exports>),
+    namespace: Namespace,
+    base: Word,
+) -> impl Iterator<Item = &Entity> {
+    from.named(namespace, base).filter(|entity| admits(import, entity))
 }
 
 fn admits(import: &Import, entity: &Entity) -> bool {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
-use super::{Refusable, Refusal, Target, gather, mentions};
+use super::{Refusable, Refusal, Target, gather, mentions, splices};
 use crate::diagnostic::{Code, Diagnostic, unsupported};
 use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
 use crate::parallel;
@@ -27,6 +27,7 @@ pub struct Analysis<'p> {
 }
 
 pub(super) fn analyse<'p>(plan: &'p Plan<'p>) -> Refusable<Vec<Analysis<'p>>> {
+    splices::refuse_those_in_reach(plan)?;
     let inference = Inference::new(plan.project, &plan.witnessed);
     gather(parallel::map(&plan.affected, |module| analyse_module(plan, &inference, module)))
 }
@@ -57,6 +58,13 @@ fn analyse_module<'p>(
         if !plan.options.keep_going {
             return Err(refusal(reason));
         }
+        warnings.push(reason.in_file(&module.source.file).into_warning().note("this module keeps its GADTs pragma"));
+        keeps_gadts = true;
+    }
+    if loses_equations
+        && !keeps_gadts
+        && let Some(reason) = mentions::hidden_need_for_gadts(plan, module, decls)
+    {
         warnings.push(reason.in_file(&module.source.file).into_warning().note("this module keeps its GADTs pragma"));
         keeps_gadts = true;
     }

@@ -1,5 +1,6 @@
 //! Looks for what the rewrite would miss: uses of a rewritten name in places that it cannot edit.
 
+use super::opaque::{self, Opaque, hidden_in, ident_of, unsupported_part};
 use super::plan::Plan;
 use super::{Refusable, Refusal, gather};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -19,8 +20,8 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
     let misses = decls
         .iter()
         .filter_map(|decl| mentions.in_declaration(decl))
-        .chain(mentions.in_rules())
-        .chain(mentions.in_macros());
+        .chain(mentions.in_any(opaque::rules(source)))
+        .chain(mentions.in_any(opaque::macros(source)));
     let refusal = |(error, gadt): Miss| Refusal::in_module(module, error, gadt.into_iter().collect());
     gather(misses.map(|miss| Err::<(), _>(vec![refusal(miss)])))?;
     let unread = module.syntax().into_iter().flat_map(|syntax| syntax.syntax_errors(source));
@@ -38,23 +39,6 @@ fn is_harmless(source: &Source, decl: Span) -> bool {
     source.may_extend_syntax() && !may_be_gadt
 }
 
-fn hidden_in(what: &str, token: &Token) -> Diagnostic {
-    Diagnostic::new(Code::Unsupported, format!("`{}` is used in {what}, which cannot be rewritten", token.text))
-        .at(token.span, "")
-        .help("move this use into an ordinary definition, or leave the type as it is with `--skip`")
-}
-
-fn opaque_part(node: Node) -> Option<&'static str> {
-    match node {
-        Node::Decl(Decl { kind: DeclKind::Unsupported(what), .. })
-        | Node::Expr(Expr { kind: ExprKind::Unsupported(what), .. })
-        | Node::Pat(Pat { kind: PatKind::Unsupported(what), .. }) => {
-            Some(what).filter(|what| !what.contains("role")).copied()
-        }
-        _ => None,
-    }
-}
-
 /// The constructors that the node itself names, as values.
 fn names_in<'a>(node: Node<'a>) -> Box<dyn Iterator<Item = &'a Ident> + 'a> {
     match node {
@@ -67,11 +51,6 @@ fn names_in<'a>(node: Node<'a>) -> Box<dyn Iterator<Item = &'a Ident> + 'a> {
             _ => Box::new(std::iter::empty()),
         },
     }
-}
-
-fn ident_of(token: &Token) -> Ident {
-    let qualifier = token.qualifier().map(intern);
-    Ident { qualifier, base: token.name(), span: token.span, target: Target::Unknown }
 }
 
 struct Mentions<'a> {
@@ -92,7 +71,7 @@ impl Mentions<'_> {
         // Plain code has no place for a name but its expressions and patterns.
         let is_more_than_code = |node: Node| match node {
             Node::Decl(decl) => !matches!(decl.kind, DeclKind::Function(..) | DeclKind::PatternBinding(..)),
-            _ => opaque_part(node).is_some() || !node.types().is_empty(),
+            _ => unsupported_part(node).is_some() || !node.types().is_empty(),
         };
         if !Node::Decl(decl).any(&is_more_than_code) {
             return None;
@@ -100,7 +79,7 @@ impl Mentions<'_> {
         let (mut understood, mut opaque) = (Vec::new(), Vec::new());
         for node in Node::Decl(decl).descendants() {
             understood.extend(names_in(node).map(|name| name.span));
-            opaque.extend(opaque_part(node).map(|what| (node.span(), what)));
+            opaque.extend(unsupported_part(node).map(|what| (node.span(), what)));
         }
         understood.sort();
         let is_understood = |token: Span| {
@@ -109,7 +88,7 @@ impl Mentions<'_> {
                 .is_some_and(|name| name.contains(token))
         };
         let mut previous = "";
-        self.source.tokens(decl.span).find_map(|token| {
+        self.source.tokens_within(decl.span).into_iter().find_map(|token| {
             let is_ticked = std::mem::replace(&mut previous, token.text) == "'";
             if let Some((_, what)) = opaque.iter().find(|(span, _)| span.contains(token.span)) {
                 // A splice that is given the type can do anything with its constructors.
@@ -132,22 +111,10 @@ impl Mentions<'_> {
         })
     }
 
-    fn in_rules(&self) -> Option<Miss> {
-        let source = self.source;
-        let all = source.code().contains("RULES").then(|| source.lex(source.span())).into_iter().flatten();
-        all.filter(|token| token.kind == TokenKind::Pragma && token.text.contains("RULES")).find_map(|rules| {
-            let inside = Span::new(rules.span.start + "{-#".len(), rules.span.end - "#-}".len());
-            let (token, gadt) = self.first_constructor(outside_annotations(source.tokens(inside)))?;
-            Some((hidden_in("a RULES pragma", &token), Some(gadt)))
-        })
-    }
-
-    fn in_macros(&self) -> Option<Miss> {
-        let source = self.source;
-        source.tokens(source.span()).take_while(|_| !source.macros().is_empty()).find_map(|used| {
-            let body = Source::generated("", source.macros().get(used.text)?.body.clone());
-            let (token, gadt) = self.first_constructor(body.tokens(body.span()))?;
-            Some((hidden_in(&format!("the macro `{}`", used.text), &Token { span: used.span, ..token }), Some(gadt)))
+    fn in_any(&self, texts: Vec<Opaque>) -> Option<Miss> {
+        texts.iter().find_map(|text| {
+            let (token, gadt) = self.first_constructor(text.tokens.iter().copied())?;
+            Some((text.refusal(&token), Some(gadt)))
         })
     }
 
@@ -182,13 +149,43 @@ fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
     let warning = |(name, at): (&str, Span)| {
         Diagnostic::new(
             Code::Unsupported,
-            format!("`{name}` is used in code that CPP leaves out or brings in, which is not translated"),
+            format!("`{name}` is used in code that CPP leaves out, which is not translated"),
         )
         .at_place(&source.place(at), "")
         .help("to translate another branch instead, set its macros with `-D`")
         .into_warning()
     };
     found.into_iter().map(warning).collect()
+}
+
+/// Why the module may need `GADTs` for something that the tool cannot see.
+pub(super) fn hidden_need_for_gadts(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Option<Diagnostic> {
+    let scope = plan.project.scope(module).ok()?;
+    let patterns = decls.iter().flat_map(|decl| Node::Decl(decl).patterns());
+    for constructor in patterns.filter_map(Pat::constructor) {
+        let reason = match constructor.global() {
+            None if module.source.macros().contains_key(constructor.base.as_str()) => continue,
+            None => scope.not_found(constructor),
+            Some(name) => match plan.project.value(name) {
+                Ok(_) => continue,
+                Err(error) => error.at(constructor.span, ""),
+            },
+        };
+        return Some(reason.note(format!("`{constructor}` may be a constructor of a GADT")));
+    }
+    for text in opaque::all_in(&module.source, decls) {
+        let needs_extension = |token: &&Token| {
+            let name = scope.lookup(Namespace::Value, &ident_of(token)).filter(|_| token.is_name());
+            let constructor = name.and_then(|name| plan.project.constructor(name));
+            constructor.is_some_and(|found| found.refines() && !plan.witnessed.contains(&found.name))
+        };
+        if let Some(token) = text.tokens.iter().find(needs_extension) {
+            let message = format!("`{}` is a constructor of a GADT, and may be matched in {}", token.text, text.what);
+            return Some(Diagnostic::new(Code::Unsupported, message).at(token.span, ""));
+        }
+    }
+    let splice = super::splices::first_that_may_need_gadts(plan, module, decls)?;
+    Some(Diagnostic::new(Code::Unsupported, "this splice may declare or match a GADT").at(splice, ""))
 }
 
 /// Refuses a `~` that the rewrite does not remove, in a module that is about to lose the right to it.
@@ -214,19 +211,4 @@ pub(super) fn refuse_equality_constraints(plan: &Plan, module: &ProjectModule, d
             .help("turn on TypeFamilies in this module, which also allows `~`, or take a proof as an argument")),
         None => Ok(()),
     }
-}
-
-/// Leaves out the type in each `(x :: type)`, where a name like `Int` is not the constructor.
-fn outside_annotations<'s>(tokens: impl Iterator<Item = Token<'s>>) -> impl Iterator<Item = Token<'s>> {
-    let (mut depth, mut annotation) = (0_isize, None);
-    tokens.filter(move |token| {
-        match token.text {
-            "(" => depth += 1,
-            ")" => depth -= 1,
-            "::" if depth > 0 => annotation = annotation.or(Some(depth)),
-            _ => {}
-        }
-        annotation = annotation.filter(|&start| depth >= start);
-        annotation.is_none()
-    })
 }

@@ -5,16 +5,20 @@ mod body;
 mod declaration;
 mod encoding;
 mod hugs;
+mod includes;
 mod kinds;
 mod leibniz;
 mod linear;
 mod mentions;
 mod module;
+mod opaque;
 mod pairs;
 mod plan;
 mod prepare;
+mod readback;
 mod result;
 mod shapes;
+mod splices;
 mod support;
 mod warnings;
 mod writer;
@@ -139,7 +143,7 @@ pub fn rewrite(project: &Project, options: &Options) -> Result<Outcome, Vec<Diag
 }
 
 /// Every support module that output for these options can import, whatever the project.
-pub fn support_modules(options: &Options) -> Vec<Arc<Source>> {
+pub fn support_modules(options: &Options) -> Result<Vec<Arc<Source>>, Diagnostic> {
     let is_for_ghc = options.target == Target::Ghc;
     let modules = SupportModule::iter().filter(|module| match module {
         SupportModule::Injectivity => options.assume_injective,
@@ -151,8 +155,21 @@ pub fn support_modules(options: &Options) -> Vec<Arc<Source>> {
 
 fn translate_and_check(project: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Outcome> {
     let plan = Plan::new(project, options, exclusions)?;
-    let mut outcome = translate(&plan)?;
-    let warnings = result::check(&plan, &outcome.translation)?;
+    let pasted = includes::paste(&plan)?;
+    if pasted.is_empty() {
+        return checked_translation(&plan);
+    }
+    let whole = project.with_sources(&pasted, &[]).map_err(Refusal::of_project)?;
+    let mut outcome = checked_translation(&Plan::new(&whole, options, exclusions)?)?;
+    for (index, source) in pasted.into_iter().filter(|(index, _)| options.only.is_none_or(|only| only == *index)) {
+        outcome.translation.changed.entry(index).or_insert(source);
+    }
+    Ok(outcome)
+}
+
+fn checked_translation(plan: &Plan) -> Refusable<Outcome> {
+    let mut outcome = translate(plan)?;
+    let warnings = result::check(plan, &outcome.translation)?;
     outcome.translation.warnings.extend(warnings);
     Ok(outcome)
 }
@@ -195,7 +212,7 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
         support.extend(rewritten.support);
     }
     translation.changed.retain(|index, _| options.only.is_none_or(|only| only == *index));
-    for source in support::sources(support, choice.dialect) {
+    for source in support::sources(support, choice.dialect).map_err(Refusal::of_project)? {
         // An earlier run may have left the module among the sources.
         match project.modules.iter().find(|module| module.source.file.path.ends_with(&source.file.path)) {
             Some(existing) if existing.source.text() == source.text() || options.only.is_some() => {}

@@ -70,7 +70,7 @@ pub(super) fn rewrite(
 
 /// Applies the edits, and parses the result to be sure that they have broken nothing.
 pub(crate) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<Arc<Source>> {
-    reparsed(source, before, edits.apply_keeping_comments(source))
+    reparsed(source, before, edits.apply_keeping_comments(source)?)
 }
 
 /// The check alone, for edits that are meant to remove comments.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::plan::Plan;
 use super::prepare::Changes;
 use super::support::SupportModule;
-use super::{Options, Refusable, Refusal, gather, support_modules, translate};
+use super::{Options, Refusable, Refusal, gather, readback, support_modules, translate};
 use crate::check::{Checked, Finding, compare};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::emit::Translation;
@@ -21,6 +21,7 @@ pub(super) fn check(plan: &Plan, translation: &Translation) -> Refusable<Vec<Dia
         return Ok(Vec::new());
     }
     let result = result_project(plan, translation)?;
+    readback::check(plan.project, &result, plan.options.target)?;
     let is_support = |module: &&ProjectModule| SupportModule::named(module.outline.name).is_some();
     let support: Vec<&ProjectModule> = result.modules.iter().filter(is_support).collect();
     let is_proof_code = |token: &Token| {
@@ -72,7 +73,8 @@ fn result_project(plan: &Plan, translation: &Translation) -> Refusable<Project> 
     let is_missing = |source: &Arc<Source>| {
         !plan.project.modules.iter().any(|module| module.source.file.path.ends_with(&source.file.path))
     };
-    let support: Vec<Arc<Source>> = support_modules(plan.options).into_iter().filter(is_missing).collect();
+    let support: Vec<Arc<Source>> =
+        support_modules(plan.options).map_err(Refusal::of_project)?.into_iter().filter(is_missing).collect();
     plan.project.with_sources(&changed, &support).map_err(Refusal::of_project)
 }
 

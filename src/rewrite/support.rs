@@ -6,6 +6,7 @@ use std::sync::Arc;
 use strum::{EnumIter, IntoEnumIterator, IntoStaticStr};
 
 use super::Target;
+use crate::diagnostic::Result;
 use crate::emit::{Edits, Text, edit_extensions, text};
 use crate::source::{Outline, Source, Word};
 use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations};
@@ -50,7 +51,7 @@ impl SupportModule {
         Self::iter().find(|module| module.name() == name.as_str())
     }
 
-    fn source(self, dialect: Dialect) -> Source {
+    fn source(self, dialect: Dialect) -> Result<Source> {
         let text = match self {
             Self::Equality => include_str!("../../haskell/Gadtless/Equality.hs"),
             Self::Pair => include_str!("../../haskell/Gadtless/Pair.hs"),
@@ -70,17 +71,17 @@ impl SupportModule {
         } else if dialect.poly_kinded && ![Self::Match, Self::Pair, Self::Mixed].contains(&self) {
             edit_extensions(&mut edits, &source, &[], &["PolyKinds".to_owned()]);
         }
-        Source::generated(path, edits.apply(&source).text().to_owned())
+        Ok(Source::generated(path, edits.apply(&source)?.text().to_owned()))
     }
 }
 
 /// The given modules and those that they import.
-pub fn sources(mut modules: BTreeSet<SupportModule>, dialect: Dialect) -> Vec<Arc<Source>> {
-    let imported = |module: &SupportModule| Outline::of(&module.source(dialect)).imports;
-    modules.extend(
-        modules.iter().flat_map(imported).filter_map(|import| SupportModule::named(import.name)).collect::<Vec<_>>(),
-    );
-    modules.into_iter().map(|module| Arc::new(module.source(dialect))).collect()
+pub fn sources(mut modules: BTreeSet<SupportModule>, dialect: Dialect) -> Result<Vec<Arc<Source>>> {
+    for module in modules.clone() {
+        let imports = Outline::of(&module.source(dialect)?).imports;
+        modules.extend(imports.iter().filter_map(|import| SupportModule::named(import.name)));
+    }
+    modules.into_iter().map(|module| module.source(dialect).map(Arc::new)).collect()
 }
 
 /// Writes `a :=: b` as `Equal a b`, for Hugs.

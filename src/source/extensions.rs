@@ -11,16 +11,22 @@ pub enum Extension {
     Arrows,
     BangPatterns,
     BlockArguments,
-    ConstraintKinds,
     #[strum(to_string = "CPP")]
     Cpp,
+    ConstraintKinds,
     DataKinds,
     DatatypeContexts,
     DeriveAnyClass,
+    DefaultSignatures,
+    DuplicateRecordFields,
     EmptyCase,
     ExistentialQuantification,
+    ExplicitForAll,
     ExtendedDefaultRules,
+    FieldSelectors,
     FlexibleContexts,
+    FlexibleInstances,
+    FunctionalDependencies,
     #[strum(to_string = "GADTSyntax")]
     GadtSyntax,
     #[strum(to_string = "GADTs")]
@@ -33,12 +39,20 @@ pub enum Extension {
     ImplicitPrelude,
     ImpredicativeTypes,
     IncoherentInstances,
+    InstanceSigs,
     KindSignatures,
     LambdaCase,
+    LiberalTypeSynonyms,
     LinearTypes,
     MagicHash,
+    MonadComprehensions,
     MonoLocalBinds,
     MonomorphismRestriction,
+    MultiParamTypeClasses,
+    MultiWayIf,
+    #[strum(to_string = "NamedFieldPuns", serialize = "RecordPuns")]
+    NamedFieldPuns,
+    NegativeLiterals,
     NPlusKPatterns,
     OverlappingInstances,
     OverloadedLabels,
@@ -47,23 +61,31 @@ pub enum Extension {
     OverloadedStrings,
     PatternSynonyms,
     PolyKinds,
+    QuantifiedConstraints,
     QuasiQuotes,
+    #[strum(to_string = "RankNTypes", serialize = "Rank2Types", serialize = "PolymorphicComponents")]
     RankNTypes,
     RebindableSyntax,
+    RecordWildCards,
     RecursiveDo,
+    #[strum(to_string = "ScopedTypeVariables", serialize = "PatternSignatures")]
     ScopedTypeVariables,
+    StandaloneDeriving,
     StandaloneKindSignatures,
     StarIsType,
     Strict,
     StrictData,
     TemplateHaskell,
     TemplateHaskellQuotes,
+    TupleSections,
+    TypeApplications,
     TypeFamilies,
     TypeFamilyDependencies,
     TypeInType,
     TypeOperators,
     UnboxedSums,
     UnboxedTuples,
+    UndecidableInstances,
     UnliftedNewtypes,
     ViewPatterns,
 }
@@ -82,16 +104,32 @@ impl Extension {
             TypeInType => &[DataKinds, PolyKinds],
             PolyKinds => &[KindSignatures],
             TemplateHaskell => &[TemplateHaskellQuotes],
+            Strict => &[StrictData],
+            FunctionalDependencies => &[MultiParamTypeClasses],
+            ImpredicativeTypes => &[RankNTypes],
+            ExistentialQuantification
+            | LiberalTypeSynonyms
+            | QuantifiedConstraints
+            | RankNTypes
+            | ScopedTypeVariables => &[ExplicitForAll],
             Ghc2021 => &[
                 BangPatterns,
                 ConstraintKinds,
                 EmptyCase,
                 ExistentialQuantification,
                 FlexibleContexts,
+                FlexibleInstances,
                 GadtSyntax,
+                InstanceSigs,
+                MultiParamTypeClasses,
+                NamedFieldPuns,
                 PolyKinds,
+                RankNTypes,
                 ScopedTypeVariables,
+                StandaloneDeriving,
                 StandaloneKindSignatures,
+                TupleSections,
+                TypeApplications,
                 TypeOperators,
             ],
             Ghc2024 => &[Ghc2021, DataKinds, Gadts, LambdaCase],
@@ -106,7 +144,8 @@ pub struct Extensions(u128);
 
 impl Default for Extensions {
     fn default() -> Self {
-        Self(Extension::ImplicitPrelude.bit() | Extension::MonomorphismRestriction.bit() | Extension::StarIsType.bit())
+        use Extension::*;
+        Self(FieldSelectors.bit() | ImplicitPrelude.bit() | MonomorphismRestriction.bit() | StarIsType.bit())
     }
 }
 

@@ -119,13 +119,15 @@ pub struct Lexer<'a> {
     text: &'a str,
     offset: usize,
     magic_hash: bool,
+    negative_literals: bool,
     quasi_quotes: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, offset: usize, extensions: &Extensions) -> Self {
         let magic_hash = extensions.has(Extension::MagicHash);
-        Self { text, offset, magic_hash, quasi_quotes: extensions.has(Extension::QuasiQuotes) }
+        let negative_literals = extensions.has(Extension::NegativeLiterals);
+        Self { text, offset, magic_hash, negative_literals, quasi_quotes: extensions.has(Extension::QuasiQuotes) }
     }
 
     /// The class and length of the character at `offset`. Nearly all code is ASCII, which needs no decoding.
@@ -183,6 +185,16 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Whether the `-` at `start` is part of a number: of `-1#`, or under `NegativeLiterals` of any.
+    fn is_sign(&self, start: usize) -> bool {
+        let (before, digits) = (&self.text[..start], &self.text[start + 1..]);
+        let ends_operand = |c: char| Class::of(c).is_in_word() || matches!(c, ')' | ']' | '}' | '"' | '#');
+        (self.negative_literals || self.magic_hash)
+            && digits.starts_with(|c: char| c.is_ascii_digit())
+            && (!before.ends_with(ends_operand) || before.ends_with("-}"))
+            && (self.negative_literals || digits[number(digits)..].starts_with('#'))
+    }
+
     /// The kind and end of the token at `start`, which is no name. `width` is that of its first character.
     fn other(&self, start: usize, width: usize) -> (TokenKind, usize) {
         let rest = &self.text[start..];
@@ -192,6 +204,7 @@ impl<'a> Lexer<'a> {
         let literal = |length| (TokenKind::Literal, self.after_hashes(start + length));
         let punctuation = (TokenKind::Punctuation, start + width);
         match rest.as_bytes() {
+            [b'-', b'0'..=b'9', ..] => literal(1 + number(&rest[1..])),
             [b'-', ..] => (TokenKind::Comment, line()),
             [b'{', b'-', b'#', ..] => comment(TokenKind::Pragma),
             [b'{', b'-', ..] => comment(TokenKind::Comment),
@@ -214,7 +227,9 @@ impl<'a> Iterator for Lexer<'a> {
         let start = self.end_of_run(self.offset, |class| class == Class::Space);
         let (class, width) = self.class_at(start)?;
         let is_name = match class {
-            Class::Symbol => self.text.as_bytes()[start] != b'-' || !is_line_comment(&self.text[start..]),
+            Class::Symbol => {
+                self.text.as_bytes()[start] != b'-' || !is_line_comment(&self.text[start..]) && !self.is_sign(start)
+            }
             _ => matches!(class, Class::Upper | Class::Lower),
         };
         let (kind, base, end) = match is_name {
@@ -317,6 +332,16 @@ mod tests {
     #[test]
     fn qualified_names_and_tight_dots() {
         assert_eq!(texts("f.g M.x A.B.. [1..2.5e-3]"), ["f", ".", "g", "M.x", "A.B..", "[", "1", "..", "2.5e-3", "]"]);
+    }
+
+    #[test]
+    fn a_minus_can_be_part_of_a_number() {
+        for (extension, expected) in [("MagicHash", "f|-|1|-2#|x|-|3#"), ("NegativeLiterals", "f|-1|-2|#|x|-|3|#")] {
+            let mut extensions = Extensions::default();
+            extensions.set(extension);
+            let tokens: Vec<&str> = Lexer::new("f -1 -2# x-3#", 0, &extensions).map(|token| token.text).collect();
+            assert_eq!(tokens.join("|"), expected);
+        }
     }
 
     #[test]

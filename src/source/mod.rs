@@ -7,13 +7,14 @@ mod lexer;
 mod lines;
 mod literate;
 mod outline;
+mod pasted;
 mod word;
 
 use std::borrow::Cow;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use cpp::{Environment, Macro, Preprocessor, evaluate as evaluate_condition};
+pub use cpp::{Environment, Include, Macro, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_symbol_char};
@@ -151,14 +152,16 @@ impl Source {
         &self.preprocessed.inactive
     }
 
-    /// The wanted names, without qualifiers, in inactive text and in what `#include` brings.
+    /// The wanted names, without qualifiers, in inactive text.
     pub fn inactive_mentions(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<(&str, Span)> {
-        let lex =
-            |text, start| lexer::Lexer::new(text, start, &self.extensions).filter(|t| t.is_name() && is_wanted(t.base));
-        let here = self.inactive().iter().flat_map(|span| lex(&self.text()[..span.end], span.start));
-        let included =
-            self.preprocessed.included.iter().flat_map(|(at, text)| lex(text, 0).map(|token| (token.base, *at)));
-        included.chain(here.map(|token| (token.base, token.span))).collect()
+        let lex = |span: &Span| lexer::Lexer::new(&self.text()[..span.end], span.start, &self.extensions);
+        let tokens = self.inactive().iter().flat_map(lex).filter(|token| token.is_name() && is_wanted(token.base));
+        tokens.map(|token| (token.base, token.span)).collect()
+    }
+
+    /// Each `#include` in a branch that is taken.
+    pub fn includes(&self) -> &[Include] {
+        &self.preprocessed.includes
     }
 
     /// What had to be guessed to choose the CPP branches.

@@ -11,6 +11,8 @@ pub struct Outline {
     pub imports: Vec<ImportedModule>,
     /// Every identifier and operator, without its qualifier.
     pub words: FxHashSet<Word>,
+    /// Those of `words` that are macros, or come from macros, included files and quasi-quotes.
+    pub pasted_words: FxHashSet<Word>,
     /// The words of the export list, the keyword `module` among them.
     pub export_words: FxHashSet<Word>,
     /// Whether a `data` or `newtype` declaration has a `where` or a `~` in it.
@@ -41,7 +43,10 @@ impl Outline {
     }
 
     pub fn of(source: &Source) -> Self {
-        Self::up_to(source, |_| false)
+        let mut outline = Self::up_to(source, |_| false);
+        outline.pasted_words = source.pasted_words();
+        outline.words.extend(&outline.pasted_words);
+        outline
     }
 
     /// The module's name, for the cost of its first tokens.
@@ -59,6 +64,7 @@ impl Outline {
             name: intern("Main"),
             imports: Vec::new(),
             words: FxHashSet::default(),
+            pasted_words: FxHashSet::default(),
             export_words: FxHashSet::default(),
             may_declare_gadt: false,
             may_declare_existential: false,

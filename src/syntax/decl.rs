@@ -175,6 +175,20 @@ impl Decl {
         }
     }
 
+    /// The labels that it gives to the constructor or pattern synonym of this name.
+    pub fn labels_of(&self, constructor: Word) -> Vec<&Ident> {
+        match &self.kind {
+            DeclKind::Data(data) => {
+                let own = data.constructors.iter().filter(|c| c.names.iter().any(|name| name.base == constructor));
+                own.flat_map(|own| &own.fields).flat_map(|field| &field.names).collect()
+            }
+            DeclKind::PatternSynonym(synonym) if synonym.is_record && synonym.name.base == constructor => {
+                synonym.parameters.iter().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
     /// A copy in which functions and methods have no clauses.
     pub fn without_clauses(&self) -> Decl {
         let members = self.members().iter().map(Decl::without_clauses).collect();

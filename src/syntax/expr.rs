@@ -4,6 +4,10 @@ use super::{ChainItem, Decl, Ident, TypeExpr};
 use crate::diagnostic::Span;
 use crate::source::Source;
 
+/// What an `Unsupported` node says of a splice or a quasi-quote.
+pub const SPLICE: &str = "a Template Haskell splice";
+pub const QUOTE: &str = "a Template Haskell quote";
+
 /// Tells apart the expressions and patterns of one module. Name resolution hands them out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(pub usize);

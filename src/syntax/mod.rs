@@ -2,6 +2,7 @@
 
 mod decl;
 mod expr;
+mod extensions;
 mod fixity;
 #[cfg(test)]
 mod fuzz_tests;
@@ -13,6 +14,7 @@ pub mod visit;
 
 pub use decl::*;
 pub use expr::*;
+pub use extensions::missing_extensions;
 pub use fixity::{Associativity, ChainItem, Fixity, Operators, resolve_chain};
 pub use module::*;
 pub use name::{BinderId, Ident, Name, Namespace, Target, builtin, is_operator, prefix_form};

@@ -34,6 +34,17 @@ impl Name {
         self.module == UNKNOWN_MODULE
     }
 
+    /// A field that its module and label do not identify, since another record there has that label too.
+    /// `constructor` is the first of its record to have it.
+    pub fn field_of(constructor: Name, label: Word) -> Self {
+        Self { module: intern(&format!("{} {}", constructor.module, constructor.base)), base: label }
+    }
+
+    /// The constructor that [`Name::field_of`] was given.
+    pub fn owner(self) -> Option<Name> {
+        self.module.split_once(' ').map(|(module, constructor)| Self::new(module, constructor))
+    }
+
     pub fn is(self, module: &str, base: &str) -> bool {
         self.base == base && self.module == module
     }

@@ -43,6 +43,34 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// Every type and kind that is written in the node itself.
+    pub fn all_types(self) -> Vec<&'a TypeExpr> {
+        let kinds = |binders: &'a [TypeBinder]| binders.iter().filter_map(|binder| binder.kind.as_ref());
+        let sides = |equation: &'a FamilyEquation| [&equation.left, &equation.right];
+        let mut types = self.types();
+        match self.as_decl().map(|decl| &decl.kind) {
+            Some(DeclKind::Data(data)) => {
+                types.extend(kinds(&data.head.parameters).chain(&data.instance_of).chain(&data.kind));
+                types.extend(data.deriving.iter().map(|derived| &derived.class));
+                for constructor in &data.constructors {
+                    types.extend(kinds(constructor.forall.as_deref().unwrap_or_default()).chain(&constructor.context));
+                    types.extend(constructor.fields.iter().map(|field| &field.ty).chain(&constructor.result));
+                }
+            }
+            Some(DeclKind::Synonym(head, _)) => types.extend(kinds(&head.parameters)),
+            Some(DeclKind::Class(class)) => types.extend(kinds(&class.head.parameters)),
+            Some(DeclKind::Family(family)) => {
+                types.extend(kinds(&family.head.parameters).chain(&family.kind));
+                types.extend(family.equations.iter().flatten().flat_map(sides));
+            }
+            Some(DeclKind::FamilyInstance(equation)) => types.extend(sides(equation)),
+            Some(DeclKind::KindSignature(_, ty) | DeclKind::Foreign(_, ty)) => types.push(ty),
+            Some(DeclKind::Default(defaults)) => types.extend(defaults),
+            _ => {}
+        }
+        types
+    }
+
     /// The blocks of `let` and `where` that belong to the node itself.
     pub fn local_declarations(self) -> Vec<&'a [Decl]> {
         let of_clauses = |clauses: &'a [Clause]| clauses.iter().map(|clause| &clause.rhs.bindings[..]).collect();

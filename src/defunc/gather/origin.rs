@@ -34,7 +34,7 @@ pub fn without_moved(part: &Part, shared: Word) -> Result<Arc<Source>> {
     }
     let entries: Vec<String> = entries.into_iter().collect();
     insert_imports(&mut edits, source, syntax, &[format!("import {shared}{alias} ({})", entries.join(", "))]);
-    reparsed(source, syntax, edits.apply(source))
+    reparsed(source, syntax, edits.apply(source)?)
 }
 
 fn import_entries(decl: &Decl) -> Vec<String> {

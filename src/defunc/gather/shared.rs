@@ -18,7 +18,7 @@ use crate::syntax::{DeclKind, Name, PatKind};
 /// Which names need a qualifier is only known once there is a draft to find the scope of.
 pub fn module(name: Word, selection: &Selection, names: &Names) -> Result<Source> {
     let written = |edits: &[Edits]| -> Result<Source> {
-        let text = format!("{}\n\n{}\n", head(name, selection)?, body(selection, edits, names));
+        let text = format!("{}\n\n{}\n", head(name, selection)?, body(selection, edits, names)?);
         Ok(Source::generated(format!("{name}.hs"), text))
     };
     let unedited: Vec<Edits> = selection.parts.iter().map(|_| Edits::default()).collect();
@@ -41,7 +41,9 @@ fn head(name: Word, selection: &Selection) -> Result<String> {
             part.module.imported.get(module).is_some_and(|&at| selection.is_part(selection.project.modules[at].key))
         };
         let kept = written.iter().filter(|import| !is_part(&import.module));
-        imports.extend(kept.map(|import| excerpt(part, &Edits::default(), import.span)));
+        for import in kept {
+            imports.insert(excerpt(part, &Edits::default(), import.span)?);
+        }
         let has_prelude = written.iter().any(|import| import.module == "Prelude");
         writes_prelude |= has_prelude;
         implies_prelude |= !has_prelude && source.extensions.has(Extension::ImplicitPrelude);
@@ -82,12 +84,12 @@ fn respelled(part: &Part, selection: &Selection, shared: Word, scope: &Scope) ->
     Ok(edits)
 }
 
-fn excerpt(part: &Part, edits: &Edits, span: Span) -> String {
+fn excerpt(part: &Part, edits: &Edits, span: Span) -> Result<String> {
     let source = &part.module.source;
-    dedented(&edits.excerpt(source, span), source.column(span.start), source.bird_tracks)
+    Ok(dedented(&edits.excerpt(source, span)?, source.column(span.start), source.bird_tracks))
 }
 
-fn body(selection: &Selection, edits: &[Edits], names: &Names) -> String {
+fn body(selection: &Selection, edits: &[Edits], names: &Names) -> Result<String> {
     let mut paragraphs: Vec<String> = Vec::new();
     let (mut constructors, mut clauses, mut appliers) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
     let mut fallback = String::new();
@@ -101,27 +103,31 @@ fn body(selection: &Selection, edits: &[Edits], names: &Names) -> String {
                 _ if subject.is_none_or(|name| !names.is_common(name.base)) => {
                     let follows = |end| source.slice(Span::new(end, extent.start)).matches('\n').count() <= 1;
                     match own.last_mut().filter(|_| previous_end.is_some_and(follows)) {
-                        Some(paragraph) => paragraph.push_str(&format!("\n{}", text(extent))),
-                        None => own.push(text(extent)),
+                        Some(paragraph) => paragraph.push_str(&format!("\n{}", text(extent)?)),
+                        None => own.push(text(extent)?),
                     }
                     previous_end = Some(extent.end);
                 }
                 DeclKind::Data(data) => {
-                    constructors.extend(data.constructors.iter().map(|c| format!("\n  {}", text(c.span))))
+                    for constructor in &data.constructors {
+                        constructors.insert(format!("\n  {}", text(constructor.span)?));
+                    }
                 }
                 DeclKind::Function(name, cases) if name.base == names.apply => {
                     for case in cases {
                         match case.patterns.first().map(|closure| &closure.kind) {
-                            Some(PatKind::Wildcard) => fallback = text(case.span),
-                            _ => drop(clauses.insert(text(case.span))),
+                            Some(PatKind::Wildcard) => fallback = text(case.span)?,
+                            _ => drop(clauses.insert(text(case.span)?)),
                         }
                     }
                 }
-                DeclKind::Function(..) => drop(appliers.insert(text(part.decls[position - 1].span.to(decl.span)))),
+                DeclKind::Function(..) => drop(appliers.insert(text(part.decls[position - 1].span.to(decl.span))?)),
                 _ => {}
             }
         }
-        own.extend(part.moved_pragmas().into_iter().map(text));
+        for pragma in part.moved_pragmas() {
+            own.push(text(pragma)?);
+        }
         paragraphs.extend((!own.is_empty()).then(|| format!("-- From {}.", part.module.outline.name)));
         paragraphs.extend(own);
     }
@@ -132,5 +138,5 @@ fn body(selection: &Selection, edits: &[Edits], names: &Names) -> String {
     let clauses: Vec<String> = clauses.into_iter().collect();
     paragraphs.push(format!("{apply} :: {arrow} a b -> a -> b\n{}", clauses.join("\n")));
     paragraphs.extend(appliers);
-    paragraphs.join("\n\n")
+    Ok(paragraphs.join("\n\n"))
 }

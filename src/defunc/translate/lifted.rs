@@ -139,7 +139,7 @@ impl<'p> Translator<'_, 'p> {
             self.edits.replace(branch.arrow, if branch.arrow.end == branch.body.span.start { "= " } else { "=" });
         }
         let translated = self.clause(clause, &Shape::Plain);
-        let text = std::mem::replace(&mut self.edits, outer).excerpt(self.source, clause.span);
+        let text = std::mem::replace(&mut self.edits, outer).excerpt(self.source, clause.span)?;
         translated.map(|()| to_margin(&text, self.source.column(clause.span.start), self.source.bird_tracks))
     }
 }

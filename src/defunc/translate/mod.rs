@@ -147,7 +147,7 @@ impl<'p> Translator<'_, 'p> {
             added.push("RankNTypes".to_owned());
         }
         edit_extensions(&mut self.edits, source, &[], &added);
-        Ok(Some(Translated { source: reparsed(source, syntax, self.edits.apply(source))?, warnings: self.warnings }))
+        Ok(Some(Translated { source: reparsed(source, syntax, self.edits.apply(source)?)?, warnings: self.warnings }))
     }
 
     fn constructor(&mut self, function: Known, held: usize, at: Span) -> Word {

@@ -73,7 +73,7 @@ impl<'p> Translator<'_, 'p> {
         for (arity, together) in by_arity {
             let outer = std::mem::take(&mut self.edits);
             let translated = self.written_type(ty, arity, Precedence::Top);
-            let written = std::mem::replace(&mut self.edits, outer).excerpt(self.source, ty.span);
+            let written = std::mem::replace(&mut self.edits, outer).excerpt(self.source, ty.span)?;
             translated?;
             let spell = |name: &&Ident| {
                 let renamed = local(name).and_then(|binder| self.binding.renamed.get(&binder));

@@ -55,14 +55,22 @@ fn standalone(
     let (Some(gadt), Some(class)) = (subject.plan.gadts.iter().find(is_subject), class.head_name()) else {
         return Ok(());
     };
-    let keywords: Vec<_> = subject.source.tokens(span).take_while(|token| token.text != "instance").collect();
-    let is_stock = keywords.iter().all(|token| matches!(token.text, "deriving" | "stock"));
+    let is_stock = matches!(instance.strategy, None | Some(Strategy::Stock));
     if !is_stock || !gadt.data.refines() && subject.plan.options.target == Target::Ghc {
         return Ok(());
     }
     let Some(class) = derived_class(subject, class, gadt, span)? else { return Ok(()) };
+    if instance
+        .ty
+        .descendants()
+        .any(|part| matches!(part.kind, TypeKind::Wildcard) && !instance.head().span.contains(part.span))
+    {
+        let error = Diagnostic::new(Code::Unsupported, "this instance has to be written out, and its context is `_`");
+        return Err(subject.refusal(error.at(span, "").help("write the context"), vec![gadt.data.name]));
+    }
     let methods = methods(subject, gadt, class, span, imports)?;
-    let start = subject.source.tokens(span).nth(keywords.len()).map_or(span.start, |instance| instance.span.start);
+    let keyword = subject.source.tokens(span).find(|token| token.text == "instance");
+    let start = keyword.map_or(span.start, |keyword| keyword.span.start);
     let (comments, _) = Text::comments_in(subject.source, Span::new(span.start, start), 0);
     edits.replace(span, text![Span::new(start, span.end), " where", comments, body(subject, &methods)]);
     Ok(())
@@ -79,7 +87,15 @@ fn has_kinds_of(subject: &Subject, instance: &InstanceDecl, gadt: &Gadt) -> bool
 
 fn methods(subject: &Subject, gadt: &Gadt, class: Class, at: Span, imports: &mut Imports) -> Refusable<Vec<String>> {
     let names = LocalNames::new(subject.module, subject.scope, Span::default());
-    let mut methods = Methods { project: subject.plan.project, scope: subject.scope, gadt, imports, names };
+    let mut methods = Methods {
+        project: subject.plan.project,
+        scope: subject.scope,
+        source: subject.source,
+        target: subject.plan.options.target,
+        gadt,
+        imports,
+        names,
+    };
     methods
         .of(class)
         .map_err(|error| subject.refusal(error.at(at, "the instance is derived here"), vec![gadt.data.name]))

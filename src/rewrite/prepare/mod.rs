@@ -4,6 +4,7 @@
 mod contexts;
 mod deriving;
 mod hidden_equalities;
+mod literals;
 mod methods;
 mod records;
 mod synonyms;
@@ -11,14 +12,16 @@ mod synonyms;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use self::literals::RecordError;
 use super::plan::Plan;
 use super::{Refusable, Refusal, gather};
 use crate::diagnostic::Diagnostic;
-use crate::emit::{Edits, Imports, insert_imports};
+use crate::emit::{Edits, Imports, insert_imports, text};
 use crate::parallel;
 use crate::project::{ProjectModule, Scope};
 use crate::source::Source;
-use crate::syntax::{Decl, Module, Name};
+use crate::syntax::visit::Node;
+use crate::syntax::{Decl, Expr, ExprKind, Module, Name};
 
 /// One module, as a pass sees it.
 struct Subject<'a> {
@@ -47,7 +50,7 @@ type Pass = fn(&Plan) -> Refusable<Changes>;
 
 /// Runs the passes, and then `rewrite` with the plan for their result and what they have changed.
 pub(super) fn prepared<T>(plan: &Plan, rewrite: impl FnOnce(&Plan, Changes) -> Refusable<T>) -> Refusable<T> {
-    run(&[local_passes, records::flatten], plan, Changes::new(), rewrite)
+    run(&[local_passes, records::preserve], plan, Changes::new(), rewrite)
 }
 
 fn run<T>(
@@ -73,9 +76,24 @@ fn local_passes(plan: &Plan) -> Refusable<Changes> {
         contexts::substitute_equalities(subject, edits);
         hidden_equalities::keep_allowed(subject, edits);
         contexts::add_existentials_for_hugs(subject, edits);
+        fill_empty_braces(subject, imports, edits);
         synonyms::write_out_builders(subject, edits);
         deriving::write_out_instances(subject, imports, edits)
     })
+}
+
+/// `C {}` leaves every argument undefined, which must not include the witnesses.
+fn fill_empty_braces(subject: &Subject, imports: &mut Imports, edits: &mut Edits) {
+    for node in subject.decls().iter().flat_map(|decl| Node::Decl(decl).descendants()) {
+        if let Node::Expr(Expr { kind: ExprKind::Record(head, _), span, .. }) = node
+            && let Some(constructor) = head.as_name().and_then(|name| subject.plan.witnessed_constructor(name))
+            && constructor.fields.first().is_some_and(|field| field.label.is_none())
+        {
+            let missing = RecordError::Construction { label: "", at: *span }.thrown(subject.source, imports);
+            let arguments = format!(" {}", missing.as_argument()).repeat(constructor.fields.len());
+            edits.replace(*span, text!["(", head.span, arguments, ")"]);
+        }
+    }
 }
 
 fn edit_modules(

@@ -44,12 +44,55 @@ pub struct Findings {
     pub directives: Vec<Span>,
     /// The branches that are not taken, and the bodies of macros: code that no pass sees.
     pub inactive: Vec<Span>,
-    /// Each `#include`, with the code and macro bodies that it brings.
-    pub included: Vec<(Span, String)>,
+    pub includes: Vec<Include>,
     /// The macros that are defined at the end of the file.
     pub macros: rustc_hash::FxHashMap<String, Macro>,
     /// Guesses that had to be made.
     pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Debug)]
+pub struct Include {
+    pub directive: Span,
+    /// As it is written, with no quotes or angle brackets.
+    pub name: String,
+    is_in_angle_brackets: bool,
+    /// `None` if the file, or one that it includes, cannot be read.
+    pub contents: Option<Included>,
+}
+
+#[derive(Debug)]
+pub struct Included {
+    /// The file's text, with the files that it includes in the place of their directives.
+    pub text: String,
+    /// What of that reaches the compiler.
+    pub code: String,
+}
+
+impl Include {
+    /// Whether it comes with the compiler or the system, and so holds macros that know nothing of the project.
+    pub fn is_system_header(&self) -> bool {
+        let is_of_ghc = ["MachDeps.h", "cabal_macros.h", "CTypes.h", "HsFFI.h", "Rts.h"].contains(&self.name.as_str())
+            || self.name.starts_with("ghc") && self.name.ends_with(".h")
+            || self.name.starts_with("Hs") && self.name.ends_with("Config.h");
+        self.is_in_angle_brackets || is_of_ghc
+    }
+}
+
+impl Included {
+    fn new(mut text: String, mut code: String, nested: &[Include]) -> Option<Self> {
+        for include in nested.iter().rev() {
+            match &include.contents {
+                Some(inner) => {
+                    text.replace_range(include.directive.range(), inner.text.trim_end());
+                    code.replace_range(include.directive.range(), inner.code.trim_end());
+                }
+                None if include.is_system_header() => {}
+                None => return None,
+            }
+        }
+        Some(Self { text, code })
+    }
 }
 
 /// One `#if` that is open.
@@ -162,23 +205,23 @@ impl Run<'_> {
         let folders = beside.into_iter().chain(self.settings.include_dirs.iter().map(PathBuf::as_path));
         let read = |path: PathBuf| Some((self.settings.environment.as_ref()?.read_header(&path)?, path));
         self.includes += 1;
-        let problem =
-            match folders.map(|folder| folder.join(name)).filter(|_| self.includes <= MAX_INCLUDES).find_map(read) {
-                None if self.includes > MAX_INCLUDES => {
-                    format!("is not read, since {MAX_INCLUDES} files have been included")
-                }
-                None => "is not found, so its macros count as undefined".to_owned(),
-                Some((text, path)) => match self.file(&path, &text) {
-                    Ok((code, inner)) => {
-                        let hidden = inner.inactive.iter().map(|span| &text[span.range()]);
-                        let nested = inner.included.iter().map(|(_, text)| text.as_str());
-                        let all: Vec<&str> = hidden.chain(nested).chain([code.trim()]).collect();
-                        return findings.included.push((span, all.join("\n")));
-                    }
-                    Err(error) => format!("is read only in part: {}", error.message),
-                },
-            };
-        findings.warnings.push(guess_warning(format!("`{name}` {problem}"), span));
+        let file = folders.map(|folder| folder.join(name)).filter(|_| self.includes <= MAX_INCLUDES).find_map(read);
+        let contents = match file {
+            None if self.includes > MAX_INCLUDES => {
+                Err(format!("is not read, since {MAX_INCLUDES} files have been included"))
+            }
+            None => Err("is not found, so its macros count as undefined".to_owned()),
+            Some((text, path)) => match self.file(&path, &text) {
+                Ok((code, inner)) => Ok(Included::new(text, code, &inner.includes)),
+                Err(error) => Err(format!("is read only in part: {}", error.message)),
+            },
+        };
+        let contents = contents.unwrap_or_else(|problem| {
+            findings.warnings.push(guess_warning(format!("`{name}` {problem}"), span));
+            None
+        });
+        let is_in_angle_brackets = argument.starts_with('<');
+        findings.includes.push(Include { directive: span, name: name.to_owned(), is_in_angle_brackets, contents });
     }
 }
 

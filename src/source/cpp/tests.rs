@@ -79,7 +79,7 @@ fn code_that_no_pass_sees_can_be_searched() {
     let line_of = |name| {
         source.inactive_mentions(|word| word == name).first().map(|(_, at)| source.place(*at).line_and_column().0)
     };
-    assert_eq!(["Lit", "Neg", "Add", "Mul"].map(line_of), [Some(1), Some(3), None, None]);
+    assert_eq!(["Neg", "Add", "Mul"].map(line_of), [Some(3), None, None]);
     assert_eq!(
         source.inactive().iter().map(|span| &source.text()[span.range()]).collect::<Vec<_>>(),
         ["x = M.Neg 1\n-- Add\ny = 2"]

@@ -1,9 +1,9 @@
 //! Expressions in parentheses and square brackets, and the braces of records.
 
-use super::expr::{QUOTE, RECORD_DOT, UNBOXED};
+use super::expr::{RECORD_DOT, UNBOXED};
 use super::{Kind, Parsed, Parser};
 use crate::source::Extension;
-use crate::syntax::{Expr, ExprKind, Field, FieldForm, Fields, Ident};
+use crate::syntax::{Expr, ExprKind, Field, FieldForm, Fields, Ident, QUOTE};
 
 impl Parser<'_> {
     pub(super) fn parenthesised(&mut self) -> Parsed<ExprKind> {

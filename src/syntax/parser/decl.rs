@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::expr::SPLICE;
 use super::{Kind, Parsed, Parser, Unreadable};
 use crate::source::{Extension, Word, intern};
 use crate::syntax::*;

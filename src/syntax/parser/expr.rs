@@ -2,10 +2,8 @@
 
 use super::{Kind, Parsed, Parser, Prefix};
 use crate::source::Extension;
-use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Guarded, Rhs};
+use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Guarded, QUOTE, Rhs, SPLICE};
 
-pub(super) const SPLICE: &str = "a Template Haskell splice";
-pub(super) const QUOTE: &str = "a Template Haskell quote";
 pub(super) const IMPLICIT_PARAMETER: &str = "an implicit parameter";
 pub(super) const RECORD_DOT: &str = "record dot syntax";
 pub(super) const UNBOXED: &str = "an unboxed tuple or sum";

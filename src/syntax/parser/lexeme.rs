@@ -282,7 +282,7 @@ fn is_prefix(source: &Source, token: &Token, previous: Option<&Lexeme>) -> bool 
 }
 
 fn literal(text: &str) -> Kind {
-    Kind::Literal(match text.as_bytes() {
+    Kind::Literal(match text.trim_start_matches('-').as_bytes() {
         [b'[', ..] => return Kind::QuasiQuote,
         [b'"', ..] => Literal::String,
         [b'\'', ..] => Literal::Char,

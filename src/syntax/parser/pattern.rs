@@ -1,8 +1,8 @@
 //! Patterns.
 
-use super::expr::{SPLICE, UNBOXED};
+use super::expr::UNBOXED;
 use super::{Kind, Parsed, Parser, Prefix};
-use crate::syntax::{ChainItem, Literal, Pat, PatKind, TypeExpr};
+use crate::syntax::{ChainItem, Literal, Pat, PatKind, SPLICE, TypeExpr};
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parsed<Pat> {

@@ -1,9 +1,9 @@
 //! Types and kinds, and the heads of declarations, which are first read as types.
 
-use super::expr::{SPLICE, UNBOXED};
+use super::expr::UNBOXED;
 use super::{Kind, Parsed, Parser, Prefix, Unreadable};
 use crate::source::{Extension, intern};
-use crate::syntax::{ChainItem, Ident, Target, TypeBinder, TypeExpr, TypeHead, TypeKind};
+use crate::syntax::{ChainItem, Ident, SPLICE, Target, TypeBinder, TypeExpr, TypeHead, TypeKind};
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parsed<TypeExpr> {

@@ -7,7 +7,7 @@ use crate::syntax::builtin;
 use crate::types::{Constructor, Type};
 
 /// How the last parameter occurs in a type.
-enum Occurrence<'t> {
+pub(super) enum Occurrence<'t> {
     Absent,
     Itself,
     Tuple(Vec<&'t Type>),
@@ -17,13 +17,15 @@ enum Occurrence<'t> {
 }
 
 /// The variable in the last place of the constructor's result type, and the function to apply there.
-struct Element {
+pub(super) struct Element {
     variable: Option<Type>,
     function: Code,
+    /// Whether `function` is no function, but the value that takes the place of each element.
+    is_constant: bool,
 }
 
 impl Element {
-    fn in_type<'t>(&self, ty: &'t Type) -> Result<Occurrence<'t>> {
+    pub(super) fn in_type<'t>(&self, ty: &'t Type) -> Result<Occurrence<'t>> {
         let Some(variable) = self.variable.as_ref().filter(|variable| ty.contains(variable)) else {
             return Ok(Occurrence::Absent);
         };
@@ -38,7 +40,7 @@ impl Element {
     }
 }
 
-fn cannot_follow(ty: &Type) -> Diagnostic {
+pub(super) fn cannot_follow(ty: &Type) -> Diagnostic {
     Diagnostic::new(diagnostic::Code::Type, format!("the instance cannot be derived for a field of type `{ty}`"))
 }
 
@@ -46,22 +48,26 @@ fn tuple(parts: &[Code]) -> Code {
     Code::atom(format!("({})", parts.iter().map(Code::to_string).collect::<Vec<_>>().join(", ")))
 }
 
-fn lambda(parameters: &[Code], body: impl std::fmt::Display) -> Code {
+pub(super) fn lambda(parameters: &[Code], body: impl std::fmt::Display) -> Code {
     Code::atom(format!("(\\{} -> {body})", parameters.iter().map(Code::to_string).collect::<Vec<_>>().join(" ")))
 }
 
-fn fields<'c>(constructor: &'c Constructor, values: &[Code]) -> Vec<(&'c Type, Code)> {
+pub(super) fn fields<'c>(constructor: &'c Constructor, values: &[Code]) -> Vec<(&'c Type, Code)> {
     constructor.fields.iter().map(|field| &field.ty).zip(values.iter().cloned()).collect()
 }
 
 impl Methods<'_, '_> {
-    fn element(&mut self, constructor: &Constructor) -> Element {
+    pub(super) fn element(&mut self, constructor: &Constructor) -> Element {
         let last = constructor.refined_result().spine().1.pop().cloned();
-        Element { variable: last.filter(|last| matches!(last, Type::Var(_))), function: self.variable("f") }
+        Element {
+            variable: last.filter(|last| matches!(last, Type::Var(_))),
+            function: self.variable("f"),
+            is_constant: false,
+        }
     }
 
     /// Takes a tuple apart for `body`, which is given its components.
-    fn on_tuple(
+    pub(super) fn on_tuple(
         &mut self,
         types: Vec<&Type>,
         value: Code,
@@ -87,7 +93,7 @@ impl Methods<'_, '_> {
         Ok(lambda(std::slice::from_ref(&value), action(self, value.clone())?))
     }
 
-    fn present<'t>(element: &Element, parts: Vec<(&'t Type, Code)>) -> Vec<(&'t Type, Code)> {
+    pub(super) fn present<'t>(element: &Element, parts: Vec<(&'t Type, Code)>) -> Vec<(&'t Type, Code)> {
         parts.into_iter().filter(|(ty, _)| !matches!(element.in_type(ty), Ok(Occurrence::Absent))).collect()
     }
 
@@ -98,10 +104,24 @@ impl Methods<'_, '_> {
         Ok((vec![element.function], self.applied(constructor, mapped)?.to_string()))
     }
 
+    /// The right side of `z <$ value`.
+    pub(super) fn replace(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+        let element = Element { is_constant: true, function: self.variable("z"), ..self.element(constructor) };
+        let mapped = fields(constructor, values).into_iter().map(|(ty, value)| self.mapped(&element, ty, value));
+        let mapped = mapped.collect::<Result<Vec<_>>>()?;
+        Ok((vec![element.function], self.applied(constructor, mapped)?.to_string()))
+    }
+
     fn mapped(&mut self, element: &Element, ty: &Type, value: Code) -> Result<Code> {
         match element.in_type(ty)? {
             Occurrence::Absent => Ok(value),
+            Occurrence::Itself if element.is_constant => Ok(element.function.clone()),
             Occurrence::Itself => Ok(element.function.clone().applied_to([value])),
+            Occurrence::Under(inner)
+                if element.is_constant && matches!(element.in_type(inner)?, Occurrence::Itself) =>
+            {
+                Ok(Code::compound(format!("{} {} {value}", element.function, self.base("<$"))))
+            }
             Occurrence::Tuple(types) => self.on_tuple(types, value, |this, parts| {
                 Ok(tuple(
                     &parts.into_iter().map(|(ty, part)| this.mapped(element, ty, part)).collect::<Result<Vec<_>>>()?,
@@ -110,7 +130,8 @@ impl Methods<'_, '_> {
             Occurrence::Function(parameter, result) => {
                 let argument = self.variable("y");
                 let call = value.applied_to([self.mapped(element, parameter, argument.clone())?]);
-                Ok(lambda(&[argument], self.mapped(element, result, call)?))
+                let body = self.mapped(element, result, call)?.to_string();
+                Ok(lambda(&[Self::used_in(&body, &argument)], body))
             }
             Occurrence::Under(inner) => {
                 let function = self.action_on(element, inner, |this, value| this.mapped(element, inner, value))?;
@@ -190,7 +211,12 @@ impl Methods<'_, '_> {
         }
         let built = build(self, arguments)?;
         let Some((first, later)) = effects.split_first() else { return Ok(self.call("pure", [built])) };
-        let start = self.call("fmap", [lambda(&results, built), first.clone()]);
+        let (start, later) = match later {
+            [] => (self.call("fmap", [lambda(&results, built), first.clone()]), later),
+            [second, rest @ ..] => {
+                (self.call("liftA2", [lambda(&results, built), first.clone(), second.clone()]), rest)
+            }
+        };
         Ok(later.iter().fold(start, |so_far, effect| Code::compound(format!("{so_far} {} {effect}", self.base("<*>")))))
     }
 

@@ -1,14 +1,19 @@
 //! The methods that GHC derives for the standard classes, as source text. Each line is one clause.
 
 mod functors;
+mod null;
+mod phantom;
+mod unboxed;
 
 use strum::EnumString;
 
+use super::literals;
 use crate::diagnostic::{self, Diagnostic, Result};
 use crate::emit::{Code, Imports, LocalNames};
 use crate::project::{Project, Scope};
+use crate::rewrite::Target;
 use crate::rewrite::plan::Gadt;
-use crate::source::Word;
+use crate::source::{Source, Word};
 use crate::syntax::{Name, Namespace, builtin, is_operator, prefix_form};
 use crate::types::{Constructor, Type};
 
@@ -25,6 +30,8 @@ pub(super) enum Class {
 pub(super) struct Methods<'a, 'i> {
     pub project: &'a Project,
     pub scope: &'a Scope,
+    pub source: &'a Source,
+    pub target: Target,
     pub gadt: &'a Gadt<'a>,
     pub imports: &'a mut Imports<'i>,
     pub names: LocalNames<'a>,
@@ -45,13 +52,28 @@ impl Methods<'_, '_> {
             Class::Show => self.each_constructor("showsPrec", Self::show)?,
             Class::Eq => self.equality()?,
             Class::Ord => self.order()?,
-            Class::Functor => self.each_constructor("fmap", Self::fmap)?,
-            Class::Foldable => {
-                [self.each_constructor("foldMap", Self::fold_map)?, self.each_constructor("foldr", Self::foldr)?]
-                    .concat()
+            Class::Functor => {
+                [self.each_constructor("fmap", Self::fmap)?, self.unless_hugs("<$", Self::replace)?].concat()
             }
+            Class::Foldable if self.is_last_parameter_phantom() => self.phantom_fold()?,
+            Class::Foldable => [
+                self.each_constructor("foldMap", Self::fold_map)?,
+                self.each_constructor("foldr", Self::foldr)?,
+                self.unless_hugs("null", Self::null)?,
+            ]
+            .concat(),
+            Class::Traversable if self.is_last_parameter_phantom() => self.phantom_traversal()?,
             Class::Traversable => self.each_constructor("traverse", Self::traverse)?,
         })
+    }
+
+    /// For a method that the classes of Hugs do not have.
+    fn unless_hugs(
+        &mut self,
+        method: &str,
+        clause: fn(&mut Self, &Constructor, &[Code]) -> Clause,
+    ) -> Result<Vec<String>> {
+        if self.target == Target::Hugs { Ok(Vec::new()) } else { self.each_constructor(method, clause) }
     }
 
     /// How to write a name from base here.
@@ -64,9 +86,11 @@ impl Methods<'_, '_> {
             "True" | "False" => ("GHC.Types", "Data.Bool", Some("Bool")),
             "LT" | "EQ" | "GT" => ("GHC.Types", "Data.Ord", Some("Ordering")),
             "fmap" => ("GHC.Base", "Control.Monad", None),
-            "pure" | "<*>" => ("GHC.Base", "Control.Applicative", None),
+            "<$" => ("GHC.Base", "Data.Functor", None),
+            "undefined" => ("GHC.Err", "Prelude", None),
+            "pure" | "<*>" | "liftA2" => ("GHC.Base", "Control.Applicative", None),
             "mempty" | "mappend" => ("GHC.Base", "Data.Monoid", None),
-            "foldr" | "foldMap" => ("Data.Foldable", "Data.Foldable", None),
+            "foldr" | "foldMap" | "null" | "all" => ("Data.Foldable", "Data.Foldable", None),
             "traverse" => ("Data.Traversable", "Data.Traversable", None),
             _ => return self.imports.function(name),
         };
@@ -119,7 +143,11 @@ impl Methods<'_, '_> {
             let (parameters, body) = clause(self, constructor, &fields)?;
             let pattern = self.applied(constructor, fields.iter().map(|field| Self::used_in(&body, field)))?;
             let parameters = parameters.iter().map(|parameter| Self::used_in(&body, parameter));
-            Ok(format!("{} = {body}", Code::atom(method).applied_to(parameters.chain([pattern]))))
+            let parameters: Vec<Code> = parameters.chain([pattern]).collect();
+            Ok(match &parameters[..] {
+                [left, right] if is_operator(method) => format!("{left} {method} {right} = {body}"),
+                _ => format!("{} = {body}", Code::atom(method).applied_to(parameters)),
+            })
         });
         clauses.collect()
     }
@@ -160,24 +188,33 @@ impl Methods<'_, '_> {
         let mut parts = Vec::new();
         for (position, text) in texts.iter().enumerate() {
             if !text.is_empty() {
-                parts.push(
-                    self.call("showString", [Code::atom(format!("\"{}\"", text.replace('\\', "\\\\")))]).to_string(),
-                );
+                parts.push(self.show_string(text));
             }
-            parts.extend(
-                fields
-                    .get(position)
-                    .map(|field| self.call("showsPrec", [Code::atom(inner.to_string()), field.clone()]).to_string()),
-            );
+            if let Some((value, field)) = fields.get(position).zip(constructor.fields.get(position)) {
+                let boxed = self.boxed(&field.ty, value.clone())?;
+                let precedence = self.precedence(if boxed.suffix.is_some() { 0 } else { inner });
+                parts.push(self.call("showsPrec", [precedence, boxed.value]).to_string());
+                parts.extend(boxed.suffix.map(|suffix| self.show_string(suffix)));
+            }
         }
         if fields.is_empty() {
             return Ok((vec![context], parts.concat()));
         }
+        let outer = self.precedence(outer);
         let (show_paren, at_least, compose) = (self.base("showParen"), self.base(">="), self.base("."));
         Ok((
             vec![context.clone()],
             format!("{show_paren} ({context} {at_least} {outer}) ({})", parts.join(&format!(" {compose} "))),
         ))
+    }
+
+    fn show_string(&mut self, text: &str) -> String {
+        let literal = literals::string(self.source, self.imports, text);
+        self.call("showString", [literal]).to_string()
+    }
+
+    fn precedence(&mut self, precedence: i8) -> Code {
+        literals::int(self.source, self.imports, precedence.unsigned_abs().into())
     }
 
     /// One clause for each constructor against itself; `combine` makes the right side from the pairs of fields.
@@ -193,7 +230,11 @@ impl Methods<'_, '_> {
                 (self.variables("x", constructor.fields.len()), self.variables("y", constructor.fields.len()));
             let left_side =
                 left_side(self.applied(constructor, these.clone())?, self.applied(constructor, those.clone())?);
-            Ok(format!("{left_side} = {}", combine(self, these.into_iter().zip(those).collect())))
+            let mut pairs = Vec::new();
+            for (field, (this, that)) in constructor.fields.iter().zip(these.into_iter().zip(those)) {
+                pairs.push((self.boxed(&field.ty, this)?.value, self.boxed(&field.ty, that)?.value));
+            }
+            Ok(format!("{left_side} = {}", combine(self, pairs)))
         });
         clauses.collect()
     }
@@ -219,7 +260,8 @@ impl Methods<'_, '_> {
             |this, that| Code::atom("compare").applied_to([this, that]).to_string(),
             |this, fields| {
                 let (equal, other) = (this.base("EQ"), this.variable("other"));
-                let tests = fields.iter().rev().map(|(x, y)| format!("{compare} {x} {y}"));
+                let tests =
+                    fields.iter().rev().map(|(x, y)| format!("{compare} {} {}", x.as_argument(), y.as_argument()));
                 tests
                     .reduce(|rest, test| format!("case {test} of {{ {equal} -> {rest}; {other} -> {other} }}"))
                     .unwrap_or(equal)
@@ -233,11 +275,9 @@ impl Methods<'_, '_> {
             let int = self.imports.name(Namespace::Type, Name::new("GHC.Types", "Int"), "Data.Int", None);
             let numbered = data.constructors.iter().enumerate().map(|(number, constructor)| {
                 let pattern = self.applied(constructor, constructor.fields.iter().map(|_| Code::atom("_")))?;
-                Ok(format!(
-                    "{} = {number}{}",
-                    position.clone().applied_to([pattern]),
-                    if number == 0 { format!(" :: {int}") } else { String::new() }
-                ))
+                let annotation = if number == 0 { format!(" :: {int}") } else { String::new() };
+                let number = literals::int(self.source, self.imports, number);
+                Ok(format!("{} = {number}{annotation}", position.clone().applied_to([pattern])))
             });
             let numbered = numbered.collect::<Result<Vec<_>>>()?.join("; ");
             clauses
@@ -249,7 +289,8 @@ impl Methods<'_, '_> {
                 Type::Con(name) => {
                     !(name.module == builtin::MODULE
                         || *name == data.name
-                        || ["Int", "Integer", "Char", "Bool"].contains(&name.base.as_str()))
+                        || name.module.starts_with("GHC.")
+                            && ["Int", "Integer", "Char", "Bool"].contains(&name.base.as_str()))
                 }
                 _ => false,
             }) && (ty.head_name() == Some(data.name) || ty.free_variables().is_empty())
@@ -266,6 +307,7 @@ impl Methods<'_, '_> {
             |_, mut fields| {
                 let last = fields.pop().map_or(no.clone(), |(x, y)| format!("{x} {less} {y}"));
                 fields.iter().rfold(last, |rest, (x, y)| {
+                    let (x, y) = (x.as_argument(), y.as_argument());
                     format!("case {compare} {x} {y} of {{ {lt} -> {yes}; {eq} -> {rest}; _ -> {no} }}")
                 })
             },
