@@ -50,6 +50,10 @@ impl<'c, 'f> Forms<'c, 'f> {
 
     /// If the constraint will not do as it stands, a form of it, equal by the witnesses, that is more likely to.
     pub fn other_form(&mut self, constraint: &Type) -> Option<Type> {
+        // This is the `c` of a `Dict c`. No cast goes through a tuple of constraints, so its parts are carried.
+        if conjuncts(&self.metas.zonk(constraint)).is_some() {
+            return None;
+        }
         let constraint = self.as_in_output(constraint);
         let form = self.form(&constraint).or_else(|| self.unfold_families().then(|| self.form(&constraint))?);
         Some(form.unwrap_or_else(|| self.as_in_original(&constraint))).filter(|form| *form != constraint)

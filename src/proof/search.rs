@@ -231,6 +231,13 @@ impl<'a, 'f> Prover<'a, 'f> {
 
     /// Refines one argument if that is enough, since the proof for another may rest on this very step.
     fn reduction(&mut self, ty: &Type) -> Option<Priced> {
+        // Under a given `F a ~ b`, the family goes by the name `b`.
+        if let Type::Skolem(_) = ty {
+            let families = self.native.names_for(ty).filter(|name| matches!(name, Type::Family(..)));
+            let step = families.cloned().collect::<Vec<_>>().iter().find_map(|family| self.reduction(family))?;
+            let proof = Proof { left: ty.clone(), ..step.proof };
+            return (proof.right != *ty).then_some(Priced { proof, cost: step.cost });
+        }
         let Type::Family(family, arguments) = ty else { return None };
         let mut refined = arguments.to_vec();
         for (position, argument) in arguments.iter().enumerate() {
