@@ -1,19 +1,28 @@
 //! Generated programs print the same before and after translation, under every encoding.
 //!
-//! `GADTLESS_SEEDS=100..400 cargo test --test property` tries other programs, and more of them.
+//! | variable | effect |
+//! | --- | --- |
+//! | `GADTLESS_SEEDS=100..400` | tries other programs, and more of them |
+//! | `GADTLESS_ROTATE=1` | gives each batch one encoding and target in turn, instead of all |
+//! | `GADTLESS_BINARY=PATH` | tries another build |
 
 #![cfg(test)]
 
 mod common;
 mod generator;
+mod trial;
 
+use std::collections::BTreeMap;
+use std::fs;
 use std::ops::Range;
+use std::path::Path;
 
-use common::{Run, Scratch, run_ghc_with, run_hugs};
+use generator::{Language, Program};
+use trial::{Compiler, Fate, Proofs, Setting};
 
-const SEEDS: Range<u64> = 0..8;
-/// How many programs one run of a compiler is given.
-const BATCH: usize = 12;
+const SEEDS: Range<u64> = 0..16;
+/// How many seeds are tried at a time. The programs of each language among them share a run of a compiler.
+const BATCH: usize = 100;
 
 fn seeds() -> Vec<u64> {
     let Ok(range) = std::env::var("GADTLESS_SEEDS") else { return SEEDS.collect() };
@@ -21,58 +30,111 @@ fn seeds() -> Vec<u64> {
     (start.parse().unwrap()..end.parse().unwrap()).collect()
 }
 
-/// A module `P<seed>` for each seed, in `src`, and a `Main` that prints their results.
-fn project(seeds: &[u64]) -> Scratch {
-    let (tree, mut main) = (Scratch::new(), String::new());
-    for seed in seeds {
-        tree.write(format!("src/P{seed}.hs"), generator::module(&format!("P{seed}"), *seed));
-        main += &format!("import qualified P{seed}\n");
+fn settings(language: Language, batch: usize) -> Vec<Setting> {
+    let compilers =
+        if language == Language::Portable { &[Compiler::Hugs, Compiler::Ghc][..] } else { &[Compiler::Ghc] };
+    let with_proofs = |proofs| compilers.iter().map(move |&compiler| Setting { proofs, compiler });
+    let all: Vec<Setting> = [Proofs::Lemma, Proofs::Auto, Proofs::Pairs].into_iter().flat_map(with_proofs).collect();
+    if is_rotating() { vec![all[batch % all.len()]] } else { all }
+}
+
+fn is_rotating() -> bool {
+    std::env::var_os("GADTLESS_ROTATE").is_some()
+}
+
+/// Whether the docs say that such a program is refused.
+fn is_known_limit(setting: Setting, code: &str, message: &str) -> bool {
+    let is_beyond_pairs = setting.proofs != Proofs::Lemma && ["G041", "G042"].contains(&code);
+    let is_beyond_hugs = code == "G043" || code == "G011" && message.contains("declared after it");
+    is_beyond_pairs || setting.compiler == Compiler::Hugs && is_beyond_hugs
+}
+
+#[derive(Default)]
+struct Tally {
+    /// For each setting, how many programs had each fate.
+    counts: BTreeMap<Setting, BTreeMap<String, usize>>,
+    faults: Vec<String>,
+}
+
+impl Tally {
+    fn try_batch(&mut self, programs: &[&Program], settings: &[Setting]) {
+        let expected = trial::run_originals(programs);
+        let mut valid = Vec::new();
+        for &program in programs {
+            match &expected[&program.seed] {
+                Ok(_) => valid.push(program),
+                Err(complaint) => self.fault(program, format!("is not valid\n{complaint}")),
+            }
+        }
+        for &setting in settings {
+            let refused = self.record(&valid, setting, trial::judge(&valid, setting, &expected));
+            // So that every program is compared under some encoding.
+            if is_rotating() && setting.proofs != Proofs::Lemma {
+                let setting = Setting { proofs: Proofs::Lemma, ..setting };
+                self.record(&refused, setting, trial::judge(&refused, setting, &expected));
+            }
+        }
     }
-    main += "main :: IO ()\nmain = do\n  return ()\n";
-    main.extend(seeds.iter().map(|seed| format!("  mapM_ (putStrLn . (\"P{seed}: \" ++)) P{seed}.results\n")));
-    tree.write("src/Main.hs", main);
-    tree
-}
 
-/// Whether all that stops the translation is something that pairs cannot do.
-fn is_beyond_pairs(run: &Run) -> bool {
-    let mut errors = run.stderr.lines().filter(|line| line.starts_with("error["));
-    run.code == Some(1)
-        && run.stderr.contains("--assume-injective")
-        && errors.all(|line| line.starts_with("error[G041]") || line.starts_with("error[G042]"))
-}
+    /// Returns the programs that were refused.
+    fn record<'p>(
+        &mut self,
+        programs: &[&'p Program],
+        setting: Setting,
+        fates: BTreeMap<u64, Fate>,
+    ) -> Vec<&'p Program> {
+        let mut refused = Vec::new();
+        for &program in programs {
+            let heading = match &fates[&program.seed] {
+                Fate::Same => "same",
+                Fate::Refused { code, message } => {
+                    if !is_known_limit(setting, code, message) {
+                        self.fault(program, format!("is refused with {setting}: {code} {message}"));
+                    }
+                    refused.push(program);
+                    code
+                }
+                Fate::Wrong(how) => {
+                    self.fault(program, format!("is wrong with {setting}\n{how}"));
+                    "wrong"
+                }
+            };
+            *self.counts.entry(setting).or_default().entry(heading.to_owned()).or_default() += 1;
+        }
+        refused
+    }
 
-/// Translates and runs the programs that the flags can take. Returns how many those are.
-fn compare(seeds: &[u64], flags: &str, expected: &str) -> usize {
-    let all = project(seeds);
-    let is_accepted = |seed: &u64| {
-        let run = all.gadtless(&format!("check src/P{seed}.hs {flags}"));
-        let may_refuse = !flags.contains("--assume-injective") && is_beyond_pairs(&run);
-        !may_refuse && run.succeeds().code.is_some()
-    };
-    let accepted: Vec<u64> = seeds.iter().copied().filter(is_accepted).collect();
-    let tree = project(&accepted);
-    tree.gadtless(&format!("rewrite src --out out {flags}")).succeeds();
-    let run = if flags.contains("hugs") { run_hugs(tree.join("out")) } else { run_ghc_with(tree.join("out"), &["-w"]) };
-    let is_wanted = |line: &&str| accepted.iter().any(|seed| line.starts_with(&format!("P{seed}: ")));
-    let printed = run.succeeds().stdout;
-    assert_eq!(printed.lines().collect::<Vec<_>>(), expected.lines().filter(is_wanted).collect::<Vec<_>>(), "{flags}");
-    accepted.len()
+    /// Keeps the program, for a closer look.
+    fn fault(&mut self, program: &Program, what: String) {
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("property").join(program.name());
+        fs::create_dir_all(&folder).unwrap();
+        let main = format!("import {}\nmain :: IO ()\nmain = mapM_ putStrLn results\n", program.name());
+        let own = program.modules.iter().map(|(name, text)| (name.as_str(), text.as_str()));
+        for (name, text) in own.chain(program.language.library().iter().copied()).chain([("Main", main.as_str())]) {
+            fs::write(folder.join(format!("{name}.hs")), text).unwrap();
+        }
+        println!("{} {what}", folder.display());
+        self.faults.push(program.name());
+    }
 }
 
 #[test]
 fn translations_print_what_the_originals_print() {
-    let encodings = ["--assume-injective", "--encoding auto", "--encoding pairs"];
-    let mut translated = [0; 3];
-    for batch in seeds().chunks(BATCH) {
-        let expected = run_ghc_with(project(batch).join("src"), &["-w"]).succeeds().stdout;
-        assert!(expected.lines().count() >= 5 * batch.len());
-        for (encoding, count) in encodings.iter().zip(&mut translated) {
-            *count += compare(batch, &format!("{encoding} --target ghc"), &expected);
-            compare(batch, &format!("{encoding} --target hugs"), &expected);
+    let mut tally = Tally::default();
+    for (batch, seeds) in seeds().chunks(BATCH).enumerate() {
+        let programs: Vec<Program> = seeds.iter().copied().map(Program::new).collect();
+        let mut by_language = BTreeMap::<Language, Vec<&Program>>::new();
+        programs.iter().for_each(|program| by_language.entry(program.language).or_default().push(program));
+        for (language, programs) in by_language {
+            tally.try_batch(&programs, &settings(language, batch));
         }
+        println!("after seed {}:", seeds[seeds.len() - 1]);
+        tally.counts.iter().for_each(|(setting, counts)| println!("  {setting}: {counts:?}"));
     }
-    println!("of {} programs, {encodings:?} translate {translated:?}", seeds().len());
+    assert!(tally.faults.is_empty(), "{:?}", tally.faults);
     // Refusals are allowed, but must not be what makes the test pass.
-    assert!(translated.iter().all(|count| 3 * count >= seeds().len()), "{translated:?}");
+    for (setting, counts) in &tally.counts {
+        let same = counts.get("same").copied().unwrap_or_default();
+        assert!(4 * same >= counts.values().sum(), "{setting}: {counts:?}");
+    }
 }

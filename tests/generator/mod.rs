@@ -1,76 +1,87 @@
-//! Generates well-typed modules with GADTs. Each exports `results :: [String]`, which runs every clause.
+//! Generates well-typed programs with GADTs. Each exports `results :: [String]`, which runs every clause.
 
+mod declaration;
 mod expression;
+mod features;
+mod locals;
 mod pattern;
+mod render;
+mod scope;
 mod types;
-
-use std::collections::BTreeMap;
 
 use fastrand::Rng;
 
-use self::pattern::Pattern;
-use self::types::{Head, Scope, Type};
+use self::declaration::{Constructor, Signature};
+pub use self::features::Language;
+use self::features::{Feature, Features};
+use self::types::{Head, Kind, Type, Variable};
 
-const PREAMBLE: &str = "\
-data Tree a = Leaf | Node (Tree a) !Int a deriving Show
-
-newtype Phantom a = Phantom Int
-";
-
-#[derive(Clone)]
-struct Constructor {
-    name: String,
-    /// The variables that have a `Show` constraint.
-    shown: Vec<Type>,
-    fields: Vec<Type>,
-    result: Type,
+pub struct Program {
+    pub seed: u64,
+    pub language: Language,
+    /// Names and texts. Each name starts with that of the last module, which has the results.
+    pub modules: Vec<(String, String)>,
 }
 
-#[derive(Clone)]
-struct Signature {
-    name: String,
-    shown: Vec<Type>,
-    parameters: Vec<Type>,
-    result: Type,
+impl Program {
+    pub fn new(seed: u64) -> Self {
+        let mut generator = Generator::new(seed);
+        let (types, describers): (String, String) =
+            generator.gadts.clone().into_iter().map(|head| generator.gadt(head)).unzip();
+        let mut calls = Vec::new();
+        let functions: String =
+            (0..generator.rng.usize(2..=3)).map(|number| generator.function(number, &mut calls)).collect();
+        let results = format!("\nresults :: [String]\nresults =\n  [ {}\n  ]\n", calls.join("\n  , "));
+
+        let (name, features) = (format!("P{seed}"), &generator.features);
+        let module = |name: &str, has_gadts: bool, own_imports: &[&str], body: &str| {
+            let extensions: Vec<&str> = has_gadts.then_some("GADTs").into_iter().chain(features.extensions()).collect();
+            let mut text = if extensions.is_empty() {
+                String::new()
+            } else {
+                format!("{{-# LANGUAGE {} #-}}\n", extensions.join(", "))
+            };
+            text += &format!("module {name} where\n\n");
+            text.extend(features.imports().iter().chain(own_imports).map(|module| format!("import {module}\n")));
+            (name.to_owned(), text + body)
+        };
+        let modules = if features.has(Feature::Modules) {
+            let (declaring, matching) = (format!("{name}Types"), format!("{name}Code"));
+            vec![
+                module(&declaring, true, &[], &types),
+                module(&matching, true, &[&declaring], &(describers + &functions)),
+                module(&name, false, &[&declaring, &matching], &results),
+            ]
+        } else {
+            vec![module(&name, true, &[], &[types, describers, functions, results].concat())]
+        };
+        Self { seed, language: features.language(), modules }
+    }
+
+    pub fn name(&self) -> String {
+        format!("P{}", self.seed)
+    }
 }
 
 struct Generator {
     rng: Rng,
-    /// Whether types may have parts that pairs cannot decompose.
-    is_wild: bool,
-    gadts: usize,
+    features: Features,
+    gadts: Vec<Head>,
     constructors: Vec<Constructor>,
     functions: Vec<Signature>,
     /// Numbers variables of types and of terms.
     counter: usize,
 }
 
-pub fn module(name: &str, seed: u64) -> String {
-    let mut rng = Rng::with_seed(seed);
-    let (is_wild, gadts) = (seed.is_multiple_of(3), rng.usize(2..=3));
-    let mut generator = Generator { rng, is_wild, gadts, constructors: Vec::new(), functions: Vec::new(), counter: 0 };
-    let mut text = format!("{{-# LANGUAGE GADTs #-}}\nmodule {name} (results) where\n\n{PREAMBLE}");
-    text.extend((0..gadts).map(|number| generator.gadt(number)));
-    let mut calls = Vec::new();
-    text.extend((0..5).map(|number| generator.function(number, &mut calls)));
-    text + &format!("\nresults :: [String]\nresults =\n  [ {}\n  ]\n", calls.join("\n  , "))
-}
-
-fn context(shown: &[Type]) -> String {
-    let constraints: Vec<String> = shown.iter().map(|ty| format!("Show {ty}")).collect();
-    if shown.is_empty() { String::new() } else { format!("({}) => ", constraints.join(", ")) }
-}
-
-fn arrows(parameters: &[Type], result: &Type) -> String {
-    parameters.iter().map(|parameter| format!("{parameter} -> ")).collect::<String>() + &result.to_string()
-}
-
-fn variables_in<'t>(types: impl IntoIterator<Item = &'t Type>) -> Vec<Type> {
-    let numbers: std::collections::BTreeSet<usize> = types.into_iter().flat_map(Type::variables).collect();
-    numbers.into_iter().map(Type::Var).collect()
-}
-
 impl Generator {
+    fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let features = Features::choose(seed, &mut rng);
+        let is_sized = |number| number == 0 && features.has(Feature::PromotedIndices);
+        let gadts = (0..rng.usize(1..=2)).map(|number| Head::Gadt { number, is_sized: is_sized(number) }).collect();
+        Self { rng, features, gadts, constructors: Vec::new(), functions: Vec::new(), counter: 0 }
+    }
+
     fn next(&mut self) -> usize {
         self.counter += 1;
         self.counter
@@ -80,123 +91,59 @@ impl Generator {
         self.rng.u8(..100) < percent
     }
 
-    fn base_type(&mut self) -> Type {
-        Type::base(self.rng.choice(Head::BASE).unwrap())
+    /// A chance that only programs with the feature have.
+    fn uses(&mut self, feature: Feature, percent: u8) -> bool {
+        self.features.has(feature) && self.chance(percent)
     }
 
-    fn ty(&mut self, variables: &[Type], depth: usize) -> Type {
-        if depth == 0 || self.chance(35) {
-            let variable = self.rng.choice(variables).cloned().filter(|_| self.chance(85));
-            return variable.unwrap_or_else(|| self.base_type());
+    fn new_variable(&mut self, kind: Kind) -> Variable {
+        Variable { number: self.next(), kind }
+    }
+
+    fn ground_type(&mut self, kind: Kind) -> Type {
+        match kind {
+            Kind::Star => Type::base(self.rng.choice(Head::BASE).unwrap()),
+            Kind::Nat if self.chance(50) => Type::base(Head::Zero),
+            Kind::Nat => Type::Con(Head::Succ, vec![Type::base(Head::Zero)]),
         }
-        let head = match self.is_wild && self.chance(35) {
-            true => self.rng.choice([Head::Function, Head::Phantom]),
-            false => self.rng.choice(Head::DECOMPOSABLE),
+    }
+
+    fn any_variable(&mut self, kind: Kind, variables: &[Variable]) -> Option<Type> {
+        let fitting: Vec<&Variable> = variables.iter().filter(|variable| variable.kind == kind).collect();
+        self.rng.choice(fitting).map(|variable| Type::Var(*variable))
+    }
+
+    /// A type with neither a GADT nor a family in it.
+    fn ty(&mut self, kind: Kind, variables: &[Variable], depth: usize) -> Type {
+        if depth == 0 || self.chance(35) {
+            let variable = self.any_variable(kind, variables).filter(|_| self.chance(85));
+            return variable.unwrap_or_else(|| self.ground_type(kind));
+        }
+        let heads: &[Head] = match kind {
+            Kind::Nat => &[Head::Succ],
+            _ if self.uses(Feature::WildTypes, 35) => &[Head::Function, Head::Phantom],
+            _ if self.uses(Feature::Transformers, 35) => &[Head::StateT, Head::Reader],
+            _ if self.uses(Feature::Records, 20) => &[Head::Box],
+            _ if self.uses(Feature::PromotedIndices, 25) => &[Head::Sized],
+            _ => &Head::DECOMPOSABLE,
         };
-        self.applied(head.unwrap(), variables, depth - 1)
+        let head = *self.rng.choice(heads).unwrap();
+        self.applied(head, variables, depth - 1)
     }
 
-    fn applied(&mut self, head: Head, variables: &[Type], depth: usize) -> Type {
-        Type::Con(head, (0..head.arity()).map(|_| self.ty(variables, depth)).collect())
+    fn applied(&mut self, head: Head, variables: &[Variable], depth: usize) -> Type {
+        Type::Con(head, head.parameters().iter().map(|&kind| self.ty(kind, variables, depth)).collect())
     }
 
-    fn any_gadt(&mut self, variables: &[Type], depth: usize) -> Type {
-        let head = Head::Gadt(self.rng.usize(..self.gadts));
+    fn any_gadt(&mut self, variables: &[Variable], depth: usize) -> Type {
+        let head = *self.rng.choice(&self.gadts).unwrap();
         self.applied(head, variables, depth)
     }
 
-    fn gadt(&mut self, number: usize) -> String {
-        let head = Head::Gadt(number);
-        let parameters: Vec<Type> = (0..head.arity()).map(Type::Var).collect();
-        let listed: String = parameters.iter().map(|parameter| format!(" {parameter}")).collect();
-        // The first constructor makes sure that the type has a value at every index.
-        let result = Type::Con(head, parameters);
-        let mut own =
-            vec![Constructor { name: format!("None{number}"), shown: Vec::new(), fields: Vec::new(), result }];
-        for position in 0..self.rng.usize(3..=4) {
-            own.push(self.constructor(format!("C{number}x{position}"), head));
-        }
-        let mut text = format!("\ndata G{number}{listed} where\n");
-        for Constructor { name, shown, fields, result } in &own {
-            text += &format!("  {name} :: {}{}\n", context(shown), arrows(fields, result));
-        }
-        text += &format!("\ndescribe{number} :: G{number}{listed} -> String\n");
-        for constructor in &own {
-            let mut scope = Scope { shown: constructor.shown.clone(), ..Scope::default() };
-            let binders = constructor.fields.iter().map(|field| self.bind(field, &mut scope));
-            let binders: String = binders.map(|binder| format!(" {binder}")).collect();
-            let report = self.report(&constructor.name, &scope);
-            text += &format!("describe{number} ({}{binders}) = {report}\n", constructor.name);
-        }
-        self.constructors.extend(own);
-        text
+    /// Now and then, a family of one of the variables, which something else must determine.
+    fn any_family(&mut self, variables: &[Variable], percent: u8) -> Option<Type> {
+        let argument = self.any_variable(Kind::Star, variables).filter(|_| self.uses(Feature::Families, percent))?;
+        let family = Type::Con(self.rng.choice(Head::FAMILIES)?, vec![argument]);
+        Some(if self.chance(25) { Type::list(family) } else { family })
     }
-
-    fn constructor(&mut self, name: String, head: Head) -> Constructor {
-        let result = self.applied(head, &[Type::Var(0), Type::Var(1)], 1);
-        let (mut variables, mut fields) = (variables_in([&result]), Vec::new());
-        // A hidden type has a field to itself, so that building a value leaves nothing ambiguous.
-        if self.chance(25) {
-            variables.push(Type::Var(2));
-            fields.push(Type::Var(2));
-        }
-        for _ in 0..self.rng.usize(0..=2) {
-            fields.push(if self.chance(45) { self.any_gadt(&variables, 1) } else { self.ty(&variables, 1) });
-        }
-        variables.retain(|_| self.rng.u8(..100) < 20);
-        Constructor { name, shown: variables, fields, result }
-    }
-
-    fn function(&mut self, number: usize, calls: &mut Vec<String>) -> String {
-        let variables = [Type::Var(self.next() + 2), Type::Var(self.next() + 2)];
-        self.counter += 2;
-        let mut parameters = Vec::new();
-        for _ in 0..self.rng.usize(1..=3) {
-            let depth = usize::from(self.chance(55));
-            parameters.push(self.any_gadt(&variables, depth));
-        }
-        parameters.push(self.ty(&variables, 1));
-        if self.chance(25) {
-            self.rng.shuffle(&mut parameters);
-        }
-        let known = variables_in(&parameters);
-        let result = if self.chance(30) { self.any_gadt(&known, 1) } else { self.ty(&known, 1) };
-        let shown = known.into_iter().filter(|_| self.rng.u8(..100) < 15).collect();
-        let result = Type::Con(Head::Pair, vec![Type::Con(Head::List, vec![Type::base(Head::Char)]), maybe(result)]);
-        let signature = Signature { name: format!("f{number}"), shown, parameters, result };
-
-        let Signature { name, shown, parameters, result } = &signature;
-        let mut text = format!("\n{name} :: {}{}\n", context(shown), arrows(parameters, result));
-        for _ in 0..self.rng.usize(2..=4) {
-            let mut scope = Scope { shown: shown.clone(), ..Scope::default() };
-            let patterns: Vec<Pattern> = parameters.iter().map(|ty| self.pattern(ty, &mut scope, 2)).collect();
-            let listed: String = patterns.iter().map(|pattern| format!(" {pattern}")).collect();
-            text += &format!("{name}{listed}{}\n", self.right_side(result, &scope));
-            calls.extend(self.call_matching(&signature, &patterns, &scope));
-        }
-        text += &format!("{name}{} = (\"no match\", Nothing)\n", " _".repeat(parameters.len()));
-        self.functions.push(signature);
-        text
-    }
-
-    /// A call with arguments that match the patterns, as a `String`.
-    fn call_matching(&mut self, signature: &Signature, patterns: &[Pattern], scope: &Scope) -> Option<String> {
-        let (mut chosen, mut rng) = (BTreeMap::new(), self.rng.fork());
-        let mut ground = |ty: &Type| {
-            scope.normalise(ty).map_variables(&mut |variable| {
-                chosen.entry(variable).or_insert_with(|| Type::base(rng.choice(Head::BASE).unwrap())).clone()
-            })
-        };
-        let empty = Scope::default();
-        if !scope.shown.iter().all(|ty| empty.can_show(&ground(ty))) {
-            return None;
-        }
-        let arguments = patterns.iter().map(|pattern| Some(format!(" {}", self.example(pattern, &mut ground)?)));
-        let call = format!("({}{})", signature.name, arguments.collect::<Option<String>>()?);
-        Some(self.render(&call, &ground(&signature.result), &empty))
-    }
-}
-
-fn maybe(ty: Type) -> Type {
-    Type::Con(Head::Maybe, vec![ty])
 }
