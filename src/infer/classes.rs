@@ -123,9 +123,20 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     /// Whether a dictionary was assumed that an instance matches, but need not have built.
     pub fn has_dictionary_beyond_instances(&mut self) -> bool {
-        let assumed = self.assumptions.iter().flat_map(|assumed| &assumed.dictionaries);
+        (0..self.assumptions.len()).any(|scope| self.assumes_beyond_instances(scope))
+    }
+
+    /// Only what is assumed around this scope could have built its dictionaries, not what other clauses assume.
+    fn assumes_beyond_instances(&mut self, scope: usize) -> bool {
+        let own = self.assumptions[scope].dictionaries.iter().map(|dictionary| self.metas.zonk(dictionary));
+        let mut matched: Vec<Type> = own.collect();
+        matched.retain(|dictionary| self.has_instance(dictionary));
+        if matched.is_empty() {
+            return false;
+        }
+        let assumed = self.assumptions_from(scope).flat_map(|assumed| &assumed.dictionaries);
         let all: TypeSet = assumed.map(|dictionary| self.metas.zonk(dictionary)).collect();
-        let (matched, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|dictionary| self.has_instance(dictionary));
+        let others = all.into_iter().filter(|dictionary| !self.has_instance(dictionary)).collect();
         let givens = self.solver_givens(&self.no_equations, others);
         matched.iter().any(|dictionary| match self.probe(dictionary, &givens) {
             Answer::Solved(evidence) => evidence.has_rivals(),
