@@ -6,7 +6,7 @@ use super::analysis::Analysis;
 use super::kinds::equation_kinds;
 use super::pairs::{self, Detachments, Forced, Holders, Wording};
 use super::plan::Plan;
-use super::support::Dialect;
+use super::support::{CHANGE_MEANING, Dialect};
 use super::{Encoding, GadtReport, Options, Refusable, Refusal, Target, Verdict, gather};
 use crate::diagnostic::{Code, Place};
 use crate::infer::Cast;
@@ -36,7 +36,9 @@ impl Choice {
         }
         let poly_kinded = target == Target::Ghc && (uses_lemma || needs_poly_kinds(plan, analyses));
         let (forced, holders) = pairs;
-        Ok(Self { dialect: Dialect { target, poly_kinded }, holders, forced, uses_lemma })
+        let mut defaults = plan.project.modules.iter().map(|module| module.source.default_extensions());
+        let resets_extensions = defaults.any(|on| CHANGE_MEANING.into_iter().any(|extension| on.has(extension)));
+        Ok(Self { dialect: Dialect { target, poly_kinded, resets_extensions }, holders, forced, uses_lemma })
     }
 
     /// Whether the witnesses of a constructor or pattern synonym are pairs.

@@ -173,7 +173,8 @@ pub(super) fn hidden_need_for_gadts(plan: &Plan, module: &ProjectModule, decls: 
         };
         return Some(reason.note(format!("`{constructor}` may be a constructor of a GADT")));
     }
-    for text in opaque::all_in(&module.source, decls) {
+    // The code in a quote is checked where it is spliced.
+    for text in opaque::all_in(&module.source, decls).into_iter().filter(|text| text.what != QUOTE) {
         let needs_extension = |token: &&Token| {
             let name = scope.lookup(Namespace::Value, &ident_of(token)).filter(|_| token.is_name());
             let constructor = name.and_then(|name| plan.project.constructor(name));

@@ -150,7 +150,10 @@ pub fn support_modules(options: &Options) -> Result<Vec<Arc<Source>>, Diagnostic
         SupportModule::HigherKinded | SupportModule::Bridge => is_for_ghc,
         _ => true,
     });
-    support::sources(modules.collect(), Dialect { target: options.target, poly_kinded: is_for_ghc })
+    support::sources(
+        modules.collect(),
+        Dialect { target: options.target, poly_kinded: is_for_ghc, resets_extensions: is_for_ghc },
+    )
 }
 
 fn translate_and_check(project: &Project, options: &Options, exclusions: &Exclusions) -> Refusable<Outcome> {

@@ -8,7 +8,7 @@ use strum::{EnumIter, IntoEnumIterator, IntoStaticStr};
 use super::Target;
 use crate::diagnostic::Result;
 use crate::emit::{Edits, Text, edit_extensions, text};
-use crate::source::{Outline, Source, Word};
+use crate::source::{Extension, Outline, Source, Word};
 use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, IntoStaticStr)]
@@ -30,7 +30,18 @@ pub struct Dialect {
     pub target: Target,
     /// Whether proofs can be about types of any kind. That takes `PolyKinds`, so it is avoided where it can be.
     pub poly_kinded: bool,
+    /// Whether the package may turn on, for every module, an extension that would change what these mean.
+    pub resets_extensions: bool,
 }
+
+/// The extensions under which the same code means something else.
+pub const CHANGE_MEANING: [Extension; 5] = [
+    Extension::Strict,
+    Extension::StrictData,
+    Extension::RebindableSyntax,
+    Extension::OverloadedStrings,
+    Extension::OverloadedLists,
+];
 
 const OPERATOR: &str = ":=:";
 const PREFIX_NAME: &str = "Equal";
@@ -68,8 +79,15 @@ impl SupportModule {
         let mut edits = Edits::default();
         if dialect.target == Target::Hugs {
             without_type_operators(&source, &mut edits);
-        } else if dialect.poly_kinded && ![Self::Match, Self::Pair, Self::Mixed].contains(&self) {
-            edit_extensions(&mut edits, &source, &[], &["PolyKinds".to_owned()]);
+        } else {
+            let mut added = Vec::new();
+            if dialect.poly_kinded && ![Self::Match, Self::Pair, Self::Mixed].contains(&self) {
+                added.push("PolyKinds".to_owned());
+            }
+            if dialect.resets_extensions {
+                added.extend(CHANGE_MEANING.map(|extension| format!("No{extension}")));
+            }
+            edit_extensions(&mut edits, &source, &[], &added);
         }
         Ok(Source::generated(path, edits.apply(&source)?.text().to_owned()))
     }

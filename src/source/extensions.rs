@@ -8,6 +8,7 @@ use crate::diagnostic::Span;
 /// The extensions that change what the tool does. Others are passed over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Display, EnumString)]
 pub enum Extension {
+    ApplicativeDo,
     Arrows,
     BangPatterns,
     BlockArguments,

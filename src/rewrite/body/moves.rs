@@ -146,7 +146,7 @@ impl<'a> BodyRewriter<'a, '_> {
     /// Each moved pattern gets a statement of its own, so that failure means what it did.
     fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: Block) -> Result<()> {
         let stages = staged(self.facts, holes(self.facts, [pattern]));
-        if !self.can_move(&stages) {
+        if !self.can_move(&stages) || !stages.is_empty() && !self.can_add_statement(block) {
             self.expr(value, Position::Anything)?;
             return self.with_views(std::slice::from_ref(pattern), false);
         }

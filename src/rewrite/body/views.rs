@@ -5,7 +5,7 @@
 //! unlifted or a polymorphic value, and the binding may be generalised.
 
 use super::BodyRewriter;
-use super::moves::Hole;
+use super::moves::{Block, Hole};
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Code, Text, text};
 use crate::rewrite::Target;
@@ -45,9 +45,24 @@ impl<'a> BodyRewriter<'a, '_> {
             PatKind::Typed(_, ty) => matches!(ty.without_parens().kind, TypeKind::Forall(..) | TypeKind::Qualified(..)),
             _ => false,
         };
+        // Under `Strict`, the variable that is left in a pattern's place is forced, and so is the top of a moved pattern.
+        if self.source.extensions.has(Extension::Strict) && self.writer.target() == Target::Ghc {
+            return stages.is_empty();
+        }
         let mut followers = stages.iter().flatten().filter(|hole| hole.cast.is_none());
         self.writer.target() == Target::Hugs
             || !followers.any(|hole| is_polymorphic(hole.pattern) || self.may_have_unlifted_values())
+    }
+
+    /// Whether one more statement, `pattern <- return value` or `pattern <- [value]`, leaves the block's meaning alone.
+    pub(super) fn can_add_statement(&self, block: Block) -> bool {
+        let has = |extension| self.source.extensions.has(extension);
+        self.writer.target() == Target::Hugs
+            || match block {
+                Block::Do => !has(Extension::ApplicativeDo),
+                Block::Comprehension => !has(Extension::MonadComprehensions) && !has(Extension::OverloadedLists),
+                Block::Guards => true,
+            }
     }
 
     /// Rewrites patterns, with a view for each cast. `needs_atoms` is as for [`Self::pattern`].
