@@ -13,7 +13,10 @@ use crate::syntax::visit::Node;
 use crate::syntax::{Decl, DeclKind, Name, Namespace, QUOTE, SPLICE};
 
 /// The functions that come by a name without a quote of it.
-const FINDS_NAMES: &[&str] = &["mkName", "mkNameG_d", "lookupName", "lookupValueName", "reify", "reifyDatatype"];
+const FINDS_NAMES: &[&str] = &["mkName", "mkNameG_d", "lookupName", "lookupValueName"];
+
+/// Those that read declarations, and so can come by constructors that are not in scope.
+const READS_DECLARATIONS: &[&str] = &["reify", "reifyDatatype", "reifyInstances"];
 
 /// Those that build or match a constructor, given its name.
 const USES_CONSTRUCTORS: &[&str] = &[
@@ -63,9 +66,10 @@ fn refuse_in(plan: &Plan, module: &ProjectModule) -> Refusable<()> {
     let unreadable = |error| vec![Refusal::in_module(module, error, Vec::new())];
     let (decls, scope) =
         (plan.project.resolved(module).map_err(unreadable)?, plan.project.scope(module).map_err(unreadable)?);
-    let mut visible: Vec<Name> =
-        plan.witnessed.iter().copied().filter(|&name| scope.contains(Namespace::Value, name)).collect();
-    visible.sort();
+    let homes: FxHashSet<_> = plan.project.reachable_from(module).into_iter().map(|home| home.key).collect();
+    let mut imported: Vec<Name> = plan.witnessed.iter().copied().filter(|name| homes.contains(&name.module)).collect();
+    imported.sort();
+    let visible: Vec<Name> = imported.iter().copied().filter(|&name| scope.contains(Namespace::Value, name)).collect();
     let types = |names: &[Name]| names.iter().filter_map(|name| Some(plan.constructors.get(name)?.data_type)).collect();
     for splice in opaque::all_in(&module.source, decls).iter().filter(|opaque| opaque.what == SPLICE) {
         // `mkName "Lit"`
@@ -77,14 +81,20 @@ fn refuse_in(plan: &Plan, module: &ProjectModule) -> Refusable<()> {
             }
         }
         let code = CompileTimeCode::of(plan, module, scope, splice);
-        let makes_constructors =
-            code.has_any(WRITES_CONSTRUCTORS) || code.has_any(FINDS_NAMES) && code.has_any(USES_CONSTRUCTORS);
-        if let Some(first) = visible.first().filter(|_| makes_constructors) {
-            let message = format!("this splice makes up names of constructors, and so may use `{first}`");
+        let uses_constructors = code.has_any(USES_CONSTRUCTORS);
+        let in_reach = if code.has_any(READS_DECLARATIONS) && (uses_constructors || code.has_any(DECLARES_GADTS)) {
+            &imported[..]
+        } else if code.has_any(WRITES_CONSTRUCTORS) || code.has_any(FINDS_NAMES) && uses_constructors {
+            &visible[..]
+        } else {
+            &[]
+        };
+        if let Some(first) = in_reach.first() {
+            let message = format!("this splice comes by constructors without naming them, and so may use `{first}`");
             let error = Diagnostic::new(Code::Unsupported, message)
                 .at(splice.span, "what it stands for cannot be rewritten")
                 .help("move it to a module that cannot see the constructor, or leave the type as it is with `--skip`");
-            return Err(vec![Refusal::in_module(module, error, types(&visible))]);
+            return Err(vec![Refusal::in_module(module, error, types(in_reach))]);
         }
     }
     Ok(())
