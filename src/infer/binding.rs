@@ -88,7 +88,9 @@ impl<'p> Checker<'_, 'p> {
         })?;
         self.has_open_binding |= !is_closed;
         self.simplify_without_givens(first_group, is_closed);
+        self.generalises_above = Some(self.here.level);
         self.solve_groups_from(first_group)?;
+        self.generalises_above = None;
         let waiting = self.residual.split_off(first_residual);
         let constraints = self.with_what_is_known(waiting);
         self.improve(&mut constraints.iter().map(|asked| (asked.wanted.constraint.clone(), asked)).collect());

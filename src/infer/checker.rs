@@ -45,6 +45,8 @@ pub(super) struct Checker<'a, 'p> {
     pub kinded: Vec<(Type, Option<Kind>)>,
     /// Local bindings that `MonoLocalBinds` would have kept from generalising, and their types.
     pub generalised_open: Vec<(BinderId, Type)>,
+    /// While the groups of a binding are solved for its type: the level outside it.
+    pub generalises_above: Option<usize>,
     /// Whether a binding was inferred on its own that `MonoLocalBinds` would have checked in its place.
     pub has_open_binding: bool,
     /// Whether that changed a top-level type, the choice of an instance, or how often a constant is computed.
@@ -179,6 +181,7 @@ impl<'a, 'p> Checker<'a, 'p> {
             groups: vec![Group { is_eager: true, ..Group::default() }],
             residual: Vec::new(),
             opaque: Vec::new(),
+            generalises_above: None,
             has_open_binding: false,
             generalisation_matters: false,
             matches: Vec::new(),

@@ -5,7 +5,7 @@ use super::classes::{Asked, MAX_IMPROVEMENTS};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::proof::{Equations, Proof, Prover, View, Witness, is_decomposable};
 use crate::solver;
-use crate::types::{Type, TypeSet};
+use crate::types::{MetaId, Type, TypeSet};
 
 /// The equations of one group.
 #[derive(Clone)]
@@ -102,6 +102,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         let wanted = self.with_what_is_known(wanted);
         let inherited =
             if givens.witnesses.is_empty() { TypeSet::default() } else { self.constrained_outside(&junctions) };
+        self.metas.untouchable = self.refined_unknowns(givens);
         let best = self.cheapest_attempt(&Problem { junctions: &junctions, wanted: &wanted, givens, inherited });
         if revealed.is_some() {
             self.carry_families(&junctions, &plain)?;
@@ -120,7 +121,19 @@ impl<'a, 'p> Checker<'a, 'p> {
                 self.facts.partial_contexts.extend(partial);
             }
         }
+        self.metas.untouchable.clear();
         Ok(())
+    }
+
+    /// The unknowns that a match refines and that a binding is about to be generalised over. No branch may solve them.
+    ///
+    /// ```haskell
+    /// size t x = case t of { Whole -> x :: Int; Other -> weigh t x }   -- for any `x`, and not only for an `Int`
+    /// ```
+    fn refined_unknowns(&self, givens: &Givens) -> Vec<MetaId> {
+        let sides = givens.witnesses.iter().flat_map(|(_, left, right)| [left, right]);
+        let unknowns = sides.flat_map(|side| self.metas.unsolved_in(side));
+        unknowns.filter(|&meta| self.generalises_above.is_some_and(|level| self.metas.level(meta) > level)).collect()
     }
 
     /// The unknowns of these junctions that a constraint outside the match waits for. The compiler gives such a one

@@ -7,6 +7,7 @@ use crate::syntax::{Name, Namespace};
 use crate::types::{Equations, ValueDefinition};
 
 /// The source ends in `goal :: givens => wanted`. Its variables are rigid, but those that start with `u` are unknowns.
+/// Those that start with `o` are opaque.
 fn check(source: &str, expected: &str) {
     check_with(&[], source, expected);
 }
@@ -31,6 +32,11 @@ fn check_with(other_modules: &[&str], source: &str, expected: &str) {
     }
     let families = project.families(module);
     let mut givens = Givens::new(Equations::new(&families));
+    for binder in binders.iter().filter(|binder| binder.name.starts_with('o')) {
+        if let Type::Skolem(skolem) = types.apply(&binder.to_type()) {
+            givens.opaque.push(skolem);
+        }
+    }
     solver.assume(&mut givens, context.iter().map(|given| types.apply(given)));
     let mut found = match solver.solve(&types.apply(wanted), &givens, &mut metas, 1) {
         Answer::Solved(evidence) => describe(&evidence),
@@ -82,6 +88,15 @@ fn the_most_specific_instance_wins_once_no_other_can() {
     check(&format!("{instances}goal :: C [Bool]"), "C [a]");
     check(&format!("{instances}goal :: C [b]"), "stuck");
     check("class C a\ninstance C [a]\ninstance C [Int]\ngoal :: C [Int]", "stuck");
+}
+
+#[test]
+fn an_opaque_variable_is_a_type_like_no_other() {
+    let instances = "class C a b\ninstance C a b\ninstance {-# OVERLAPPING #-} C a a\n";
+    check(&format!("{instances}goal :: C a Int"), "stuck");
+    check(&format!("{instances}goal :: C o Int"), "C a b");
+    check(&format!("{instances}goal :: C [o] (Maybe a)"), "C a b");
+    check(&format!("{instances}goal :: C [o] [a]"), "stuck");
 }
 
 #[test]

@@ -19,6 +19,8 @@ pub struct Metas {
     /// Unknowns of a lower level than this are not solved. GHC calls them untouchable: they come from outside
     /// a match that refines a type, where more than one solution would do.
     pub touchable_from: usize,
+    /// Nor are these, whatever their level.
+    pub untouchable: Vec<MetaId>,
     /// Whether no unknown may stand for a type with a `forall` in it.
     pub is_predicative: bool,
     skolems: usize,
@@ -179,7 +181,7 @@ impl Metas {
     }
 
     pub fn is_touchable(&self, meta: MetaId) -> bool {
-        self.level(meta) >= self.touchable_from
+        self.level(meta) >= self.touchable_from && !self.untouchable.contains(&meta)
     }
 
     /// What the equations turn a variable or a family into, if anything.
@@ -252,7 +254,8 @@ pub fn may_unify<'t>(
                 return None;
             }
             let (position, is_new) = open.insert_full(part.clone());
-            Some(if is_new { metas.fresh(0) } else { Type::Meta(MetaId(position)) })
+            // At the deepest level, an unknown may stand for any skolem that stays.
+            Some(if is_new { metas.fresh(usize::MAX) } else { Type::Meta(MetaId(position)) })
         })
     };
     for (left, right) in pairs {
