@@ -4,22 +4,15 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::Checked;
 use super::fault::{Fault, FaultKind};
 use super::kinds::{KindChange, change_of_kind};
 use super::report::{Dictionary, Need, Report, Unit};
+use super::{Checked, Finding};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::project::{Project, ProjectModule};
 use crate::source::{Source, Token};
 use crate::syntax::{Name, Namespace};
 use crate::types::{Substitution, Type, match_type};
-
-/// An error, which refuses the run, or a warning.
-pub struct Finding {
-    pub diagnostic: Diagnostic,
-    /// The code that it is about, in the file that the user wrote.
-    pub original: Span,
-}
 
 /// One version of the module.
 struct Version<'a> {
@@ -40,9 +33,9 @@ struct Comparison<'a> {
 }
 
 /// What stands against the module at this index, which both projects have.
-pub fn compare<'b, 'a>(
-    before: &Checked<'b>,
-    after: &Checked<'a>,
+pub(super) fn compare(
+    before: &Checked,
+    after: &Checked,
     index: usize,
     is_proof_code: &dyn Fn(&Token) -> bool,
 ) -> Vec<Finding> {
@@ -64,7 +57,11 @@ pub fn compare<'b, 'a>(
                 .or_else(|| comparison.changed_kind(unit)),
         };
         let original = comparison.counterpart(unit).map(|own| comparison.before.original(own.span));
-        Some(Finding { diagnostic: diagnostic?, original: original.unwrap_or(comparison.after.original(unit.span)) })
+        Some(Finding {
+            diagnostic: diagnostic?,
+            module: index,
+            original: original.unwrap_or(comparison.after.original(unit.span)),
+        })
     };
     comparison.after.report.units.iter().filter_map(finding).collect()
 }

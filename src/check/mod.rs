@@ -7,6 +7,7 @@
 mod compare;
 mod fault;
 mod kinds;
+mod readback;
 mod report;
 #[cfg(test)]
 mod tests;
@@ -14,10 +15,48 @@ mod typing;
 
 use std::sync::OnceLock;
 
-pub use compare::{Finding, compare};
 pub use report::Report;
 
+use self::compare::compare;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::parallel;
 use crate::project::{Project, ProjectModule};
+use crate::source::Token;
+
+/// Whose rules for extensions apply. Types and kinds are always checked by GHC's.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Compiler {
+    Ghc,
+    Hugs,
+}
+
+/// An error, which refuses the run, or a warning.
+pub struct Finding {
+    pub diagnostic: Diagnostic,
+    pub module: usize,
+    /// The code that it is about, in the file that the user wrote.
+    pub original: Span,
+}
+
+/// All that stands against a translation. `result` has the modules of `original` in their order, and then any new ones.
+///
+/// The types of `subjects` are checked. `is_proof_code` says if a token names something that casts or builds proofs,
+/// other than `refl`.
+pub fn findings(
+    original: &Project,
+    result: &Project,
+    subjects: &[usize],
+    compiler: Compiler,
+    is_proof_code: &(dyn Fn(&Token) -> bool + Sync),
+) -> Vec<Finding> {
+    let in_syntax = readback::findings(original, result, compiler);
+    if !in_syntax.is_empty() {
+        return in_syntax;
+    }
+    let before = Checked::new(original);
+    let after = before.translated(result);
+    parallel::map(subjects, |&index| compare(&before, &after, index, is_proof_code)).into_iter().flatten().collect()
+}
 
 /// Checks each module of a project on first use.
 pub struct Checked<'p> {
@@ -32,7 +71,7 @@ impl<'p> Checked<'p> {
         Self { project, original: None, reports: project.modules.iter().map(|_| OnceLock::new()).collect() }
     }
 
-    pub fn translated(&'p self, result: &'p Project) -> Self {
+    fn translated(&'p self, result: &'p Project) -> Self {
         Self { original: Some(self), ..Self::new(result) }
     }
 

@@ -1,6 +1,7 @@
 //! A source tree as the tool sees it, for the development tasks. It is no stable interface.
 
 use std::ffi::OsString;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -10,10 +11,11 @@ use super::GlobalArgs;
 use super::console::Console;
 use super::failure::Failure;
 use super::input::{Input, InputArgs, source_root};
-use crate::check::Checked;
-use crate::diagnostic::Diagnostic;
+use crate::check::{self, Checked, Compiler};
+use crate::diagnostic::{Diagnostic, Severity, Span};
+use crate::emit::Edits;
 use crate::source::{ExtensionPragma, Outline, Source};
-use crate::syntax::{DeclKind, parse_module};
+use crate::syntax::{DeclKind, first_new_error, parse_module};
 
 #[derive(Parser)]
 struct Args {
@@ -61,6 +63,32 @@ pub fn type_check(folder: &Path, flags: &[OsString]) -> Result<Vec<Verdicts>, St
         verdicts
     };
     Ok(crate::parallel::map(&project.modules, verdicts_on))
+}
+
+/// A module with one piece of its text replaced, and what the check of results says against that change.
+pub struct Mutant {
+    pub text: String,
+    pub errors: Vec<String>,
+}
+
+/// Makes each change on its own to the module `name` under `folder`.
+pub fn mutants(folder: &Path, name: &str, changes: &[(Range<usize>, String)]) -> Result<Vec<Mutant>, String> {
+    let project = read(folder, &[])?.project().map_err(lines)?;
+    let module = project.modules.iter().find(|module| module.outline.name == name).ok_or("no such module")?;
+    let mutant = |(range, new): &(Range<usize>, String)| {
+        let mut edits = Edits::default();
+        edits.replace(Span::new(range.start, range.end), new.clone());
+        let source = Arc::new(edits.apply(&module.source)?);
+        let text = source.text().to_owned();
+        if let Err(error) = first_new_error(&source, &module.source, module.syntax()?) {
+            return Ok(Mutant { text, errors: vec![one_line(&error)] });
+        }
+        let changed = project.with_sources(&[(module.index, source)].into(), &[])?;
+        let findings = check::findings(&project, &changed, &[module.index], Compiler::Ghc, &|_| true);
+        let errors = findings.iter().map(|finding| &finding.diagnostic).filter(|each| each.severity == Severity::Error);
+        Ok(Mutant { text, errors: errors.map(|error| format!("{} {}", error.code, one_line(error))).collect() })
+    };
+    changes.iter().map(mutant).collect::<Result<_, Diagnostic>>().map_err(|error| one_line(&error))
 }
 
 /// `flags` are those of the command line that concern reading.

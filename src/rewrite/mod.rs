@@ -15,7 +15,6 @@ mod opaque;
 mod pairs;
 mod plan;
 mod prepare;
-mod readback;
 mod result;
 mod shapes;
 mod splices;

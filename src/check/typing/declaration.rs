@@ -19,7 +19,7 @@ struct Head {
     names: Vec<Word>,
 }
 
-fn written_signature<'d>(members: &'d [Decl], method: Word, is_default: bool) -> Option<&'d TypeExpr> {
+fn written_signature(members: &[Decl], method: Word, is_default: bool) -> Option<&TypeExpr> {
     members.iter().find_map(|member| match (&member.kind, is_default) {
         (DeclKind::Signature(names, ty), false) | (DeclKind::DefaultSignature(names, ty), true) => {
             names.iter().any(|name| name.base == method).then_some(ty)

@@ -151,9 +151,14 @@ impl<'a> Parser<'a> {
         Ok(items)
     }
 
+    /// Translated code has to be read back, and each level of the original may have gained a cast and parentheses.
+    fn max_depth(&self) -> usize {
+        if self.source.file.origin.is_some() { 4 * MAX_DEPTH } else { MAX_DEPTH }
+    }
+
     /// Reads what lies one level further down in the tree.
     pub(super) fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth >= MAX_DEPTH {
+        if self.depth >= self.max_depth() {
             return Err(Unreadable::TooDeep(self.here()));
         }
         self.depth += 1;
@@ -170,12 +175,12 @@ impl<'a> Parser<'a> {
 
     pub(super) fn extend_row(&self, row: &mut Row) -> Parsed<()> {
         row.length += 1;
-        if self.deepest + row.length > MAX_DEPTH { Err(Unreadable::TooDeep(self.here())) } else { Ok(()) }
+        if self.deepest + row.length > self.max_depth() { Err(Unreadable::TooDeep(self.here())) } else { Ok(()) }
     }
 
     pub(super) fn end_row(&mut self, row: Row) -> Parsed<()> {
         self.deepest = row.deepest_outside.max(self.deepest + row.length);
-        if self.deepest > MAX_DEPTH { Err(Unreadable::TooDeep(self.here())) } else { Ok(()) }
+        if self.deepest > self.max_depth() { Err(Unreadable::TooDeep(self.here())) } else { Ok(()) }
     }
 }
 

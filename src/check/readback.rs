@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Refusable, Refusal, Target, gather};
+use super::{Compiler, Finding};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
@@ -24,7 +24,7 @@ const OF_HUGS: &[&str] = &[
 ];
 
 /// `after` has the modules of `before` in their order, and then any new ones.
-pub(super) fn check(before: &Project, after: &Project, target: Target) -> Refusable<()> {
+pub(super) fn findings(before: &Project, after: &Project, compiler: Compiler) -> Vec<Finding> {
     let pairs = || before.modules.iter().zip(&after.modules);
     let is_changed = |old: &ProjectModule, new: &ProjectModule| !std::sync::Arc::ptr_eq(&old.source, &new.source);
     let changed = pairs().filter(|(old, new)| is_changed(old, new));
@@ -34,10 +34,12 @@ pub(super) fn check(before: &Project, after: &Project, target: Target) -> Refusa
     };
     let checked = parallel::map(pairs().filter(may_differ).collect::<Vec<_>>(), |(old, new)| {
         let (old, new) = (Reading { project: before, module: old }, Reading { project: after, module: new });
-        let result = refuse_missing_extension(&old, &new, target).and_then(|()| refuse_ambiguity(&old, &new));
-        result.map_err(|error| vec![Refusal::in_module(new.module, error, Vec::new())])
+        let result = refuse_missing_extension(&old, &new, compiler).and_then(|()| refuse_ambiguity(&old, &new));
+        let diagnostic = result.err()?.in_file(&new.module.source.file);
+        let original = diagnostic.place().map(|place| place.span).unwrap_or_default();
+        Some(Finding { diagnostic, module: new.module.index, original })
     });
-    gather(checked).map(drop)
+    checked.into_iter().flatten().collect()
 }
 
 /// The types, functions and fields that `new` has and `old` has not.
@@ -55,12 +57,12 @@ fn introduced_names(old: &ProjectModule, new: &ProjectModule) -> Vec<Word> {
     words.chain(&functions(new) - &functions(old)).collect()
 }
 
-fn refuse_missing_extension(old: &Reading, new: &Reading, target: Target) -> Result<()> {
-    let missing = new.missing_extensions(target);
+fn refuse_missing_extension(old: &Reading, new: &Reading, compiler: Compiler) -> Result<()> {
+    let missing = new.missing_extensions(compiler);
     if missing.is_empty() {
         return Ok(());
     }
-    let known: Vec<Extension> = old.missing_extensions(target).into_iter().map(|(_, extension)| extension).collect();
+    let known: Vec<Extension> = old.missing_extensions(compiler).into_iter().map(|(_, extension)| extension).collect();
     let Some((span, extension)) = missing.into_iter().find(|(_, extension)| !known.contains(extension)) else {
         return Ok(());
     };
@@ -96,9 +98,9 @@ impl Reading<'_> {
         self.project.resolved(self.module).unwrap_or_default()
     }
 
-    fn missing_extensions(&self, target: Target) -> Vec<(Span, Extension)> {
+    fn missing_extensions(&self, compiler: Compiler) -> Vec<(Span, Extension)> {
         let mut extensions = self.module.source.extensions.clone();
-        if target == Target::Hugs {
+        if compiler == Compiler::Hugs {
             OF_HUGS.iter().for_each(|name| extensions.set(name));
         }
         let is_class = |written: &Ident| {
@@ -141,7 +143,7 @@ impl Reading<'_> {
                 Node::Pat(pattern) => Vec::from_iter(pattern.constructor()),
                 Node::Decl(_) => Vec::new(),
             };
-            let global = values.into_iter().filter(|name| !matches!(name.target, crate::syntax::Target::Local(_)));
+            let global = values.into_iter().filter(|name| !matches!(name.target, Target::Local(_)));
             uses.extend(global.map(|name| (Namespace::Value, *name)));
             for part in node.all_types().into_iter().flat_map(TypeExpr::descendants) {
                 match part.kind {
@@ -169,7 +171,7 @@ mod tests {
         let before =
             Project::new(modules.iter().map(|text| source(text)).collect(), Arc::new(Library::embedded())).unwrap();
         let after = before.with_sources(&[(0, source(replacement))].into(), &[]).unwrap();
-        check(&before, &after, Target::Ghc).err().map(|refusals| refusals[0].diagnostic.message.clone())
+        findings(&before, &after, Compiler::Ghc).first().map(|finding| finding.diagnostic.message.clone())
     }
 
     #[test]
