@@ -77,6 +77,16 @@ fn local_bindings_stay_monomorphic_where_that_decides_a_type() {
 }
 
 #[test]
+fn a_clause_that_falls_through_keeps_the_dictionary_of_its_own_match() {
+    let module = "{-# LANGUAGE GADTs #-}\ndata T a where { Shown :: Show a => T a; Flag :: T Bool }\n\
+                  f :: T [a] -> T a -> [a] -> T b -> b -> String\nf Shown _ xs Flag True = show xs\n\
+                  f _ Shown xs _ _ = concatMap show xs\nf _ _ _ _ _ = \"\"\n\
+                  main = putStrLn (f Shown Shown \"ab\" Flag True)\n";
+    let out = translate(Scratch::with(&[("Main.hs", module)]).path(), "");
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, "\"ab\"\n");
+}
+
+#[test]
 fn a_new_pragma_goes_above_a_new_import() {
     let module = "data T a where { C :: T Int }\nf :: T a -> a\nf C = 1\nmain = print (f C)\n";
     let project = Scratch::with(&[("Main.hs", module)]);

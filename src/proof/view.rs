@@ -1,11 +1,14 @@
 //! Which declarations the code that is added to a module can use.
 
+use std::sync::Arc;
+
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use crate::project::{Project, ProjectModule};
-use crate::source::{Word, intern};
-use crate::syntax::{Name, Namespace, builtin};
-use crate::types::{DataType, Type};
+use crate::source::{Token, Word, intern};
+use crate::syntax::{Ident, Name, Namespace, Target, builtin};
+use crate::types::{Binder, DataType, Substitution, Synonym, Type, TypeDefinition, match_type};
 
 /// The modules whose types are declared otherwise in Hugs's libraries than in GHC's.
 const UNPORTABLE: [&str; 2] = ["Control.Monad.Trans.", "Data.Complex"];
@@ -54,6 +57,45 @@ impl View<'_> {
             Type::Promoted(_) | Type::Literal(_) | Type::Family(..) | Type::Forall(_) => true,
             _ => false,
         })
+    }
+
+    /// The type, with a synonym of the module for each part that could not be written without it. `Reader r` is
+    /// `ReaderT r Identity`, but `Identity` need not be in scope, and on Hugs the two differ.
+    pub fn with_synonyms(&self, ty: &Type) -> Type {
+        let is_awkward = |ty: &Type| {
+            ty.any(&mut |part| {
+                matches!(part, Type::Con(name) if self.spell(Namespace::Type, *name).is_none() || self.is_unportable(*name))
+            })
+        };
+        if !is_awkward(ty) {
+            return ty.clone();
+        }
+        let mut synonyms = self.mentioned_synonyms();
+        synonyms.retain(|(_, synonym)| is_awkward(&synonym.body));
+        ty.replace(&mut |part| {
+            synonyms.iter().find_map(|(name, synonym)| {
+                let mut found = Substitution::default();
+                match_type(&synonym.body, part, &mut found).then_some(())?;
+                let argument = |parameter: &Binder| Some(self.with_synonyms(found.get(parameter.name)?));
+                Some(Type::Con(*name).applied(synonym.parameters.iter().map(argument).collect::<Option<Vec<_>>>()?))
+            })
+        })
+    }
+
+    /// In the order of their first mention.
+    fn mentioned_synonyms(&self) -> Vec<(Name, Arc<Synonym>)> {
+        let (source, Ok(scope)) = (&self.module.source, self.project.scope(self.module)) else { return Vec::new() };
+        let tokens = source.tokens(source.span()).filter(|token| token.base.starts_with(char::is_uppercase));
+        let ident = |token: Token| {
+            let qualifier = token.text.strip_suffix(token.base).and_then(|prefix| prefix.strip_suffix('.')).map(intern);
+            Ident { qualifier, base: intern(token.base), span: token.span, target: Target::Unknown }
+        };
+        let names: IndexSet<Name> = tokens.filter_map(|token| scope.lookup(Namespace::Type, &ident(token))).collect();
+        let synonym = |name| match self.project.type_definition(name) {
+            Ok(TypeDefinition::Synonym(synonym)) if synonym.body.head_name().is_some() => Some((name, synonym)),
+            _ => None,
+        };
+        names.into_iter().filter_map(synonym).collect()
     }
 
     /// Whether code can match and apply all the constructors of `data`.

@@ -188,10 +188,9 @@ fn translate_prepared(original: &Plan, plan: &Plan, changed: Changes) -> Refusab
         plan,
         analyses.iter().flat_map(|analysis| analysis.facts.partial_contexts.iter().copied()),
     );
-    if !for_hugs.is_empty()
-        && let Some(Ok(outcome)) = translate_detached(original, &for_hugs)
-    {
-        return Ok(outcome);
+    if let Some(constructor) = for_hugs.constructors().next() {
+        return translate_detached(original, &for_hugs)
+            .unwrap_or_else(|| Err(hugs::partial_context(original, constructor)));
     }
     let mut detachments = Detachments::default();
     let choice = match Choice::new(plan, &analyses, &mut detachments) {

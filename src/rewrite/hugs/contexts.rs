@@ -4,10 +4,11 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::{Edits, Imports};
-use crate::rewrite::Target;
 use crate::rewrite::analysis::Analysis;
 use crate::rewrite::plan::Plan;
+use crate::rewrite::{Refusal, Target};
 use crate::syntax::{DeclKind, Name, Namespace};
 
 /// The constructors that need such a context.
@@ -34,4 +35,18 @@ pub fn add_contexts(analysis: &Analysis, stuck: &FxHashSet<Name>, imports: &mut 
             }
         }
     }
+}
+
+/// For a constructor whose context solves a part of some constraint, and cannot be moved to an existential.
+pub(in crate::rewrite) fn partial_context(plan: &Plan, constructor: Name) -> Vec<Refusal> {
+    let holders = plan.gadts.iter().filter(|gadt| gadt.data.constructors.iter().any(|own| own.name == constructor));
+    let refusals = holders.map(|gadt| {
+        let message =
+            format!("Hugs cannot solve one constraint with the context of `{constructor}` and another together");
+        let error = Diagnostic::new(Code::NotOnTarget, message)
+            .at(gadt.decl.head.span, "")
+            .help("use the class on each part by itself, or do not match the constructor lazily");
+        Refusal::in_module(gadt.module, error, vec![gadt.data.name])
+    });
+    refusals.collect()
 }

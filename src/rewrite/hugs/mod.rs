@@ -7,6 +7,7 @@ mod statements;
 
 use std::sync::Arc;
 
+pub(super) use contexts::partial_context;
 pub use contexts::{add_contexts, stuck_constructors, trivial_context};
 pub use monads::refuse_lifting_through_plain_monad;
 use rustc_hash::FxHashSet;

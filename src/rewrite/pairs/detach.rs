@@ -9,6 +9,7 @@ use std::sync::Arc;
 use super::Obstruction;
 use crate::diagnostic::Result;
 use crate::emit::{Edits, Text, text};
+use crate::rewrite::Target;
 use crate::rewrite::module::checked;
 use crate::rewrite::plan::{Gadt, Plan};
 use crate::source::Source;
@@ -53,8 +54,8 @@ impl Detachments {
         Self(constrained.collect())
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+    pub fn constructors(&self) -> impl Iterator<Item = Name> {
+        self.0.iter().map(|(name, _)| *name)
     }
 
     pub(super) fn extend(&mut self, more: Self) {
@@ -68,7 +69,9 @@ impl Detachments {
         for gadt in &plan.gadts {
             for written in &gadt.decl.constructors {
                 let is_meant = |name: &Name| written.names.iter().any(|own| gadt.module.name_of(own.base) == *name);
-                if lazy.iter().any(is_meant) {
+                // A field of an existential type loses its selector, which on Hugs a context has cost it already.
+                let is_flattened = plan.options.target == Target::Hugs && written.context.is_some();
+                if lazy.iter().any(is_meant) || written.braces.is_some() && !is_flattened {
                     continue;
                 }
                 let positions = self.0.iter().filter(|(name, _)| is_meant(name)).map(|(_, position)| *position);
@@ -100,8 +103,7 @@ fn constrains(constructor: &Constructor, position: usize) -> bool {
 }
 
 fn detach(gadt: &Gadt, written: &ConstructorDecl, positions: &BTreeSet<usize>, edits: &mut Edits) {
-    // A field of an existential type would lose its selector.
-    let Some(result) = written.result.as_ref().filter(|_| written.braces.is_none()) else { return };
+    let Some(result) = &written.result else { return };
     let (head, indices) = result.spine();
     let is_direct = matches!(&head.kind, TypeKind::Con(head) if head.base == gadt.data.name.base);
     let allows_existentials = !gadt.data.is_newtype && gadt.decl.deriving_span.is_none();

@@ -119,7 +119,7 @@ impl Editor<'_, '_> {
             }
         });
         let (view, mut hidden) = (self.subject.plan.view(self.subject.module), None);
-        let printed = ty.print(Precedence::Top, &mut |name| {
+        let printed = view.with_synonyms(ty).print(Precedence::Top, &mut |name| {
             let namespace = if promoted.contains(&name) { Namespace::Value } else { Namespace::Type };
             let imported = || Some(self.imports.qualified_apart(name, view.exporter(namespace, name)?));
             view.spell(namespace, name).or_else(imported).unwrap_or_else(|| hidden.get_or_insert(name).to_string())
