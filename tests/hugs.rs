@@ -58,3 +58,10 @@ fn a_selector_keeps_the_synonym_in_its_type_and_the_context_of_its_record() {
     let translated = translate(project.path(), "--target hugs");
     assert_eq!(run_hugs(translated.path()).succeeds().stdout, run_ghc(project.path()).succeeds().stdout);
 }
+
+#[test]
+fn a_kind_that_still_needs_its_import_is_refused() {
+    let module = "{-# LANGUAGE GADTs, KindSignatures, DataKinds #-}\nimport Data.Kind\ntype Indexed = Type -> Type\n\
+                  data T :: Indexed where { C :: T Int }\nmain = case C of C -> return ()\n";
+    Scratch::with(&[("Main.hs", module)]).gadtless("rewrite . --target hugs").exits(1).says("Hugs has no `Data.Kind`");
+}

@@ -62,13 +62,19 @@ fn dropped_witnesses(text: &str) -> Vec<Damage> {
     occurrences(text, &["refl", "reflEQ", "p", "q"]).into_iter().map(|(range, _)| (range, String::new())).collect()
 }
 
+/// The check does not look for these: gadtless neither drops them nor writes anything that needs them.
+const ONLY_THE_USERS: [&str; 4] =
+    ["DerivingStrategies", "GeneralizedNewtypeDeriving", "NumericUnderscores", "Trustworthy"];
+
 fn dropped_pragmas(text: &str) -> Vec<Damage> {
     let mut damages = Vec::new();
     for (start, opening) in text.match_indices("{-# LANGUAGE") {
         let (mut at, end) = (start + opening.len(), start + text[start..].find("#-}").unwrap());
         for name in text[at..end].split(',') {
-            // An extension that is on anyway keeps the list well formed.
-            damages.push((at..at + name.len(), " PatternGuards ".to_owned()));
+            if !ONLY_THE_USERS.contains(&name.trim()) {
+                // An extension that is on anyway keeps the list well formed.
+                damages.push((at..at + name.len(), " PatternGuards ".to_owned()));
+            }
             at += name.len() + 1;
         }
     }

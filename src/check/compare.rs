@@ -55,13 +55,9 @@ pub(super) fn compare(
                 .changed_instance(unit)
                 .or_else(|| comparison.changed_type(unit))
                 .or_else(|| comparison.changed_kind(unit)),
-        };
+        }?;
         let original = comparison.counterpart(unit).map(|own| comparison.before.original(own.span));
-        Some(Finding {
-            diagnostic: diagnostic?,
-            module: index,
-            original: original.unwrap_or(comparison.after.original(unit.span)),
-        })
+        Some(Finding { diagnostic, module: index, original: original.unwrap_or(comparison.after.original(unit.span)) })
     };
     comparison.after.report.units.iter().filter_map(finding).collect()
 }
@@ -202,9 +198,12 @@ impl Comparison<'_> {
             }
         }
         // A dictionary that is carried across a proof is chosen in code that the tool has added.
-        let is_added = |dictionary: &&Dictionary| !self.is_copied(dictionary.span);
-        let carried: Vec<&Type> = unit.dictionaries.iter().filter(is_added).flat_map(|each| &each.contested).collect();
-        let lost = not_chosen.into_iter().find(|head| !carried.iter().any(|other| is_same_head(head, other)))?;
+        let is_carried = |head: &Type| {
+            let mut choosers =
+                unit.dictionaries.iter().filter(|each| each.contested.iter().any(|own| is_same_head(head, own)));
+            choosers.any(|each| !self.is_copied(each.span))
+        };
+        let lost = not_chosen.into_iter().find(|head| !is_carried(head))?;
         Some(format!("this used the overlapping instance `{lost}`, and would not"))
     }
 

@@ -6,7 +6,7 @@ use super::literal::Sugar;
 use super::{Typer, Variable};
 use crate::check::fault::{Checks, Fault, FaultKind};
 use crate::diagnostic::unsupported;
-use crate::source::Extension;
+use crate::source::{Extension, Word};
 use crate::syntax::{Ident, Pat, PatKind, builtin};
 use crate::types::{Binder, Constructor, Substitution, Type, ValueDefinition};
 
@@ -31,6 +31,9 @@ impl PatternType {
         let constructor = &self.constructor;
         let position = |binder: &Binder| constructor.written_variables.iter().position(|(_, own)| *own == binder.name);
         let mut binders: Vec<Binder> = constructor.variables().cloned().collect();
+        let is_only_in_kinds = |name: &Word| constructor.variables().all(|binder| binder.name != *name);
+        let written = constructor.written_variables.iter().map(|(_, own)| *own);
+        binders.extend(written.filter(is_only_in_kinds).map(Binder::named));
         binders.sort_by_key(position);
         for binder in &mut binders {
             binder.inferred |= position(binder).is_none();

@@ -36,7 +36,7 @@ fn adapt_module(project: &Project, module: &ProjectModule) -> Result<Option<Arc<
     let (source, syntax) = (&*module.source, module.syntax()?);
     let (mut edits, mut imports) = (Edits::default(), Imports::new(module, project.scope(module)?));
     statements::move_matches(project, module, &mut imports, &mut edits)?;
-    imports::drop_import_of_kinds(source, syntax, &mut edits);
+    imports::drop_import_of_kinds(source, syntax, &mut edits)?;
     if edits.is_empty() {
         return Ok(None);
     }
