@@ -35,12 +35,12 @@ fn occurrences<'t>(text: &'t str, words: &[&str]) -> Vec<(Range<usize>, &'t str)
 /// The end of the name or the parentheses that follow a space at `start`.
 fn end_of_argument(text: &str, start: usize) -> usize {
     let mut depth = 0;
-    let is_past = |&(at, c): &(usize, char)| {
+    let is_past = move |&(at, c): &(usize, char)| {
         let was_inside = depth > 0;
         depth += i32::from(c == '(') - i32::from(c == ')');
         at > 0 && !was_inside && depth <= 0 && !is_in_word(c)
     };
-    start + text[start..].char_indices().find({ is_past }).map_or(0, |(at, _)| at)
+    start + text[start..].char_indices().find(is_past).map_or(0, |(at, _)| at)
 }
 
 fn dropped_casts(text: &str) -> Vec<Damage> {

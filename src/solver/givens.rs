@@ -101,11 +101,23 @@ impl Solver<'_> {
     }
 
     /// Whether solving unknowns could make the constraint a given. Until that is settled, no instance is used.
+    ///
+    /// GHC counts a stuck family among the unknowns, unless a given mentions it too:
+    ///
+    /// ```haskell
+    /// instance C a
+    /// f :: C b => F a -> b -> String
+    /// f x _ = method x   -- rejected, since `F a` may yet be `b`
+    /// ```
     pub(super) fn may_become_given(&self, wanted: &Type, givens: &Givens, metas: &Metas) -> bool {
+        let is_given = |family: &Type| {
+            givens.dictionaries().any(|given| givens.equations.normalise(&metas.zonk(given)).contains(family))
+        };
+        let is_open = |part: &Type| matches!(part, Type::Family(..)) && (part.has_metas() || !is_given(part));
         let may_match = |given: Type| {
-            (wanted.has_metas() || given.has_metas())
+            (wanted.has_metas() || wanted.has_families() || given.has_metas())
                 && given.head_name() == wanted.head_name()
-                && may_unify([(&given, wanted)], |part| matches!(part, Type::Family(..)) && part.has_metas()).is_some()
+                && may_unify([(&given, wanted)], is_open).is_some()
         };
         !self.module.source.extensions.has(Extension::IncoherentInstances)
             && givens.rivals_of(wanted, metas).any(may_match)

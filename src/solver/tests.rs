@@ -248,3 +248,11 @@ fn a_given_equation_may_come_back_under_a_family() {
     check(&format!("{families}goal :: F m ~ (Int : Rest (F m)) => C (F m)"), "C (Int ': l)");
     check(&format!("{families}goal :: F m ~ (Int : Rest (F m)) => F m ~ (Int : Rest (F m))"), "equal");
 }
+
+#[test]
+fn a_stuck_family_may_yet_be_a_given() {
+    let declarations = "type family F a\nclass C a\ninstance C a\n";
+    check(&format!("{declarations}goal :: C (F a)"), "C a");
+    check(&format!("{declarations}goal :: C b => C (F a)"), "stuck");
+    check(&format!("{declarations}goal :: (C b, Show (F a)) => C (F a)"), "C a");
+}
