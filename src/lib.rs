@@ -8,6 +8,7 @@ mod defunc;
 mod derive;
 mod diagnostic;
 mod emit;
+mod hs;
 mod infer;
 mod mappable;
 mod parallel;
@@ -17,6 +18,7 @@ mod rewrite;
 mod solver;
 mod source;
 mod syntax;
+mod target;
 mod types;
 
 #[cfg(test)]

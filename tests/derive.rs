@@ -84,6 +84,13 @@ fn fusion_survives_the_rewriting() {
     assert_rules_fire(&rewritten("algebra-paper", "ghc"));
 }
 
+#[test]
+fn the_text_is_stable() {
+    for fixture in ["fold-indexed", "map-higher-kinds"] {
+        insta::assert_snapshot!(fixture, derived(fixture).read("Types/Derived.hs"));
+    }
+}
+
 macro_rules! fixtures {
     ($($name:ident)*) => {
         $(#[test]

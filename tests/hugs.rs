@@ -48,6 +48,18 @@ fn a_local_binding_that_cannot_be_kept_monomorphic_is_refused() {
 }
 
 #[test]
+fn a_selector_keeps_the_synonym_in_its_type_and_the_context_of_its_record() {
+    let project = project(
+        "data Task a where { Task :: Show a => { action :: State Int a, first :: a } -> Task a }\n\
+         both :: Show b => Task a -> b -> String\n\
+         both task@Task {} other = show (first task, other, evalState (action task) 0)\n\
+         main = putStrLn (both (Task (return 'y') 'x') True)\n",
+    );
+    let translated = translate(project.path(), "--target hugs");
+    assert_eq!(run_hugs(translated.path()).succeeds().stdout, run_ghc(project.path()).succeeds().stdout);
+}
+
+#[test]
 fn a_kind_that_still_needs_its_import_is_refused() {
     let module = "{-# LANGUAGE GADTs, KindSignatures, DataKinds #-}\nimport Data.Kind\ntype Indexed = Type -> Type\n\
                   data T :: Indexed where { C :: T Int }\nmain = case C of C -> return ()\n";

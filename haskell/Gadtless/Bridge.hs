@@ -1,6 +1,7 @@
 {-# LANGUAGE TypeOperators #-}
 
--- | Uses base's equality without a match on 'Refl'. Written by gadtless; changes to it will be lost.
+-- | Uses base's equality without a match on 'Refl'.
+-- Written by gadtless; changes to it will be lost.
 module Gadtless.Bridge (fromRefl) where
 
 import Data.Type.Equality ((:~:) (Refl), apply, castWith)

@@ -1,6 +1,7 @@
 {-# LANGUAGE TypeOperators #-}
 
--- | Proofs about type constructors that still lack arguments. Written by gadtless; changes to it will be lost.
+-- | Proofs about type constructors that still lack arguments.
+-- Written by gadtless; changes to it will be lost.
 module Gadtless.HigherKinded (apply, functionOf) where
 
 import Prelude ()

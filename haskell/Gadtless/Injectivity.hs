@@ -1,7 +1,7 @@
 {-# LANGUAGE TypeFamilies, TypeOperators #-}
 
--- | Equal applications have equal parts. Haskell 98 cannot prove that, but a closed type family can.
--- Written by gadtless; changes to it will be lost.
+-- | Equal applications have equal parts. Haskell 98 cannot prove that, but a closed type
+-- family can. Written by gadtless; changes to it will be lost.
 module Gadtless.Injectivity (injective, injective2, injective3, injectiveHead) where
 
 import Prelude ()

@@ -5,7 +5,8 @@ module Gadtless.Match (Outcome (..), matched, result, impossible, refute, never)
 
 import Prelude (Bool (..), error, seq)
 
--- | The part of a clause that has moved into a @case@ either gives a value or lets the next clause try.
+-- | The part of a clause that has moved into a @case@ either gives a value or lets the next
+-- clause try.
 data Outcome a = Matched a | FallThrough
 
 matched :: Outcome a -> Bool

@@ -2,7 +2,8 @@
 -- Written by gadtless; changes to it will be lost.
 --
 -- The type alone does not make the conversions identities. They are, on partial and infinite
--- values too, because every pair starts as 'reflEQ' and is changed only by functions that keep it so.
+-- values too, because every pair starts as 'reflEQ' and is changed only by functions that
+-- keep it so.
 module Gadtless.Pair
   ( EQ
   , reflEQ, symmEQ, transEQ
@@ -37,7 +38,10 @@ isoEQ p q = (\r -> transEQ (symmEQ p) (transEQ r q), \r -> transEQ p (transEQ r 
 
 -- | Lifts proofs to functions. The 'seq' keeps an undefined function undefined.
 isoFunction :: EQ a a' -> EQ b b' -> EQ (a -> b) (a' -> b')
-isoFunction p q = (\f -> f `seq` \x -> toEQ q (f (fromEQ p x)), \f -> f `seq` \x -> fromEQ q (f (toEQ p x)))
+isoFunction p q =
+  ( \f -> f `seq` \x -> toEQ q (f (fromEQ p x))
+  , \f -> f `seq` \x -> fromEQ q (f (toEQ p x))
+  )
 
 -- | Lifts a proof through a type whose constructors are hidden. It relies on @fmap id = id@.
 isoFunctor :: Functor f => EQ a b -> EQ (f a) (f b)
@@ -45,4 +49,7 @@ isoFunctor p = (\x -> x `seq` fmap (toEQ p) x, \x -> x `seq` fmap (fromEQ p) x)
 
 -- | The same for Haskell 98, where a monad need not be a functor. It relies on @m >>= return = m@.
 isoMonad :: Monad m => EQ a b -> EQ (m a) (m b)
-isoMonad p = (\m -> m `seq` (m >>= \x -> return (toEQ p x)), \m -> m `seq` (m >>= \x -> return (fromEQ p x)))
+isoMonad p =
+  ( \m -> m `seq` (m >>= \x -> return (toEQ p x))
+  , \m -> m `seq` (m >>= \x -> return (fromEQ p x))
+  )

@@ -208,7 +208,10 @@ impl Comparison<'_> {
     }
 
     fn is_copied(&self, span: Span) -> bool {
-        self.after.original(span).range().len() == span.range().len()
+        let original = self.after.original(span);
+        // A constructor may have given its place to the function that builds it.
+        original.range().len() == span.range().len()
+            || !original.is_empty() && self.after.source().tokens(span).nth(1).is_none()
     }
 
     fn changed_meaning(&self, unit: &Unit, span: Span, label: String) -> Diagnostic {

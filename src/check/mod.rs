@@ -22,13 +22,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
 use crate::source::Token;
-
-/// Whose rules for extensions apply. Types and kinds are always checked by GHC's.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Compiler {
-    Ghc,
-    Hugs,
-}
+use crate::target::Target;
 
 /// An error, which refuses the run, or a warning.
 pub struct Finding {
@@ -46,10 +40,10 @@ pub fn findings(
     original: &Project,
     result: &Project,
     subjects: &[usize],
-    compiler: Compiler,
+    target: Target,
     is_proof_code: &(dyn Fn(&Token) -> bool + Sync),
 ) -> Vec<Finding> {
-    let in_syntax = readback::findings(original, result, compiler);
+    let in_syntax = readback::findings(original, result, target);
     if !in_syntax.is_empty() {
         return in_syntax;
     }

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Compiler, Finding};
+use super::Finding;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
@@ -13,18 +13,8 @@ use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::types::ValueDefinition;
 
-/// What `hugs -98` has on. It reads no pragmas.
-const OF_HUGS: &[&str] = &[
-    "ExistentialQuantification",
-    "FlexibleContexts",
-    "FlexibleInstances",
-    "FunctionalDependencies",
-    "RankNTypes",
-    "ScopedTypeVariables",
-];
-
 /// `after` has the modules of `before` in their order, and then any new ones.
-pub(super) fn findings(before: &Project, after: &Project, compiler: Compiler) -> Vec<Finding> {
+pub(super) fn findings(before: &Project, after: &Project, target: crate::target::Target) -> Vec<Finding> {
     let pairs = || before.modules.iter().zip(&after.modules);
     let is_changed = |old: &ProjectModule, new: &ProjectModule| !std::sync::Arc::ptr_eq(&old.source, &new.source);
     let changed = pairs().filter(|(old, new)| is_changed(old, new));
@@ -34,7 +24,7 @@ pub(super) fn findings(before: &Project, after: &Project, compiler: Compiler) ->
     };
     let checked = parallel::map(pairs().filter(may_differ).collect::<Vec<_>>(), |(old, new)| {
         let (old, new) = (Reading { project: before, module: old }, Reading { project: after, module: new });
-        let result = refuse_missing_extension(&old, &new, compiler).and_then(|()| refuse_ambiguity(&old, &new));
+        let result = refuse_missing_extension(&old, &new, target).and_then(|()| refuse_ambiguity(&old, &new));
         let diagnostic = result.err()?.in_file(&new.module.source.file);
         let original = diagnostic.place().map(|place| place.span).unwrap_or_default();
         Some(Finding { diagnostic, module: new.module.index, original })
@@ -57,12 +47,12 @@ fn introduced_names(old: &ProjectModule, new: &ProjectModule) -> Vec<Word> {
     words.chain(&functions(new) - &functions(old)).collect()
 }
 
-fn refuse_missing_extension(old: &Reading, new: &Reading, compiler: Compiler) -> Result<()> {
-    let missing = new.missing_extensions(compiler);
+fn refuse_missing_extension(old: &Reading, new: &Reading, target: crate::target::Target) -> Result<()> {
+    let missing = new.missing_extensions(target);
     if missing.is_empty() {
         return Ok(());
     }
-    let known: Vec<Extension> = old.missing_extensions(compiler).into_iter().map(|(_, extension)| extension).collect();
+    let known: Vec<Extension> = old.missing_extensions(target).into_iter().map(|(_, extension)| extension).collect();
     let Some((span, extension)) = missing.into_iter().find(|(_, extension)| !known.contains(extension)) else {
         return Ok(());
     };
@@ -98,11 +88,9 @@ impl Reading<'_> {
         self.project.resolved(self.module).unwrap_or_default()
     }
 
-    fn missing_extensions(&self, compiler: Compiler) -> Vec<(Span, Extension)> {
+    fn missing_extensions(&self, target: crate::target::Target) -> Vec<(Span, Extension)> {
         let mut extensions = self.module.source.extensions.clone();
-        if compiler == Compiler::Hugs {
-            OF_HUGS.iter().for_each(|name| extensions.set(name));
-        }
+        target.built_in_extensions().iter().for_each(|name| extensions.set(name));
         let is_class = |written: &Ident| {
             let name = self.project.scope(self.module).ok().and_then(|scope| scope.lookup(Namespace::Type, written));
             name.and_then(|name| self.project.class(name)).is_some()
@@ -171,7 +159,7 @@ mod tests {
         let before =
             Project::new(modules.iter().map(|text| source(text)).collect(), Arc::new(Library::embedded())).unwrap();
         let after = before.with_sources(&[(0, source(replacement))].into(), &[]).unwrap();
-        findings(&before, &after, Compiler::Ghc).first().map(|finding| finding.diagnostic.message.clone())
+        findings(&before, &after, crate::target::Target::Ghc).first().map(|finding| finding.diagnostic.message.clone())
     }
 
     #[test]

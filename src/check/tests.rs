@@ -136,7 +136,7 @@ fn edited(source: &str, old: &str, new: &str) -> Vec<String> {
     let source = &original.modules[0].source;
     let mut edits = crate::emit::Edits::default();
     for (at, _) in source.text().match_indices(old) {
-        edits.replace(crate::diagnostic::Span::new(at, at + old.len()), new.to_owned());
+        edits.replace(crate::diagnostic::Span::new(at, at + old.len()), crate::hs::Hs::verbatim(new.to_owned()));
     }
     let changed = [(0, Arc::new(edits.apply(source).unwrap()))].into();
     let (before, result) = (Checked::new(&original), original.with_sources(&changed, &[]).unwrap());

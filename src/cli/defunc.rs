@@ -6,9 +6,10 @@ use super::console::Console;
 use super::failure::Result;
 use super::input::InputArgs;
 use super::output::{OutputArgs, VerifyArgs};
-use super::rewrite::TargetArg;
+use super::rewrite::{StyleArgs, TargetArg};
 use crate::defunc::{self, Options};
 use crate::diagnostic::{Code, Diagnostic};
+use crate::rewrite;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,6 +31,8 @@ pub struct Args {
     #[arg(long)]
     keep_gadt: bool,
     #[command(flatten)]
+    style: StyleArgs,
+    #[command(flatten)]
     verify: VerifyArgs,
     #[command(flatten)]
     output: OutputArgs,
@@ -45,7 +48,13 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     let input = args.output.read(&args.paths, &args.input, console)?;
     let translation = {
         let _progress = console.progress("Translating", None);
-        defunc::defunctionalise(&input.project()?, Options { target: args.target.into(), keep_gadt: args.keep_gadt })?
+        let rewrite = rewrite::Options {
+            target: args.target.into(),
+            width: args.style.width(),
+            erase_proofs: args.style.erase_proofs,
+            ..Default::default()
+        };
+        defunc::defunctionalise(&input.project()?, &Options { rewrite, keep_gadt: args.keep_gadt })?
     };
     args.verify.run(&input, &translation, args.target.into(), &args.output, console)?;
     args.output.deliver(&input, &translation, console)

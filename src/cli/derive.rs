@@ -35,6 +35,8 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     generic: Vec<PathBuf>,
     #[command(flatten)]
+    width: super::rewrite::WidthArg,
+    #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
     input: InputArgs,
@@ -96,6 +98,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         types: &args.types,
         packages: args.with.iter().map(|&package| package.into()).collect(),
         generic_modules: args.generic.iter().map(|file| input.index_of(file)).collect::<Result<_>>()?,
+        width: args.width.get(),
     };
     args.output.deliver(&input, &derive(&input.project()?, &request)?, console)
 }

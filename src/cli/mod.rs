@@ -95,6 +95,7 @@ pub fn preprocessor_main() -> ExitCode {
 
 fn run(global: &GlobalArgs, command: impl FnOnce(&Console) -> Result<()> + Send) -> ExitCode {
     let console = Console::new(&global.console);
+    start_log();
     // The threads end with the process, which spares them tidying their heaps.
     match thread_pool(global.jobs).map(ManuallyDrop::new).and_then(|pool| pool.install(|| command(&console))) {
         Ok(()) => ExitCode::SUCCESS,
@@ -102,6 +103,14 @@ fn run(global: &GlobalArgs, command: impl FnOnce(&Console) -> Result<()> + Send)
             console.diagnostics(&failure.0);
             failure.exit_code()
         }
+    }
+}
+
+/// `GADTLESS_LOG=info` shows the attempts, and `debug` also why each cast is placed.
+fn start_log() {
+    if let Some(level) = std::env::var("GADTLESS_LOG").ok().and_then(|level| level.parse::<tracing::Level>().ok()) {
+        let log = tracing_subscriber::fmt().with_max_level(level).with_writer(std::io::stderr);
+        drop(log.without_time().with_target(false).try_init());
     }
 }
 

@@ -9,7 +9,9 @@ use super::console::Console;
 use super::failure::Result;
 use super::input::{Input, InputArgs};
 use super::output::{OutputArgs, VerifyArgs};
-use crate::rewrite::{self, Encoding, Options, Outcome, Target, Verdict};
+use crate::emit::Width;
+use crate::rewrite::{self, Encoding, Options, Outcome, Verdict};
+use crate::target::Target;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -79,6 +81,37 @@ pub struct ChoiceArgs {
     /// Leave this GADT as it is
     #[arg(long, value_name = "TYPE")]
     skip: Vec<String>,
+    #[command(flatten)]
+    style: StyleArgs,
+}
+
+/// The flags that `defunc` has too.
+#[derive(clap::Args)]
+pub struct StyleArgs {
+    #[command(flatten)]
+    width: WidthArg,
+    /// Make the casts of the support modules coercions, which cost nothing; no other module changes
+    #[arg(long)]
+    pub erase_proofs: bool,
+}
+
+impl StyleArgs {
+    pub fn width(&self) -> Width {
+        self.width.get()
+    }
+}
+
+#[derive(clap::Args)]
+pub struct WidthArg {
+    /// Break the lines that are written or lengthened at this many columns
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u16).range(20..))]
+    width: u16,
+}
+
+impl WidthArg {
+    pub fn get(&self) -> Width {
+        Width(self.width.into())
+    }
 }
 
 impl ChoiceArgs {
@@ -92,6 +125,8 @@ impl ChoiceArgs {
             },
             assume_injective: self.assume_injective,
             skip: self.skip.clone(),
+            width: self.style.width(),
+            erase_proofs: self.style.erase_proofs,
             ..Options::default()
         }
     }

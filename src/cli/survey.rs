@@ -11,11 +11,13 @@ use super::GlobalArgs;
 use super::console::Console;
 use super::failure::Failure;
 use super::input::{Input, InputArgs, source_root};
-use crate::check::{self, Checked, Compiler};
+use crate::check::{self, Checked};
 use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::emit::Edits;
+use crate::hs::Hs;
 use crate::source::{ExtensionPragma, Outline, Source};
 use crate::syntax::{DeclKind, first_new_error, parse_module};
+use crate::target::Target;
 
 #[derive(Parser)]
 struct Args {
@@ -77,14 +79,14 @@ pub fn mutants(folder: &Path, name: &str, changes: &[(Range<usize>, String)]) ->
     let module = project.modules.iter().find(|module| module.outline.name == name).ok_or("no such module")?;
     let mutant = |(range, new): &(Range<usize>, String)| {
         let mut edits = Edits::default();
-        edits.replace(Span::new(range.start, range.end), new.clone());
+        edits.replace(Span::new(range.start, range.end), Hs::verbatim(new.clone()));
         let source = Arc::new(edits.apply(&module.source)?);
         let text = source.text().to_owned();
         if let Err(error) = first_new_error(&source, &module.source, module.syntax()?) {
             return Ok(Mutant { text, errors: vec![one_line(&error)] });
         }
         let changed = project.with_sources(&[(module.index, source)].into(), &[])?;
-        let findings = check::findings(&project, &changed, &[module.index], Compiler::Ghc, &|_| true);
+        let findings = check::findings(&project, &changed, &[module.index], Target::Ghc, &|_| true);
         let errors = findings.iter().map(|finding| &finding.diagnostic).filter(|each| each.severity == Severity::Error);
         Ok(Mutant { text, errors: errors.map(|error| format!("{} {}", error.code, one_line(error))).collect() })
     };

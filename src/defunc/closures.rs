@@ -12,8 +12,8 @@ use crate::source::Word;
 /// A function that can be called by name from the top level.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Known {
-    /// As it is written in a call.
-    pub spelling: String,
+    /// With its qualifier, if it needs one.
+    pub spelling: Word,
     pub base: Word,
     pub signature: Signature,
     /// For lifted code, the number of leading parameters that are variables it has captured.

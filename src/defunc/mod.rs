@@ -20,28 +20,34 @@ use std::collections::BTreeMap;
 use self::names::Names;
 use self::program::Program;
 use crate::diagnostic::{Code, Diagnostic};
-use crate::emit::Translation;
+use crate::emit::{Translation, Width, fitted};
 use crate::project::Project;
-use crate::rewrite::{self, Encoding, Target};
+use crate::rewrite::{self, Encoding};
 
-#[derive(Clone, Copy)]
 pub struct Options {
-    pub target: Target,
+    /// For the second stage, which chooses the encoding itself. The target and the width hold for both.
+    pub rewrite: rewrite::Options,
     /// Stop after the first stage.
     pub keep_gadt: bool,
 }
 
 type Refusable<T> = Result<T, Vec<Diagnostic>>;
 
-pub fn defunctionalise(project: &Project, options: Options) -> Refusable<Translation> {
-    let program = Program::new(project, options.target)?;
-    let mut translation = to_gadt(&program)?;
+pub fn defunctionalise(project: &Project, options: &Options) -> Refusable<Translation> {
+    let program = Program::new(project, options.rewrite.target)?;
+    let mut translation = to_gadt(&program, options.rewrite.width)?;
     let with_gadt = project.with_sources(&translation.changed, &translation.added).map_err(|error| vec![error])?;
     check::still_typed(&program, &with_gadt)?;
-    if options.keep_gadt {
-        return Ok(translation);
+    if !options.keep_gadt {
+        add_second_stage(&mut translation, remove_gadts(&with_gadt, &options.rewrite)?, project);
     }
-    let rewritten = remove_gadts(&with_gadt, options.target)?;
+    for source in translation.changed.values_mut() {
+        *source = fitted(source.clone(), options.rewrite.width);
+    }
+    Ok(translation)
+}
+
+fn add_second_stage(translation: &mut Translation, rewritten: Translation, project: &Project) {
     for (index, source) in rewritten.changed {
         match index.checked_sub(project.modules.len()) {
             Some(added) => translation.added[added] = source,
@@ -50,10 +56,9 @@ pub fn defunctionalise(project: &Project, options: Options) -> Refusable<Transla
     }
     translation.added.extend(rewritten.added);
     translation.warnings.extend(rewritten.warnings);
-    Ok(translation)
 }
 
-fn to_gadt(program: &Program) -> Refusable<Translation> {
+fn to_gadt(program: &Program, width: Width) -> Refusable<Translation> {
     let mut names = Names::new(program.project);
     let (mut translated, mut refusals) = (BTreeMap::new(), Vec::new());
     for module in program.modules() {
@@ -71,14 +76,14 @@ fn to_gadt(program: &Program) -> Refusable<Translation> {
         translation.warnings.extend(result.warnings);
     }
     if translation.changed.len() > 1 {
-        gather::into_one_module(program.project, &names, &mut translation)?;
+        gather::into_one_module(program.project, &names, width, &mut translation)?;
     }
     Ok(translation)
 }
 
 /// `Arrow` itself never needs more than Leibniz proofs, but a GADT of the program's own may.
-fn remove_gadts(project: &Project, target: Target) -> Refusable<Translation> {
-    let with = |encoding| rewrite::rewrite(project, &rewrite::Options { target, encoding, ..Default::default() });
+fn remove_gadts(project: &Project, options: &rewrite::Options) -> Refusable<Translation> {
+    let with = |encoding| rewrite::rewrite(project, &rewrite::Options { encoding, ..options.clone() });
     let outcome = match with(Encoding::Leibniz) {
         Err(refusals) if refusals.iter().any(|refusal| refusal.code == Code::NeedsDecomposition) => {
             with(Encoding::Auto)

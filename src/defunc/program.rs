@@ -7,9 +7,9 @@ use super::lifting::arity;
 use crate::diagnostic::{Diagnostic, Place, Result, unsupported};
 use crate::infer::{Inference, Typing};
 use crate::project::{Project, ProjectModule};
-use crate::rewrite::Target;
 use crate::syntax::visit::Node;
 use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, TypeExpr, TypeKind};
+use crate::target::Target;
 use crate::types::{Type, ValueDefinition};
 
 pub struct Program<'p> {

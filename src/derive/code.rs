@@ -1,26 +1,23 @@
-//! Generated Haskell as a tree. Names stay abstract until it is printed, so it can go into any module.
+//! Generated code whose names stay abstract until it is spelled, so that it can go into any module.
 
 use super::known;
 use super::poly::Instance;
+use crate::hs::Hs;
 use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin, is_operator};
 use crate::types::{Binder, Field, Type};
 
 /// An expression or a pattern.
+pub type Expr = Hs<Reference>;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Expr {
-    /// As a pattern, it is printed `_` if nothing uses it.
+pub enum Reference {
+    /// As a pattern, it is spelled `_` if nothing uses it.
     Local(Word),
-    /// Text that needs no parentheses as an argument.
-    Verbatim(String),
     Global(Name),
     Instance(Instance),
-    App(Box<Expr>, Vec<Expr>),
-    Lambda(Vec<Expr>, Box<Expr>),
-    Case(Box<Expr>, Vec<(Expr, Expr)>),
-    /// Each pattern with its action, and then the last action.
-    Do(Vec<(Expr, Expr)>, Box<Expr>),
-    If(Box<[Expr; 3]>),
+    /// Code that is already spelled for its module.
+    Spelled(Box<Hs>),
 }
 
 #[derive(Clone, Debug)]
@@ -32,8 +29,7 @@ pub struct Clause {
 /// A top-level binding.
 #[derive(Clone, Debug)]
 pub struct Function {
-    /// A `Global` or an `Instance`.
-    pub name: Expr,
+    pub name: Reference,
     /// One line of Haddock.
     pub summary: String,
     pub ty: Type,
@@ -42,27 +38,31 @@ pub struct Function {
 
 impl Expr {
     pub fn local(name: &str) -> Self {
-        Expr::Local(intern(name))
+        Expr::Name(Reference::Local(intern(name)))
+    }
+
+    pub fn global(name: Name) -> Self {
+        Expr::Name(Reference::Global(name))
+    }
+
+    pub fn instance(instance: Instance) -> Self {
+        Expr::Name(Reference::Instance(instance))
     }
 
     /// `x1` to `xn`, for the stem `x`.
-    pub fn numbered(stem: &str, count: usize) -> Vec<Self> {
+    pub fn locals(stem: &str, count: usize) -> Vec<Self> {
         (1..=count).map(|number| Expr::local(&format!("{stem}{number}"))).collect()
     }
 
-    pub fn wildcard() -> Self {
-        Expr::Verbatim("_".to_owned())
-    }
-
     pub fn call(function: Name, arguments: impl IntoIterator<Item = Expr>) -> Self {
-        Expr::Global(function).applied(arguments)
+        Expr::global(function).applied(arguments)
     }
 
-    pub fn tuple(components: Vec<Expr>) -> Self {
+    pub fn tupled(components: Vec<Expr>) -> Self {
         Expr::call(builtin::tuple(components.len()), components)
     }
 
-    pub fn lambda(parameter: Expr, body: Expr) -> Self {
+    pub fn abstraction(parameter: Expr, body: Expr) -> Self {
         match body {
             Expr::Lambda(later, body) => Expr::Lambda([vec![parameter], later].concat(), body),
             _ => Expr::Lambda(vec![parameter], Box::new(body)),
@@ -77,26 +77,28 @@ impl Expr {
     /// The variables of generated lambdas are all different, so none is captured.
     pub fn apply(self, argument: Expr) -> Self {
         match self {
-            Expr::Global(name) if name == known::id() => argument,
-            Expr::Global(name) if name == known::fst() || name == known::snd() => match argument {
-                Expr::App(head, mut pair) if *head == Expr::Global(builtin::tuple(2)) && pair.len() == 2 => {
+            Expr::Name(Reference::Global(name)) if name == known::id() => argument,
+            Expr::Name(Reference::Global(name)) if name == known::fst() || name == known::snd() => match argument {
+                Expr::App(head, mut pair) if *head == Expr::global(builtin::tuple(2)) && pair.len() == 2 => {
                     pair.swap_remove(usize::from(name == known::snd()))
                 }
                 _ => Expr::App(Box::new(self), vec![argument]),
             },
-            Expr::App(head, mut first) if *head == Expr::Global(known::constant()) && first.len() == 1 => {
+            Expr::App(head, mut first) if *head == Expr::global(known::constant()) && first.len() == 1 => {
                 first.swap_remove(0)
             }
-            Expr::App(head, pair) if *head == Expr::Global(known::compose()) && pair.len() == 2 => {
+            Expr::App(head, pair) if *head == Expr::global(known::compose()) && pair.len() == 2 => {
                 pair.into_iter().rfold(argument, |value, function| function.apply(value))
             }
             Expr::App(head, mut earlier) => {
                 earlier.push(argument);
                 Expr::App(head, earlier)
             }
-            Expr::Lambda(mut parameters, body) if matches!(parameters.first(), Some(Expr::Local(_))) => {
+            Expr::Lambda(mut parameters, body)
+                if matches!(parameters.first(), Some(Expr::Name(Reference::Local(_)))) =>
+            {
                 let body = body.substitute(&parameters.remove(0), &argument);
-                parameters.into_iter().rfold(body, |body, parameter| Expr::lambda(parameter, body))
+                parameters.into_iter().rfold(body, |body, parameter| Expr::abstraction(parameter, body))
             }
             _ => Expr::App(Box::new(self), vec![argument]),
         }
@@ -112,37 +114,16 @@ impl Expr {
             Expr::Lambda(parameters, body) => Expr::Lambda(parameters, Box::new(inside(*body))),
             Expr::Case(subject, branches) => Expr::Case(Box::new(inside(*subject)), right_sides(branches)),
             Expr::Do(steps, last) => Expr::Do(right_sides(steps), Box::new(inside(*last))),
-            Expr::If(parts) => Expr::If(Box::new(parts.map(inside))),
+            Expr::Joined(precedence, parts) => Expr::Joined(precedence, parts.into_iter().map(inside).collect()),
             _ => self,
         }
-    }
-
-    /// Calls `action` on this expression and on all inside it, patterns included.
-    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
-        action(self);
-        match self {
-            Expr::App(other, parts) | Expr::Lambda(parts, other) => {
-                parts.iter().chain([&**other]).for_each(|part| part.visit(action))
-            }
-            Expr::Case(other, pairs) | Expr::Do(pairs, other) => {
-                pairs.iter().flat_map(|(l, r)| [l, r]).chain([&**other]).for_each(|part| part.visit(action))
-            }
-            Expr::If(parts) => parts.iter().for_each(|part| part.visit(action)),
-            _ => {}
-        }
-    }
-
-    pub fn contains(&self, wanted: &Expr) -> bool {
-        let mut found = false;
-        self.visit(&mut |part| found |= part == wanted);
-        found
     }
 }
 
 impl Function {
     /// A function of one clause.
     pub fn simple(name: Name, summary: String, ty: Type, patterns: Vec<Expr>, body: Expr) -> Self {
-        Self { name: Expr::Global(name), summary, ty, clauses: vec![Clause { patterns, body }] }
+        Self { name: Reference::Global(name), summary, ty, clauses: vec![Clause { patterns, body }] }
     }
 
     pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
@@ -153,7 +134,7 @@ impl Function {
 
 /// What a function does with a value of a type that has no constructors. Haskell 98 has no empty `case`.
 pub fn absurd(value: Expr) -> Expr {
-    Expr::call(known::seq(), [value, Expr::Global(known::undefined())])
+    Expr::call(known::seq(), [value, Expr::global(known::undefined())])
 }
 
 /// The clauses; or if there are none, the one for an empty type, after these `arguments`.

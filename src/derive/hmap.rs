@@ -90,7 +90,7 @@ fn through_map(
         }
         let inner = Expr::local("k");
         let body = Expr::call(known::compose(), [transformation.clone(), Expr::call(known::fmap(), [inner.clone()])]);
-        environment.bind(arguments[*position].clone(), kind.clone(), Expr::lambda(inner, body));
+        environment.bind(arguments[*position].clone(), kind.clone(), Expr::abstraction(inner, body));
     }
     let ty = match project.type_definition(subject) {
         Ok(TypeDefinition::Synonym(synonym)) => {

@@ -7,10 +7,10 @@ pub(crate) mod known;
 mod output;
 mod plan;
 pub mod poly;
-mod print;
 mod refusal;
+mod spelling;
 
-pub use code::{Expr, Function, word_for};
+pub use code::{Expr, Function, Reference, word_for};
 pub use plan::{Package, Request, derive};
-pub use print::{Printer, Spelling};
 pub use refusal::{Cause, Refusal, place_of_type};
+pub use spelling::{Speller, Spelling};

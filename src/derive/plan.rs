@@ -13,7 +13,7 @@ use super::output::{BANNER, DerivedModule, Exporters, header_of};
 use super::poly::{Generic, Host, Instance, Operation, Specialiser};
 use super::refusal::{Cause, Refusal, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::emit::Translation;
+use crate::emit::{Translation, Width, new_module};
 use crate::project::{Project, ProjectModule};
 use crate::source::{Source, Word, intern};
 use crate::syntax::{Name, Namespace};
@@ -36,6 +36,7 @@ pub struct Request<'r> {
     pub packages: Vec<Package>,
     /// The modules that define polytypic functions, by index.
     pub generic_modules: Vec<usize>,
+    pub width: Width,
 }
 
 impl Host for Exporters<'_> {
@@ -88,7 +89,7 @@ pub fn derive(project: &Project, request: &Request) -> std::result::Result<Trans
         return Err(errors);
     }
     plan.export_dependencies(&packages);
-    plan.finish().map_err(|error| vec![error])
+    plan.finish(request.width).map_err(|error| vec![error])
 }
 
 fn generics(project: &Project, request: &Request) -> Result<Vec<Generic>> {
@@ -250,7 +251,7 @@ impl<'p> Plan<'p> {
         }
     }
 
-    fn finish(self) -> Result<Translation> {
+    fn finish(self, width: Width) -> Result<Translation> {
         let (mut added, mut support) = (Vec::new(), None);
         for module in self.modules.into_values() {
             let name = module.name;
@@ -262,10 +263,10 @@ impl<'p> Plan<'p> {
             }
             let printed = module.print(self.project, self.exporters, &self.specialiser, &self.public)?;
             let zip = known::zip_traversable().module;
-            if printed.imported.iter().any(|module| zip == module.as_str()) {
+            if printed.imported.contains(&zip) {
                 support.get_or_insert(Source::generated(path(&zip), ZIP_SUPPORT.to_owned()));
             }
-            added.push(Source::generated(path(&name), printed.text));
+            added.push(new_module(path(&name), &printed.code, width));
         }
         let added = added.into_iter().chain(support).map(Arc::new).collect();
         Ok(Translation { added, warnings: self.warnings, ..Translation::default() })

@@ -2,14 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::layout::Writer;
-use super::text::{Part, Piece, is_plain_line};
-use super::{Text, text};
+use super::layout::{TextStart, Writer};
 use crate::diagnostic::{Code, Diagnostic, OffsetMap, Result, Span};
+use crate::hs::{EditId, Hs, Piece, Printed, hs, is_plain_line};
 use crate::source::{Source, TokenKind};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct EditId(usize);
 
 /// Spans must start and end between tokens, and either nest or lie apart. Of two edits to the same
 /// span the earlier is the outer one: where its text refers to that span, the later one applies.
@@ -19,7 +15,7 @@ pub struct Edits(Vec<Edit>);
 struct Edit {
     id: EditId,
     span: Span,
-    text: Text,
+    text: Vec<Printed>,
 }
 
 impl Edits {
@@ -27,27 +23,27 @@ impl Edits {
         self.0.is_empty()
     }
 
-    pub fn replace(&mut self, span: Span, text: impl Into<Text>) -> EditId {
+    pub fn replace(&mut self, span: Span, text: impl Into<Hs>) -> EditId {
         let id = EditId(self.0.len());
-        self.0.push(Edit { id, span, text: text.into() });
+        self.0.push(Edit { id, span, text: text.into().print() });
         id
     }
 
     /// Sets the text of an edit that was made early, so that it would be the outer one.
-    pub fn set(&mut self, id: EditId, text: Text) {
-        self.0[id.0].text = text;
+    pub fn set(&mut self, id: EditId, text: Hs) {
+        self.0[id.0].text = text.print();
     }
 
     pub fn delete(&mut self, span: Span) {
-        self.replace(span, Text::default());
+        self.replace(span, Hs::default());
     }
 
-    pub fn wrap(&mut self, before: impl Part, span: Span, after: impl Part) {
-        self.replace(span, text![before, span, after]);
+    pub fn wrap(&mut self, before: impl Into<Hs>, span: Span, after: impl Into<Hs>) {
+        self.replace(span, hs![before, span, after]);
     }
 
     /// Adds text that belongs to no token, such as whole lines.
-    pub fn insert(&mut self, offset: usize, text: impl Into<Text>) {
+    pub fn insert(&mut self, offset: usize, text: impl Into<Hs>) {
         self.replace(Span::empty_at(offset), text);
     }
 
@@ -82,10 +78,10 @@ impl Edits {
             if tokens.peek().is_some_and(|next| next.span.start <= end) {
                 continue;
             }
-            let (mut added, mut ends_line) = (Text::default(), token.text.starts_with("--"));
+            let (mut added, mut ends_line) = (Hs::default(), token.text.starts_with("--"));
             while let Some((_, comment)) = lost.next_if(|(offset, _)| *offset <= end || tokens.peek().is_none()) {
-                let separator = if ends_line { Text::line(1) } else { text![" "] };
-                added.push(text![separator, Text::verbatim(comment.to_owned())]);
+                let separator = if ends_line { Hs::line(1) } else { hs![" "] };
+                added.push(hs![separator, Hs::verbatim(comment.to_owned())]);
                 ends_line = comment.starts_with("--");
             }
             if !added.is_empty() {
@@ -179,14 +175,16 @@ impl Renderer<'_> {
     }
 
     /// What the text will start with. The writer has to know before it notes the column.
-    fn first_character(&mut self, text: &Text) -> Option<char> {
-        text.0.iter().find_map(|piece| match piece {
-            Piece::New(text) | Piece::Verbatim(text) => text.chars().next(),
-            Piece::Aligned(text) => self.first_character(text),
-            Piece::Source(span) => self.first_character_of(*span, None),
-            Piece::Moved(span, removed_by) => self.first_character_of(*span, Some(*removed_by)),
-            Piece::Line(_) => Some('\n'),
-            Piece::Follow(_) | Piece::IndentAs(_) => None,
+    fn first_character(&mut self, text: &[Printed]) -> Option<char> {
+        text.iter().find_map(|printed| match printed {
+            Printed::Aligned(text) => self.first_character(text),
+            Printed::Piece(Piece::Token(token)) => token.chars().next(),
+            Printed::Piece(Piece::Renamed(_, name)) => name.chars().next(),
+            Printed::Piece(Piece::Verbatim(text)) => text.chars().next(),
+            Printed::Piece(Piece::Source(span)) => self.first_character_of(*span, None),
+            Printed::Piece(Piece::Moved(span, removed_by)) => self.first_character_of(*span, Some(*removed_by)),
+            Printed::Piece(Piece::Line(_) | Piece::LineAt(_)) => Some('\n'),
+            Printed::Piece(Piece::Follow(_) | Piece::IndentAs(_)) => None,
         })
     }
 
@@ -204,25 +202,33 @@ impl Renderer<'_> {
         first
     }
 
-    fn text(&mut self, text: &Text) {
+    fn text(&mut self, text: &[Printed]) {
         let start = self.writer.start_text();
-        for piece in &text.0 {
-            match piece {
-                Piece::New(text) => self.writer.write(text, &start),
-                Piece::Verbatim(text) => self.writer.push(text),
-                Piece::Aligned(text) => self.text(text),
-                Piece::Source(span) => self.span(*span, false),
-                Piece::Moved(span, removed_by) => {
-                    let was_active = std::mem::replace(&mut self.is_active[removed_by.0], true);
-                    self.span(*span, false);
-                    self.is_active[removed_by.0] = was_active;
-                }
-                Piece::Line(indent) => self.writer.new_line(&start, *indent),
-                Piece::Follow(column) => self.writer.follow(*column, &start),
-                Piece::IndentAs(offset) => self.writer.indent_as(*offset),
+        for printed in text {
+            match printed {
+                Printed::Aligned(text) => self.text(text),
+                Printed::Piece(piece) => self.piece(piece, &start),
             }
         }
         self.writer.end_text(&start);
+    }
+
+    fn piece(&mut self, piece: &Piece, start: &TextStart) {
+        match piece {
+            Piece::Token(token) => self.writer.write(token),
+            Piece::Renamed(span, name) => self.writer.rename(*span, name),
+            Piece::Verbatim(text) => self.writer.push(text),
+            Piece::Source(span) => self.span(*span, false),
+            Piece::Moved(span, removed_by) => {
+                let was_active = std::mem::replace(&mut self.is_active[removed_by.0], true);
+                self.span(*span, false);
+                self.is_active[removed_by.0] = was_active;
+            }
+            Piece::Line(indent) => self.writer.new_line(start.column.saturating_add_signed(*indent)),
+            Piece::LineAt(column) => self.writer.new_line(*column),
+            Piece::Follow(column) => self.writer.follow(*column, start),
+            Piece::IndentAs(offset) => self.writer.indent_as(*offset),
+        }
     }
 }
 
@@ -268,7 +274,7 @@ mod tests {
     }
 
     /// Replaces the first occurrence of each text. `@@` in a replacement stands for the text itself.
-    fn edited(code: &str, replacements: &[(&str, &str)]) -> Result<String> {
+    fn edited(code: &str, replacements: &[(&str, &'static str)]) -> Result<String> {
         let mut edits = Edits::default();
         for (old, new) in replacements {
             let start = code.find(old).unwrap();

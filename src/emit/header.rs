@@ -1,13 +1,14 @@
 //! Adds to the top level of a module: extensions, imports and declarations.
 
-use super::{Edits, Text, text};
+use super::Edits;
 use crate::diagnostic::Span;
+use crate::hs::{Hs, hs};
 use crate::source::{ExtensionPragma, Source, TokenKind};
 use crate::syntax::Module;
 
 /// The new extensions take the place of the first one that is removed.
 pub fn edit_extensions(edits: &mut Edits, source: &Source, removed: &[&str], added: &[String]) {
-    let mut added = (!added.is_empty()).then(|| added.join(", "));
+    let mut added = (!added.is_empty()).then(|| Hs::separated(added.iter().map(|name| Hs::named(name)), ", "));
     let pragmas = ExtensionPragma::all_in(source.code());
     for pragma in &pragmas {
         let mut gone: Vec<bool> = pragma.entries.iter().map(|(name, _)| removed.contains(name)).collect();
@@ -37,11 +38,10 @@ pub fn edit_extensions(edits: &mut Edits, source: &Source, removed: &[&str], add
         }
     }
     if let Some(added) = added {
-        let pragma = format!("{{-# LANGUAGE {added} #-}}");
         let first = source.lex(source.span()).next().map_or(0, |token| token.span.start);
         // Before the first directive, a pragma is there whatever the conditions say.
         let at = source.directives().first().map_or(first, |directive| directive.start.min(first));
-        edits.insert(at, text![pragma, Text::line(0)]);
+        edits.insert(at, hs![Hs::pragma("LANGUAGE", added), Hs::line(0)]);
     }
 }
 
@@ -61,11 +61,11 @@ fn first_item(module: &Module) -> Option<Span> {
 }
 
 /// Starts a line at the module's margin. An empty line of a literate file has no track.
-fn top_level_lines<'l>(source: &Source, margin: usize, lines: impl Iterator<Item = &'l str>) -> Text {
+fn top_level_lines<'l>(source: &Source, margin: usize, lines: impl Iterator<Item = &'l str>) -> Hs {
     let indentation = if source.bird_tracks { format!("{:margin$}", ">") } else { " ".repeat(margin) };
     let line =
         |line: &str| format!("{}{}{line}", source.line_ending(), if line.is_empty() { "" } else { &indentation });
-    Text::verbatim(lines.map(line).collect())
+    Hs::verbatim(lines.map(line).collect())
 }
 
 /// Where the line ends, after any comments that start on it.
@@ -82,21 +82,21 @@ pub fn end_of_line_with_comments(source: &Source, mut offset: usize) -> Option<u
     Some(source.line_end(offset))
 }
 
-pub fn insert_imports(edits: &mut Edits, source: &Source, module: &Module, imports: &[String]) {
+pub fn insert_imports(edits: &mut Edits, source: &Source, module: &Module, imports: Vec<Hs>) {
     let Some(first) = first_item(module).filter(|_| !imports.is_empty()) else { return };
-    let (margin, lines) = (source.column(first.start), imports.iter().map(String::as_str));
+    let margin = source.column(first.start);
     let last_import = module.imports.iter().map(|import| import.span).rfind(|span| !source.is_conditional(span.start));
     let after = |span: Span| end_of_line_with_comments(source, span.end);
     if module.in_braces {
-        let separator = if source.starts_line(first.start) { "\n" } else { " " };
-        edits.insert(first.start, imports.iter().map(|import| format!("{import};{separator}")).collect::<String>());
+        let separator = hs![";", if source.starts_line(first.start) { Hs::line(0) } else { " ".into() }];
+        edits.insert(first.start, Hs::separated(imports, separator.clone()).then(separator));
     } else if let Some(end) = last_import.and_then(after) {
-        edits.insert(end, top_level_lines(source, margin, lines));
+        edits.insert(end, top_level_lines(source, margin, Hs::lines(imports).to_string().lines()));
     } else if let Some(end) = module.header.and_then(after) {
-        edits.insert(end, top_level_lines(source, margin, [""].into_iter().chain(lines)));
+        edits.insert(end, top_level_lines(source, margin, hs![Hs::line(0), Hs::lines(imports)].to_string().lines()));
     } else {
-        let gap = if module.header.is_none() && !source.bird_tracks { "\n\n" } else { "\n" };
-        edits.insert(start_with_comments(source, first), imports.join("\n") + gap);
+        let gap = if module.header.is_none() && !source.bird_tracks { Hs::line(0) } else { Hs::default() };
+        edits.insert(start_with_comments(source, first), hs![Hs::lines(imports), gap, Hs::line(0)]);
     }
 }
 
@@ -115,13 +115,13 @@ fn start_with_comments(source: &Source, item: Span) -> usize {
         .unwrap_or_else(|start| start)
 }
 
-/// Adds declarations after the one at `after`, or at the end. Each may have several lines, laid out from column zero.
+/// Adds declarations after the one at `after`, or at the end. They must hold no spans.
 pub fn append_declarations(
     edits: &mut Edits,
     source: &Source,
     module: &Module,
     after: Option<Span>,
-    declarations: &[String],
+    declarations: &[Hs],
 ) {
     let unconditional = module.decls.iter().map(|decl| decl.span).rfind(|span| !source.is_conditional(span.end));
     let (Some(first), Some(last)) =
@@ -133,6 +133,7 @@ pub fn append_declarations(
         return;
     }
     let margin = source.column(first.start);
+    let declarations: Vec<String> = declarations.iter().map(Hs::to_string).collect();
     if module.in_braces {
         // Further left than any block that the declaration before has left open, and than its own blocks.
         let lines = declarations.iter().flat_map(|declaration| declaration.lines());
@@ -146,6 +147,16 @@ pub fn append_declarations(
     } else {
         let lines = declarations.iter().flat_map(|declaration| [""].into_iter().chain(declaration.lines()));
         let lines = top_level_lines(source, margin, lines);
-        edits.insert(end_of_line_with_comments(source, last.end).unwrap_or(last.end), lines);
+        edits.insert(end_with_indented_comments(source, last, margin), lines);
     }
+}
+
+/// A comment under a declaration and further in, such as the Haddock of its last constructor, belongs to it.
+fn end_with_indented_comments(source: &Source, decl: Span, margin: usize) -> usize {
+    let following = source.lex(Span::new(decl.end, source.code().len()));
+    let own =
+        following.take_while(|token| token.kind == TokenKind::Comment && source.column(token.span.start) > margin);
+    let end = own.last().map_or(decl.end, |comment| comment.span.end);
+    let is_interrupted = source.directives().iter().any(|line| (decl.end..end).contains(&line.start));
+    end_of_line_with_comments(source, if is_interrupted { decl.end } else { end }).unwrap_or(decl.end)
 }

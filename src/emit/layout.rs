@@ -5,7 +5,8 @@
 
 use super::seam;
 use crate::diagnostic::{OffsetMap, Span};
-use crate::source::{Extension, Source, TokenKind, advance_column, has_line_break};
+use crate::hs::opens_block;
+use crate::source::{Source, TokenKind, advance_column, has_line_break};
 
 /// Why later lines may depend on a token's column.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,7 +39,7 @@ struct Landmark {
 }
 
 pub(super) struct TextStart {
-    column: usize,
+    pub column: usize,
     anchors: usize,
     follows: std::cell::Cell<bool>,
 }
@@ -138,23 +139,24 @@ impl<'s> Writer<'s> {
         }
     }
 
-    pub fn write(&mut self, text: &str, start: &TextStart) {
+    pub fn write(&mut self, text: &str) {
         if self.is_at_seam || self.copied_to.is_some() {
             self.keep_apart_from(text.chars().next());
         }
-        for (index, line) in text.split(['\n']).enumerate() {
-            if index > 0 {
-                self.new_line(start, 0);
-            }
-            self.push(line);
-            self.is_in_indentation &= line.is_empty();
-        }
+        self.push(text);
+        self.is_in_indentation &= text.is_empty();
     }
 
-    pub fn new_line(&mut self, start: &TextStart, indent: isize) {
+    /// Writes a name so that its place leads back to the name that it stands for.
+    pub fn rename(&mut self, old: Span, new: &str) {
+        self.write(new);
+        self.map.record(self.text.len() - 1, Span::new(old.end - 1, old.end));
+    }
+
+    pub fn new_line(&mut self, column: usize) {
         self.text.truncate(self.text.trim_end_matches(' ').len());
         self.push(self.source.line_ending());
-        self.indent_to(start.column.saturating_add_signed(indent));
+        self.indent_to(column);
         self.is_in_indentation = false;
     }
 
@@ -261,7 +263,7 @@ impl<'s> Writer<'s> {
 fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
     let mut found = Vec::with_capacity(span.range().len() / 8);
     let (mut measured, mut column, mut last_end) = (span.start, source.column(span.start), span.start);
-    let (mut second_last, mut last, mut follows_keyword) = ("", "", false);
+    let (mut second_last, mut last) = ("", "");
     let mut alignment_resumes = 0;
     for token in source.lex(span) {
         let offset = token.span.start;
@@ -283,10 +285,7 @@ fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
                 alignment_resumes = end;
             }
         }
-        let opens_block = follows_keyword
-            || matches!((second_last, last, token.text), ("\\", "case" | "cases", _) | (_, "if", "|"))
-            || matches!(last, "mdo" | "rec") && source.extensions.has(Extension::RecursiveDo);
-        let role = if opens_block && token.text != "{" {
+        let role = if opens_block([second_last, last], token.text, &source.extensions) {
             Some(Role::Block)
         } else if offset < alignment_resumes {
             starts_line.then_some(Role::LineStart)
@@ -301,7 +300,7 @@ fn landmarks(source: &Source, span: Span) -> Vec<Landmark> {
             starts_line.then_some(Role::LineStart)
         };
         found.extend(role.is_some().then(|| landmark(role)));
-        (second_last, last, follows_keyword) = (last, token.text, token.is_layout_keyword());
+        (second_last, last) = (last, token.text);
     }
     found
 }

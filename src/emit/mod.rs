@@ -1,22 +1,22 @@
 //! Edits to source text: they nest, and the layout around them is repaired.
 
-mod code;
+mod alignment;
 mod edits;
+mod fit;
 mod header;
 mod layout;
 mod names;
+mod reparse;
 mod seam;
-mod text;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use code::Code;
-pub use edits::{EditId, Edits};
+pub use edits::Edits;
+pub use fit::{Width, fitted, new_module};
 pub use header::{append_declarations, edit_extensions, end_of_line_with_comments, insert_imports};
 pub use names::{Imports, LocalNames};
-pub use text::Text;
-pub(crate) use text::text;
+pub use reparse::{checked, reparsed};
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Source;

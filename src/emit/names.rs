@@ -6,22 +6,30 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Span;
+use crate::hs::{Hs, ImportForm, qualified};
 use crate::project::{ProjectModule, Scope};
 use crate::source::{Extension, Word, intern};
-use crate::syntax::{Export, Name, Namespace, is_operator};
-use crate::types::{Precedence, Type, unused_name};
+use crate::syntax::{Export, Name, Namespace};
+use crate::types::{Type, unused_name};
 
 /// The names that generated code takes from other modules, and the imports that they need.
 pub struct Imports<'p> {
     module: &'p ProjectModule,
     scope: &'p Scope,
     /// By module, the entries of its import list.
-    unqualified: BTreeMap<Word, BTreeSet<String>>,
+    unqualified: BTreeMap<Word, BTreeSet<Entry>>,
     qualified: BTreeSet<Word>,
     /// The qualifier of every module in `qualified`.
     alias: Word,
     /// Modules with a qualifier of their own, since their names may clash with any others.
     apart: BTreeSet<Word>,
+}
+
+/// One entry of an import list.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Entry {
+    name: Word,
+    has_children: bool,
 }
 
 impl<'p> Imports<'p> {
@@ -37,7 +45,7 @@ impl<'p> Imports<'p> {
 
     /// How to write `name`, which is imported from `exporter` if it is not in scope yet. An operator
     /// comes without parentheses. A constructor has a `parent` type.
-    pub fn name(&mut self, namespace: Namespace, name: Name, exporter: &str, parent: Option<&str>) -> String {
+    pub fn name(&mut self, namespace: Namespace, name: Name, exporter: &str, parent: Option<&str>) -> Word {
         if let Some(spelled) = self.in_scope(namespace, name) {
             return spelled;
         }
@@ -49,16 +57,15 @@ impl<'p> Imports<'p> {
             return self.qualified(name, exporter);
         }
         let entry = match parent {
-            Some(parent) => format!("{parent} (..)"),
-            None if is_operator(&name.base) => format!("({})", name.base),
-            None => name.base.to_string(),
+            Some(parent) => Entry { name: intern(parent), has_children: true },
+            None => Entry { name: name.base, has_children: false },
         };
         self.unqualified.entry(intern(exporter)).or_default().insert(entry);
-        name.base.to_string()
+        name.base
     }
 
     /// How to write a function of both the Prelude and `Data.Function`, which Hugs lacks.
-    pub fn function(&mut self, base: &str) -> String {
+    pub fn function(&mut self, base: &str) -> Word {
         let name = Name::new("GHC.Base", base);
         let has_prelude = self.has_implicit_prelude() || self.imports_prelude();
         self.name(Namespace::Value, name, if has_prelude { "Prelude" } else { "Data.Function" }, None)
@@ -74,14 +81,13 @@ impl<'p> Imports<'p> {
     }
 
     /// How to write a value without importing anything unqualified.
-    pub fn in_scope_or_qualified(&mut self, name: Name, exporter: &str) -> String {
+    pub fn in_scope_or_qualified(&mut self, name: Name, exporter: &str) -> Word {
         self.in_scope(Namespace::Value, name).unwrap_or_else(|| self.qualified(name, exporter))
     }
 
-    fn in_scope(&self, namespace: Namespace, name: Name) -> Option<String> {
+    fn in_scope(&self, namespace: Namespace, name: Name) -> Option<Word> {
         let spelled = self.scope.spell(namespace, name)?;
-        let is_shadowed =
-            namespace == Namespace::Value && spelled == name.base.as_str() && self.may_be_local(name.base);
+        let is_shadowed = namespace == Namespace::Value && spelled == name.base && self.may_be_local(name.base);
         (!is_shadowed).then_some(spelled)
     }
 
@@ -93,28 +99,28 @@ impl<'p> Imports<'p> {
     }
 
     /// How to write `name` through a new qualified import of all of `exporter`.
-    fn qualified(&mut self, name: Name, exporter: &str) -> String {
+    fn qualified(&mut self, name: Name, exporter: &str) -> Word {
         if exporter == "Prelude" && self.has_implicit_prelude() {
-            return format!("Prelude.{}", name.base);
+            return qualified(intern(exporter), name.base);
         }
         self.qualified.insert(intern(exporter));
-        format!("{}.{}", self.alias, name.base)
+        qualified(self.alias, name.base)
     }
 
     /// How to write a name that is not in scope, without bringing anything else into it.
-    pub fn qualified_apart(&mut self, name: Name, exporter: Word) -> String {
+    pub fn qualified_apart(&mut self, name: Name, exporter: Word) -> Word {
         self.apart.insert(exporter);
-        format!("{}.{exporter}.{}", self.alias, name.base)
+        qualified(qualified(self.alias, exporter), name.base)
     }
 
     /// A type as it can be written here, or else the first name in it that is not in scope.
-    pub fn print(&self, ty: &Type, at: Precedence) -> Result<String, Name> {
+    pub fn ty(&self, ty: &Type) -> Result<Hs, Name> {
         let mut missing = None;
-        let printed = ty.print(at, &mut |name| {
-            let spelled = self.scope.spell(Namespace::Type, name).or_else(|| self.scope.spell(Namespace::Value, name));
-            spelled.unwrap_or_else(|| missing.get_or_insert(name).base.to_string())
+        let written = ty.to_hs(&mut |namespace, name| {
+            let spelled = self.scope.spell(namespace, name).or_else(|| self.scope.spell(Namespace::Value, name));
+            spelled.unwrap_or_else(|| missing.get_or_insert(name).base)
         });
-        missing.map_or(Ok(printed), Err)
+        missing.map_or(Ok(written), Err)
     }
 
     /// A name for a new top-level thing, unlike every name that the module can see or has used.
@@ -140,17 +146,24 @@ impl<'p> Imports<'p> {
         self.unqualified.keys().chain(&self.qualified).copied()
     }
 
-    pub fn declarations(&self) -> Vec<String> {
-        let listed = self.unqualified.iter().map(|(module, entries)| {
-            format!("import {module} ({})", entries.iter().map(String::as_str).collect::<Vec<_>>().join(", "))
-        });
-        let hides_prelude = self.has_implicit_prelude()
-            && self.modules().chain(self.apart.iter().copied()).any(|name| name == "Prelude");
-        listed
-            .chain(hides_prelude.then(|| "import Prelude".to_owned()))
-            .chain(self.qualified.iter().map(|module| format!("import qualified {module} as {}", self.alias)))
-            .chain(self.apart.iter().map(|module| format!("import qualified {module} as {}.{module}", self.alias)))
-            .collect()
+    pub fn declarations(&self) -> Vec<Hs> {
+        let entry = |entry: &Entry| match entry.has_children {
+            true => Hs::from(entry.name).with_all_children(),
+            false => entry.name.into(),
+        };
+        let mut imports = Vec::new();
+        for (&module, entries) in &self.unqualified {
+            imports.push(Hs::import(module, false, None, ImportForm::Only(entries.iter().map(entry).collect())));
+        }
+        let imports_prelude = self.modules().chain(self.apart.iter().copied()).any(|name| name == "Prelude");
+        if imports_prelude && self.has_implicit_prelude() {
+            imports.push(Hs::import(intern("Prelude"), false, None, ImportForm::All));
+        }
+        let shared = self.qualified.iter().map(|&module| (module, self.alias));
+        let apart = self.apart.iter().map(|&module| (module, qualified(self.alias, module)));
+        imports
+            .extend(shared.chain(apart).map(|(module, alias)| Hs::import(module, true, Some(alias), ImportForm::All)));
+        imports
     }
 }
 
@@ -171,18 +184,26 @@ impl<'p> LocalNames<'p> {
 
     /// The first free one of `preferred`, or else the first of them with a number.
     pub fn take(&mut self, preferred: &[&str]) -> Word {
-        let is_taken = |name: Word| {
-            let words = || self.module.source.tokens(self.declaration).map(|token| token.text).collect();
-            self.in_use.contains(&name)
-                || self.scope.has(Namespace::Value, name)
-                || self.scope.is_behind_wildcard(self.module, name)
-                || self.module.outline.pasted_words.contains(&name)
-                || self.module.outline.words.contains(&name) && self.words.get_or_init(words).contains(name.as_str())
-        };
-        let free = preferred.iter().map(|name| intern(name)).find(|&name| !is_taken(name));
-        let name = free.unwrap_or_else(|| unused_name(preferred.first().unwrap_or(&"x"), is_taken));
+        let free = preferred.iter().map(|name| intern(name)).find(|&name| !self.is_taken(name));
+        let name = free.unwrap_or_else(|| unused_name(preferred.first().unwrap_or(&"x"), |name| self.is_taken(name)));
         self.in_use.push(name);
         name
+    }
+
+    /// The stem with the lowest free number.
+    pub fn take_numbered(&mut self, stem: &str) -> Word {
+        let name = unused_name(stem, |name| name == stem || self.is_taken(name));
+        self.in_use.push(name);
+        name
+    }
+
+    pub fn is_taken(&self, name: Word) -> bool {
+        let words = || self.module.source.tokens(self.declaration).map(|token| token.text).collect();
+        self.in_use.contains(&name)
+            || self.scope.has(Namespace::Value, name)
+            || self.scope.is_behind_wildcard(self.module, name)
+            || self.module.outline.pasted_words.contains(&name)
+            || self.module.outline.words.contains(&name) && self.words.get_or_init(words).contains(name.as_str())
     }
 
     pub fn mark(&self) -> usize {

@@ -43,6 +43,7 @@ impl<'p> Checker<'_, 'p> {
             ExprKind::Infix { left, operator, right } if is_dollar(operator) => self.apply(left, right),
             ExprKind::Infix { left, operator, right } => {
                 let (parameters, result) = self.operator(operator, 2)?;
+                self.note_operation(expr, operator, &parameters[0]);
                 self.check(left, &parameters[0])?;
                 self.check(right, &parameters[1])?;
                 Ok(result)

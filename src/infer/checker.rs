@@ -56,6 +56,8 @@ pub(super) struct Checker<'a, 'p> {
     pub bare_existentials: FxHashMap<Type, Name>,
     /// For each existential, the first entry of `bound` that can be under its pattern.
     pub existential_scopes: FxHashMap<Type, usize>,
+    /// Uses of the standard operators, each with the type of its operands.
+    pub operations: Vec<(NodeId, Type)>,
     pub facts: Facts,
     /// Kept only when the types themselves are asked for.
     pub trace: Option<Trace>,
@@ -190,6 +192,7 @@ impl<'a, 'p> Checker<'a, 'p> {
             open_locals: OpenLocals::default(),
             bare_existentials: FxHashMap::default(),
             existential_scopes: FxHashMap::default(),
+            operations: Vec::new(),
             facts: Facts::default(),
             trace: None,
         })

@@ -30,6 +30,8 @@ pub struct Facts {
     /// For an expression right under an existential pattern, the constraints in it that mention the
     /// existential and whose class has a functional dependency.
     pub dependent_expressions: FxHashMap<NodeId, Vec<Type>>,
+    /// The expressions like `x + y` on `Int`, which make no tail call to other code.
+    pub primitive_operations: FxHashSet<NodeId>,
     /// The kinds of the types that proofs lift through or past, where they are not `*`.
     pub kinds: PartKinds,
     /// Whether a match brings a dictionary such as `Show [a]`. A local binding that is generalised
@@ -63,6 +65,7 @@ impl Facts {
         self.constrained_existentials.extend(more.constrained_existentials);
         self.partial_contexts.extend(more.partial_contexts);
         self.dependent_expressions.extend(more.dependent_expressions);
+        self.primitive_operations.extend(more.primitive_operations);
         self.kinds.extend(more.kinds);
         self.hides_instances |= more.hides_instances;
     }

@@ -20,6 +20,7 @@ mod macros;
 mod monomorphic;
 mod pattern;
 mod pin;
+mod primitive;
 mod prove;
 mod residual;
 mod solve;
@@ -53,7 +54,7 @@ pub struct Inference<'p> {
 }
 
 /// How to check one module.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Mode {
     /// Whether a match on base's `Refl` gives a witness.
     pub bridges_refl: bool,

@@ -41,6 +41,7 @@ impl<'p> Checker<'_, 'p> {
     }
 
     pub fn into_facts(mut self) -> Facts {
+        self.record_primitive_operations();
         let proofs = self.facts.proofs();
         let steps = || proofs.iter().flat_map(|(cast, _)| cast.proof.steps());
         let may_be_unlifted = self.module.source.extensions.has(crate::source::Extension::MagicHash);

@@ -8,9 +8,10 @@ use super::bounded::resolve;
 use super::term::{Form, Term};
 use crate::derive::word_for;
 use crate::diagnostic::Result;
+use crate::hs::Precedence;
 use crate::source::intern;
 use crate::syntax::builtin;
-use crate::types::{Metas, Precedence, Type};
+use crate::types::{Metas, Type};
 
 /// How much of its term a call shows.
 const TERM_WIDTH: usize = 72;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use crate::diagnostic::Place;
+use crate::hs::Precedence;
 use crate::syntax::{builtin, is_operator};
-use crate::types::{Constructor, Precedence, Type};
+use crate::types::{Constructor, Type};
 
 #[derive(Clone)]
 pub struct Term {

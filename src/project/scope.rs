@@ -191,16 +191,18 @@ impl Scope {
     }
 
     /// How `name` can be written here, without parentheses, if it is in scope at all.
-    pub fn spell(&self, namespace: Namespace, name: Name) -> Option<String> {
+    pub fn spell(&self, namespace: Namespace, name: Name) -> Option<Word> {
         let means_it = |qualifier| {
             let mut meanings = self.meanings(namespace, qualifier, name.base).peekable();
             meanings.peek().is_some() && meanings.all(|entity| entity.name == name)
         };
         if name.module == builtin::MODULE || means_it(None) {
-            return Some(name.base.to_string());
+            return Some(name.base);
         }
         let mut qualifiers = self.imports.iter().map(|(import, _)| import.qualifier()).chain([self.module_name]);
-        qualifiers.find(|&qualifier| means_it(Some(qualifier))).map(|qualifier| format!("{qualifier}.{}", name.base))
+        qualifiers
+            .find(|&qualifier| means_it(Some(qualifier)))
+            .map(|qualifier| crate::hs::qualified(qualifier, name.base))
     }
 
     /// Whether `base` has a meaning without a qualifier.

@@ -3,6 +3,7 @@
 mod decompose;
 mod route;
 mod search;
+mod simplify;
 mod view;
 
 use std::sync::Arc;

@@ -79,7 +79,7 @@ impl<'a, 'f> Prover<'a, 'f> {
             while self.reduce_once() | self.decompose_once() {}
             found = self.search_afresh(&left, &right);
         }
-        found.map(|priced| priced.proof.with_fewest_symmetries())
+        found.map(|priced| priced.proof.simplified().with_fewest_symmetries())
     }
 
     fn search_afresh(&mut self, left: &Type, right: &Type) -> Option<Priced> {

@@ -25,7 +25,7 @@ pub struct View<'p> {
 
 impl View<'_> {
     /// How the module writes `name`, if it has it in scope.
-    pub fn spell(&self, namespace: Namespace, name: Name) -> Option<String> {
+    pub fn spell(&self, namespace: Namespace, name: Name) -> Option<Word> {
         self.project.scope(self.module).ok()?.spell(namespace, name)
     }
 

@@ -1,112 +1,158 @@
 //! Infers the facts about each module that may have to change.
 
+use std::ops::Deref;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+use super::memory::{Inferred, Memory};
 use super::plan::Plan;
-use super::{Refusable, Refusal, Target, gather, mentions, splices};
-use crate::diagnostic::{Code, Diagnostic, unsupported};
+use super::prepare::Prepared;
+use super::problem::{Construct, Problem};
+use super::{Refusable, Refusal, gather, linear, mentions, splices};
+use crate::diagnostic::Diagnostic;
 use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
 use crate::parallel;
 use crate::project::ProjectModule;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Decl, DeclKind, Ident, Name};
-use crate::types::{Type, ValueDefinition};
+use crate::syntax::{Decl, DeclKind, Ident, Name};
+use crate::target::Ability;
+use crate::types::ValueDefinition;
 
 pub struct Analysis<'p> {
     pub module: &'p ProjectModule,
     pub decls: &'p [Decl],
-    pub facts: Facts,
     /// Whether it declares or matches a GADT that is left as it is.
     pub keeps_gadts: bool,
-    pub mode: Mode,
-    pub needs_mono_local_binds: bool,
-    /// For Hugs: the local bindings that must be kept from generalising, with their types.
-    pub monomorphic_locals: FxHashMap<BinderId, Type>,
     pub warnings: Vec<Diagnostic>,
+    inferred: Arc<Inferred>,
 }
 
-pub(super) fn analyse<'p>(plan: &'p Plan<'p>) -> Refusable<Vec<Analysis<'p>>> {
+impl Deref for Analysis<'_> {
+    type Target = Inferred;
+
+    fn deref(&self) -> &Inferred {
+        &self.inferred
+    }
+}
+
+pub fn analyse<'p>(prepared: &'p Prepared<'p>, memory: &mut Memory) -> Refusable<Vec<Analysis<'p>>> {
+    let plan = prepared.plan();
     splices::refuse_those_in_reach(plan)?;
+    memory.start_attempt(prepared);
     let inference = Inference::new(plan.project, &plan.witnessed);
-    gather(parallel::map(&plan.affected, |module| analyse_module(plan, &inference, module)))
+    gather(parallel::map(&plan.affected, |module| analyse_module(plan, &inference, memory, module)))
 }
 
 fn analyse_module<'p>(
     plan: &Plan<'p>,
     inference: &Inference<'p>,
+    memory: &Memory,
     module: &'p ProjectModule,
 ) -> Refusable<Analysis<'p>> {
     let refusal = |error: Diagnostic| vec![Refusal::in_module(module, error, Vec::new())];
     let decls = plan.project.resolved(module).map_err(refusal)?;
     let mut warnings = mentions::check(plan, module, decls)?;
-    super::linear::check(plan, module, decls)?;
+    linear::check(plan, module, decls)?;
 
-    // `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
-    let extensions = &module.source.extensions;
-    let loses_equations = extensions.has(Extension::Gadts) && !extensions.has(Extension::TypeFamilies);
+    let keeps_gadts = match fate_of_pragma(plan, module, decls).map_err(refusal)? {
+        Pragma::Goes => false,
+        Pragma::StaysWithGadts => true,
+        Pragma::StaysFor(reason) => {
+            warnings
+                .push(reason.in_file(&module.source.file).into_warning().note("this module keeps its GADTs pragma"));
+            true
+        }
+    };
+    refuse_mixed_synonyms(plan, module, decls)?;
+    let mode = Mode { bridges_refl: loses_equations(module) && !keeps_gadts, checks_existentials: false };
+    let inferred = memory.recall_or(module, mode, || infer(plan, inference, module, decls, mode))?;
+    Ok(Analysis { module, decls, keeps_gadts, warnings, inferred })
+}
+
+/// What becomes of a module's `GADTs`.
+enum Pragma {
+    Goes,
+    /// The module declares or matches one that is left as it is.
+    StaysWithGadts,
+    StaysFor(Diagnostic),
+}
+
+/// `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
+fn loses_equations(module: &ProjectModule) -> bool {
+    module.source.extensions.has(Extension::Gadts) && !module.source.extensions.has(Extension::TypeFamilies)
+}
+
+fn fate_of_pragma(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Result<Pragma, Diagnostic> {
+    if plan.excluded.iter().any(|(_, place)| Arc::ptr_eq(&place.file, &module.source.file))
+        || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
+    {
+        return Ok(Pragma::StaysWithGadts);
+    }
+    if !loses_equations(module) {
+        return Ok(Pragma::Goes);
+    }
     let matched = decls.iter().flat_map(|decl| Node::Decl(decl).patterns()).filter_map(|pattern| pattern.constructor());
     let unwitnessed: Vec<(&Ident, Name)> =
         matched.filter_map(|ident| Some((ident, unwitnessed_gadt(plan, ident)?))).collect();
-    let mut keeps_gadts =
-        plan.excluded.iter().any(|(_, place)| std::sync::Arc::ptr_eq(&place.file, &module.source.file))
-            || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
-            || loses_equations && unwitnessed.iter().any(|(_, gadt)| plan.stays(*gadt));
-    if let Some(reason) =
-        (loses_equations && !keeps_gadts).then(|| need_for_extension(plan, module, decls, &unwitnessed)).flatten()
-    {
-        if !plan.options.keep_going {
-            return Err(refusal(reason));
-        }
-        warnings.push(reason.in_file(&module.source.file).into_warning().note("this module keeps its GADTs pragma"));
-        keeps_gadts = true;
+    if unwitnessed.iter().any(|(_, gadt)| plan.stays(*gadt)) {
+        return Ok(Pragma::StaysWithGadts);
     }
-    if loses_equations
-        && !keeps_gadts
-        && let Some(reason) = mentions::hidden_need_for_gadts(plan, module, decls)
-    {
-        warnings.push(reason.in_file(&module.source.file).into_warning().note("this module keeps its GADTs pragma"));
-        keeps_gadts = true;
+    match need_for_extension(plan, module, decls, &unwitnessed) {
+        Some(reason) if plan.options.keep_going => Ok(Pragma::StaysFor(reason)),
+        Some(reason) => Err(reason),
+        None => Ok(mentions::hidden_need_for_gadts(plan, module, decls).map_or(Pragma::Goes, Pragma::StaysFor)),
     }
-    let mode = Mode { bridges_refl: loses_equations && !keeps_gadts, checks_existentials: false };
+}
 
+fn refuse_mixed_synonyms(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refusable<()> {
     for decl in decls {
         let DeclKind::PatternSynonym(synonym) = &decl.kind else { continue };
         let mut matched = Node::Pat(&synonym.pattern).patterns().filter_map(|pattern| pattern.constructor());
         if plan.kept_synonyms.contains(&module.name_of(synonym.name.base))
             && matched.any(|ident| plan.witnessed_constructor(ident).is_some())
         {
-            let what = "a pattern synonym that provides equations and matches both a skipped GADT and a rewritten one";
-            return Err(plan.refusal(module, decl, unsupported(what, synonym.head)));
+            return Err(plan.refusal(module, decl, Construct::MixedSynonym.at(synonym.head).into()));
         }
     }
+    Ok(())
+}
 
-    let mut facts = Facts::default();
+fn infer<'p>(
+    plan: &Plan<'p>,
+    inference: &Inference<'p>,
+    module: &'p ProjectModule,
+    decls: &[Decl],
+    mode: Mode,
+) -> Refusable<Inferred> {
     let with_code = || decls.iter().enumerate().filter(|(_, decl)| has_code(decl));
     let checked = with_code().map(|(position, decl)| {
-        // For Hugs it helps to know more, but only what binds a witness has to be understood.
-        let thorough = Mode { checks_existentials: true, ..mode };
-        let facts =
-            (plan.options.target == Target::Hugs).then(|| inference.facts(module, position, thorough).ok()).flatten();
-        facts
-            .map_or_else(|| inference.facts(module, position, mode), Ok)
-            .map_err(|error| plan.refusal(module, decl, error))
+        // It helps to know what is solved under any existential, but only what binds a witness has to be understood.
+        if plan.lacks(Ability::SolvingUnderPatterns)
+            && let Ok(facts) = inference.facts(module, position, Mode { checks_existentials: true, ..mode })
+        {
+            return Ok(facts);
+        }
+        inference.facts(module, position, mode).map_err(|error| plan.refusal(module, decl, error))
     });
+    let mut facts = Facts::default();
     gather(checked)?.into_iter().for_each(|more| facts.extend(more));
-    let loses_mono_local_binds = mode.bridges_refl
-        && extensions.has(Extension::MonoLocalBinds)
-        && !module.source.names_extension("MonoLocalBinds");
-    let needs_mono_local_binds = loses_mono_local_binds
+
+    let had_mono_local_binds = module.source.extensions.has(Extension::MonoLocalBinds);
+    let needs_mono_local_binds = mode.bridges_refl
+        && had_mono_local_binds
+        && !module.source.names_extension("MonoLocalBinds")
         && (facts.hides_instances
             || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
     let mut monomorphic_locals = FxHashMap::default();
-    if plan.options.target == Target::Hugs && extensions.has(Extension::MonoLocalBinds) {
+    if had_mono_local_binds && plan.lacks(Ability::Pragmas) {
         for (position, decl) in with_code() {
             let found = inference.monomorphic_locals(module, position, mode);
             monomorphic_locals.extend(found.map_err(|error| plan.refusal(module, decl, error))?);
         }
     }
-    Ok(Analysis { module, decls, facts, keeps_gadts, mode, needs_mono_local_binds, monomorphic_locals, warnings })
+    Ok(Inferred { mode, facts, needs_mono_local_binds, monomorphic_locals })
 }
 
 fn has_code(decl: &Decl) -> bool {
@@ -123,12 +169,8 @@ fn need_for_extension(
     let Some((ident, gadt)) = unwitnessed.iter().find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) else {
         return mentions::refuse_equality_constraints(plan, module, decls).err();
     };
-    let message = format!("`{ident}` is a constructor of `{gadt}`, a GADT of another package");
-    let help = format!(
-        "add the sources of `{}` to the paths, or turn on TypeFamilies, which also allows this match",
-        gadt.module
-    );
-    Some(Diagnostic::new(Code::Unsupported, message).at(ident.span, "this match needs the GADTs extension").help(help))
+
+    Some(Problem::ForeignGadt { constructor: ident, gadt: *gadt }.into())
 }
 
 /// If the constructor or synonym has equations that no witness will stand for, its type or itself.

@@ -1,14 +1,16 @@
 //! The kinds that a witness can relate, and how generated code states a kind.
 
-use super::Target;
-use super::plan::Gadt;
-use super::shapes::Helper;
+use super::gadt::Gadt;
+use super::leibniz::Helper;
+use super::problem::Problem;
 use super::writer::ProofWriter;
-use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::diagnostic::Result;
+use crate::hs::Hs;
 use crate::project::{HeadKinds, KindInference, Project};
-use crate::source::{Extension, Word};
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{Name, Namespace, builtin};
-use crate::types::{DataType, Equation, Kind, Precedence, Type};
+use crate::target::Ability;
+use crate::types::{DataType, Equation, Kind, Type};
 
 /// The kind of the two sides of each equation.
 pub fn equation_kinds<'d>(project: &'d Project, data: &'d DataType) -> impl Iterator<Item = (&'d Equation, Kind)> {
@@ -35,24 +37,20 @@ pub fn kinds_other_than_star<'g>(project: &'g Project, gadt: &'g Gadt) -> impl I
 /// Refuses a declaration that says something about kinds which the output could not say.
 pub fn refuse(gadt: &Gadt, kinds: &HeadKinds, writer: &ProofWriter) -> Result<()> {
     let name = gadt.data.name;
-    let skip = format!("leave it as it is, with `--skip {name}`");
+
     if let Some(found) = kinds.constructors.iter().find_map(|constructor| constructor.refinement.as_ref()) {
-        let error = Diagnostic::new(Code::Unsupported, format!("a constructor of `{name}` refines a kind"));
-        return Err(error.at(found.span, &found.message).note("a witness relates two types of one kind").help(skip));
+        return Err(Problem::RefinesKind { gadt: name, at: found.span, how: &found.message }.into());
     }
     if let (Some(written), Some(result)) = (&gadt.decl.kind, &kinds.result)
         && result.is_unlifted()
         && !gadt.decl.is_newtype
     {
-        let error = Diagnostic::new(Code::Unsupported, format!("`{name}` is unlifted"));
-        return Err(error.at(written.span, "only GADT syntax has a place for this kind").help(skip));
+        return Err(Problem::Unlifted { gadt: name, kind: written.span }.into());
     }
-    if writer.target() == Target::Hugs {
+    if writer.plan.lacks(Ability::Kinds) {
         let mut kinds = equation_kinds(writer.plan.project, &gadt.data).map(|(_, kind)| kind);
         if let Some(kind) = kinds.find(|kind| !matches!(kind, Kind::Star | Kind::Variable(_))) {
-            let message = format!("`{name}` refines an index of kind `{kind}`, and Hugs has proofs only at kind `*`");
-            let error = Diagnostic::new(Code::NotOnTarget, message);
-            return Err(error.at(gadt.decl.head.span, "").help("use `--target ghc`"));
+            return Err(Problem::IndexOfOtherKind { gadt: name, kind: &kind, at: gadt.decl.head.span }.into());
         }
     }
     Ok(())
@@ -60,7 +58,7 @@ pub fn refuse(gadt: &Gadt, kinds: &HeadKinds, writer: &ProofWriter) -> Result<()
 
 impl ProofWriter<'_> {
     /// A kind for a signature, with the imports and extensions that it needs.
-    pub fn written_kind(&mut self, kind: &Kind) -> Result<String> {
+    pub fn written_kind(&mut self, kind: &Kind) -> Result<Hs> {
         let (project, module) = (self.plan.project, self.imports.module());
         let ty = kind.to_type();
         self.extensions.insert(Extension::KindSignatures);
@@ -72,49 +70,40 @@ impl ProofWriter<'_> {
             self.extensions.insert(Extension::DataKinds);
         }
         let mut missing = None;
-        let text = ty.print(Precedence::Top, &mut |name| {
-            let part = if ty.contains(&Type::Promoted(name)) { Type::Promoted(name) } else { Type::Con(name) };
-            let scope = project.scope(module).ok();
-            let namespace = if matches!(part, Type::Promoted(_)) { Namespace::Value } else { Namespace::Type };
+        let scope = project.scope(module).ok();
+        let text = ty.to_hs(&mut |namespace, name| {
+            let is_star = Type::Con(name).is_star() && module.source.extensions.has(Extension::StarIsType);
             match (scope.and_then(|scope| scope.spell(namespace, name)), exporter_of_kind(project, namespace, name)) {
                 (Some(spelled), _) => spelled,
-                (None, _) if part.is_star() && module.source.extensions.has(Extension::StarIsType) => "*".to_owned(),
+                (None, _) if is_star => intern("*"),
                 (None, Some(exporter)) => self.imports.name(namespace, name, exporter.as_str(), None),
-                (None, None) => missing.get_or_insert(name).base.to_string(),
+                (None, None) => missing.get_or_insert(name).base,
             }
         });
-        missing.map_or(Ok(text), |name| {
-            let error =
-                Diagnostic::new(Code::NotInScope, format!("the kind `{name}` has to be written, and is not in scope"));
-            Err(error.help(format!("import `{name}` in this module")))
-        })
+        missing.map_or(Ok(text), |name| Err(Problem::KindNotInScope(name).into()))
     }
 
     /// A type of kind `*` from which a compiler without kind signatures infers the kinds of these variables.
-    pub fn uses_at_kinds<'k>(&mut self, variables: impl IntoIterator<Item = (&'k str, &'k Kind)>) -> Result<String> {
+    pub fn uses_at_kinds<'k>(&mut self, variables: impl IntoIterator<Item = (Hs, &'k Kind)>) -> Result<Hs> {
         let mut uses = Vec::new();
         for (variable, kind) in variables {
             if !kind.is_haskell98() {
-                let message = format!("the kind `{kind}` is needed, and Haskell 98 has only `*` and `->`");
-                return Err(Diagnostic::new(Code::NotOnTarget, message).help("use `--target ghc`"));
+                return Err(Problem::KindBeyondHaskell98(kind).into());
             }
-            let mut applied = variable.to_owned();
-            for parameter in kind.parameters() {
-                applied = format!("{applied} {}", self.type_of_kind(parameter)?);
-            }
-            uses.push(applied);
+            let arguments = kind.parameters().into_iter().map(|parameter| self.type_of_kind(parameter));
+            uses.push(variable.applied_to(arguments.collect::<Result<Vec<_>>>()?));
         }
-        Ok(format!("({})", uses.join(", ")))
+        Ok(Hs::listed(uses))
     }
 
-    fn type_of_kind(&mut self, kind: &Kind) -> Result<String> {
+    fn type_of_kind(&mut self, kind: &Kind) -> Result<Hs> {
         let parameters = kind.parameters();
         Ok(match parameters.len() {
             _ if parameters.iter().any(|parameter| **parameter != Kind::Star) => {
-                self.helper(Helper::OfKind(kind.clone()))?.to_string()
+                self.helper(Helper::OfKind(kind.clone()))?
             }
-            1 => "[]".to_owned(),
-            size => builtin::tuple(size).to_string(),
+            1 => builtin::list().base.into(),
+            size => builtin::tuple(size).base.into(),
         })
     }
 }

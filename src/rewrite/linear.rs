@@ -7,8 +7,9 @@
 //! ```
 
 use super::plan::Plan;
+use super::problem::Problem;
 use super::{Refusable, Refusal, gather};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::Span;
 use crate::project::ProjectModule;
 use crate::project::library::Library;
 use crate::source::{Extension, Source};
@@ -26,10 +27,7 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
         let (ident, constructor) =
             rewritten.find(|(_, found)| found.refines() || has_unrestricted_field(plan, found.name))?;
         let gadt = constructor.data_type;
-        let error = Diagnostic::new(Code::Unsupported, format!("`{ident}` is matched in code that may be linear"))
-            .at(ident.span, "")
-            .note("without GADT syntax every field is linear, and a linear function could not drop or copy it")
-            .help(format!("leave its type as it is, with `--skip {gadt}`"));
+        let error = Problem::MayBeLinear { constructor: ident, gadt }.worded();
         may_be_linear(plan, module, decl).then(|| vec![Refusal::in_module(module, error, vec![gadt])])
     };
     gather(decls.iter().filter_map(refusal).map(Err::<(), _>)).map(drop)

@@ -2,8 +2,9 @@
 
 use super::opaque::{self, Opaque, hidden_in, ident_of, unsupported_part};
 use super::plan::Plan;
+use super::problem::Problem;
 use super::{Refusable, Refusal, gather};
-use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::diagnostic::{Diagnostic, Result, Span};
 use crate::project::{ProjectModule, Scope};
 use crate::source::{Source, Token, TokenKind, intern};
 use crate::syntax::visit::Node;
@@ -101,11 +102,8 @@ impl Mentions<'_> {
                 return None;
             }
             let gadt = self.constructor(&token)?;
-            let message =
-                format!("`{}` is used as a type, and a constructor with a witness cannot be promoted", token.text);
-            let error = Diagnostic::new(Code::Unsupported, message)
-                .at(token.span, "")
-                .help(format!("leave its type as it is, with `--skip {gadt}`"));
+
+            let error = Problem::Promoted { constructor: token.text, gadt, at: token.span }.worded();
             (is_ticked || self.scope.lookup(Namespace::Type, &ident_of(&token)).is_none())
                 .then_some((error, Some(gadt)))
         })
@@ -146,15 +144,7 @@ fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
         plan.words.contains(&intern(word)) && plan.witnessed.iter().any(|name| name.base == word)
     });
     found.dedup_by_key(|(_, at)| source.inactive().iter().position(|branch| branch.contains(*at)));
-    let warning = |(name, at): (&str, Span)| {
-        Diagnostic::new(
-            Code::Unsupported,
-            format!("`{name}` is used in code that CPP leaves out, which is not translated"),
-        )
-        .at_place(&source.place(at), "")
-        .help("to translate another branch instead, set its macros with `-D`")
-        .into_warning()
-    };
+    let warning = |(name, at): (&str, Span)| Problem::LeftOutByCpp { constructor: name, at: source.place(at) }.worded();
     found.into_iter().map(warning).collect()
 }
 
@@ -181,12 +171,11 @@ pub(super) fn hidden_need_for_gadts(plan: &Plan, module: &ProjectModule, decls: 
             constructor.is_some_and(|found| found.refines() && !plan.witnessed.contains(&found.name))
         };
         if let Some(token) = text.tokens.iter().find(needs_extension) {
-            let message = format!("`{}` is a constructor of a GADT, and may be matched in {}", token.text, text.what);
-            return Some(Diagnostic::new(Code::Unsupported, message).at(token.span, ""));
+            return Some(Problem::MayBeMatched { constructor: token.text, inside: &text.what, at: token.span }.into());
         }
     }
     let splice = super::splices::first_that_may_need_gadts(plan, module, decls)?;
-    Some(Diagnostic::new(Code::Unsupported, "this splice may declare or match a GADT").at(splice, ""))
+    Some(Problem::SpliceMayNeedGadts { at: splice }.into())
 }
 
 /// Refuses a `~` that the rewrite does not remove, in a module that is about to lose the right to it.
@@ -207,9 +196,7 @@ pub(super) fn refuse_equality_constraints(plan: &Plan, module: &ProjectModule, d
         _ => node.types(),
     });
     match types.flat_map(TypeExpr::descendants).find(|ty| ty.as_equality().is_some()) {
-        Some(equality) => Err(Diagnostic::new(Code::Unsupported, "this equality constraint needs the GADTs extension")
-            .at(equality.span, "it cannot be solved by substitution")
-            .help("turn on TypeFamilies in this module, which also allows `~`, or take a proof as an argument")),
+        Some(equality) => Err(Problem::EqualityNeedsGadts { at: equality.span }.into()),
         None => Ok(()),
     }
 }

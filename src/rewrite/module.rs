@@ -11,8 +11,9 @@ use super::plan::Plan;
 use super::support::SupportModule;
 use super::writer::ProofWriter;
 use super::{Refusable, Refusal, body, declaration, gather, hugs, warnings};
-use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::emit::{Edits, Imports, append_declarations, checked, edit_extensions, insert_imports};
+use crate::hs::Hs;
 use crate::infer::is_base_refl;
 use crate::project::Scope;
 use crate::source::{Extension, Source};
@@ -46,8 +47,9 @@ pub(super) fn rewrite(
         declaration::rewrite(gadt, stuck, &mut writer, &mut edits)
             .map_err(|error| refusal(error.or_at(gadt.decl.head.span), vec![gadt.data.name]))
     }))?;
+    choice.builders.write(analysis, &mut writer, &mut edits).map_err(|error| refusal(error, Vec::new()))?;
     hugs::add_contexts(analysis, stuck, &mut writer.imports, &mut edits);
-    let mut rewriter = body::BodyRewriter::new(analysis, scope, &mut writer, &mut edits);
+    let mut rewriter = body::BodyRewriter::new(analysis, scope, &choice.builders, &mut writer, &mut edits);
     gather(
         analysis.decls.iter().map(|decl| rewriter.top_level(decl).map_err(|error| plan.refusal(module, decl, error))),
     )?;
@@ -60,31 +62,12 @@ pub(super) fn rewrite(
     // In a module with no header both can go at the very top, and then the pragma must come first.
     update_extensions(plan, analysis, writer.extensions, &mut edits);
     warnings::silence(plan, analysis, &mut edits);
-    insert_imports(&mut edits, source, syntax, &writer.imports.declarations());
+    insert_imports(&mut edits, source, syntax, writer.imports.declarations());
 
     let support = writer.imports.modules().filter_map(SupportModule::named).collect();
     let rewritten = (!edits.is_empty()).then(|| checked(source, syntax, edits)).transpose();
     let rewritten = rewritten.map_err(|error| refusal(error, Vec::new()))?;
     Ok(Rewritten { source: rewritten.filter(|new| new.text() != source.text()), support })
-}
-
-/// Applies the edits, and parses the result to be sure that they have broken nothing.
-pub(crate) fn checked(source: &Source, before: &Module, edits: Edits) -> Result<Arc<Source>> {
-    reparsed(source, before, edits.apply_keeping_comments(source)?)
-}
-
-/// The check alone, for edits that are meant to remove comments.
-pub(crate) fn reparsed(source: &Source, before: &Module, edited: Source) -> Result<Arc<Source>> {
-    let broken = |cause: Diagnostic| {
-        let error = Diagnostic::new(
-            Code::SelfCheck,
-            "the translation of this code does not parse, which is a fault in gadtless",
-        );
-        let error = cause.place().iter().fold(error, |error, place| error.at_place(place, ""));
-        error.help("lay the code out in a more usual way, and please report it")
-    };
-    first_new_error(&edited, source, before).map_err(broken)?;
-    Ok(Arc::new(edited))
 }
 
 /// Where an import or export list names a record constructor, it must name the witness fields too.
@@ -94,7 +77,7 @@ fn list_witness_labels(plan: &Plan, module: &Module, scope: &Scope, labelled: &F
             let name = scope.lookup(Namespace::Value, &listed.qualify(child));
             let name = name.filter(|name| listed.is_passed_on || labelled.contains(name));
             if let Some(labels) = name.and_then(|name| plan.witness_labels.get(&name)) {
-                edits.wrap("", child.span, labels.iter().map(|label| format!(", {label}")).collect::<String>());
+                edits.wrap("", child.span, Hs::each_after(", ", labels.iter().map(|&label| label.into())));
             }
         }
     }

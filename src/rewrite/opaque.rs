@@ -1,6 +1,7 @@
 //! Text of a module that the tree does not show, and that no pass can edit.
 
-use crate::diagnostic::{Code, Diagnostic, Span};
+use super::problem::Problem;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::source::{Source, Token, TokenKind, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
@@ -92,10 +93,7 @@ impl Opaque<'_> {
 }
 
 pub(super) fn hidden_in(what: &str, token: &Token) -> Diagnostic {
-    let message = format!("`{}` is used in {what}, which cannot be rewritten", token.text);
-    Diagnostic::new(Code::Unsupported, message)
-        .at(token.span, "")
-        .help("move this use into an ordinary definition, or leave the type as it is with `--skip`")
+    Problem::UsedOutOfSight { name: token.text, inside: what, at: token.span }.into()
 }
 
 pub(super) fn ident_of(token: &Token) -> Ident {

@@ -1,36 +1,24 @@
 //! Which declarations are rewritten, and which constructors come to hold witnesses.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::exclusions::Exclusions;
+use super::gadt::{Gadt, declared_gadts};
+use super::problem::Problem;
 use super::{Options, Refusable, Refusal, gather};
-use crate::diagnostic::{Code, Diagnostic, Place, Result, Span};
+use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::infer::synonym_type;
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
+use crate::proof::{Proof, View};
 use crate::source::{Extension, Word, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
-use crate::types::{Constructor, DataType, ValueDefinition, unused_name};
-
-/// What is left as it is.
-#[derive(Default)]
-pub struct Exclusions {
-    /// With the refusal that blocks it, unless the user asked to skip it.
-    pub gadts: BTreeMap<Name, Option<Diagnostic>>,
-    modules: BTreeMap<usize, Diagnostic>,
-}
-
-/// A declaration in GADT syntax, or one with an equation in a constructor's context.
-pub struct Gadt<'p> {
-    pub module: &'p ProjectModule,
-    pub span: Span,
-    pub decl: &'p DataDecl,
-    pub data: Arc<DataType>,
-}
+use crate::target::Ability;
+use crate::types::{Constructor, ValueDefinition, unused_name};
 
 pub struct Plan<'p> {
     pub project: &'p Project,
@@ -54,93 +42,12 @@ pub struct Plan<'p> {
     pub affected: Vec<&'p ProjectModule>,
 }
 
-/// The GADT declarations of a module, with the name of each type and the place of the declaration.
-pub fn declared_gadts<'p>(project: &Project, module: &'p ProjectModule) -> Result<Vec<(Name, Span, &'p DataDecl)>> {
-    if !module.outline.may_declare_gadt {
-        return Ok(Vec::new());
-    }
-    let (decls, scope) = (&module.interface_syntax()?.decls, project.scope(module)?);
-    let gadts = decls.iter().flat_map(Decl::with_members).filter_map(|decl| match &decl.kind {
-        DeclKind::Data(data) if data.is_gadt() => {
-            let name = data.instance_of.as_ref().and_then(|_| scope.lookup(Namespace::Type, &data.head.name));
-            Some((name.unwrap_or(module.name_of(data.head.name.base)), decl.span, &**data))
-        }
-        _ => None,
-    });
-    Ok(gadts.collect())
-}
-
 /// A type is looked up by its name, which would find the other declaration.
 fn refuse_second_declaration(module: &ProjectModule, gadt: &DataDecl) -> Result<()> {
     let name = &gadt.head.name;
     let mut others = module.interface_declarations(Namespace::Type, name.base)?.filter_map(Decl::declared_type);
     let Some(other) = others.find(|other| other.span != name.span && gadt.instance_of.is_none()) else { return Ok(()) };
-    let error = Diagnostic::new(Code::Type, format!("`{name}` is declared twice"));
-    Err(error.at(name.span, "").at(other.span, "the other declaration").help("rename one of them"))
-}
-
-impl Exclusions {
-    pub fn of(project: &Project, options: &Options) -> Result<Self> {
-        let mut exclusions = Self::default();
-        for skipped in &options.skip {
-            let mut is_found = false;
-            for module in &project.modules {
-                for (name, ..) in declared_gadts(project, module).unwrap_or_default() {
-                    if *skipped == name.base.as_str() || *skipped == format!("{}.{name}", module.outline.name) {
-                        exclusions.gadts.insert(name, None);
-                        is_found = true;
-                    }
-                }
-            }
-            if !is_found && options.only.is_none() {
-                let error = Diagnostic::new(Code::Usage, format!("`--skip {skipped}` names no GADT of the project"));
-                return Err(error.help("`gadtless check` lists them; write `Type` or `Module.Type`"));
-            }
-        }
-        Ok(exclusions)
-    }
-
-    pub fn has_module(&self, module: &ProjectModule) -> bool {
-        self.modules.contains_key(&module.index)
-    }
-
-    /// Excludes what the refusals blame. Returns whether that is anything new.
-    pub(super) fn add(&mut self, project: &Project, refusals: &[Refusal]) -> bool {
-        let known: FxHashSet<Name> = self.gadts.keys().copied().collect();
-        let known_modules = self.modules.len();
-        for Refusal { diagnostic, gadts, module } in refusals {
-            let mut blamed: Vec<Name> = gadts.iter().copied().filter(|name| !known.contains(name)).collect();
-            // With no GADT to blame the module stays as it is, and so must all that it could be using.
-            if let Some(module) = module
-                && blamed.is_empty()
-                && !self.modules.contains_key(module)
-            {
-                self.modules.insert(*module, diagnostic.clone());
-                let module = &project.modules[*module];
-                for home in project.reachable_from(module) {
-                    for (name, _, decl) in declared_gadts(project, home).unwrap_or_default() {
-                        let mut constructors = decl.constructors.iter().flat_map(|constructor| &constructor.names);
-                        let is_used = |base: Word| module.outline.words.contains(&base);
-                        let derives = is_used(name.base)
-                            && (is_used(intern("deriving"))
-                                || module.source.extensions.has(Extension::TemplateHaskell));
-                        blamed.extend(
-                            (derives || constructors.any(|constructor| is_used(constructor.base))).then_some(name),
-                        );
-                    }
-                }
-            }
-            for name in blamed {
-                self.gadts.entry(name).or_insert_with(|| Some(diagnostic.clone()));
-            }
-        }
-        self.gadts.len() > known.len() || self.modules.len() > known_modules
-    }
-
-    /// Why modules were left as they are. The reasons for GADTs are in their reports.
-    pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.modules.values().map(|reason| reason.clone().into_warning().note("this module is left as it is")).collect()
-    }
+    Err(Problem::DeclaredTwice { name, other: other.span }.into())
 }
 
 impl<'p> Plan<'p> {
@@ -323,12 +230,29 @@ impl<'p> Plan<'p> {
                     declared.chain(&self.synonyms).any(mentions)
                 }
         };
-        let candidates = parallel::each(&self.project.modules)
-            .filter(|module| self.options.only.is_none_or(|only| only == module.index));
+        let candidates = parallel::each(&self.project.modules).filter(|module| self.options.asks_for(module));
         let affected: Vec<_> =
             candidates.filter(|module| !self.exclusions.has_module(module)).filter(is_affected).collect();
         self.project.load_imports(&affected);
         affected
+    }
+
+    pub fn has(&self, ability: Ability) -> bool {
+        self.options.target.has(ability)
+    }
+
+    pub fn lacks(&self, ability: Ability) -> bool {
+        self.options.target.lacks(ability)
+    }
+
+    /// The GADTs and pattern synonyms whose witnesses a proof uses.
+    pub fn types_used_by<'a>(&'a self, proof: &'a Proof) -> impl Iterator<Item = Name> + use<'a, 'p> {
+        proof.witnesses().filter_map(|witness| Some(self.constructors.get(&witness.constructor)?.data_type))
+    }
+
+    pub fn view<'a>(&'a self, module: &'a ProjectModule) -> View<'a> {
+        let is_portable = self.lacks(Ability::CurrentLibraries);
+        View { project: self.project, module, witnessed: &self.witnessed, is_portable }
     }
 
     pub fn gadts_of(&self, module: &ProjectModule) -> &[Gadt<'p>] {

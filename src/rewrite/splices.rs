@@ -4,8 +4,9 @@ use rustc_hash::FxHashSet;
 
 use super::opaque::{self, Opaque, ident_of};
 use super::plan::Plan;
+use super::problem::Problem;
 use super::{Refusable, Refusal, gather};
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::Span;
 use crate::parallel;
 use crate::project::{ProjectModule, Scope};
 use crate::source::{Extension, Token, intern};
@@ -51,7 +52,7 @@ pub(super) fn refuse_those_in_reach(plan: &Plan) -> Refusable<()> {
     let is_checked = |module: &&ProjectModule| {
         can_splice(module)
             && !plan.exclusions.has_module(module)
-            && plan.options.only.is_none_or(|only| only == module.index)
+            && plan.options.asks_for(module)
             && plan.project.reachable_from(module).iter().any(|home| !plan.gadts_of(home).is_empty())
     };
     let modules: Vec<&ProjectModule> = plan.project.modules.iter().filter(is_checked).collect();
@@ -90,10 +91,7 @@ fn refuse_in(plan: &Plan, module: &ProjectModule) -> Refusable<()> {
             &[]
         };
         if let Some(first) = in_reach.first() {
-            let message = format!("this splice comes by constructors without naming them, and so may use `{first}`");
-            let error = Diagnostic::new(Code::Unsupported, message)
-                .at(splice.span, "what it stands for cannot be rewritten")
-                .help("move it to a module that cannot see the constructor, or leave the type as it is with `--skip`");
+            let error = Problem::SpliceFindsConstructors { first: *first, at: splice.span }.worded();
             return Err(vec![Refusal::in_module(module, error, types(in_reach))]);
         }
     }

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use strum::{EnumIter, IntoEnumIterator, IntoStaticStr};
 
-use super::Target;
+use super::Options;
 use crate::diagnostic::Result;
-use crate::emit::{Edits, Text, edit_extensions, text};
-use crate::source::{Extension, Outline, Source, Word};
-use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations};
+use crate::emit::{Edits, Width, edit_extensions, insert_imports, new_module};
+use crate::hs::{Hs, ImportForm, hs};
+use crate::source::{Extension, Outline, Source, Word, intern};
+use crate::syntax::{ChainItem, Decl, DeclKind, TypeExpr, TypeKind, parse_declarations, parse_module};
+use crate::target::{Ability, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumIter, IntoStaticStr)]
 #[strum(prefix = "Gadtless.")]
@@ -32,6 +34,9 @@ pub struct Dialect {
     pub poly_kinded: bool,
     /// Whether the package may turn on, for every module, an extension that would change what these mean.
     pub resets_extensions: bool,
+    /// Whether casts are coercions, which never look at their proofs.
+    pub is_erased: bool,
+    pub width: Width,
 }
 
 /// The extensions under which the same code means something else.
@@ -49,7 +54,7 @@ const PREFIX_NAME: &str = "Equal";
 impl Dialect {
     /// The name of the type of Leibniz proofs.
     pub fn equality(self) -> &'static str {
-        if self.target == Target::Hugs { PREFIX_NAME } else { OPERATOR }
+        if self.target.has(Ability::TypeOperators) { OPERATOR } else { PREFIX_NAME }
     }
 }
 
@@ -62,6 +67,10 @@ impl SupportModule {
         Self::iter().find(|module| module.name() == name.as_str())
     }
 
+    fn path(self) -> String {
+        format!("{}.hs", self.name().replace('.', "/"))
+    }
+
     fn source(self, dialect: Dialect) -> Result<Source> {
         let text = match self {
             Self::Equality => include_str!("../../haskell/Gadtless/Equality.hs"),
@@ -71,16 +80,23 @@ impl SupportModule {
             Self::Naming => include_str!("../../haskell/Gadtless/Naming.hs"),
             Self::HigherKinded => include_str!("../../haskell/Gadtless/HigherKinded.hs"),
             Self::Bridge => include_str!("../../haskell/Gadtless/Bridge.hs"),
-            Self::Injectivity if dialect.target == Target::Hugs => include_str!("../../haskell/hugs/Injectivity.hs"),
+            Self::Injectivity if dialect.target.lacks(Ability::TypeFamilies) => {
+                include_str!("../../haskell/hugs/Injectivity.hs")
+            }
             Self::Injectivity => include_str!("../../haskell/Gadtless/Injectivity.hs"),
         };
-        let path = format!("{}.hs", self.name().replace('.', "/"));
+        let path = self.path();
         let source = Source::generated(&path, text.to_owned());
         let mut edits = Edits::default();
-        if dialect.target == Target::Hugs {
+        let is_erased = dialect.is_erased && erase_casts(&source, dialect.target, &mut edits)?;
+        if dialect.target.lacks(Ability::TypeOperators) {
             without_type_operators(&source, &mut edits);
         } else {
             let mut added = Vec::new();
+            // A module that is `Safe` can then still import it.
+            if is_erased {
+                added.push("Trustworthy".to_owned());
+            }
             if dialect.poly_kinded && ![Self::Match, Self::Pair, Self::Mixed].contains(&self) {
                 added.push("PolyKinds".to_owned());
             }
@@ -89,8 +105,31 @@ impl SupportModule {
             }
             edit_extensions(&mut edits, &source, &[], &added);
         }
-        Ok(Source::generated(path, edits.apply(&source)?.text().to_owned()))
+        Ok(new_module(path, &Hs::verbatim(edits.apply(&source)?.text().trim_end().to_owned()), dialect.width))
     }
+}
+
+pub fn is_support(source: &Source) -> bool {
+    SupportModule::iter().any(|module| source.file.path.ends_with(module.path()))
+}
+
+/// Every support module that output for these options can import, whatever the project.
+pub fn support_modules(options: &Options) -> Result<Vec<Arc<Source>>> {
+    let target = options.target;
+    let modules = SupportModule::iter().filter(|module| match module {
+        SupportModule::Injectivity => options.assume_injective,
+        SupportModule::HigherKinded => target.has(Ability::Kinds),
+        SupportModule::Bridge => target.has(Ability::CurrentLibraries),
+        _ => true,
+    });
+    let dialect = Dialect {
+        target,
+        poly_kinded: target.has(Ability::Kinds),
+        resets_extensions: target.has(Ability::Pragmas),
+        is_erased: options.erase_proofs,
+        width: options.width,
+    };
+    sources(modules.collect(), dialect)
 }
 
 /// The given modules and those that they import.
@@ -100,6 +139,33 @@ pub fn sources(mut modules: BTreeSet<SupportModule>, dialect: Dialect) -> Result
         modules.extend(imports.iter().filter_map(|import| SupportModule::named(import.name)));
     }
     modules.into_iter().map(|module| module.source(dialect).map(Arc::new)).collect()
+}
+
+/// The only functions that apply a proof to a value.
+const CASTS: [&str; 3] = ["subst", "toEQ", "fromEQ"];
+
+/// Makes those ignore their proofs. Returns whether the module has any.
+fn erase_casts(source: &Source, target: Target, edits: &mut Edits) -> Result<bool> {
+    let (module, coerce) = (parse_module(source)?, Hs::named("unsafeCoerce"));
+    let mut has_casts = false;
+    for decl in &module.decls {
+        if let DeclKind::Function(name, _) = &decl.kind
+            && CASTS.contains(&name.base.as_str())
+        {
+            edits.replace(decl.span, Hs::clause(Hs::from(name).applied_to([Hs::wildcard()]), coerce.clone()));
+            has_casts = true;
+        }
+    }
+    if has_casts {
+        let home = if target.has(Ability::CurrentLibraries) { "Unsafe.Coerce" } else { "Hugs.IOExts" };
+        insert_imports(
+            edits,
+            source,
+            &module,
+            vec![Hs::import(intern(home), false, None, ImportForm::Only(vec![coerce]))],
+        );
+    }
+    Ok(has_casts)
 }
 
 /// Writes `a :=: b` as `Equal a b`, for Hugs.
@@ -116,7 +182,7 @@ fn without_type_operators(source: &Source, edits: &mut Edits) {
             DeclKind::Signature(_, ty) => to_prefix(&ty, edits),
             DeclKind::Data(data) => {
                 if let ([left, right], true) = (&data.head.parameters[..], data.head.name.base == OPERATOR) {
-                    edits.replace(data.head.span, text![PREFIX_NAME, " ", left.span, " ", right.span]);
+                    edits.replace(data.head.span, hs![PREFIX_NAME, " ", left.span, " ", right.span]);
                 }
                 data.constructors
                     .iter()
@@ -132,8 +198,7 @@ fn to_prefix(ty: &TypeExpr, edits: &mut Edits) {
     if let TypeKind::Chain(items) = &ty.kind
         && let [ChainItem::Operand(left), _, ChainItem::Operand(right)] = &items[..]
     {
-        let argument = |side: &TypeExpr| Text::from(side.span).parenthesised_if(!side.is_atomic());
-        edits.replace(ty.span, text![PREFIX_NAME, " ", argument(left), " ", argument(right)]);
+        edits.replace(ty.span, Hs::from(PREFIX_NAME).applied_to([left, right].map(Hs::of_type)));
     }
     // Beside an arrow, an application needs no parentheses.
     if let TypeKind::Function(parameter, result) = &ty.kind {

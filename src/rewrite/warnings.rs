@@ -5,15 +5,16 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use super::Target;
 use super::analysis::Analysis;
 use super::plan::Plan;
 use crate::diagnostic::Span;
-use crate::emit::{Edits, Text, text};
+use crate::emit::Edits;
+use crate::hs::{Hs, Piece, hs};
 use crate::infer::is_exhaustive;
 use crate::source::Source;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
+use crate::target::Ability;
 use crate::types::ValueDefinition;
 
 const UNI_PATTERNS: &str = "-Wno-incomplete-uni-patterns";
@@ -21,7 +22,7 @@ const PATTERNS: &str = "-Wno-incomplete-patterns";
 const RECORD_UPDATES: &str = "-Wno-incomplete-record-updates";
 
 pub fn silence(plan: &Plan, analysis: &Analysis, edits: &mut Edits) {
-    if plan.options.target == Target::Hugs {
+    if plan.lacks(Ability::Pragmas) {
         return;
     }
     let source = &*analysis.module.source;
@@ -38,19 +39,17 @@ pub fn silence(plan: &Plan, analysis: &Analysis, edits: &mut Edits) {
     if flags.is_empty() {
         return;
     }
-    let pragma = format!("{{-# OPTIONS_GHC {} #-}}", Vec::from_iter(flags).join(" "));
+    let pragma = Hs::pragma("OPTIONS_GHC", Hs::separated(flags.into_iter().map(Hs::from), " "));
     // Of two flags, the later one counts.
     let header = source.lex(source.span()).take_while(|token| token.is_trivia());
     let header = header.filter(|token| token.text.starts_with("{-#") && !source.is_conditional(token.span.start));
     match header.last() {
-        Some(last) => edits.insert(last.span.end, text![Text::verbatim(new_line(source)), pragma]),
-        None => edits
-            .insert(source.lex(source.span()).next().map_or(0, |first| first.span.start), text![pragma, Text::line(0)]),
+        Some(last) => edits.insert(last.span.end, hs![Piece::LineAt(2 * usize::from(source.bird_tracks)), pragma]),
+        None => {
+            let first = source.lex(source.span()).next().map_or(0, |first| first.span.start);
+            edits.insert(first, hs![pragma, Hs::line(0)]);
+        }
     }
-}
-
-fn new_line(source: &Source) -> String {
-    format!("{}{}", source.line_ending(), if source.bird_tracks { "> " } else { "" })
 }
 
 fn option_pragmas(source: &Source) -> Vec<Span> {

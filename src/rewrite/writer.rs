@@ -5,37 +5,74 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::Target;
-use super::encoding::Choice;
+use super::encoding::{Choice, Direction};
+use super::leibniz::Helper;
 use super::pairs::{self, PairTerms};
 use super::plan::Plan;
-use super::shapes::Helper;
 use super::support::SupportModule;
-use crate::diagnostic::{Diagnostic, Result, Span};
-use crate::emit::{Code, Imports, Text, text};
+use super::{Encoding, hugs};
+use crate::diagnostic::{Diagnostic, Result};
+use crate::emit::Imports;
+use crate::hs::Hs;
 use crate::infer::{Cast, Facts};
-use crate::proof::{Rule, View, Witness};
+use crate::proof::{Pin, Proof, Rule, View, Witness};
 use crate::source::{Extension, Word};
 use crate::syntax::{Name, Namespace, NodeId};
+use crate::target::Ability;
+
+/// A place that gets a variable if a proof refers to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Slot {
+    /// One of the witnesses of a constructor pattern.
+    Equation { pattern: NodeId, index: usize },
+    /// A `_` whose type a proof has to name.
+    Wildcard(NodeId),
+    /// The type that the place of an expression has.
+    OwnType(NodeId),
+}
+
+impl Slot {
+    /// The one that this step of a proof refers to.
+    pub fn of(step: &Proof) -> Option<Self> {
+        match *step.rule {
+            Rule::Given(witness) => Some(witness.into()),
+            Rule::Pinned(Pin::TypeOfWildcard(pattern)) => Some(Self::Wildcard(pattern)),
+            Rule::Pinned(Pin::TypeOfResult(expr)) => Some(Self::OwnType(expr)),
+            _ => None,
+        }
+    }
+
+    pub fn equations(pattern: NodeId, count: usize) -> impl Iterator<Item = Self> {
+        (0..count).map(move |index| Self::Equation { pattern, index })
+    }
+}
+
+impl From<Witness> for Slot {
+    fn from(Witness { pattern, index, .. }: Witness) -> Self {
+        Self::Equation { pattern, index }
+    }
+}
+
+/// A proof that a local binding stands for.
+pub struct SharedProof {
+    pub proof: Proof,
+    pub encoding: Encoding,
+    pub name: Word,
+}
 
 pub struct ProofWriter<'a> {
     pub plan: &'a Plan<'a>,
     pub choice: &'a Choice,
     pub facts: &'a Facts,
     pub imports: Imports<'a>,
-    /// The variable that each witness in use is bound to, by its pattern and position.
-    pub witness_names: FxHashMap<(NodeId, usize), Word>,
+    pub slot_names: FxHashMap<Slot, Word>,
+    /// Those in scope.
+    pub shared: Vec<SharedProof>,
     /// Declarations to add to the module, and the name by which each is used.
-    pub helpers: IndexMap<Helper, (Word, String)>,
+    pub helpers: IndexMap<Helper, (Word, Hs)>,
     pub pair_terms: PairTerms<'a>,
     pub pair_names: pairs::Names,
     pub extensions: BTreeSet<Extension>,
-}
-
-/// One side of a witness's type.
-pub struct Side {
-    pub text: Text,
-    pub tightness: crate::types::Precedence,
 }
 
 impl<'a> ProofWriter<'a> {
@@ -51,7 +88,8 @@ impl<'a> ProofWriter<'a> {
             choice,
             facts,
             imports,
-            witness_names: FxHashMap::default(),
+            slot_names: FxHashMap::default(),
+            shared: Vec::new(),
             helpers: IndexMap::new(),
             pair_terms: PairTerms::new(view, &choice.holders),
             pair_names: pairs::Names::default(),
@@ -60,102 +98,88 @@ impl<'a> ProofWriter<'a> {
     }
 
     /// All that has to be added to the module for what has been written.
-    pub fn declarations(&mut self) -> Vec<String> {
+    pub fn declarations(&mut self) -> Vec<Hs> {
         let functions = self.pair_functions();
         self.helpers.values().map(|(_, declaration)| declaration.clone()).chain(functions).collect()
     }
 
-    pub fn target(&self) -> Target {
-        self.plan.options.target
-    }
-
-    pub fn support(&mut self, module: SupportModule, function: &str) -> Code {
+    pub fn support(&mut self, module: SupportModule, function: &str) -> Hs {
         let module = module.name();
-        Code::atom(self.imports.name(Namespace::Value, Name::new(module, function), module, None))
+        self.imports.name(Namespace::Value, Name::new(module, function), module, None).into()
     }
 
     /// A constructor of the type that says whether a moved pattern has matched.
-    pub fn outcome(&mut self, constructor: &str) -> String {
+    pub fn outcome(&mut self, constructor: &str) -> Hs {
         let module = SupportModule::Match.name();
-        self.imports.name(Namespace::Value, Name::new(module, constructor), module, Some("Outcome"))
+        self.imports.name(Namespace::Value, Name::new(module, constructor), module, Some("Outcome")).into()
     }
 
     /// A function that `GHC.Base` defines and `exporter` exports, on Hugs too.
-    pub fn standard(&mut self, function: &str, exporter: &str) -> Code {
-        Code::atom(self.imports.name(Namespace::Value, Name::new("GHC.Base", function), exporter, None))
+    pub fn standard(&mut self, function: &str, exporter: &str) -> Hs {
+        self.imports.name(Namespace::Value, Name::new("GHC.Base", function), exporter, None).into()
     }
 
     /// A function of the Prelude, whatever the module hides or binds.
-    pub fn prelude(&mut self, function: &str) -> Code {
-        Code::atom(self.imports.function(function))
+    pub fn prelude(&mut self, function: &str) -> Hs {
+        self.imports.function(function).into()
+    }
+
+    pub fn name_of(&self, proof: &Proof, encoding: Encoding) -> Option<Hs> {
+        let mut shared = self.shared.iter();
+        shared
+            .find(|shared| shared.encoding == encoding && shared.proof.is_same(proof))
+            .map(|shared| shared.name.into())
     }
 
     /// The function that performs a cast.
-    pub fn cast(&mut self, cast: &Cast) -> Result<Code> {
+    pub fn cast(&mut self, cast: &Cast) -> Result<Hs> {
         self.refuse_if_unportable(cast)?;
-        let (function, proof) = match &*cast.proof.rule {
-            Rule::Symm(reversed) => ("from", reversed),
-            _ => ("to", &cast.proof),
+        let (direction, proof) = match &*cast.proof.rule {
+            Rule::Symm(reversed) => (Direction::Backward, reversed),
+            _ => (Direction::Forward, &cast.proof),
         };
-        if self.choice.is_pair(proof) {
-            let pair = self.pair(proof, cast).map_err(|error| placed(error, cast.span))?;
-            return Ok(self.support(SupportModule::Pair, &format!("{function}EQ")).applied_to([pair]));
-        }
-        self.leibniz_cast(function, proof).map_err(|error| placed(error, cast.span))
+        let written = self.choice.encoder_for(proof).conversion(self, direction, proof, cast);
+        self.traced("a cast", written, cast)
     }
 
     /// The witness for an equation of `holder`, a constructor or synonym: the given proof, or else reflexivity.
-    pub fn witness(&mut self, holder: Name, proof: Option<&Cast>) -> Result<Code> {
-        proof.into_iter().try_for_each(|cast| self.refuse_if_unportable(cast))?;
-        match (proof, self.choice.holds_pairs(holder)) {
-            (Some(cast), true) => self.pair(&cast.proof, cast).map_err(|error| placed(error, cast.span)),
-            (Some(cast), false) => self.leibniz(&cast.proof).map_err(|error| placed(error, cast.span)),
-            (None, true) => Ok(self.support(SupportModule::Pair, "reflEQ")),
-            (None, false) => Ok(self.support(SupportModule::Equality, "refl")),
-        }
+    pub fn witness(&mut self, holder: Name, proof: Option<&Cast>) -> Result<Hs> {
+        let encoder = self.choice.encoder_of(holder);
+        let Some(cast) = proof else { return Ok(encoder.reflexivity(self)) };
+        self.refuse_if_unportable(cast)?;
+        let written = encoder.proof(self, &cast.proof, cast);
+        self.traced("a witness", written, cast)
+    }
+
+    fn traced(&self, what: &str, written: Result<Hs>, cast: &Cast) -> Result<Hs> {
+        let written = written.map_err(|error: Diagnostic| error.at(cast.span, "the cast is needed here"))?;
+        let (source, Proof { left, right, .. }) = (&self.imports.module().source, &cast.proof);
+        let premises = || {
+            let premises = cast.proof.steps().filter_map(|step| match *step.rule {
+                Rule::Given(Witness { constructor, span, .. }) => {
+                    Some(format!("`{} = {}` from `{constructor}` at {}", step.left, step.right, source.place(span)))
+                }
+                _ => None,
+            });
+            premises.collect::<Vec<_>>().join(", ")
+        };
+        tracing::debug!(
+            "{}: {what}, `{written}`, since `{left}` is used as `{right}`; it rests on {}",
+            source.place(cast.span),
+            premises()
+        );
+        Ok(written)
     }
 
     fn refuse_if_unportable(&self, cast: &Cast) -> Result<()> {
-        match self.target() {
-            Target::Ghc => Ok(()),
-            Target::Hugs => super::hugs::refuse_lifting_through_plain_monad(self.plan.project, cast),
+        if self.plan.lacks(Ability::CurrentLibraries) {
+            hugs::refuse_lifting_through_plain_monad(self.plan.project, cast)?;
         }
+        Ok(())
     }
 
-    /// The type of a witness that `holder` holds, without parentheses.
-    pub fn witness_type(&mut self, holder: Name, left: Side, right: Side) -> Text {
-        use crate::types::Precedence;
-        let at = |side: Side, needed| side.text.parenthesised_if(side.tightness < needed);
-        if self.choice.holds_pairs(holder) {
-            let pair = pairs::pair_type_name();
-            let pair = self.imports.name(Namespace::Type, pair, &pair.module, None);
-            return text![pair, " ", at(left, Precedence::Argument), " ", at(right, Precedence::Argument)];
-        }
-        let equality = self.equality_name();
-        match self.target() {
-            Target::Ghc => {
-                text![at(left, Precedence::Operand), format!(" {equality} "), at(right, Precedence::Operand)]
-            }
-            Target::Hugs => text![equality, " ", at(left, Precedence::Argument), " ", at(right, Precedence::Argument)],
-        }
+    /// The type of a witness that `holder` holds.
+    pub fn witness_type(&mut self, holder: Name, left: Hs, right: Hs) -> Hs {
+        self.choice.encoder_of(holder).witness_type(self, left, right)
     }
-
-    pub fn equality_name(&mut self) -> String {
-        self.extensions.extend((self.target() == Target::Ghc).then_some(Extension::TypeOperators));
-        let module = SupportModule::Equality.name();
-        self.imports.name(Namespace::Type, Name::new(module, self.choice.dialect.equality()), module, None)
-    }
-
-    /// The variable that a match has bound the witness to.
-    pub fn witness_variable(&self, witness: &Witness) -> Result<Code> {
-        let unbound = || crate::diagnostic::unsupported("using an equation from this pattern", witness.span);
-        self.witness_names
-            .get(&(witness.pattern, witness.index))
-            .map(|name| Code::atom(name.as_str()))
-            .ok_or_else(unbound)
-    }
-}
-
-fn placed(error: Diagnostic, span: Span) -> Diagnostic {
-    error.at(span, "the cast is needed here")
 }

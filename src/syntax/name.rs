@@ -90,6 +90,11 @@ impl Ident {
         self.base.starts_with(|c: char| c.is_uppercase() || matches!(c, ':' | '(' | '['))
     }
 
+    /// With its qualifier, and without parentheses or backquotes.
+    pub fn spelling(&self) -> Word {
+        intern(&self.to_string())
+    }
+
     /// The name as it is written where it is applied: `f`, `M.f` or `(+)`.
     pub fn prefix_form(&self) -> String {
         prefix_form(&self.to_string())
@@ -107,8 +112,7 @@ impl fmt::Display for Ident {
 
 /// A name, perhaps qualified, as it is written where it is applied.
 pub fn prefix_form(name: &str) -> String {
-    let base = name.trim_start_matches(|c: char| c.is_alphanumeric() || matches!(c, '_' | '\''));
-    let is_magic = base.len() < name.len() && base.chars().all(|c| c == '#');
+    let is_magic = name.trim_end_matches('#').ends_with(|c: char| c.is_alphanumeric() || matches!(c, '_' | '\''));
     if name.ends_with(is_symbol_char) && !is_magic { format!("({name})") } else { name.to_owned() }
 }
 

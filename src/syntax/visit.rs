@@ -113,7 +113,7 @@ impl<'a> Node<'a> {
         self.descendants().filter_map(Node::binder)
     }
 
-    fn for_each_child(self, visit: impl FnMut(Node<'a>)) {
+    pub fn for_each_child(self, visit: impl FnMut(Node<'a>)) {
         let mut children = Children(visit);
         match self {
             Node::Decl(decl) => children.of_decl(decl),

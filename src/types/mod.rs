@@ -12,7 +12,6 @@ mod ty;
 mod unify;
 
 pub use definition::*;
-pub use display::Precedence;
 pub use family::{Families, FamilyRule, reduce, reduce_by_kind, renamed_apart};
 pub use kind::Kind;
 pub use normalise::Equations;

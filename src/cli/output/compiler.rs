@@ -14,8 +14,8 @@ use crate::cli::failure::{Result, cannot};
 use crate::cli::input::{Input, source_root};
 use crate::emit::Translation;
 use crate::project::settings::Flags;
-use crate::rewrite::Target;
 use crate::source::Outline;
+use crate::target::Target;
 
 /// What the files of one run of the compiler share: one root, one set of flags, and no name twice.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]

@@ -7,7 +7,7 @@ use crate::cli::failure::Result;
 use crate::cli::input::Input;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::Translation;
-use crate::rewrite::Target;
+use crate::target::Target;
 
 #[derive(clap::Args)]
 pub struct VerifyArgs {

@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexSet;
-
 use super::references::definitions;
 use super::selection::Part;
 use crate::diagnostic::{Result, Span};
+use crate::emit::reparsed;
 use crate::emit::{Edits, insert_imports};
-use crate::rewrite::reparsed;
+use crate::hs::{Hs, ImportForm, hs};
 use crate::source::{Source, Word};
 use crate::syntax::{Decl, DeclKind};
 
@@ -21,26 +20,27 @@ pub fn without_moved(part: &Part, shared: Word) -> Result<Arc<Source>> {
         // The blank lines above go too, but not the line on which the imports are added.
         edits.delete(Span::new(source.text()[..span.start].trim_end().len(), span.end));
     }
-    let entries: IndexSet<String> = part.moved_decls().flat_map(import_entries).collect();
+    let entries: Vec<Hs> = part.moved_decls().flat_map(import_entries).collect();
     let is_program = name == "Main";
-    let qualifies_itself = source.tokens(source.span()).any(|token| token.text.starts_with(&format!("{name}.")));
+    let qualifies_itself = source
+        .tokens(source.span())
+        .any(|token| token.text.strip_prefix(name.as_str()).is_some_and(|rest| rest.starts_with('.')));
     // Under the module's own name, they are part of what `module M` exports.
-    let alias = if is_program && !qualifies_itself { String::new() } else { format!(" as {name}") };
-    let exports_main = is_program && entries.contains("main");
+    let alias = (!is_program || qualifies_itself).then_some(name);
+    let exports_main = is_program && entries.contains(&Hs::named("main"));
     if let Some(header) = syntax.header.filter(|_| syntax.exports.is_none() && (!is_program || exports_main))
         && let Some(written) = source.tokens(header).find(|token| token.text == name.as_str())
     {
-        edits.wrap("", written.span, if is_program { " (main)".to_owned() } else { format!(" (module {name})") });
+        edits.wrap("", written.span, if is_program { hs![" (main)"] } else { hs![" (module ", name, ")"] });
     }
-    let entries: Vec<String> = entries.into_iter().collect();
-    insert_imports(&mut edits, source, syntax, &[format!("import {shared}{alias} ({})", entries.join(", "))]);
+    insert_imports(&mut edits, source, syntax, vec![Hs::import(shared, false, alias, ImportForm::Only(entries))]);
     reparsed(source, syntax, edits.apply(source)?)
 }
 
-fn import_entries(decl: &Decl) -> Vec<String> {
+fn import_entries(decl: &Decl) -> Vec<Hs> {
     match &decl.kind {
-        DeclKind::Data(data) => vec![format!("{} (..)", data.head.name.prefix_form())],
-        DeclKind::Class(class) => vec![format!("{} (..)", class.head.name.prefix_form())],
-        _ => definitions(decl).into_iter().map(|(_, name)| name.prefix_form()).collect(),
+        DeclKind::Data(data) => vec![Hs::from(&data.head.name).with_all_children()],
+        DeclKind::Class(class) => vec![Hs::from(&class.head.name).with_all_children()],
+        _ => definitions(decl).into_iter().map(|(_, name)| name.into()).collect(),
     }
 }

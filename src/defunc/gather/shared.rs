@@ -8,18 +8,19 @@ use super::references::{definitions, described};
 use super::selection::{Part, Selection};
 use crate::defunc::margin::dedented;
 use crate::defunc::names::Names;
-use crate::defunc::translate::arrow_head;
+use crate::defunc::translate::{apply_signature, arrow_declaration};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::emit::Edits;
+use crate::emit::{Edits, Width, new_module};
+use crate::hs::{Hs, ImportForm, hs, qualified};
 use crate::project::Scope;
-use crate::source::{Extension, ExtensionPragma, Source, Word};
+use crate::source::{Extension, ExtensionPragma, Source, Word, intern};
 use crate::syntax::{DeclKind, Name, PatKind};
 
 /// Which names need a qualifier is only known once there is a draft to find the scope of.
-pub fn module(name: Word, selection: &Selection, names: &Names) -> Result<Source> {
+pub fn module(name: Word, selection: &Selection, names: &Names, width: Width) -> Result<Source> {
     let written = |edits: &[Edits]| -> Result<Source> {
-        let text = format!("{}\n\n{}\n", head(name, selection)?, body(selection, edits, names)?);
-        Ok(Source::generated(format!("{name}.hs"), text))
+        let paragraphs = head(name, selection)?.into_iter().chain(body(selection, edits, names)?);
+        Ok(new_module(format!("{name}.hs"), &Hs::paragraphs(paragraphs), width))
     };
     let unedited: Vec<Edits> = selection.parts.iter().map(|_| Edits::default()).collect();
     let draft = selection.project.with_sources(&Default::default(), &[Arc::new(written(&unedited)?)])?;
@@ -28,7 +29,7 @@ pub fn module(name: Word, selection: &Selection, names: &Names) -> Result<Source
     written(&edits.collect::<Result<Vec<_>>>()?)
 }
 
-fn head(name: Word, selection: &Selection) -> Result<String> {
+fn head(name: Word, selection: &Selection) -> Result<Vec<Hs>> {
     let (mut extensions, mut imports) = (IndexSet::new(), IndexSet::new());
     let (mut writes_prelude, mut implies_prelude) = (false, false);
     for part in &selection.parts {
@@ -48,18 +49,20 @@ fn head(name: Word, selection: &Selection) -> Result<String> {
         writes_prelude |= has_prelude;
         implies_prelude |= !has_prelude && source.extensions.has(Extension::ImplicitPrelude);
     }
+    let mut imports: Vec<Hs> = imports.into_iter().map(Hs::verbatim).collect();
     if implies_prelude && (writes_prelude || extensions.contains("NoImplicitPrelude")) {
-        imports.insert("import Prelude".to_owned());
+        imports.push(Hs::import(intern("Prelude"), false, None, ImportForm::All));
     }
     extensions.shift_remove("CPP");
     extensions.sort_by_key(|extension| extension.starts_with("No"));
-    let extensions: Vec<&str> = extensions.into_iter().collect();
-    let imports: String = imports.iter().map(|import| format!("\n{import}")).collect();
-    let gap = if imports.is_empty() { "" } else { "\n" };
-    Ok(format!(
-        "{{-# LANGUAGE {} #-}}\n\n-- | The closures of the program, and the definitions that they need.\nmodule {name} where{gap}{imports}",
-        extensions.join(", ")
-    ))
+    let mut paragraphs = vec![
+        Hs::pragma("LANGUAGE", Hs::separated(extensions.into_iter().map(Hs::named), ", ")),
+        hs!["module ", name, " where"].documented("The closures of the program, and the definitions that they need."),
+    ];
+    if !imports.is_empty() {
+        paragraphs.push(Hs::lines(imports));
+    }
+    Ok(paragraphs)
 }
 
 fn respelled(part: &Part, selection: &Selection, shared: Word, scope: &Scope) -> Result<Edits> {
@@ -75,9 +78,11 @@ fn respelled(part: &Part, selection: &Selection, shared: Word, scope: &Scope) ->
         // A qualifier may be there to get past a local variable.
         let is_shadowed = written != name.base.as_str() && part.module.may_bind_locally(name.base);
         match spelled {
-            _ if is_shadowed && now != name => drop(edits.replace(reference.span, format!("{shared}.{name}"))),
+            _ if is_shadowed && now != name => {
+                edits.replace(reference.span, qualified(shared, name.base).as_str());
+            }
             _ if written != name.base.as_str() && now == name => {}
-            spelled if spelled != written => drop(edits.replace(reference.span, spelled)),
+            spelled if spelled != written => drop(edits.replace(reference.span, spelled.as_str())),
             _ => {}
         }
     }
@@ -89,13 +94,13 @@ fn excerpt(part: &Part, edits: &Edits, span: Span) -> Result<String> {
     Ok(dedented(&edits.excerpt(source, span)?, source.column(span.start), source.bird_tracks))
 }
 
-fn body(selection: &Selection, edits: &[Edits], names: &Names) -> Result<String> {
-    let mut paragraphs: Vec<String> = Vec::new();
+fn body(selection: &Selection, edits: &[Edits], names: &Names) -> Result<Vec<Hs>> {
+    let mut paragraphs: Vec<Hs> = Vec::new();
     let (mut constructors, mut clauses, mut appliers) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
     let mut fallback = String::new();
     for (part, edits) in selection.parts.iter().zip(edits) {
         let (source, text) = (&part.module.source, |span| excerpt(part, edits, span));
-        let (mut own, mut previous_end) = (Vec::<String>::new(), None);
+        let (mut own, mut previous_end) = (Vec::<Hs>::new(), None);
         for &position in &part.moved {
             let (decl, extent) = (&part.decls[position], part.extent(position));
             let subject = definitions(decl).first().map(|(_, name)| *name).or(described(decl).first());
@@ -103,14 +108,14 @@ fn body(selection: &Selection, edits: &[Edits], names: &Names) -> Result<String>
                 _ if subject.is_none_or(|name| !names.is_common(name.base)) => {
                     let follows = |end| source.slice(Span::new(end, extent.start)).matches('\n').count() <= 1;
                     match own.last_mut().filter(|_| previous_end.is_some_and(follows)) {
-                        Some(paragraph) => paragraph.push_str(&format!("\n{}", text(extent)?)),
-                        None => own.push(text(extent)?),
+                        Some(paragraph) => paragraph.push(hs![Hs::line(0), Hs::verbatim(text(extent)?)]),
+                        None => own.push(Hs::verbatim(text(extent)?)),
                     }
                     previous_end = Some(extent.end);
                 }
                 DeclKind::Data(data) => {
                     for constructor in &data.constructors {
-                        constructors.insert(format!("\n  {}", text(constructor.span)?));
+                        constructors.insert(text(constructor.span)?);
                     }
                 }
                 DeclKind::Function(name, cases) if name.base == names.apply => {
@@ -126,17 +131,20 @@ fn body(selection: &Selection, edits: &[Edits], names: &Names) -> Result<String>
             }
         }
         for pragma in part.moved_pragmas() {
-            own.push(text(pragma)?);
+            own.push(Hs::verbatim(text(pragma)?));
         }
-        paragraphs.extend((!own.is_empty()).then(|| format!("-- From {}.", part.module.outline.name)));
+        if !own.is_empty() {
+            paragraphs.push(Hs::comment(&format!("From {}.", part.module.outline.name)));
+        }
         paragraphs.extend(own);
     }
-    let (arrow, apply) = (names.arrow, names.apply);
-    let keyword = if constructors.is_empty() { "" } else { " where" };
-    paragraphs.push(format!("{}{keyword}{}", arrow_head(arrow), constructors.into_iter().collect::<String>()));
-    clauses.extend(clauses.is_empty().then_some(fallback));
-    let clauses: Vec<String> = clauses.into_iter().collect();
-    paragraphs.push(format!("{apply} :: {arrow} a b -> a -> b\n{}", clauses.join("\n")));
-    paragraphs.extend(appliers);
-    Ok(paragraphs.join("\n\n"))
+    let constructors = constructors.into_iter().map(|text| Hs::verbatim(text.replace('\n', "\n  ")));
+    paragraphs.push(arrow_declaration(names.arrow, constructors.collect()));
+    if clauses.is_empty() {
+        clauses.insert(fallback);
+    }
+    let signature = apply_signature(names.apply, names.arrow);
+    paragraphs.push(Hs::lines([signature].into_iter().chain(clauses.into_iter().map(Hs::verbatim))));
+    paragraphs.extend(appliers.into_iter().map(Hs::verbatim));
+    Ok(paragraphs)
 }

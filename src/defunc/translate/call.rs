@@ -1,16 +1,17 @@
 //! Calls. With too few arguments a known function becomes a constructor; extra ones go through `apply`.
 
 use super::Translator;
-use super::piece::{Looseness, Piece};
+use super::convert::converted;
 use crate::defunc::border::{Shape, signature_at};
 use crate::defunc::closures::Known;
 use crate::defunc::lifting::{arity, local};
 use crate::defunc::signature::{Signature, first_order};
 use crate::defunc::spine::{Argument, Spine};
 use crate::diagnostic::{Result, Span, unsupported};
-use crate::emit::{Text, text};
+use crate::hs::{Hs, Precedence, hs};
+use crate::source::Word;
 use crate::syntax::{Expr, ExprKind, Ident, builtin};
-use crate::types::{Precedence, Type};
+use crate::types::Type;
 
 /// What stands at the head of a call.
 pub(super) enum Callee {
@@ -22,7 +23,7 @@ pub(super) enum Callee {
     },
     TopLevel(Known),
     /// With the variables to pass first.
-    Lifted(Known, Vec<String>),
+    Lifted(Known, Vec<Word>),
 }
 
 impl Callee {
@@ -37,7 +38,7 @@ impl Callee {
 }
 
 impl<'p> Translator<'_, 'p> {
-    pub(super) fn call(&mut self, expr: &'p Expr) -> Result<Piece> {
+    pub(super) fn call(&mut self, expr: &'p Expr) -> Result<Hs> {
         let spine = Spine::of(expr);
         let callee = spine.name().map_or(Ok(Callee::Value), |(head, name)| self.callee(head, name))?;
         let arity = callee.arity();
@@ -52,22 +53,22 @@ impl<'p> Translator<'_, 'p> {
             Callee::Local { .. } => self.direct_call(&spine, own, &[])?,
             Callee::TopLevel(known) if own.len() == arity => {
                 let call = self.direct_call(&spine, own, &known.signature.parameters)?;
-                call.converted(self.inward(&Shape::of(&known.signature.result), spine.head.span)?)
+                converted(call, self.inward(&Shape::of(&known.signature.result), spine.head.span)?)
             }
             Callee::TopLevel(known) => {
                 let constructor = self.constructor(known, own.len(), spine.head.span);
-                self.with_arguments(Piece::name(constructor), spine.head.span, own, &[])?
+                self.with_arguments(Hs::from(constructor), spine.head.span, own, &[])?
             }
             Callee::Lifted(known, captured) => {
                 let head = if own.len() < arity { self.constructor(known, own.len(), expr.span) } else { known.base };
-                let head = Piece::name(head).applied_to(captured.iter().map(Piece::name));
+                let head = Hs::from(head).applied_to(captured.into_iter().map(Hs::from));
                 self.with_arguments(head, spine.head.span, own, &[])?
             }
         };
         if extra.is_empty() {
             return Ok(result);
         }
-        let applied = Piece::name(self.applier(extra.len())).applied_to([result]);
+        let applied = Hs::from(self.applier(extra.len())).applied_to([result]);
         self.with_arguments(applied, own.last().map_or(spine.head.span, |last| last.expr.span), extra, &[])
     }
 
@@ -94,11 +95,11 @@ impl<'p> Translator<'_, 'p> {
             }
         };
         let signature = self.for_target(signature).generalised(&[], &[]);
-        Ok(Callee::TopLevel(Known { spelling: name.prefix_form(), base: name.base, signature, captured: None }))
+        Ok(Callee::TopLevel(Known { spelling: name.spelling(), base: name.base, signature, captured: None }))
     }
 
     /// The head of a call that is no known function.
-    fn value(&mut self, spine: &Spine<'p>) -> Result<Piece> {
+    fn value(&mut self, spine: &Spine<'p>) -> Result<Hs> {
         let Some((head, name)) = spine.name() else {
             return match spine.head.kind {
                 ExprKind::TypeApp(..) => Err(unsupported("this type application", spine.head.span)),
@@ -106,43 +107,43 @@ impl<'p> Translator<'_, 'p> {
             };
         };
         Ok(match local(name).and_then(|binder| self.binding.renamed.get(&binder)) {
-            Some(new) if head.id == spine.head.id => Piece::name(new),
+            Some(&new) if head.id == spine.head.id => Hs::from(new),
             Some(_) => {
                 self.rename(name);
-                Piece::kept(spine.head)
+                Hs::of_expr(spine.head)
             }
             None => self.prefix(spine),
         })
     }
 
     /// The name at the head, in the form that it needs in front of its arguments.
-    fn prefix(&self, spine: &Spine) -> Piece {
-        match spine.head.as_name().map(Ident::prefix_form) {
-            Some(prefix) if !spine.arguments.is_empty() => Piece::name(prefix),
-            _ => Piece::kept(spine.head),
+    fn prefix(&self, spine: &Spine) -> Hs {
+        match spine.head.as_name() {
+            Some(name) if !spine.arguments.is_empty() => name.into(),
+            _ => Hs::of_expr(spine.head),
         }
     }
 
-    pub(super) fn operator_as_value(&mut self, operator: &'p Expr) -> Result<Piece> {
-        let piece = self.expr(operator)?;
-        Ok(operator.as_name().filter(|_| !piece.is_new).map_or(piece, |name| Piece::name(name.prefix_form())))
+    pub(super) fn operator_as_value(&mut self, operator: &'p Expr) -> Result<Hs> {
+        let code = self.expr(operator)?;
+        Ok(operator.as_name().filter(|_| code == Hs::of_expr(operator)).map_or(code, Hs::from))
     }
 
-    pub(super) fn right_section(&mut self, function: Piece, second: &'p Expr) -> Result<Piece> {
+    pub(super) fn right_section(&mut self, function: Hs, second: &'p Expr) -> Result<Hs> {
         let section = *self.closures.section.get_or_insert_with(|| self.names.fresh("RightSection"));
-        Ok(Piece::name(section).applied_to([function, self.expr(second)?]))
+        Ok(Hs::from(section).applied_to([function, self.expr(second)?]))
     }
 
     /// `(a, b,)` applies the tuple's constructor to too little, and `(, b)` is a right section of it.
-    pub(super) fn tuple_section(&mut self, parts: &'p [Option<Expr>], span: Span) -> Result<Piece> {
+    pub(super) fn tuple_section(&mut self, parts: &'p [Option<Expr>], span: Span) -> Result<Hs> {
         let (name, leading) = (builtin::tuple(parts.len()), parts.iter().map_while(Option::as_ref));
         let scheme = self.program.scheme(name)?.ok_or_else(|| unsupported("this tuple", span))?;
         let signature = Signature::split(&scheme, parts.len());
-        let known = Known { spelling: name.to_string(), base: name.base, signature, captured: None };
-        let held: Vec<Piece> = leading.map(|part| self.expr(part)).collect::<Result<_>>()?;
+        let known = Known { spelling: name.base, base: name.base, signature, captured: None };
+        let held: Vec<Hs> = leading.map(|part| self.expr(part)).collect::<Result<_>>()?;
         let later: Vec<&Expr> = parts[held.len()..].iter().flatten().collect();
         let (next, partial) = (parts.get(held.len() + 1), self.constructor(known, held.len(), span));
-        let partial = Piece::name(partial).applied_to(held);
+        let partial = Hs::from(partial).applied_to(held);
         match (&later[..], next) {
             ([], _) => Ok(partial),
             ([only], Some(Some(_))) => self.right_section(partial, only),
@@ -151,50 +152,50 @@ impl<'p> Translator<'_, 'p> {
     }
 
     /// A call with exactly its arguments keeps the form in which it is written.
-    fn direct_call(&mut self, spine: &Spine<'p>, arguments: &[Argument<'p>], parameters: &[Type]) -> Result<Piece> {
+    fn direct_call(&mut self, spine: &Spine<'p>, arguments: &[Argument<'p>], parameters: &[Type]) -> Result<Hs> {
         let Some(call) = arguments.last().and_then(|last| last.application) else {
             return self.with_arguments(self.prefix(spine), spine.head.span, arguments, parameters);
         };
         for (position, argument) in arguments.iter().enumerate() {
-            let piece = self.argument(argument.expr, parameters.get(position))?;
-            let room = if argument.is_operand { Looseness::Application } else { Looseness::Atom };
-            self.place(argument.expr, piece, room);
+            let code = self.argument(argument.expr, parameters.get(position))?;
+            let room = if argument.is_operand { Precedence::Operand } else { Precedence::Argument };
+            self.place(argument.expr, code, room);
         }
-        Ok(Piece::kept(call))
+        Ok(Hs::of_expr(call))
     }
 
-    fn argument(&mut self, expr: &'p Expr, parameter: Option<&Type>) -> Result<Piece> {
+    fn argument(&mut self, expr: &'p Expr, parameter: Option<&Type>) -> Result<Hs> {
         let conversion = self.outward(&parameter.map_or(Shape::Plain, Shape::of), expr.span)?;
-        Ok(self.expr(expr)?.converted(conversion))
+        Ok(converted(self.expr(expr)?, conversion))
     }
 
     /// Writes a prefix call. `previous` is what stood before the first of these arguments.
     fn with_arguments(
         &mut self,
-        mut call: Piece,
+        mut call: Hs,
         mut previous: Span,
         arguments: &[Argument<'p>],
         parameters: &[Type],
-    ) -> Result<Piece> {
+    ) -> Result<Hs> {
         for (position, &Argument { expr, .. }) in arguments.iter().enumerate() {
-            let piece = self.argument(expr, parameters.get(position))?;
-            let piece = if piece.fits(Looseness::Atom) { piece } else { piece.moved() };
-            self.place(expr, piece, Looseness::Atom);
-            call = call.followed_by(text![self.separator(previous.gap_to(expr.span)), expr.span]);
+            let code = self.argument(expr, parameters.get(position))?;
+            self.place(expr, code.at(Precedence::Argument), Precedence::Argument);
+            let separator = self.separator(previous.gap_to(expr.span));
+            call = hs![call.at(Precedence::Operand), separator, expr.span].with_precedence(Precedence::Operand);
             previous = expr.span;
         }
         Ok(call)
     }
 
     /// The line breaks and comments of a gap, without the operator or the parentheses in it.
-    fn separator(&self, gap: Span) -> Text {
-        let (mut kept, mut start) = (Text::default(), gap.start);
+    fn separator(&self, gap: Span) -> Hs {
+        let (mut kept, mut start) = (Hs::default(), gap.start);
         for dropped in self.source.tokens(gap).map(|token| token.span).chain([Span::empty_at(gap.end)]) {
             let between = Span::new(start, dropped.start);
             if self.source.slice(between).contains(|letter| letter != ' ') {
                 kept.push(between);
                 if !dropped.is_empty() {
-                    kept.push(Text::indent_as(dropped));
+                    kept.push(Hs::indent_as(dropped));
                 }
             }
             start = dropped.end;

@@ -2,19 +2,27 @@
 
 use super::{Translator, refusal};
 use crate::defunc::border::Shape;
-use crate::diagnostic::{self, Diagnostic, Result, Span};
-use crate::emit::Code;
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::hs::{Hs, Precedence, hs};
+use crate::source::Word;
 use crate::syntax::{Name, Namespace};
+
+pub(super) fn converted(value: Hs, conversion: Option<Hs>) -> Hs {
+    match conversion {
+        Some(function) => function.applied_to([value]),
+        None => value,
+    }
+}
 
 impl Translator<'_, '_> {
     /// From closures to real functions.
-    pub(super) fn outward(&mut self, shape: &Shape, at: Span) -> Result<Option<Code>> {
+    pub(super) fn outward(&mut self, shape: &Shape, at: Span) -> Result<Option<Hs>> {
         match (shape, shape.plain_arity()) {
-            (Shape::Function(..), Some(arity)) => Ok(Some(Code::atom(self.applier(arity).as_str()))),
+            (Shape::Function(..), Some(arity)) => Ok(Some(self.applier(arity).into())),
             (Shape::Function(parameter, result), None) => {
                 let (before, after) = (self.inward(parameter, at)?, self.outward(result, at)?);
                 let mut steps = self.around(before, after);
-                steps.push(Code::atom(self.applier(1).as_str()));
+                steps.push(self.applier(1).into());
                 Ok(Some(self.composed(steps)))
             }
             _ => self.inside(shape, at, Self::outward),
@@ -22,7 +30,7 @@ impl Translator<'_, '_> {
     }
 
     /// From real functions to closures.
-    pub(super) fn inward(&mut self, shape: &Shape, at: Span) -> Result<Option<Code>> {
+    pub(super) fn inward(&mut self, shape: &Shape, at: Span) -> Result<Option<Hs>> {
         let Shape::Function(parameter, result) = shape else { return self.inside(shape, at, Self::inward) };
         if !self.binding.may_be_opaque {
             let help = "only a method of a library's class may hold one; give the function all its arguments, or define it in the program";
@@ -30,7 +38,7 @@ impl Translator<'_, '_> {
         }
         self.report_opaque(at);
         let (before, after) = (self.outward(parameter, at)?, self.inward(result, at)?);
-        let mut steps = vec![Code::atom(self.names.opaque.as_str())];
+        let mut steps = vec![self.names.opaque.into()];
         steps.extend(self.around(before, after));
         Ok(Some(self.composed(steps)))
     }
@@ -40,7 +48,7 @@ impl Translator<'_, '_> {
         let place = self.source.place(at);
         if self.warnings.iter().all(|known| known.place().is_none_or(|known| known.span != place.original().span)) {
             let message = format!("a real function is held in `{}`", self.names.opaque);
-            let warning = Diagnostic::new(diagnostic::Code::NotFirstOrder, message);
+            let warning = Diagnostic::new(Code::NotFirstOrder, message);
             self.warnings.push(warning.at_place(&place, "a library's class fixes this type").into_warning());
         }
     }
@@ -49,8 +57,8 @@ impl Translator<'_, '_> {
         &mut self,
         shape: &Shape,
         at: Span,
-        convert: fn(&mut Self, &Shape, Span) -> Result<Option<Code>>,
-    ) -> Result<Option<Code>> {
+        convert: fn(&mut Self, &Shape, Span) -> Result<Option<Hs>>,
+    ) -> Result<Option<Hs>> {
         match (shape, &self.program.circular_fmap) {
             (Shape::Buried(ty), _) => {
                 let message = format!("no conversion can reach the functions inside `{ty}`");
@@ -61,7 +69,7 @@ impl Translator<'_, '_> {
                 Err(refusal(message, at, "define `fmap` directly, or as `liftM`").at_place(fmap, "this would loop"))
             }
             (Shape::Inside(element), None) => {
-                let fmap = Code::atom(self.prelude("fmap"));
+                let fmap = Hs::from(self.prelude("fmap"));
                 Ok(convert(self, element, at)?.map(|each| fmap.applied_to([each])))
             }
             _ => Ok(None),
@@ -69,20 +77,25 @@ impl Translator<'_, '_> {
     }
 
     /// The sections that put one conversion before a real function, and another after it.
-    fn around(&mut self, before: Option<Code>, after: Option<Code>) -> Vec<Code> {
-        let after = after.map(|after| Code::atom(format!("({after} {})", self.prelude("."))));
-        after.into_iter().chain(before.map(|before| Code::atom(format!("({} {before})", self.prelude("."))))).collect()
-    }
-
-    fn composed(&mut self, steps: Vec<Code>) -> Code {
-        if let [only] = &steps[..] {
-            return only.clone();
+    fn around(&mut self, before: Option<Hs>, after: Option<Hs>) -> Vec<Hs> {
+        let mut sections = Vec::new();
+        if let Some(after) = after {
+            sections.push(hs![after.at(Precedence::Operand), " ", Hs::operator(self.prelude("."))].parenthesised());
         }
-        let steps: Vec<String> = steps.iter().map(Code::to_string).collect();
-        Code::atom(format!("({})", steps.join(&format!(" {} ", self.prelude(".")))))
+        if let Some(before) = before {
+            sections.push(hs![Hs::operator(self.prelude(".")), " ", before.at(Precedence::Operand)].parenthesised());
+        }
+        sections
     }
 
-    fn prelude(&mut self, base: &str) -> String {
+    fn composed(&mut self, steps: Vec<Hs>) -> Hs {
+        match &steps[..] {
+            [only] => only.clone(),
+            _ => Hs::infix(self.prelude("."), steps),
+        }
+    }
+
+    fn prelude(&mut self, base: &str) -> Word {
         self.imports.name(Namespace::Value, Name::new("GHC.Base", base), "Prelude", None)
     }
 }

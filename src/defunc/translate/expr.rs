@@ -1,30 +1,29 @@
 //! Expressions other than calls, statements and patterns.
 
-use super::piece::{Looseness, Piece};
+use super::convert::converted;
 use super::{Translator, refusal};
 use crate::defunc::border::Shape;
 use crate::defunc::lifting::local;
 use crate::defunc::signature::has_functions;
 use crate::diagnostic::{Result, Span, unsupported};
-use crate::emit::text;
+use crate::hs::{Hs, Precedence, hs};
 use crate::syntax::*;
-use crate::types::Precedence;
 
 impl<'p> Translator<'_, 'p> {
     /// Translates an expression where it stands.
-    pub(super) fn in_place(&mut self, expr: &'p Expr, room: Looseness) -> Result<()> {
-        let piece = self.expr(expr)?;
-        self.place(expr, piece, room);
+    pub(super) fn in_place(&mut self, expr: &'p Expr, room: Precedence) -> Result<()> {
+        let code = self.expr(expr)?;
+        self.place(expr, code, room);
         Ok(())
     }
 
-    pub(super) fn place(&mut self, expr: &Expr, piece: Piece, room: Looseness) {
-        if piece.is_new {
-            self.edits.replace(expr.span, piece.within(room));
+    pub(super) fn place(&mut self, expr: &Expr, code: Hs, room: Precedence) {
+        if code != Hs::of_expr(expr) {
+            self.edits.replace(expr.span, code.at(room));
         }
     }
 
-    pub(super) fn expr(&mut self, expr: &'p Expr) -> Result<Piece> {
+    pub(super) fn expr(&mut self, expr: &'p Expr) -> Result<Hs> {
         use ExprKind::*;
         match &expr.kind {
             Name(_) | App(..) | TypeApp(..) | Infix { .. } | LeftSection { .. } => return self.call(expr),
@@ -35,25 +34,26 @@ impl<'p> Translator<'_, 'p> {
                 return self.right_section(operator, right);
             }
             Paren(inner) => {
-                let piece = self.expr(inner)?;
+                let code = self.expr(inner)?;
                 let around = [Span::new(expr.span.start, inner.span.start), Span::new(inner.span.end, expr.span.end)];
-                if piece.is_new && !around.iter().any(|&gap| self.source.lex(gap).any(|token| token.is_trivia())) {
-                    return Ok(piece);
+                let has_comments = around.iter().any(|&gap| self.source.lex(gap).any(|token| token.is_trivia()));
+                if code != Hs::of_expr(inner) && !has_comments {
+                    return Ok(code);
                 }
-                self.place(inner, piece, Looseness::Any);
+                self.place(inner, code, Precedence::Top);
             }
             Let(decls, body) => {
                 if self.block(expr.span.start, decls)? {
-                    return Ok(self.expr(body)?.moved());
+                    return self.expr(body);
                 }
-                self.in_place(body, Looseness::Any)?;
+                self.in_place(body, Precedence::Top)?;
             }
             Literal(_) => {}
-            Negate(operand) => self.in_place(operand, Looseness::Application)?,
+            Negate(operand) => self.in_place(operand, Precedence::Operand)?,
             If(parts) => self.all_in_place(parts.iter())?,
             MultiIf(branches) => self.branches(branches, &Shape::Plain)?,
             Case(scrutinee, clauses) => {
-                self.in_place(scrutinee, Looseness::Any)?;
+                self.in_place(scrutinee, Precedence::Top)?;
                 clauses.iter().try_for_each(|clause| self.clause(clause, &Shape::Plain))?;
             }
             Do(stmts) => self.statements(stmts, true)?,
@@ -61,40 +61,37 @@ impl<'p> Translator<'_, 'p> {
             Tuple(parts) => self.all_in_place(parts.iter().flatten())?,
             List(parts) | Sequence(parts) => self.all_in_place(parts)?,
             Comprehension(head, stmts) => {
-                self.in_place(head, Looseness::Any)?;
+                self.in_place(head, Precedence::Top)?;
                 self.statements(stmts, false)?;
             }
             Typed(inner, ty) => {
-                self.in_place(inner, Looseness::Application)?;
+                self.in_place(inner, Precedence::Operand)?;
                 self.written_type(ty, 0, Precedence::Top)?;
             }
             Record(head, fields) => self.record(head, fields)?,
             Chain(_) => return Err(unsupported("this use of operators", expr.span)),
             Unsupported(what) => return Err(unsupported(what, expr.span)),
         }
-        Ok(Piece::kept(expr))
+        Ok(Hs::of_expr(expr))
     }
 
     fn all_in_place(&mut self, exprs: impl IntoIterator<Item = &'p Expr>) -> Result<()> {
-        exprs.into_iter().try_for_each(|expr| self.in_place(expr, Looseness::Any))
+        exprs.into_iter().try_for_each(|expr| self.in_place(expr, Precedence::Top))
     }
 
     fn record(&mut self, head: &'p Expr, fields: &'p Fields<Expr>) -> Result<()> {
         if head.as_constructor().is_none() {
-            self.in_place(head, Looseness::Atom)?;
+            self.in_place(head, Precedence::Argument)?;
         }
         for field in &fields.fields {
             let label = field.name.global().filter(|label| self.program.is_library(*label));
             let selector = label.map(|label| self.program.scheme(label)).transpose()?.flatten();
             let held = selector.as_ref().and_then(|ty| ty.as_function()).map_or(Shape::Plain, |(_, ty)| Shape::of(ty));
-            let piece = self.expr(&field.value)?.converted(self.outward(&held, field.value.span)?);
+            let code = converted(self.expr(&field.value)?, self.outward(&held, field.value.span)?);
             match field.form {
-                _ if !piece.is_new => {}
-                FieldForm::Explicit => self.place(&field.value, piece, Looseness::Any),
-                FieldForm::Pun => {
-                    let value = piece.within(Looseness::Any);
-                    self.edits.replace(field.name.span, text![field.name.span, " = ", value]);
-                }
+                _ if code == Hs::of_expr(&field.value) => {}
+                FieldForm::Explicit => self.place(&field.value, code, Precedence::Top),
+                FieldForm::Pun => self.edits.wrap("", field.name.span, hs![" = ", code]),
                 FieldForm::Wildcard => return Err(hidden_by_wildcard(&field.name)),
             }
         }
@@ -119,8 +116,8 @@ impl<'p> Translator<'_, 'p> {
     fn branches(&mut self, branches: &'p [Guarded], result: &Shape) -> Result<()> {
         for branch in branches {
             self.statements(&branch.guards, false)?;
-            let body = self.expr(&branch.body)?.converted(self.outward(result, branch.body.span)?);
-            self.place(&branch.body, body, Looseness::Any);
+            let body = converted(self.expr(&branch.body)?, self.outward(result, branch.body.span)?);
+            self.place(&branch.body, body, Precedence::Top);
         }
         Ok(())
     }
@@ -130,9 +127,9 @@ impl<'p> Translator<'_, 'p> {
             match &stmt.kind {
                 StmtKind::Bind(pattern, from) => {
                     self.pattern(pattern)?;
-                    self.in_place(from, Looseness::Any)?;
+                    self.in_place(from, Precedence::Top)?;
                 }
-                StmtKind::Expr(expr) => self.in_place(expr, Looseness::Any)?,
+                StmtKind::Expr(expr) => self.in_place(expr, Precedence::Top)?,
                 StmtKind::Let(decls) if self.block(stmt.span.start, decls)? => {
                     self.remove_statement(stmt, stmts.get(position + 1).filter(|_| is_do));
                 }
@@ -151,8 +148,8 @@ impl<'p> Translator<'_, 'p> {
                 PatKind::Var(name) | PatKind::As(name, _) => self.rename(name),
                 PatKind::Typed(_, ty) => self.written_type(ty, 0, Precedence::Operand)?,
                 PatKind::View(view, _) => {
-                    let function = Piece::name(self.applier(1)).applied_to([self.expr(view)?]);
-                    self.place(view, function, Looseness::Any);
+                    let function = Hs::from(self.applier(1)).applied_to([self.expr(view)?]);
+                    self.place(view, function, Precedence::Top);
                 }
                 PatKind::Record(_, fields) => {
                     let is_renamed = |field: &&Field<Pat>| {
@@ -161,7 +158,7 @@ impl<'p> Translator<'_, 'p> {
                     for field in fields.fields.iter().filter(is_renamed).collect::<Vec<_>>() {
                         match field.form {
                             FieldForm::Explicit => {}
-                            FieldForm::Pun => self.edits.wrap(format!("{} = ", field.name), field.name.span, ""),
+                            FieldForm::Pun => self.edits.wrap(hs![&field.name, " = "], field.name.span, ""),
                             FieldForm::Wildcard => return Err(hidden_by_wildcard(&field.name)),
                         }
                     }
@@ -174,7 +171,7 @@ impl<'p> Translator<'_, 'p> {
 
     pub(super) fn rename(&mut self, name: &Ident) {
         if let Some(new) = local(name).and_then(|binder| self.binding.renamed.get(&binder)) {
-            self.edits.replace(name.span, new.as_str());
+            self.edits.replace(name.span, *new);
         }
     }
 

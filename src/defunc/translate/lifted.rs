@@ -1,6 +1,5 @@
 //! Lambdas, local functions and methods as top-level functions, with what they capture as parameters.
 
-use super::piece::Piece;
 use super::{Translator, refusal};
 use crate::defunc::border::Shape;
 use crate::defunc::closures::Known;
@@ -9,17 +8,17 @@ use crate::defunc::margin::to_margin;
 use crate::defunc::names::capitalised;
 use crate::defunc::signature::{Signature, first_order};
 use crate::diagnostic::{Result, Span, unsupported};
-use crate::emit::text;
+use crate::hs::Hs;
 use crate::source::Word;
 use crate::syntax::visit::Node;
 use crate::syntax::{Clause, Decl, DeclKind, Expr, TypeExpr};
-use crate::types::{Binder, Precedence, Type};
+use crate::types::{Binder, Type};
 
 #[derive(Clone)]
 pub(super) struct Lifted {
     pub known: Known,
     /// The captured variables, as they are written.
-    pub captured: Vec<String>,
+    pub captured: Vec<Word>,
     /// Whether the code mentions type variables that its new signature has to bring into scope.
     has_scoped_types: bool,
 }
@@ -35,11 +34,11 @@ impl<'p> Translator<'_, 'p> {
         Ok(())
     }
 
-    pub(super) fn lambda(&mut self, expr: &'p Expr, clauses: &'p [Clause]) -> Result<Piece> {
+    pub(super) fn lambda(&mut self, expr: &'p Expr, clauses: &'p [Clause]) -> Result<Hs> {
         let lifted = self.lifted_head("Lambda", Node::Expr(expr), clauses)?;
         self.declare(&lifted, clauses, &[expr.span])?;
         let constructor = self.constructor(lifted.known, 0, expr.span);
-        Ok(Piece::name(constructor).applied_to(lifted.captured.iter().map(Piece::name)))
+        Ok(Hs::from(constructor).applied_to(lifted.captured.into_iter().map(Hs::from)))
     }
 
     /// `extents` cover the function and its signature, with their comments.
@@ -62,7 +61,7 @@ impl<'p> Translator<'_, 'p> {
         for (position, (binder, name)) in self.binding.lifting.captured_by(code).into_iter().enumerate() {
             let ty = self.typing.local(binder, span).ok_or_else(untyped)?;
             signature.parameters.insert(position, typed.surroundings.refine(ty));
-            captured.push(self.binding.renamed.get(&binder).map_or_else(|| name.prefix_form(), Word::to_string));
+            captured.push(self.binding.renamed.get(&binder).copied().unwrap_or(name.base));
         }
         let signature = self.for_target(self.given(signature.map(first_order), &typed.surroundings));
 
@@ -82,7 +81,7 @@ impl<'p> Translator<'_, 'p> {
         }
         let signature = signature.generalised(&scoped, if scoped.is_empty() { &[] } else { &mentioned });
         let base = self.names.fresh(&format!("{}{suffix}", self.binding.stem));
-        let known = Known { spelling: base.to_string(), base, signature, captured: Some(captured.len()) };
+        let known = Known { spelling: base, base, signature, captured: Some(captured.len()) };
         Ok(Lifted { known, captured, has_scoped_types: !scoped.is_empty() })
     }
 
@@ -90,7 +89,7 @@ impl<'p> Translator<'_, 'p> {
         let Some((first, last)) = clauses.first().zip(clauses.last()) else { return Ok(()) };
         // What is lifted out of this code comes after it.
         let slot = self.lifted.len();
-        self.lifted.push(String::new());
+        self.lifted.push(Hs::default());
         let signature = &lifted.known.signature;
         let scoped = if lifted.has_scoped_types { signature.to_type().free_variables() } else { Vec::new() };
         let ty =
@@ -99,10 +98,9 @@ impl<'p> Translator<'_, 'p> {
         let comments = |from: usize, to: usize| {
             outside.iter().filter(move |(span, _)| (from..to).contains(&span.start)).map(|(_, text)| text.clone())
         };
-        let mut lines: Vec<String> = comments(0, first.span.start).chain(comments(last.span.end, usize::MAX)).collect();
-        lines.push(format!("{} :: {}", lifted.known.base, self.print(&ty, Precedence::Top, first.span)?));
-        let head = [lifted.known.spelling.clone()].into_iter().chain(lifted.captured.iter().cloned());
-        let head = head.collect::<Vec<_>>().join(" ");
+        let mut lines: Vec<Hs> = comments(0, first.span.start).chain(comments(last.span.end, usize::MAX)).collect();
+        lines.push(Hs::signature(lifted.known.base, self.spelled(&ty, first.span)?));
+        let head = Hs::from(lifted.known.base).applied_to(lifted.captured.iter().copied().map(Hs::from));
         let mut done = first.span.start;
         for clause in clauses {
             lines.extend(comments(done, clause.span.start));
@@ -110,27 +108,23 @@ impl<'p> Translator<'_, 'p> {
             done = clause.span.end;
         }
         if let Some(declaration) = self.lifted.get_mut(slot) {
-            *declaration = lines.join("\n");
+            *declaration = Hs::lines(lines);
         }
         Ok(())
     }
 
-    fn comments_outside(&self, extents: &[Span], clauses: &[Clause]) -> Vec<(Span, String)> {
+    fn comments_outside(&self, extents: &[Span], clauses: &[Clause]) -> Vec<(Span, Hs)> {
         let comments = extents.iter().flat_map(|&extent| self.source.lex(extent)).filter(|token| token.is_trivia());
         let is_comment = |text: &str| !text.starts_with("{-#");
         comments
             .filter(|comment| is_comment(comment.text) && !clauses.iter().any(|c| c.span.contains(comment.span)))
-            .map(|comment| (comment.span, comment.text.to_owned()))
+            .map(|comment| (comment.span, Hs::verbatim(comment.text.to_owned())))
             .collect()
     }
 
-    fn lifted_clause(&mut self, head: &str, clause: &'p Clause) -> Result<String> {
+    fn lifted_clause(&mut self, head: &Hs, clause: &'p Clause) -> Result<Hs> {
         let outer = std::mem::take(&mut self.edits);
-        let mut left = text![head];
-        for pattern in &clause.patterns {
-            let is_atomic = pattern.is_atomic() && !self.source.slice(pattern.span).starts_with('-');
-            left.push(text![" ", text![pattern.span].parenthesised_if(!is_atomic)]);
-        }
+        let left = head.clone().applied_to(clause.patterns.iter().map(|pattern| Hs::of_pattern(pattern, self.source)));
         let before_rhs = self.source.tokens(Span::new(clause.span.start, clause.rhs.span.start)).last();
         let end = before_rhs.map_or(clause.rhs.span.start, |token| token.span.end);
         let gap = if end == clause.rhs.span.start { " " } else { "" };
@@ -140,6 +134,7 @@ impl<'p> Translator<'_, 'p> {
         }
         let translated = self.clause(clause, &Shape::Plain);
         let text = std::mem::replace(&mut self.edits, outer).excerpt(self.source, clause.span)?;
-        translated.map(|()| to_margin(&text, self.source.column(clause.span.start), self.source.bird_tracks))
+        translated?;
+        Ok(Hs::verbatim(to_margin(&text, self.source.column(clause.span.start), self.source.bird_tracks)))
     }
 }

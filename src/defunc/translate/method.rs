@@ -1,7 +1,7 @@
 //! Methods. Every instance has to take the arguments that the class lays down, in the class's form.
 
 use super::call::Callee;
-use super::piece::{Looseness, Piece};
+use super::convert::converted;
 use super::{Translator, refusal};
 use crate::defunc::border::{Shape, class_at};
 use crate::defunc::closures::Known;
@@ -9,10 +9,10 @@ use crate::defunc::lifting::arity;
 use crate::defunc::names::{capitalised, uncapitalised};
 use crate::defunc::signature::{Signature, first_order, has_functions};
 use crate::diagnostic::{Result, unsupported};
-use crate::emit::text;
+use crate::hs::{Hs, Precedence};
 use crate::syntax::visit::Node;
 use crate::syntax::{ClassDecl, Clause, Decl, DeclKind, Ident, InstanceDecl, Name};
-use crate::types::{Precedence, Substitution, Type, match_type};
+use crate::types::{Substitution, Type, match_type};
 
 /// A method whose clauses have gone to the top level. It calls itself there, or each level of a
 /// recursion would wrap its functions in `Opaque` once more.
@@ -108,15 +108,12 @@ impl<'p> Translator<'_, 'p> {
         self.declare(&lifted, clauses, &[decl.span])?;
         let is_call = taken.len() == arity(clauses);
         let head = if is_call { lifted.known.base } else { self.constructor(lifted.known, taken.len(), name.span) };
-        let (mut left_side, mut call) = (Piece::name(name.prefix_form()), Piece::name(head));
-        for (position, parameter) in taken.iter().enumerate() {
-            let variable = format!("x{}", position + 1);
-            let conversion = self.inward(&Shape::of(parameter), clauses[0].patterns[position].span)?;
-            left_side = left_side.applied_to([Piece::name(&variable)]);
-            call = call.applied_to([Piece::name(&variable).converted(conversion)]);
+        let (variables, mut call) = (Hs::numbered("x", taken.len()), Hs::from(head));
+        for ((variable, parameter), pattern) in variables.iter().zip(taken).zip(&clauses[0].patterns) {
+            call = call.applied_to([converted(variable.clone(), self.inward(&Shape::of(parameter), pattern.span)?)]);
         }
-        let call = call.converted(self.outward(&rest, name.span)?);
-        self.edits.replace(decl.span, text![left_side.within(Looseness::Any), " = ", call.within(Looseness::Any)]);
+        let call = converted(call, self.outward(&rest, name.span)?);
+        self.edits.replace(decl.span, Hs::clause(Hs::from(name).applied_to(variables), call));
         Ok(())
     }
 

@@ -7,7 +7,6 @@ mod convert;
 mod expr;
 mod lifted;
 mod method;
-mod piece;
 mod pragmas;
 mod spelling;
 mod written;
@@ -15,7 +14,7 @@ mod written;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use apply::arrow_head;
+pub use apply::{apply_signature, arrow_declaration};
 
 use super::Refusable;
 use super::closures::{Closures, Known};
@@ -23,10 +22,11 @@ use super::lifting::Lifting;
 use super::names::{Names, uncapitalised};
 use super::program::Program;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::emit::reparsed;
 use crate::emit::{Edits, Imports, append_declarations, edit_extensions, insert_imports};
+use crate::hs::Hs;
 use crate::infer::Typing;
 use crate::project::{Converter, ProjectModule, Scope};
-use crate::rewrite::reparsed;
 use crate::source::{Extension, Source, Word};
 use crate::syntax::{BinderId, Decl, DeclKind};
 
@@ -50,7 +50,7 @@ struct Translator<'a, 'p> {
     closures: Closures,
     binding: Binding<'p>,
     /// The declarations that are to follow the current top-level one.
-    lifted: Vec<String>,
+    lifted: Vec<Hs>,
     warnings: Vec<Diagnostic>,
     needs_rank_n_types: bool,
 }
@@ -136,7 +136,7 @@ impl<'p> Translator<'_, 'p> {
         self.refuse_pragmas_with_code()?;
         let declarations = self.arrow_and_apply()?;
         append_declarations(&mut self.edits, source, syntax, None, &declarations);
-        insert_imports(&mut self.edits, source, syntax, &self.imports.declarations());
+        insert_imports(&mut self.edits, source, syntax, self.imports.declarations());
         let mut added = Vec::new();
         if !source.extensions.has(Extension::Gadts) {
             added.push("GADTs".to_owned());

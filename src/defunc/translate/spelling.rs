@@ -4,11 +4,12 @@ use super::written::higher_rank;
 use super::{Translator, refusal};
 use crate::defunc::signature::{Signature, arrow, has_functions};
 use crate::diagnostic::{Result, Span};
+use crate::hs::Hs;
 use crate::infer::Surroundings;
-use crate::rewrite::Target;
 use crate::source::{Word, intern};
 use crate::syntax::{self, Ident, Name, Namespace, builtin};
-use crate::types::{Precedence, Substitution, Type, TypeDefinition, match_type};
+use crate::target::Ability;
+use crate::types::{Substitution, Type, TypeDefinition, match_type};
 
 /// Public homes of types that a program can have without importing them.
 const USUAL_EXPORTERS: [&str; 4] = ["Prelude", "Data.Ratio", "Control.Monad.Identity", "System.IO"];
@@ -21,7 +22,7 @@ impl Translator<'_, '_> {
 
     /// Inference reads GHC's libraries. Where those ask for a container or an applicative, Hugs's have lists and monads.
     pub(super) fn for_target(&self, signature: Signature) -> Signature {
-        if self.program.target != Target::Hugs {
+        if self.program.target.has(Ability::CurrentLibraries) {
             return signature;
         }
         let is_inferred = |class: &str, constraint: &Type| {
@@ -54,18 +55,18 @@ impl Translator<'_, '_> {
         Signature { context, ..signature }.map(|ty| change(ty, &is_on_list, &replacement))
     }
 
-    pub(super) fn print(&mut self, ty: &Type, room: Precedence, at: Span) -> Result<String> {
+    pub(super) fn spelled(&mut self, ty: &Type, at: Span) -> Result<Hs> {
         let is_polymorphic = |part: &Type| matches!(part, Type::Forall(_));
         if ty.any(&mut |part| part.head_name() == Some(arrow()) && part.any(&mut |inner| is_polymorphic(inner))) {
             return Err(higher_rank(at));
         }
         self.needs_rank_n_types |= ty.split_forall().2.any(&mut |part| is_polymorphic(part));
         let mut hidden = None;
-        let printed = self
+        let written = self
             .with_synonyms(ty)
-            .print(room, &mut |name| self.spell(name).unwrap_or_else(|| hidden.get_or_insert(name).base.to_string()));
+            .to_hs(&mut |_, name| self.spell(name).unwrap_or_else(|| hidden.get_or_insert(name).base));
         match hidden {
-            None => Ok(printed),
+            None => Ok(written),
             Some(name) => {
                 let message = format!("the type of this closure mentions `{name}`, which `{}` hides", name.module);
                 Err(refusal(message, at, "export that name"))
@@ -99,9 +100,9 @@ impl Translator<'_, '_> {
         fold(ty, &synonyms)
     }
 
-    fn spell(&mut self, name: Name) -> Option<String> {
+    fn spell(&mut self, name: Name) -> Option<Word> {
         if name == arrow() {
-            return Some(self.names.arrow.to_string());
+            return Some(self.names.arrow);
         }
         if let Some(spelled) =
             self.scope.spell(Namespace::Type, name).or_else(|| self.scope.spell(Namespace::Value, name))

@@ -6,9 +6,9 @@ use super::{Translator, refusal};
 use crate::defunc::lifting::{arity, local};
 use crate::defunc::signature::{Signature, first_order, has_functions};
 use crate::diagnostic::{Diagnostic, Result, Span, unsupported};
-use crate::emit::{Text, text};
+use crate::hs::{Hs, Precedence, hs};
 use crate::syntax::*;
-use crate::types::{Precedence, Type, TypeDefinition};
+use crate::types::{Type, TypeDefinition};
 
 impl<'p> Translator<'_, 'p> {
     pub(super) fn type_declaration(&mut self, decl: &'p Decl) -> Result<()> {
@@ -77,12 +77,11 @@ impl<'p> Translator<'_, 'p> {
             translated?;
             let spell = |name: &&Ident| {
                 let renamed = local(name).and_then(|binder| self.binding.renamed.get(&binder));
-                renamed.map_or_else(|| name.prefix_form(), |new| new.to_string())
+                Hs::from(renamed.copied().unwrap_or(name.base))
             };
-            let together: Vec<String> = together.iter().map(spell).collect();
-            lines.push(text![together.join(", "), " :: ", Text::verbatim(written)]);
+            lines.push(Hs::signature(Hs::separated(together.iter().map(spell), ", "), Hs::verbatim(written)));
         }
-        self.edits.replace(decl.span, Text::separated(lines, "\n"));
+        self.edits.replace(decl.span, Hs::lines(lines));
         Ok(())
     }
 
@@ -109,8 +108,8 @@ impl<'p> Translator<'_, 'p> {
             // A synonym hides arrows that have to show, or a library's has arrows that must go.
             _ if arity > 0 || self.is_headed_by_function(ty) => {
                 let expanded = Signature::split(&self.converter.ty(ty)?, arity).map(first_order);
-                let printed = self.print(&expanded.to_type(), room, ty.span)?;
-                self.edits.replace(ty.span, printed);
+                let written = self.spelled(&expanded.to_type(), ty.span)?;
+                self.edits.replace(ty.span, written.at(room));
                 Ok(())
             }
             TypeKind::App(function, argument) => {
@@ -141,13 +140,12 @@ impl<'p> Translator<'_, 'p> {
             // A bare arrow gets its parentheses when it is replaced.
             let is_bare = !operand.is_atomic() && !matches!(operand.kind, TypeKind::Function(..));
             self.written_type(operand, 0, if is_bare { Precedence::Top } else { Precedence::Argument })?;
-            operands.push(text![operand.span].parenthesised_if(is_bare));
+            operands.push(hs![operand.span].parenthesised_if(is_bare));
         }
         let gap = parameter.span.gap_to(result.span);
         let has_comments = self.source.lex(gap).any(|token| token.is_trivia());
-        let separator = if has_comments { Text::separator_for(self.source, gap, 2) } else { " ".into() };
-        let operands = operands.into_iter().reduce(|first, second| text![first, separator.clone(), second]);
-        let closure = text![self.names.arrow.as_str(), " ", operands.unwrap_or_default()];
+        let separator = if has_comments { Hs::separator_for(self.source, gap, 2) } else { " ".into() };
+        let closure = hs![self.names.arrow, " ", Hs::separated(operands, separator)];
         self.edits.replace(whole, closure.parenthesised_if(room == Precedence::Argument));
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The fold, the build, their fusion rule, and the Church encoding.
 
 use super::{Group, Occurrence, types_of};
-use crate::derive::code::{Clause, Data, Declaration, Expr, Function, Fusion, or_absurd, word_for};
+use crate::derive::code::{Clause, Data, Declaration, Expr, Function, Fusion, Reference, or_absurd, word_for};
 use crate::derive::known;
 use crate::derive::poly::{Environment, Operation, Specialiser};
 use crate::derive::refusal::{Refusal, Site};
@@ -23,8 +23,8 @@ impl Group<'_> {
         let mut handlers: Vec<Expr> = Vec::new();
         for constructor in self.constructors() {
             let name = format!("on{}", word_for(constructor.name));
-            let name = unused_name(&name, |name| handlers.contains(&Expr::Local(name)));
-            handlers.push(Expr::Local(name));
+            let name = unused_name(&name, |name| handlers.contains(&Expr::local(&name)));
+            handlers.push(Expr::local(&name));
         }
         let mut algebra = Algebra {
             group: self,
@@ -60,7 +60,7 @@ impl Algebra<'_> {
         constructor: &Constructor,
     ) -> Result<Clause, Refusal> {
         let environment = self.group.environment(constructor);
-        let values = Expr::numbered("x", constructor.fields.len());
+        let values = Expr::locals("x", constructor.fields.len());
         let (mut fields, mut body) = (Vec::new(), self.handlers[self.handler_types.len()].clone());
         for (position, (field, value)) in constructor.fields.iter().zip(&values).enumerate() {
             let site = Site { constructor: constructor.name, field: Some(position) };
@@ -146,7 +146,7 @@ impl Algebra<'_> {
         let with_handlers = |rest: Type| Type::curried(self.handler_types.iter().cloned(), rest);
         let result = self.carrier(&self.carriers, member, &arguments);
         let mut declarations = vec![Declaration::Function(Function {
-            name: Expr::Global(fold),
+            name: Reference::Global(fold),
             summary: format!("Replaces each constructor of @{subject}@ by its handler."),
             ty: Type::forall(
                 Vec::new(),
@@ -201,7 +201,7 @@ impl Algebra<'_> {
     }
 
     fn constructors(&self) -> impl Iterator<Item = Expr> {
-        self.group.constructors().map(|constructor| Expr::Global(constructor.name))
+        self.group.constructors().map(|constructor| Expr::global(constructor.name))
     }
 
     fn church_encoding(
@@ -216,7 +216,7 @@ impl Algebra<'_> {
         let [whole, church] = [data.name, name].map(|head| Type::Con(head).applied(arguments.clone()));
         let [x, g] = ["x", "g"].map(Expr::local);
         let folded = self.fold_of(member).apply(x.clone());
-        let abstracted = self.handlers.iter().rfold(folded, |body, handler| Expr::lambda(handler.clone(), body));
+        let abstracted = self.handlers.iter().rfold(folded, |body, handler| Expr::abstraction(handler.clone(), body));
         [
             Declaration::Data(Data::newtype(
                 name,

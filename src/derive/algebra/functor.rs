@@ -3,7 +3,7 @@
 
 use super::kinds::{parameter_kinds, whole_kind};
 use super::{Group, types_of};
-use crate::derive::code::{Clause, Data, DataConstructor, Declaration, Expr, Function, Kinds, or_absurd};
+use crate::derive::code::{Clause, Data, DataConstructor, Declaration, Expr, Function, Kinds, Reference, or_absurd};
 use crate::derive::poly::Specialiser;
 use crate::derive::refusal::{Refusal, Site};
 use crate::syntax::Name;
@@ -54,7 +54,7 @@ impl Group<'_> {
 
     /// The arguments of `hfmap`, one for each member.
     fn transformations(&self) -> Vec<Expr> {
-        if self.members.len() == 1 { vec![Expr::local("onR")] } else { Expr::numbered("onR", self.members.len()) }
+        if self.members.len() == 1 { vec![Expr::local("onR")] } else { Expr::locals("onR", self.members.len()) }
     }
 
     /// The base functor of `member` at these carriers and arguments.
@@ -75,7 +75,7 @@ impl Group<'_> {
             is_strict: false,
         };
         let mut fields: Vec<Field> = original.equations.iter().map(witness).collect();
-        let (proofs, values) = (Expr::numbered("p", fields.len()), Expr::numbered("x", original.fields.len()));
+        let (proofs, values) = (Expr::locals("p", fields.len()), Expr::locals("x", original.fields.len()));
         let (transformations, environment) = (self.transformations(), self.environment(original));
         let mut mapped = Expr::call(name, proofs.clone());
         for (position, (field, value)) in original.fields.iter().zip(&values).enumerate() {
@@ -88,7 +88,7 @@ impl Group<'_> {
                 occurrences.into_iter().map(|each| carriers[each.member].to_type().applied(each.arguments)).collect();
             fields.push(Field { label: None, ty: holes.filled(&opened), is_strict: field.is_strict });
         }
-        let reflexive = vec![Expr::Global(Name::new(&self.module, "Refl")); proofs.len()];
+        let reflexive = vec![Expr::global(Name::new(&self.module, "Refl")); proofs.len()];
         let pattern = Expr::call(name, proofs).applied(values.clone());
         let (existentials, context) = (original.existentials.clone(), original.context.clone());
         Ok(Layer {
@@ -111,7 +111,7 @@ impl Group<'_> {
         parameters.push(self.base(member, from, &member.parameters));
         let ty = Type::curried(parameters.into_iter(), self.base(member, to, &member.parameters));
         Function {
-            name: Expr::Global(self.name("hfmap", member.name, "")),
+            name: Reference::Global(self.name("hfmap", member.name, "")),
             summary: format!(
                 "Maps a natural transformation over the recursive positions of '{}'.",
                 self.name("", member.name, "F")
@@ -129,7 +129,7 @@ impl Group<'_> {
         let clause = |from: &Expr, to: &Expr| Clause { patterns: vec![from.clone()], body: to.clone() };
         [
             Function {
-                name: Expr::Global(roll),
+                name: Reference::Global(roll),
                 summary: format!("The initial algebra: makes @{subject}@ of one layer. Its inverse is '{unroll}'."),
                 ty: Type::function(layer.clone(), whole.clone()),
                 clauses: or_absurd(
@@ -138,7 +138,7 @@ impl Group<'_> {
                 ),
             },
             Function {
-                name: Expr::Global(unroll),
+                name: Reference::Global(unroll),
                 summary: format!("The outermost layer of @{subject}@. Its inverse is '{roll}'."),
                 ty: Type::function(whole, layer),
                 clauses: or_absurd(
@@ -157,7 +157,7 @@ impl Group<'_> {
         let conversion = |from: &Type, to: &Type| {
             Type::forall(Vec::new(), self.functor_context(&arguments), Type::function(from.clone(), to.clone()))
         };
-        let inside = |prefix, layer: Expr| Expr::call(name("hfmap"), of_each(prefix).map(Expr::Global)).apply(layer);
+        let inside = |prefix, layer: Expr| Expr::call(name("hfmap"), of_each(prefix).map(Expr::global)).apply(layer);
         [
             Declaration::Data(Data::newtype(
                 name("Fix"),

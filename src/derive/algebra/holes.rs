@@ -3,8 +3,9 @@
 use crate::derive::code::Expr;
 use crate::derive::poly::{Environment, Operation, Specialiser, natural_kind};
 use crate::derive::refusal::Refusal;
+use crate::hs::Precedence;
 use crate::source::intern;
-use crate::types::{Kind, Precedence, Type};
+use crate::types::{Kind, Type};
 
 /// A type with some of its parts cut out.
 pub struct Holes {
@@ -21,7 +22,7 @@ impl Holes {
         let shape = ty.replace(&mut |part| {
             is_wanted(part).then(|| {
                 // The variable is named by the part's own text, so that a refusal reads as the source does.
-                let mut name = part.print(Precedence::Argument, &mut |name| name.to_string());
+                let mut name = part.unqualified().at(Precedence::Argument).to_string();
                 while holes.iter().any(|(hole, other)| *hole == Type::Var(intern(&name)) && other != part) {
                     name.push(' ');
                 }

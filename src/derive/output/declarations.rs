@@ -1,75 +1,69 @@
-//! The text of the declarations other than functions, and the extensions that each needs.
+//! The declarations other than functions, and the extensions that each needs.
 
 use std::collections::BTreeSet;
 
-use crate::derive::code::{Data, DataConstructor, Declaration, Expr, Fusion};
+use crate::derive::code::{Data, DataConstructor, Declaration, Expr, Fusion, Reference};
 use crate::derive::known;
-use crate::derive::print::{Doc, Printer, WIDTH, hanging};
+use crate::derive::spelling::Speller;
+use crate::hs::{DataKeyword, Hs, Precedence, hs};
 use crate::project::Project;
 use crate::source::Extension;
 use crate::syntax::{Name, builtin, is_operator};
-use crate::types::{Precedence, Type};
+use crate::types::Type;
 
 const EQUALITY: &str = include_str!("../../../haskell/derive/Eql.hs");
 
-impl Printer<'_> {
+impl Speller<'_> {
     /// Under `PolyKinds` every kind is written, lest one be generalised that should not be.
-    pub(super) fn declaration(&mut self, declaration: &Declaration, has_poly_kinds: bool) -> String {
+    pub(super) fn declaration(&mut self, declaration: &Declaration, has_poly_kinds: bool) -> Hs {
         match declaration {
             Declaration::Function(function) => self.function(function),
             Declaration::Data(data) => self.data(data, has_poly_kinds || data.kinds.are_needed),
             Declaration::Fusion(fusion) => self.fusion(fusion),
-            Declaration::Equality => EQUALITY.to_owned(),
+            Declaration::Equality => Hs::verbatim(EQUALITY.trim_end().to_owned()),
         }
     }
 
-    fn data(&mut self, data: &Data, with_kinds: bool) -> String {
-        let keyword = if data.is_newtype { "newtype" } else { "data" };
-        let mut text = format!("-- | {}\n{keyword} {}", data.summary, data.name);
+    fn data(&mut self, data: &Data, with_kinds: bool) -> Hs {
+        let mut head = Hs::from(data.name.base);
         for (parameter, kind) in data.parameters.iter().zip(&data.kinds.parameters) {
-            text += &match kind.as_ref().filter(|_| with_kinds) {
-                Some(kind) => format!(" ({} :: {})", parameter.name, self.ty(kind, Precedence::Top)),
-                None => format!(" {}", parameter.name),
-            };
+            head = head.applied_to([match kind.as_ref().filter(|_| with_kinds) {
+                Some(kind) => Hs::from(parameter.name).annotated(self.ty(kind)),
+                None => parameter.name.into(),
+            }]);
         }
-        for (position, constructor) in data.constructors.iter().enumerate() {
-            let line = Doc::text(if position == 0 { "  = " } else { "  | " }).append(self.constructor(constructor));
-            text += &format!("\n{}", line.pretty(WIDTH));
-        }
-        text + "\n"
+        let keyword = if data.is_newtype { DataKeyword::Newtype } else { DataKeyword::Data };
+        let constructors = data.constructors.iter().map(|constructor| self.constructor(constructor)).collect();
+        Hs::data(keyword, head, constructors).documented(&data.summary)
     }
 
-    fn constructor(&mut self, constructor: &DataConstructor) -> Doc {
-        let names: Vec<&str> = constructor.existentials.iter().map(|binder| binder.name.as_str()).collect();
-        let forall = if names.is_empty() { String::new() } else { format!("forall {}. ", names.join(" ")) };
-        let mut doc = Doc::text(format!("{forall}{}{}", self.context(&constructor.context), constructor.name));
-        for field in &constructor.fields {
-            let ty = match field.ty {
-                Type::Forall(_) => Doc::text("(").append(self.type_doc(&field.ty).nest(1).group()).append(")"),
-                _ => Doc::text(self.ty(&field.ty, Precedence::Argument)),
-            };
-            doc = doc.append(Doc::line().append(if field.is_strict { "!" } else { "" }).append(ty).nest(6));
-        }
-        doc.group()
+    fn constructor(&mut self, constructor: &DataConstructor) -> Hs {
+        let quantifier = Hs::quantifier(constructor.existentials.iter().map(|binder| binder.name.into()));
+        let context = Hs::context(constructor.context.iter().map(|constraint| self.ty(constraint)).collect());
+        let fields = constructor.fields.iter().map(|field| match field.is_strict {
+            true => self.ty(&field.ty).strict(),
+            false => self.ty(&field.ty),
+        });
+        hs![quantifier, context, Hs::from(constructor.name.base).applied_to(fields)]
     }
 
     /// Neither function may be inlined before the rule has had the early phases to itself.
-    fn fusion(&mut self, Fusion { fold, build, variables, left, right, ty }: &Fusion) -> String {
-        let mut binders = Doc::text("forall");
-        for (variable, ty) in variables {
-            let name = self.expression(variable, Precedence::Argument);
-            let binder = match ty {
-                Some(ty) => hanging(Doc::text(format!("({name} ::")), self.type_doc(ty).group()).append(")"),
-                None => Doc::text(name),
-            };
-            binders = binders.append(Doc::line().append(binder).nest(2));
+    fn fusion(&mut self, Fusion { fold, build, variables, left, right, ty }: &Fusion) -> Hs {
+        let binders = variables.iter().map(|(variable, ty)| match ty {
+            Some(ty) => self.expr(variable).annotated(self.ty(ty)),
+            None => self.expr(variable),
+        });
+        let binders = hs![Hs::from("forall").applied_to(binders), "."];
+        let (left, mut right) = (self.expr(left), self.expr(right));
+        if let Some(ty) = ty {
+            right = Hs::signature(right.at(Precedence::Operand), self.ty(ty));
         }
-        let [left, right] = [left, right].map(|side| Doc::text(self.expression(side, Precedence::Top)));
-        let right = right.append(ty.as_ref().map(|ty| format!(" :: {}", self.ty(ty, Precedence::Top))));
-        let rule = Doc::text(format!("{{-# RULES \"{fold}/{build}\""))
-            .append(Doc::hardline().append(binders.append(".").group()).nest(2))
-            .append(Doc::hardline().append(hanging(left.append(" ="), right)).nest(2));
-        format!("{{-# NOINLINE [0] {fold} #-}}\n{{-# INLINE [1] {build} #-}}\n{}\n  #-}}\n", rule.pretty(WIDTH))
+        let title = Hs::string(&format!("{fold}/{build}"));
+        Hs::lines([
+            Hs::pragma("NOINLINE [0]", fold.base.into()),
+            Hs::pragma("INLINE [1]", build.base.into()),
+            hs!["{-# RULES ", title, Hs::block(2, [binders, Hs::clause(left, right), "#-}".into()])],
+        ])
     }
 }
 
@@ -81,7 +75,7 @@ pub fn extensions(project: &Project, declaration: &Declaration) -> BTreeSet<&'st
             context.iter().for_each(|constraint| for_constraint(constraint, &mut found));
             context.iter().chain([body]).for_each(|ty| for_type(project, ty, &mut found));
             function.visit(&mut |part| {
-                if let Expr::Global(name) = part {
+                if let Expr::Name(Reference::Global(name)) = part {
                     let constructor = project.constructor(*name);
                     found.extend(constructor.filter(|constructor| constructor.refines()).map(|_| "GADTs"));
                     found.extend(name.base.ends_with('#').then_some("MagicHash"));

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use crate::derive::print::WIDTH;
+use crate::hs::{Hs, ImportForm, hs, qualified};
 use crate::project::Project;
 use crate::project::library::Entity;
 use crate::source::{Word, intern};
@@ -50,8 +50,14 @@ impl<'p> Exporters<'p> {
     }
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Item {
+    name: Word,
+    is_type: bool,
+}
+
 /// Each imported variable or type, with the constructors that are imported under it.
-type Items = BTreeMap<String, BTreeSet<String>>;
+type Items = BTreeMap<Item, BTreeSet<Word>>;
 
 pub struct Imports<'p> {
     exporters: &'p Exporters<'p>,
@@ -59,7 +65,7 @@ pub struct Imports<'p> {
     meanings: FxHashMap<(Namespace, Word), Name>,
     hidden: BTreeSet<Word>,
     /// By module, and by whether the import is qualified.
-    items: BTreeMap<(String, bool), Items>,
+    items: BTreeMap<(Word, bool), Items>,
     /// Names of the project that were needed, but are not exported.
     pub unreachable: Vec<Name>,
 }
@@ -75,9 +81,9 @@ impl<'p> Imports<'p> {
         Self { exporters, meanings, hidden, items: BTreeMap::new(), unreachable: Vec::new() }
     }
 
-    pub fn spell(&mut self, namespace: Namespace, name: Name) -> String {
+    pub fn spell(&mut self, namespace: Namespace, name: Name) -> Word {
         if self.meanings.get(&(namespace, name.base)) == Some(&name) {
-            return name.base.to_string();
+            return name.base;
         }
         let project = self.exporters.project;
         let module = self.exporters.of(namespace, name).unwrap_or_else(|| {
@@ -92,52 +98,43 @@ impl<'p> Imports<'p> {
         let is_qualified = brought
             .iter()
             .any(|(namespace, name)| self.meanings.get(&(*namespace, name.base)).is_some_and(|other| other != name));
-        let items = self.items.entry((module.to_string(), is_qualified)).or_default();
+        let items = self.items.entry((module, is_qualified)).or_default();
         match parent {
-            Some(parent) => drop(items.entry(item(Namespace::Type, parent)).or_default().insert(item(namespace, name))),
+            Some(parent) => drop(items.entry(item(Namespace::Type, parent)).or_default().insert(name.base)),
             None => drop(items.entry(item(namespace, name)).or_default()),
         }
         if is_qualified {
-            return format!("{module}.{}", name.base);
+            return qualified(module, name.base);
         }
         self.meanings.extend(brought.into_iter().map(|(namespace, name)| ((namespace, name.base), name)));
-        name.base.to_string()
+        name.base
     }
 
-    pub fn modules(&self) -> impl Iterator<Item = &str> {
-        self.items.keys().map(|(module, _)| module.as_str())
+    pub fn modules(&self) -> impl Iterator<Item = Word> {
+        self.items.keys().map(|(module, _)| *module)
     }
 
-    /// The import declarations, each with its `\n`.
-    pub fn text(&self) -> String {
-        let mut text = String::new();
+    pub fn declarations(&self) -> Vec<Hs> {
+        let mut imports = Vec::new();
         // Any import of the Prelude turns the implicit one off.
         if !self.hidden.is_empty() || self.modules().any(|module| module == "Prelude") {
-            text += &listing("import Prelude hiding", self.hidden.iter().map(Word::to_string).collect(), "");
+            let hidden = self.hidden.iter().map(|&name| name.into()).collect();
+            imports.push(Hs::import(intern("Prelude"), false, None, ImportForm::Hiding(hidden)));
         }
-        for ((module, is_qualified), items) in &self.items {
-            let entries =
-                items.iter().map(|(name, children)| match Vec::from_iter(children.iter().cloned()).join(", ") {
-                    children if children.is_empty() => name.clone(),
-                    children => format!("{name} ({children})"),
-                });
-            let qualified = if *is_qualified { "qualified " } else { "" };
-            text += &listing(&format!("import {qualified}{module}"), entries.collect(), "");
+        for (&(module, is_qualified), items) in &self.items {
+            let entries = items.iter().map(|(item, children)| entry(item, children)).collect();
+            imports.push(Hs::import(module, is_qualified, None, ImportForm::Only(entries)));
         }
-        text
+        imports
     }
 }
 
-fn item(namespace: Namespace, name: Name) -> String {
-    match namespace {
-        _ if !is_operator(&name.base) => name.base.to_string(),
-        Namespace::Type if !name.base.starts_with(':') => format!("type ({name})"),
-        _ => format!("({name})"),
-    }
+fn item(namespace: Namespace, name: Name) -> Item {
+    Item { name: name.base, is_type: namespace == Namespace::Type }
 }
 
-/// An import or export list between `before` and `after`: on one line, or with a line for each entry.
-pub fn listing(before: &str, entries: Vec<String>, after: &str) -> String {
-    let line = format!("{before} ({}){after}\n", entries.join(", "));
-    if line.len() <= WIDTH { line } else { format!("{before}\n  ( {}\n  ){after}\n", entries.join("\n  , ")) }
+fn entry(&Item { name, is_type }: &Item, children: &BTreeSet<Word>) -> Hs {
+    let looks_like_value = is_type && is_operator(&name) && !name.starts_with(':');
+    let entry = hs![if looks_like_value { "type " } else { "" }, name];
+    if children.is_empty() { entry } else { hs![entry, " ", Hs::listed(children.iter().map(|&child| child.into()))] }
 }

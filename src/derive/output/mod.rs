@@ -6,15 +6,16 @@ mod imports;
 use std::collections::BTreeSet;
 
 pub use imports::Exporters;
-use imports::{Imports, listing};
+use imports::Imports;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::code::{Declaration, Expr};
+use super::code::{Declaration, Expr, Reference};
 use super::poly::{Instance, Specialiser};
-use super::print::{Printer, Spelling};
+use super::spelling::{Speller, Spelling};
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
+use crate::hs::{Hs, hs};
 use crate::project::{Project, ProjectModule};
-use crate::source::Word;
+use crate::source::{Word, intern};
 use crate::syntax::{Name, Namespace};
 
 /// The first line of every generated module. A module without it is never replaced.
@@ -29,8 +30,8 @@ pub struct DerivedModule<'p> {
 }
 
 pub struct ModuleText {
-    pub text: String,
-    pub imported: Vec<String>,
+    pub code: Hs,
+    pub imported: Vec<Word>,
 }
 
 struct Names<'p> {
@@ -39,14 +40,14 @@ struct Names<'p> {
 }
 
 impl Spelling for Names<'_> {
-    fn name(&mut self, namespace: Namespace, name: Name) -> String {
+    fn name(&mut self, namespace: Namespace, name: Name) -> Word {
         self.imports.spell(namespace, name)
     }
 
-    fn instance(&mut self, instance: &Instance) -> String {
+    fn instance(&mut self, instance: &Instance) -> Word {
         match self.instances.get(instance) {
             Some(&name) => self.imports.spell(Namespace::Value, name),
-            None => instance.suggested_name(),
+            None => intern(&instance.suggested_name()),
         }
     }
 }
@@ -69,8 +70,8 @@ impl DerivedModule<'_> {
                 return Err(self.error(message).help("rename one of the types, or derive less for it"));
             }
             exports.extend(names.first().map(|(namespace, name)| match namespace {
-                Namespace::Type if names.len() > 1 => format!("{name} (..)"),
-                _ => name.to_string(),
+                Namespace::Type if names.len() > 1 => Hs::from(name.base).with_all_children(),
+                _ => name.base.into(),
             }));
         }
         self.add_helpers(specialiser, &mut instances, &mut defined);
@@ -79,22 +80,21 @@ impl DerivedModule<'_> {
             self.declarations.iter().flat_map(|declaration| declarations::extensions(project, declaration)).collect();
         let has_poly_kinds = extensions.contains("PolyKinds");
         let mut names = Names { imports: Imports::new(exporters, defined), instances };
-        let mut printer = Printer(&mut names);
-        let body: Vec<String> =
-            self.declarations.iter().map(|declaration| printer.declaration(declaration, has_poly_kinds)).collect();
+        let mut speller = Speller(&mut names);
+        let body: Vec<Hs> =
+            self.declarations.iter().map(|declaration| speller.declaration(declaration, has_poly_kinds)).collect();
         if let Some(&name) = names.imports.unreachable.first() {
             let message = format!("`{}` needs `{name}`, which `{}` does not export", self.name, name.module);
             let error = Diagnostic::new(Code::NotDerivable, message).help("add it to the export list");
             return Err(error.at_place(&header_of(project.home_of(name).unwrap_or(self.home)), ""));
         }
-        let pragmas: String = extensions.iter().map(|extension| format!("{{-# LANGUAGE {extension} #-}}\n")).collect();
-        let summary = format!("-- | Functions that follow from the types of \"{}\".\n", self.home.outline.name);
-        let header = summary + &listing(&format!("module {}", self.name), exports, " where");
-        let sections = [format!("{BANNER}\n{pragmas}"), header, names.imports.text()].into_iter().chain(body);
-        Ok(ModuleText {
-            text: sections.collect::<Vec<_>>().join("\n"),
-            imported: names.imports.modules().map(str::to_owned).collect(),
-        })
+        let pragmas = extensions.into_iter().map(|extension| Hs::pragma("LANGUAGE", extension.into()));
+        let summary = format!("Functions that follow from the types of \"{}\".", self.home.outline.name);
+        let header = hs!["module ", self.name, " ", Hs::listed(exports), " where"].documented(&summary);
+        let head = [Hs::lines([BANNER.into()].into_iter().chain(pragmas)), header];
+        let imports = Some(Hs::lines(names.imports.declarations())).filter(|imports| !imports.is_empty());
+        let code = Hs::paragraphs(head.into_iter().chain(imports).chain(body));
+        Ok(ModuleText { code, imported: names.imports.modules().collect() })
     }
 
     /// Adds a private copy of each instance that is called here and exported nowhere.
@@ -111,7 +111,7 @@ impl DerivedModule<'_> {
             let Declaration::Function(function) = declaration else { continue };
             let mut helpers = Vec::new();
             function.visit(&mut |part| {
-                if let Expr::Instance(instance) = part
+                if let Expr::Name(Reference::Instance(instance)) = part
                     && !instances.contains_key(instance)
                 {
                     let mut name = Name::new(&self.name, &instance.suggested_name());
@@ -134,8 +134,10 @@ impl DerivedModule<'_> {
     ) -> Vec<(Namespace, Name)> {
         match declaration {
             Declaration::Function(function) => match &function.name {
-                Expr::Global(name) => vec![(Namespace::Value, *name)],
-                Expr::Instance(instance) => Vec::from_iter(public.get(instance).map(|name| (Namespace::Value, *name))),
+                Reference::Global(name) => vec![(Namespace::Value, *name)],
+                Reference::Instance(instance) => {
+                    Vec::from_iter(public.get(instance).map(|name| (Namespace::Value, *name)))
+                }
                 _ => Vec::new(),
             },
             Declaration::Data(data) => {

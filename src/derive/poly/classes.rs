@@ -1,7 +1,7 @@
 //! Types whose constructors cannot be seen are reached through their class instances.
 
 use super::{Environment, Instance, Operation, Positions, Specialiser, Stop, takes_argument};
-use crate::derive::code::{Clause, Expr, Function};
+use crate::derive::code::{Clause, Expr, Function, Reference};
 use crate::derive::known;
 use crate::derive::refusal::Cause;
 use crate::solver::{Givens, Solver};
@@ -27,7 +27,7 @@ impl Specialiser<'_> {
             return None;
         }
         match op {
-            Operation::Equal => Some(Expr::Global(known::equals())),
+            Operation::Equal => Some(Expr::global(known::equals())),
             _ => self.for_class(op, known::eq()).ok(),
         }
     }
@@ -69,11 +69,11 @@ impl Specialiser<'_> {
             return Err(refusal(class).into());
         }
         let method = match (op, op.monoid()) {
-            (Operation::Map | Operation::Hmap, _) => Expr::Global(known::fmap()),
-            (Operation::MapM, _) => Expr::Global(known::map_m()),
-            (Operation::Equal, _) => Expr::Global(known::lift_eq()),
-            (Operation::Zip, _) => Expr::Global(known::zip_traversable()),
-            (Operation::Flatten, _) => Expr::Global(known::concat_map()),
+            (Operation::Map | Operation::Hmap, _) => Expr::global(known::fmap()),
+            (Operation::MapM, _) => Expr::global(known::map_m()),
+            (Operation::Equal, _) => Expr::global(known::lift_eq()),
+            (Operation::Zip, _) => Expr::global(known::zip_traversable()),
+            (Operation::Flatten, _) => Expr::global(known::concat_map()),
             (_, Some(_)) => self.for_class(op, known::foldable())?,
             (_, None) => self.for_class(op, known::functor())?,
         };
@@ -84,7 +84,7 @@ impl Specialiser<'_> {
     fn for_class(&mut self, operation: Operation, class: Name) -> Result<Expr, Stop> {
         let varying = if class == known::eq() { Positions::new() } else { [0].into() };
         let instance = self.instance(Instance { operation, subject: class, varying })?;
-        Ok(Expr::Instance(instance).applied(operation.leading_arguments()))
+        Ok(Expr::instance(instance).applied(operation.leading_arguments()))
     }
 
     /// The function that serves every instance of a class.
@@ -98,18 +98,18 @@ impl Specialiser<'_> {
             }
             (Operation::Iso, _) => {
                 let half = |side| Expr::call(known::fmap(), [Expr::call(side, [element.clone()])]);
-                (vec![element.clone()], Expr::tuple(vec![half(known::fst()), half(known::snd())]))
+                (vec![element.clone()], Expr::tupled(vec![half(known::fst()), half(known::snd())]))
             }
             _ => {
                 let same = Expr::call(known::equals(), [x.clone(), y.clone()]);
-                let parts = [same, Expr::call(known::just(), [x.clone()]), Expr::Global(known::nothing())];
-                (vec![x, y], Expr::If(Box::new(parts)))
+                let zipped = Expr::call(known::just(), [x.clone()]);
+                (vec![x, y], Expr::conditional(same, zipped, Expr::global(known::nothing())))
             }
         };
         let ty = self.signature(instance, &subject, &vec![Kind::Star; instance.varying.len()], &[]);
         let constraint = Type::app(Type::Con(instance.subject), subject);
         Function {
-            name: Expr::Instance(instance.clone()),
+            name: Reference::Instance(instance.clone()),
             summary: op.summary(&format!("an instance of @{}@", instance.subject)),
             ty: Type::forall(Vec::new(), vec![constraint], ty),
             clauses: vec![Clause { patterns: [op.leading_arguments(), patterns].concat(), body }],

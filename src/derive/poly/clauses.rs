@@ -1,7 +1,7 @@
 //! The definition of an instance: a clause for each constructor.
 
 use super::{Environment, Instance, Operation, Specialiser, Stop};
-use crate::derive::code::{Clause, Expr, Function, absurd, capitalised};
+use crate::derive::code::{Clause, Expr, Function, Reference, absurd, capitalised};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site};
 use crate::source::{Word, intern};
@@ -76,7 +76,7 @@ impl Specialiser<'_> {
             clause.patterns.splice(0..0, arguments.iter().cloned());
         }
         Ok(Function {
-            name: Expr::Instance(instance.clone()),
+            name: Reference::Instance(instance.clone()),
             summary: op.summary(&format!("@{}@", Type::Con(subject))),
             ty: self.signature(instance, &Type::Con(subject), &kinds, &names),
             clauses,
@@ -123,7 +123,7 @@ impl Specialiser<'_> {
 
 impl Alternative {
     fn pattern(&self, stem: &str) -> Expr {
-        Expr::call(self.constructor, Expr::numbered(stem, self.terms.len()))
+        Expr::call(self.constructor, Expr::locals(stem, self.terms.len()))
     }
 
     /// Each term, applied to its field in each of the patterns with these stems.
@@ -137,9 +137,9 @@ impl Alternative {
     /// Runs the actions from the left, and builds the constructor from their results.
     fn sequenced(&self, actions: Vec<Expr>, finish: Name) -> Expr {
         let (mut steps, mut fields) = (Vec::new(), Vec::new());
-        for (action, result) in actions.into_iter().zip(Expr::numbered("z", self.terms.len())) {
+        for (action, result) in actions.into_iter().zip(Expr::locals("z", self.terms.len())) {
             match action {
-                Expr::App(head, value) if *head == Expr::Global(known::return_value()) => fields.extend(value),
+                Expr::App(head, value) if *head == Expr::global(known::return_value()) => fields.extend(value),
                 _ => {
                     fields.push(result.clone());
                     steps.push((result, action));
@@ -159,7 +159,7 @@ impl Alternative {
                 results.retain(|result| op == Operation::Reduce || *result != unit);
                 joined(results, &operator, unit)
             }
-            (Operation::Equal, _) => joined(results, &Expr::Global(known::and()), Expr::Global(known::true_value())),
+            (Operation::Equal, _) => joined(results, &Expr::global(known::and()), Expr::global(known::true_value())),
             (Operation::Zip, _) => self.sequenced(results, known::just()),
             (Operation::MapM, _) => self.sequenced(results, known::return_value()),
             _ => Expr::call(self.constructor, results),
@@ -176,8 +176,9 @@ pub(super) fn joined(operands: Vec<Expr>, operator: &Expr, unit: Expr) -> Expr {
 fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<Clause> {
     let x = Expr::local("x");
     if op == Operation::Iso {
-        let halves = [known::fst(), known::snd()].map(|side| Expr::lambda(x.clone(), iso_half(side, alternatives, &x)));
-        return vec![Clause { patterns: Vec::new(), body: Expr::tuple(halves.into()) }];
+        let halves =
+            [known::fst(), known::snd()].map(|side| Expr::abstraction(x.clone(), iso_half(side, alternatives, &x)));
+        return vec![Clause { patterns: Vec::new(), body: Expr::tupled(halves.into()) }];
     }
     let mut clauses: Vec<Clause> = alternatives.iter().map(|alternative| alternative.clause(op)).collect();
     let mismatch = match op {
@@ -188,7 +189,7 @@ fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<Clause> {
     match (alternatives.len(), mismatch) {
         (0, None) => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
         (0, Some(_)) => clauses.push(Clause { patterns: vec![x.clone(), Expr::wildcard()], body: absurd(x) }),
-        (2.., Some(result)) => clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::Global(result) }),
+        (2.., Some(result)) => clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::global(result) }),
         _ => {}
     }
     clauses
@@ -211,12 +212,12 @@ fn iso_of_function(instance: &Instance) -> Expr {
     let [function, value] = ["g", "v"].map(Expr::local);
     let at = |position: usize, name: &str, side: Name| match instance.varying.contains(&position) {
         true => Expr::call(side, [Expr::local(name)]),
-        false => Expr::Global(known::id()),
+        false => Expr::global(known::id()),
     };
     let half = |towards: Name, against: Name| {
         let result = at(1, "onB", towards).apply(function.clone().apply(at(0, "onA", against).apply(value.clone())));
-        let wrapped = Expr::lambda(value.clone(), result);
-        Expr::lambda(function.clone(), Expr::call(known::seq(), [function.clone(), wrapped]))
+        let wrapped = Expr::abstraction(value.clone(), result);
+        Expr::abstraction(function.clone(), Expr::call(known::seq(), [function.clone(), wrapped]))
     };
-    Expr::tuple(vec![half(known::fst(), known::snd()), half(known::snd(), known::fst())])
+    Expr::tupled(vec![half(known::fst(), known::snd()), half(known::snd(), known::fst())])
 }

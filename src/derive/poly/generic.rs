@@ -3,7 +3,7 @@
 use super::clauses::{Alternative, joined};
 use super::signature::BaseType;
 use super::{Environment, Instance, Operation, Positions, Specialiser, Stop};
-use crate::derive::code::{Clause, Expr, Function, capitalised, word_for};
+use crate::derive::code::{Clause, Expr, Function, Reference, capitalised, word_for};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -97,7 +97,7 @@ impl Generic {
     }
 
     fn structural_case(&self, word: &str) -> Expr {
-        Expr::Global(Name { module: self.module, base: intern(&format!("{}{word}", self.prefix)) })
+        Expr::global(Name { module: self.module, base: intern(&format!("{}{word}", self.prefix)) })
     }
 
     /// The case that the user wrote for a type constructor.
@@ -157,20 +157,20 @@ impl<'p> Specialiser<'p> {
         let [unit, sum, product] = ["Unit", "Sum", "Product"].map(|word| generic.structural_case(word));
         let summands = alternatives.into_iter().map(|Alternative { constructor, terms }| {
             let fields = joined(terms, &product, unit.clone());
-            let name = Expr::Verbatim(format!("\"{}\"", constructor.base.replace('\\', "\\\\")));
+            let name = Expr::string(&constructor.base);
             generic.on_constructor.into_iter().fold(fields, |fields, case| Expr::call(case, [name.clone(), fields]))
         });
         let at_sum = joined(summands.collect(), &sum, unit.clone());
 
         let conversion = |operation| Instance { operation, subject: data.name, varying: Positions::new() };
-        let from = Expr::Instance(self.instance(conversion(Operation::FromSum))?);
-        let to = Expr::Instance(self.instance(conversion(Operation::ToSum))?);
+        let from = Expr::instance(self.instance(conversion(Operation::FromSum))?);
+        let to = Expr::instance(self.instance(conversion(Operation::ToSum))?);
         let (mut one_way, mut both_ways) = (Environment::default(), Environment::default());
         let BaseType { copies, context, body, .. } = &generic.base_type;
         (one_way.givens, both_ways.givens) = (context.clone(), context.clone());
         for &copy in copies {
             one_way.bind_invertible(Type::Var(copy), from.clone(), to.clone());
-            both_ways.bind(Type::Var(copy), Kind::Star, Expr::tuple(vec![from.clone(), to.clone()]));
+            both_ways.bind(Type::Var(copy), Kind::Star, Expr::tupled(vec![from.clone(), to.clone()]));
         }
         // A map reads better, but cannot pass through a data type that has the subject on both sides.
         let carry = match self.term(Operation::Map, body, &Kind::Star, &one_way) {
@@ -188,8 +188,8 @@ impl<'p> Specialiser<'p> {
 pub(super) fn conversion(instance: &Instance, data: &DataType) -> Function {
     let is_outward = instance.operation == Operation::ToSum;
     let clauses = data.constructors.iter().enumerate().map(|(position, constructor)| {
-        let fields = Expr::numbered("x", constructor.fields.len());
-        let mut summand = joined(fields.clone(), &Expr::Global(builtin::tuple(2)), Expr::tuple(Vec::new()));
+        let fields = Expr::locals("x", constructor.fields.len());
+        let mut summand = joined(fields.clone(), &Expr::global(builtin::tuple(2)), Expr::tupled(Vec::new()));
         if position + 1 < data.constructors.len() {
             summand = Expr::call(known::left(), [summand]);
         }
@@ -207,7 +207,7 @@ pub(super) fn conversion(instance: &Instance, data: &DataType) -> Function {
     let sum = nested(products.collect(), known::either());
     let whole = Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type));
     Function {
-        name: Expr::Instance(instance.clone()),
+        name: Reference::Instance(instance.clone()),
         summary: instance.operation.summary(&format!("@{}@", Type::Con(data.name))),
         ty: if is_outward { Type::function(whole, sum) } else { Type::function(sum, whole) },
         clauses: clauses.collect(),

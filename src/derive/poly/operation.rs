@@ -61,19 +61,19 @@ impl Operation {
     pub(super) fn monoid(self) -> Option<(Expr, Expr)> {
         match self {
             Operation::Reduce => Some((Expr::local("unit"), Expr::local("op"))),
-            Operation::Size => Some((Expr::Verbatim("0".to_owned()), Expr::Global(known::plus()))),
-            Operation::Flatten => Some((Expr::Global(builtin::list()), Expr::Global(known::append()))),
+            Operation::Size => Some((Expr::number(0), Expr::global(known::plus()))),
+            Operation::Flatten => Some((Expr::global(builtin::list()), Expr::global(known::append()))),
             _ => None,
         }
     }
 
     /// The term at a type in which nothing varies, if it is the same for all of them.
     pub(super) fn at_constant_type(self) -> Option<Expr> {
-        let id = || Expr::Global(known::id());
+        let id = || Expr::global(known::id());
         match self {
             Operation::Map | Operation::Hmap => Some(id()),
-            Operation::Iso => Some(Expr::tuple(vec![id(), id()])),
-            Operation::MapM => Some(Expr::Global(known::return_value())),
+            Operation::Iso => Some(Expr::tupled(vec![id(), id()])),
+            Operation::MapM => Some(Expr::global(known::return_value())),
             _ => self.monoid().map(|(unit, _)| Expr::call(known::constant(), [unit])),
         }
     }

@@ -90,10 +90,10 @@ impl Specialiser<'_> {
         }
         if let (Some(generic), Type::Con(name)) = (self.generic(op), head) {
             if let Some(case) = generic.case_for_string(ty) {
-                return Ok(Expr::Global(case));
+                return Ok(Expr::global(case));
             }
             if let Some(case) = generic.case_for(self.project, *name) {
-                return self.apply_term(op, Expr::Global(case), &self.project.kind_of(*name), &arguments, env);
+                return self.apply_term(op, Expr::global(case), &self.project.kind_of(*name), &arguments, env);
             }
             if !self.has_clauses(op, *name) {
                 return Err(generic.missing_case(*name).into());
@@ -207,7 +207,7 @@ impl Specialiser<'_> {
         for &position in instance.varying.range(..arguments.len()) {
             terms.push(self.term_at(op, arguments[position], &kinds[position], env)?);
         }
-        Ok(Expr::Instance(instance).applied(terms))
+        Ok(Expr::instance(instance).applied(terms))
     }
 
     /// A map over the arrow, applied to `arguments`.
@@ -220,7 +220,7 @@ impl Specialiser<'_> {
             [parameter] => {
                 let number = env.lambda_number();
                 let after = Expr::local(&format!("k{number}"));
-                Ok(Expr::lambda(after.clone(), around(self.map_backwards(op, parameter, env)?, after, number)))
+                Ok(Expr::abstraction(after.clone(), around(self.map_backwards(op, parameter, env)?, after, number)))
             }
             _ => Err(Cause::Negative(Type::Con(builtin::arrow())).into()),
         }
@@ -228,7 +228,7 @@ impl Specialiser<'_> {
 
     /// The map from the new type to the old, for a type to the left of an arrow.
     fn map_backwards(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
-        let Some(variable) = env.varying_in(ty) else { return Ok(Expr::Global(known::id())) };
+        let Some(variable) = env.varying_in(ty) else { return Ok(Expr::global(known::id())) };
         if let Some((parameter, result)) = ty.as_function() {
             let before = self.term_at(op, parameter, &Kind::Star, env)?;
             return Ok(around(before, self.map_backwards(op, result, env)?, env.lambda_number()));
@@ -246,5 +246,5 @@ impl Specialiser<'_> {
 fn around(before: Expr, after: Expr, number: usize) -> Expr {
     let [function, value] = ["g", "v"].map(|stem| Expr::local(&format!("{stem}{number}")));
     let body = after.apply(function.clone().apply(before.apply(value.clone())));
-    Expr::lambda(function, Expr::lambda(value, body))
+    Expr::abstraction(function, Expr::abstraction(value, body))
 }

@@ -36,7 +36,7 @@ impl Specialiser<'_> {
             {
                 return Err(Cause::Refined(fixed).into());
             }
-            let fields = Expr::numbered(&format!("w{number}_"), constructor.fields.len());
+            let fields = Expr::locals(&format!("w{number}_"), constructor.fields.len());
             let mapped = constructor.fields.iter().zip(fields.clone()).map(|(field, value)| {
                 Ok(self.term_at(Operation::Hmap, &types.apply(&field.ty), &Kind::Star, &env)?.apply(value))
             });
@@ -45,6 +45,9 @@ impl Specialiser<'_> {
         });
         let value = Expr::local(&format!("v{number}"));
         let alternatives = alternatives.collect::<Result<Vec<_>, Stop>>();
-        Some(alternatives.map(|alternatives| Expr::lambda(value.clone(), Expr::Case(Box::new(value), alternatives))))
+        Some(
+            alternatives
+                .map(|alternatives| Expr::abstraction(value.clone(), Expr::Case(Box::new(value), alternatives))),
+        )
     }
 }

@@ -3,6 +3,7 @@
 use super::classes::num;
 use super::{Typing, ill_typed};
 use crate::diagnostic::{Code, Diagnostic, Place, Result, Span};
+use crate::hs::Precedence;
 use crate::mappable::arguments::plain_right_side;
 use crate::mappable::bounded::{LEVEL, resolve, unify};
 use crate::mappable::report::Naming;
@@ -10,7 +11,7 @@ use crate::mappable::term::{Form, Term, characters};
 use crate::project::ProjectModule;
 use crate::source::Source;
 use crate::syntax::{Expr, ExprKind, Fields, Ident, Literal, Name, Namespace, Pat, PatKind, Target, builtin};
-use crate::types::{Constructor, Precedence, Type, ValueDefinition};
+use crate::types::{Constructor, Type, ValueDefinition};
 
 /// Named values are written out, and each can double the term.
 const MAX_PARTS: usize = 200_000;

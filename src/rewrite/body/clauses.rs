@@ -3,11 +3,12 @@
 
 use rustc_hash::FxHashSet;
 
+use super::BodyRewriter;
 use super::merge::{MAX_MEMBERS, Run};
-use super::moves::{Stage, holes, staged, tupled};
-use super::{BodyRewriter, Position};
+use super::moves::{Stage, holes, staged};
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Code, Text, end_of_line_with_comments, text};
+use crate::emit::end_of_line_with_comments;
+use crate::hs::{Hs, Precedence, hs};
 use crate::infer::is_exhaustive;
 use crate::rewrite::support::SupportModule::Match;
 use crate::syntax::*;
@@ -33,9 +34,9 @@ enum Otherwise {
 
 /// One `case` that moved patterns are matched in.
 struct Level {
-    scrutinee: Text,
+    scrutinee: Hs,
     /// The alternatives of the innermost level; an outer level has one, which holds the next level.
-    alternatives: Vec<Text>,
+    alternatives: Vec<Hs>,
     is_complete: bool,
 }
 
@@ -55,13 +56,13 @@ impl<'a> BodyRewriter<'a, '_> {
             return self.clauses(clauses, Form::Alternatives);
         }
         let mark = self.names.mark();
-        let variable = Code::atom(self.names.take(&["v", "w", "u"]).as_str());
+        let variable = Hs::from(self.names.take(&["v", "w", "u"]));
         self.names.release(mark);
         let refuted = self.writer.support(Match, "refute").applied_to([variable.clone()]);
-        let alternative = format!("{{ {variable} -> {} }}", self.at_result_type(refuted, case.span));
+        let alternative = Hs::braced([hs![variable, " -> ", self.at_result_type(refuted, case.span)]]);
         match self.source.tokens(case.span).collect::<Vec<_>>()[..] {
             [.., open, close] if close.text == "}" => drop(self.edits.replace(open.span.to(close.span), alternative)),
-            [.., last] => self.edits.wrap("", last.span, format!(" {alternative}")),
+            [.., last] => self.edits.wrap("", last.span, hs![" ", alternative]),
             [] => {}
         }
         Ok(())
@@ -76,13 +77,15 @@ impl<'a> BodyRewriter<'a, '_> {
         let extension = was_complete.then(|| self.edits.replace(whole, whole));
         let (mut rest, mut total, mut moved) = (clauses, Vec::new(), FxHashSet::default());
         while let Some(first) = rest.first() {
-            let mark = self.names.mark();
+            let (mark, scheme, shared) = (self.names.mark(), self.scheme, self.writer.shared.len());
+            self.choose_scheme([first]);
             let holes = holes(self.facts, &first.patterns);
             moved.extend(holes.iter().map(|hole| hole.whole.id));
             let stages = staged(self.facts, holes);
             let may_fall_through = || rest[1..].iter().any(|later| self.may_overlap(first, later, &moved));
             if stages.is_empty() && self.to_be_tied(&first.rhs.bindings).is_empty() {
                 first.patterns.iter().try_for_each(|pattern| self.pattern(pattern, form.needs_atoms(first)))?;
+                self.share_in_where(first, form)?;
                 self.rhs(&first.rhs)?;
                 total.extend(first.rhs.always_succeeds().then_some(first));
                 rest = &rest[1..];
@@ -99,6 +102,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 let candidates = &rest[..tying.map_or(rest.len(), |position| position.max(1))];
                 let run = Run::starting(self.facts, self.source, candidates, stages);
                 rest = &rest[run.members.len()..];
+                self.choose_scheme(run.members.iter().map(|member| member.clause));
                 let on_failure = match rest.iter().any(|later| self.may_overlap(first, later, &moved)) {
                     true => Otherwise::FallThrough,
                     false if was_complete => Otherwise::Impossible { last_clause: last.span },
@@ -107,32 +111,34 @@ impl<'a> BodyRewriter<'a, '_> {
                 total.extend((self.run(run, form, on_failure)? != Otherwise::FallThrough).then_some(first));
             }
             self.names.release(mark);
+            self.writer.shared.truncate(shared);
+            self.scheme = scheme;
         }
         let rows: Vec<Vec<&Pat>> = total.iter().map(|clause| clause.patterns.iter().collect()).collect();
         if let Some(edit) = extension.filter(|_| !is_exhaustive(self.plan.project, &rows, &moved)) {
             let added = self.impossible_clause(first, last, form);
-            self.edits.set(edit, text![whole, added]);
+            self.edits.set(edit, hs![whole, added]);
         }
         Ok(())
     }
 
-    fn impossible_clause(&mut self, first: &Clause, last: &Clause, form: Form) -> Text {
-        let wildcards = vec!["_"; last.patterns.len()].join(" ");
+    fn impossible_clause(&mut self, first: &Clause, last: &Clause, form: Form) -> Hs {
+        let wildcards = vec![Hs::wildcard(); last.patterns.len()];
         let left = match form {
-            Form::Function(name) => format!("{} {wildcards}", name.prefix_form()),
-            _ => wildcards,
+            Form::Function(name) => Hs::from(name).applied_to(wildcards),
+            _ => Hs::separated(wildcards, " "),
         };
-        let clause = format!("{left} {} {}", form.arrow(), self.unreachable(last.span));
+        let clause = hs![left, " ", form.arrow(), " ", self.unreachable(last.span)];
         let next = self.next_token(last.span.end).filter(|(next, _)| matches!(*next, ";" | "}"));
         let follows_brace = self.source.code()[..first.span.start].trim_end().ends_with(['{', ';']);
         let ends_in_block =
             !last.rhs.bindings.is_empty() || last.rhs.branches.iter().any(|branch| branch.body.ends_in_block());
         match next.filter(|_| follows_brace) {
-            Some((_, true)) if !ends_in_block && !self.is_outermost(first.span) => text!["; ", clause],
+            Some((_, true)) if !ends_in_block && !self.is_outermost(first.span) => hs!["; ", clause],
             Some(_) => {
-                text![Text::outdented_line(usize::from(self.source.column(first.span.start) > 2) * 2), "; ", clause]
+                hs![Hs::outdented_line(usize::from(self.source.column(first.span.start) > 2) * 2), "; ", clause]
             }
-            None => text![Text::line(0), clause],
+            None => hs![Hs::line(0), clause],
         }
     }
 
@@ -169,7 +175,7 @@ impl<'a> BodyRewriter<'a, '_> {
     fn run(&mut self, run: Run<'a>, form: Form, on_failure: Otherwise) -> Result<Otherwise> {
         let (first, last) = (run.members[0].clause, run.members[run.members.len() - 1].clause);
         let span = first.span.to(last.span);
-        let edit = self.edits.replace(span, Text::default());
+        let edit = self.edits.replace(span, Hs::default());
         let stages: Vec<Stage> = run.stages.iter().map(|holes| self.vacate(holes.clone())).collect();
         self.rewrite_patterns(&run, form)?;
 
@@ -187,41 +193,42 @@ impl<'a> BodyRewriter<'a, '_> {
                 .map(|(row, _)| row.clone())
                 .collect();
             let written = |row: &[&Pat]| {
-                tupled(row.iter().map(|part| text![part.span].parenthesised_if(part.needs_parentheses())).collect())
+                Hs::tuple(
+                    row.iter().map(|part| Hs::from(part.span).parenthesised_if(part.needs_parentheses())).collect(),
+                )
             };
             let alternatives =
-                [tupled(stage.patterns.clone())].into_iter().chain(rows[1..].iter().map(|(row, _)| written(row)));
+                [Hs::tuple(stage.patterns.clone())].into_iter().chain(rows[1..].iter().map(|(row, _)| written(row)));
             let ignored =
                 inner_holes.iter().copied().filter(|id| stage.holes.iter().all(|hole| hole.whole.id != *id)).collect();
             levels.push(Level {
-                scrutinee: tupled(self.scrutinees(stage)?.into_iter().map(Text::from).collect()),
+                scrutinee: Hs::tuple(self.scrutinees(stage)?),
                 alternatives: alternatives.collect(),
                 is_complete: is_exhaustive(self.plan.project, &total, &ignored),
             });
         }
         if !ties.is_empty() {
-            let (variables, unused) =
-                ties.into_iter().map(|(variable, unused)| (text![variable.as_str()], text![unused])).unzip();
+            let (variables, unused) = ties.into_iter().unzip();
             let is_complete = first.rhs.always_succeeds();
-            levels.push(Level { scrutinee: tupled(unused), alternatives: vec![tupled(variables)], is_complete });
+            levels.push(Level { scrutinee: Hs::tuple(unused), alternatives: vec![Hs::tuple(variables)], is_complete });
         }
         let otherwise = if levels.iter().all(|level| level.is_complete) { Otherwise::Nothing } else { on_failure };
         let in_braces = matches!(form, Form::Lambda)
             || self.next_token(span.end).is_some_and(|(next, is_on_line)| next == ";" || is_on_line);
 
-        let mut whole = text![Span::new(first.span.start, self.left_side_end(first))];
+        let mut whole = hs![Span::new(first.span.start, self.left_side_end(first))];
         if otherwise == Otherwise::FallThrough {
-            let outcome = Code::atom(self.names.take(&["rest", "outcome"]).as_str());
+            let outcome = Hs::from(self.names.take(&["rest", "outcome"]));
             let [matched, result] = ["matched", "result"]
                 .map(|function| self.writer.support(Match, function).applied_to([outcome.clone()]));
-            whole.push(format!(" | {matched} {} {result}", form.arrow()));
+            whole.push(hs![" | ", matched, " ", form.arrow(), " ", result]);
             let cases = self.cases(&run, levels, otherwise, 4, in_braces)?;
             whole.push(match in_braces {
-                true => text![format!(" where {{ {outcome} = "), cases, " }"],
-                false => text![Text::line(2), "where", Text::line(4), format!("{outcome} = "), cases],
+                true => hs![" where { ", outcome, " = ", cases, " }"],
+                false => hs![Hs::line(2), "where", Hs::line(4), outcome, " = ", cases],
             });
         } else {
-            whole.push(text![format!(" {} ", form.arrow()), self.cases(&run, levels, otherwise, 0, in_braces)?]);
+            whole.push(hs![" ", form.arrow(), " ", self.cases(&run, levels, otherwise, 0, in_braces)?]);
         }
         self.edits.set(edit, whole);
         Ok(otherwise)
@@ -243,32 +250,29 @@ impl<'a> BodyRewriter<'a, '_> {
         otherwise: Otherwise,
         indent: usize,
         in_braces: bool,
-    ) -> Result<Text> {
+    ) -> Result<Hs> {
         let level = levels.remove(0);
         let indent = indent + 2;
         let (opening, separator) =
-            if in_braces { (text![" { "], text!["; "]) } else { (Text::line(indent), Text::line(indent)) };
-        let mut out = text!["case ", level.scrutinee, " of", opening];
+            if in_braces { (hs![" { "], hs!["; "]) } else { (Hs::line(indent), Hs::line(indent)) };
+        let mut out = hs!["case ", level.scrutinee, " of", opening];
         let mut previous: Option<&Clause> = None;
         for (pattern, member) in level.alternatives.into_iter().zip(&run.members) {
             if let Some(previous) = previous.replace(member.clause) {
                 let (comments, ends_line) =
-                    Text::comments_in(self.source, previous.span.gap_to(member.clause.span), indent);
-                out.push(text![
+                    Hs::comments_in(self.source, previous.span.gap_to(member.clause.span), indent);
+                out.push(hs![
                     comments,
-                    if ends_line && in_braces { Text::line(indent) } else { Text::default() },
+                    if ends_line && in_braces { Hs::line(indent) } else { Hs::default() },
                     separator.clone()
                 ]);
             }
             if levels.is_empty() {
-                let follow = if in_braces {
-                    Text::default()
-                } else {
-                    Text::follow(self.source.column(member.clause.span.start))
-                };
-                out.push(text![follow, pattern, self.moved_right_side(member.clause, otherwise, in_braces)?]);
+                let follow =
+                    if in_braces { Hs::default() } else { Hs::follow(self.source.column(member.clause.span.start)) };
+                out.push(hs![follow, pattern, self.moved_right_side(member.clause, otherwise, in_braces)?]);
             } else {
-                out.push(text![
+                out.push(hs![
                     pattern,
                     " -> ",
                     self.cases(run, std::mem::take(&mut levels), otherwise, indent, in_braces)?
@@ -278,13 +282,13 @@ impl<'a> BodyRewriter<'a, '_> {
         match otherwise {
             _ if level.is_complete => {}
             Otherwise::Nothing => {}
-            Otherwise::FallThrough => out.push(text![separator, "_ -> ", self.writer.outcome("FallThrough")]),
-            Otherwise::Impossible { last_clause } => out.push(text![separator, "_ -> ", self.unreachable(last_clause)]),
+            Otherwise::FallThrough => out.push(hs![separator, "_ -> ", self.writer.outcome("FallThrough")]),
+            Otherwise::Impossible { last_clause } => out.push(hs![separator, "_ -> ", self.unreachable(last_clause)]),
         }
         Ok(out.then(if in_braces { " }" } else { "" }))
     }
 
-    fn moved_right_side(&mut self, clause: &'a Clause, otherwise: Otherwise, in_braces: bool) -> Result<Text> {
+    fn moved_right_side(&mut self, clause: &'a Clause, otherwise: Otherwise, in_braces: bool) -> Result<Hs> {
         let rhs = &clause.rhs;
         for (position, branch) in rhs.branches.iter().enumerate() {
             if self.source.slice(branch.arrow) == "=" {
@@ -293,8 +297,8 @@ impl<'a> BodyRewriter<'a, '_> {
             // A block that is left open would take in the alternative that follows after `;`.
             let is_open = in_braces && position + 1 == rhs.branches.len() && branch.body.ends_in_block();
             if otherwise == Otherwise::FallThrough {
-                let body = text![branch.body.span].parenthesised_if(!branch.body.is_atomic());
-                self.edits.replace(branch.body.span, text![self.writer.outcome("Matched"), " ", body]);
+                let body = Hs::from(branch.body.span).parenthesised_if(!branch.body.is_atomic());
+                self.edits.replace(branch.body.span, hs![self.writer.outcome("Matched"), " ", body]);
             } else if is_open && matches!(otherwise, Otherwise::Impossible { .. }) {
                 self.edits.wrap("(", branch.body.span, ")");
             }
@@ -316,10 +320,10 @@ impl<'a> BodyRewriter<'a, '_> {
             self.edits.wrap("{ ", first.span.to(last.span), " }");
         }
         let is_argument = |body: &Expr| otherwise == Otherwise::FallThrough && body.is_atomic();
-        self.branches(&rhs.branches, |body| if is_argument(body) { Position::Atom } else { Position::Anything })?;
+        self.branches(&rhs.branches, |body| if is_argument(body) { Precedence::Argument } else { Precedence::Top })?;
         self.decls(&rhs.bindings)?;
         let gap = Span::new(self.left_side_end(clause), rhs.span.start);
         let is_plain = self.source.slice(gap).chars().all(|c| c == ' ' || c == '\t');
-        Ok(if is_plain { text![" ", rhs.span] } else { text![gap.to(rhs.span)] })
+        Ok(if is_plain { hs![" ", rhs.span] } else { hs![gap.to(rhs.span)] })
     }
 }

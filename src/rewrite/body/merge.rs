@@ -5,6 +5,7 @@ use super::clauses::Form;
 use super::moves::{Hole, holes};
 use crate::diagnostic::{Result, Span};
 use crate::infer::Facts;
+use crate::rewrite::writer::Slot;
 use crate::source::Source;
 use crate::syntax::*;
 
@@ -106,26 +107,16 @@ impl<'a> BodyRewriter<'a, '_> {
         let (first, later) = (run.members[0].clause, &run.members[1..]);
         let mut aliases = Vec::new();
         for (shared, own) in later.iter().flat_map(|member| &member.constructors) {
-            let count = own
-                .constructor()
-                .and_then(|name| {
-                    self.plan
-                        .project
-                        .constructor(name.global()?)
-                        .or_else(|| self.plan.witnessed_constructor(name).cloned())
-                })
-                .map_or(0, |found| found.equations.len());
-            aliases.extend(
-                (0..count)
-                    .map(|index| ((shared.id, index), (own.id, index)))
-                    .filter(|(_, own)| self.used.contains(own)),
-            );
+            // Base's `Refl` has one equation.
+            let count = own.constructor().map_or(0, |name| self.equations_of(name).max(1));
+            let pairs = Slot::equations(shared.id, count).zip(Slot::equations(own.id, count));
+            aliases.extend(pairs.filter(|(_, own)| self.used.contains(own)));
         }
         self.used.extend(aliases.iter().map(|(shared, _)| *shared));
         let mut named = Vec::new();
         for (shared, own) in later.iter().flat_map(|member| &member.leaves) {
             if let (None, Some(name), false) = (shared.binder(), own.binder(), named.contains(&shared.id)) {
-                self.edits.replace(shared.span, name.base.as_str());
+                self.edits.replace(shared.span, name.base);
                 named.push(shared.id);
             }
         }
@@ -135,7 +126,7 @@ impl<'a> BodyRewriter<'a, '_> {
             .iter()
             .try_for_each(|pattern| self.pattern(pattern, form.needs_atoms(first) && !moved.contains(&pattern.id)))?;
         for (shared, own) in aliases {
-            self.writer.witness_names.extend(self.writer.witness_names.get(&shared).map(|name| (own, *name)));
+            self.writer.slot_names.extend(self.writer.slot_names.get(&shared).map(|name| (own, *name)));
         }
         later.iter().flat_map(|member| &member.patterns).try_for_each(|pattern| self.pattern(pattern, false))
     }

@@ -7,19 +7,23 @@ mod merge;
 mod monomorphic;
 mod moves;
 mod pattern;
+mod sharing;
 mod synonym;
 mod views;
+mod witness_names;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::witness_names::WitnessScheme;
 use super::analysis::Analysis;
+use super::builders::Builders;
 use super::plan::Plan;
-use super::writer::ProofWriter;
+use super::writer::{ProofWriter, Slot};
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Edits, LocalNames};
-use crate::infer::{Facts, is_base_refl};
+use crate::hs::{Hs, Precedence};
+use crate::infer::{Cast, Facts, is_base_refl};
 use crate::project::Scope;
-use crate::proof::{Pin, Proof, Rule};
 use crate::source::{Source, Word};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
@@ -33,29 +37,25 @@ pub struct BodyRewriter<'a, 'w> {
     writer: &'a mut ProofWriter<'w>,
     edits: &'a mut Edits,
     names: LocalNames<'a>,
-    /// The witnesses and wildcards that some proof uses, by pattern and position. The others are matched by `_`.
-    used: FxHashSet<(NodeId, usize)>,
+    /// The witnesses and wildcards that some proof uses. The others are matched by `_`.
+    used: FxHashSet<Slot>,
+    scheme: WitnessScheme,
+    /// Every proof of the module in the order of the text, with the constructor that is to hold it.
+    proofs: Vec<(&'a Cast, Option<Name>)>,
+    builders: &'a Builders,
     /// For a pattern synonym: a view pattern to match a witness against as well.
-    slot_suffixes: FxHashMap<(NodeId, usize), String>,
+    slot_suffixes: FxHashMap<Slot, Hs>,
     /// For a local binding that must stay monomorphic, the variable whose type its uses take.
     ties: FxHashMap<Target, Word>,
     /// The record constructors whose witnesses are referred to by label.
     pub labelled: FxHashSet<Name>,
 }
 
-/// What may stand at a place in an expression without parentheses.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Position {
-    Anything,
-    /// Beside an operator, or at the head of an application.
-    Application,
-    Atom,
-}
-
 impl<'a, 'w> BodyRewriter<'a, 'w> {
     pub fn new(
         analysis: &'a Analysis<'a>,
         scope: &'a Scope,
+        builders: &'a Builders,
         writer: &'a mut ProofWriter<'w>,
         edits: &'a mut Edits,
     ) -> Self {
@@ -69,7 +69,10 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
             writer,
             edits,
             names: LocalNames::new(analysis.module, scope, Span::default()),
-            used: proofs.iter().flat_map(|(cast, _)| cast.proof.steps()).filter_map(bound_by_pattern).collect(),
+            used: proofs.iter().flat_map(|(cast, _)| cast.proof.steps()).filter_map(Slot::of).collect(),
+            scheme: WitnessScheme::default(),
+            proofs,
+            builders,
             slot_suffixes: Default::default(),
             ties: FxHashMap::default(),
             labelled: FxHashSet::default(),
@@ -91,6 +94,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
             return Ok(());
         }
         self.names = LocalNames::new(self.analysis.module, self.scope, decl.span);
+        self.scheme = self.scheme_for([Node::Decl(decl)]);
         self.decl(decl)
     }
 
@@ -116,15 +120,18 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
     }
 
     fn rhs(&mut self, rhs: &'a Rhs) -> Result<()> {
-        self.branches(&rhs.branches, |_| Position::Anything)?;
+        self.branches(&rhs.branches, |_| Precedence::Top)?;
         self.decls(&rhs.bindings)
     }
 
-    fn branches(&mut self, branches: &'a [Guarded], position: impl Fn(&Expr) -> Position) -> Result<()> {
+    fn branches(&mut self, branches: &'a [Guarded], position: impl Fn(&Expr) -> Precedence) -> Result<()> {
         for branch in branches {
             let mark = self.names.mark();
             self.stmts(&branch.guards, moves::Block::Guards)?;
-            self.expr(&branch.body, position(&branch.body))?;
+            let shared = self.writer.shared.len();
+            let position = self.share_in_let(&branch.body, position(&branch.body))?;
+            self.expr(&branch.body, position)?;
+            self.writer.shared.truncate(shared);
             self.names.release(mark);
         }
         Ok(())
@@ -134,14 +141,5 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
     fn next_token(&self, offset: usize) -> Option<(&'a str, bool)> {
         let token = self.source.tokens(Span::new(offset, self.source.code().len())).next()?;
         Some((token.text, !self.source.slice(Span::new(offset, token.span.start)).contains('\n')))
-    }
-}
-
-fn bound_by_pattern(step: &Proof) -> Option<(NodeId, usize)> {
-    match *step.rule {
-        Rule::Given(witness) => Some((witness.pattern, witness.index)),
-        Rule::Pinned(Pin::TypeOfWildcard(pattern)) => Some((pattern, 0)),
-        Rule::Pinned(Pin::TypeOfResult(expr)) => Some((expr, super::leibniz::RESULT)),
-        _ => None,
     }
 }

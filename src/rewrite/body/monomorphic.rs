@@ -7,13 +7,13 @@
 //! (\t -> let pair y = (x, y) in (asTypeOf pair t 1.5, asTypeOf pair t 2)) impossible
 //! ```
 
-use super::{BodyRewriter, Position};
-use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::emit::{self, Text, text};
+use super::BodyRewriter;
+use crate::diagnostic::Result;
+use crate::hs::{Hs, Precedence, hs};
+use crate::rewrite::problem::Problem;
 use crate::rewrite::support::SupportModule::Match;
-use crate::source::Word;
 use crate::syntax::*;
-use crate::types::{Precedence, Type};
+use crate::types::Type;
 
 impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn monomorphic_type(&self, name: &Ident) -> Option<&'a Type> {
@@ -21,10 +21,10 @@ impl<'a> BodyRewriter<'a, '_> {
         self.analysis.monomorphic_locals.get(&binder)
     }
 
-    fn written_type(&self, ty: &Type) -> Option<String> {
+    fn written_type(&self, ty: &Type) -> Option<Hs> {
         let is_ground = !ty.any(&mut |part| matches!(part, Type::Var(_) | Type::Skolem(_) | Type::Meta(_)));
         let can_be_written = is_ground && self.plan.view(self.analysis.module).can_write(ty);
-        self.writer.imports.print(ty, Precedence::Top).ok().filter(|_| can_be_written)
+        self.writer.imports.ty(ty).ok().filter(|_| can_be_written)
     }
 
     /// Gives the declaration's variables the signatures that they need and can have.
@@ -33,8 +33,8 @@ impl<'a> BodyRewriter<'a, '_> {
         for name in decl.binders() {
             if let Some(ty) = self.monomorphic_type(name).and_then(|ty| self.written_type(ty)) {
                 let is_laid_out = self.source.starts_line(decl.span.start) && !follows_brace;
-                let separator = if is_laid_out { Text::line(0) } else { text!["; "] };
-                self.edits.wrap(text![format!("{} :: {ty}", name.prefix_form()), separator], decl.span, "");
+                let separator = if is_laid_out { Hs::line(0) } else { hs!["; "] };
+                self.edits.wrap(Hs::signature(name, ty).then(separator), decl.span, "");
             }
         }
     }
@@ -50,19 +50,19 @@ impl<'a> BodyRewriter<'a, '_> {
     }
 
     /// The new variables that the caller must bind around the block, each to a value that is never used.
-    pub(super) fn tie(&mut self, decls: &'a [Decl]) -> Vec<(Word, emit::Code)> {
+    pub(super) fn tie(&mut self, decls: &'a [Decl]) -> Vec<(Hs, Hs)> {
         let mut ties = Vec::new();
         for name in self.to_be_tied(decls) {
             let variable = self.names.take(&["t", "like"]);
             self.ties.insert(name.target, variable);
-            ties.push((variable, self.writer.support(Match, "impossible")));
+            ties.push((variable.into(), self.writer.support(Match, "impossible")));
         }
         ties
     }
 
     pub(super) fn tie_around(&mut self, expr: &Expr, decls: &'a [Decl]) {
         for (variable, unused) in self.tie(decls) {
-            self.edits.wrap(format!("(\\{variable} -> "), expr.span, text![") ", unused]);
+            self.edits.replace(expr.span, Hs::lambda(vec![variable], expr.span.into()).applied_to([unused]));
         }
     }
 
@@ -70,11 +70,10 @@ impl<'a> BodyRewriter<'a, '_> {
         expr.as_name().is_some_and(|name| self.ties.contains_key(&name.target))
     }
 
-    pub(super) fn use_tied(&mut self, expr: &Expr, position: Position) {
+    pub(super) fn use_tied(&mut self, expr: &Expr, position: Precedence) {
         let Some(variable) = expr.as_name().and_then(|name| self.ties.get(&name.target)).copied() else { return };
         let as_type_of = self.writer.prelude("asTypeOf");
-        let tied = text![as_type_of, " ", expr.span, format!(" {variable}")];
-        self.edits.replace(expr.span, tied.parenthesised_if(position == Position::Atom));
+        self.edits.replace(expr.span, as_type_of.applied_to([expr.span.into(), variable.into()]).at(position));
     }
 
     /// A pattern binding has no clause that could bind a new variable for its `where`, and nothing would tie two of
@@ -82,8 +81,6 @@ impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn refuse_ties(&self, binding: &'a Decl, rhs: &'a Rhs) -> Result<()> {
         let second_own = self.to_be_tied(std::slice::from_ref(binding)).get(1).copied();
         let Some(name) = second_own.or(self.to_be_tied(&rhs.bindings).first().copied()) else { return Ok(()) };
-        Err(Diagnostic::new(Code::NotOnTarget, format!("Hugs would generalise `{name}`, which GHC does not"))
-            .at(name.span, "its uses must have one type")
-            .help("give it a signature, or a `let` of its own"))
+        Err(Problem::WouldGeneralise(name).into())
     }
 }

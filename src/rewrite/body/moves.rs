@@ -3,9 +3,9 @@
 //! Such a pattern is replaced by a variable, and matched later against that variable, cast. All the
 //! patterns after it go too, so that values are still looked at in the same order.
 
-use super::{BodyRewriter, Position};
+use super::BodyRewriter;
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Code, Text, text};
+use crate::hs::{Hs, Precedence, hs};
 use crate::infer::{Cast, Facts};
 use crate::source::Word;
 use crate::syntax::*;
@@ -25,7 +25,7 @@ pub(super) struct Hole<'a> {
 pub(super) struct Stage<'a> {
     pub holes: Vec<Hole<'a>>,
     pub variables: Vec<Word>,
-    pub patterns: Vec<Text>,
+    pub patterns: Vec<Hs>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,36 +81,23 @@ pub(super) fn staged<'a>(facts: &'a Facts, mut pending: Vec<Hole<'a>>) -> Vec<Ve
     stages
 }
 
-pub(super) fn tupled(parts: Vec<Text>) -> Text {
-    let is_tuple = parts.len() > 1;
-    Text::separated(parts, ", ").parenthesised_if(is_tuple)
-}
-
 impl<'a> BodyRewriter<'a, '_> {
     /// Puts variables in the places of the holes. This comes before other edits to the patterns.
     pub(super) fn vacate(&mut self, holes: Vec<Hole<'a>>) -> Stage<'a> {
         let (mut variables, mut patterns) = (Vec::new(), Vec::new());
         for hole in &holes {
             let variable = hole.variable.map_or_else(|| self.names.take(&["v", "w", "u"]), |name| name.base);
-            // `f(x, y)` and `(x, y)z` need no spaces, but a variable does.
-            let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == '\'';
-            let space = |is_needed: bool| if is_needed { " " } else { "" };
-            let (before, after) =
-                (&self.source.code()[..hole.whole.span.start], &self.source.code()[hole.whole.span.end..]);
-            let edit = self.edits.replace(
-                hole.whole.span,
-                format!("{}{variable}{}", space(before.ends_with(is_word)), space(after.starts_with(is_word))),
-            );
+            let edit = self.edits.replace(hole.whole.span, variable);
             variables.push(variable);
-            patterns.push(Text::moved(hole.pattern.span, edit).parenthesised_if(hole.pattern.needs_parentheses()));
+            patterns.push(Hs::moved(hole.pattern.span, edit).parenthesised_if(hole.pattern.needs_parentheses()));
         }
         Stage { holes, variables, patterns }
     }
 
     /// What a stage's patterns are matched against. The witnesses must have their names by now.
-    pub(super) fn scrutinees(&mut self, stage: &Stage) -> Result<Vec<Code>> {
+    pub(super) fn scrutinees(&mut self, stage: &Stage) -> Result<Vec<Hs>> {
         let scrutinee = |(hole, variable): (&Hole, &Word)| {
-            let variable = Code::atom(variable.as_str());
+            let variable = Hs::from(*variable);
             hole.cast.map_or(Ok(variable.clone()), |cast| Ok(self.writer.cast(cast)?.applied_to([variable])))
         };
         stage.holes.iter().zip(&stage.variables).map(scrutinee).collect()
@@ -121,13 +108,13 @@ impl<'a> BodyRewriter<'a, '_> {
             match &stmt.kind {
                 StmtKind::Let(decls) => {
                     for (variable, unused) in self.tie(decls) {
-                        let binding = self.binding(text![variable.as_str()], unused, block);
+                        let binding = self.binding(variable, unused, block);
                         let separator = if block == Block::Do { "; " } else { ", " };
-                        self.edits.wrap(text![binding, separator], stmt.span, "");
+                        self.edits.wrap(hs![binding, separator], stmt.span, "");
                     }
                     self.decls(decls)?
                 }
-                StmtKind::Expr(expr) => self.expr(expr, Position::Anything)?,
+                StmtKind::Expr(expr) => self.expr(expr, Precedence::Top)?,
                 StmtKind::Bind(pattern, value) => self.bind(stmt, pattern, value, block)?,
             }
         }
@@ -135,11 +122,11 @@ impl<'a> BodyRewriter<'a, '_> {
     }
 
     /// A statement that matches one value.
-    fn binding(&mut self, pattern: Text, value: Code, block: Block) -> Text {
+    fn binding(&mut self, pattern: Hs, value: Hs, block: Block) -> Hs {
         match block {
-            Block::Do => text![pattern, " <- ", self.writer.standard("return", "Control.Monad").applied_to([value])],
-            Block::Comprehension => text![pattern, " <- [", value, "]"],
-            Block::Guards => text![pattern, " <- ", value],
+            Block::Do => hs![pattern, " <- ", self.writer.standard("return", "Control.Monad").applied_to([value])],
+            Block::Comprehension => hs![pattern, " <- [", value, "]"],
+            Block::Guards => hs![pattern, " <- ", value],
         }
     }
 
@@ -147,27 +134,27 @@ impl<'a> BodyRewriter<'a, '_> {
     fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: Block) -> Result<()> {
         let stages = staged(self.facts, holes(self.facts, [pattern]));
         if !self.can_move(&stages) || !stages.is_empty() && !self.can_add_statement(block) {
-            self.expr(value, Position::Anything)?;
+            self.expr(value, Precedence::Top)?;
             return self.with_views(std::slice::from_ref(pattern), false);
         }
-        let edit = (!stages.is_empty()).then(|| self.edits.replace(stmt.span, Text::default()));
+        let edit = (!stages.is_empty()).then(|| self.edits.replace(stmt.span, Hs::default()));
         // A block at the end of the statement would take in a statement that is added after `;`.
         let is_on_one_line = block != Block::Do || self.next_token(stmt.span.end).is_some_and(|(next, _)| next == ";");
         if edit.is_some() && is_on_one_line && value.ends_in_block() {
             self.edits.wrap("(", value.span, ")");
         }
-        self.expr(value, Position::Anything)?;
+        self.expr(value, Precedence::Top)?;
         let stages: Vec<Stage> = stages.into_iter().map(|holes| self.vacate(holes)).collect();
         self.pattern(pattern, false)?;
-        let mut whole = text![stmt.span];
+        let mut whole = hs![stmt.span];
         for stage in stages {
             for (pattern, scrutinee) in stage.patterns.iter().cloned().zip(self.scrutinees(&stage)?) {
                 let separator = match block {
-                    Block::Do if is_on_one_line => text!["; "],
-                    Block::Do => Text::line(0),
-                    Block::Comprehension | Block::Guards => text![", "],
+                    Block::Do if is_on_one_line => hs!["; "],
+                    Block::Do => Hs::line(0),
+                    Block::Comprehension | Block::Guards => hs![", "],
                 };
-                whole.push(text![separator, self.binding(pattern, scrutinee, block)]);
+                whole.push(hs![separator, self.binding(pattern, scrutinee, block)]);
             }
         }
         edit.into_iter().for_each(|edit| self.edits.set(edit, whole.clone()));

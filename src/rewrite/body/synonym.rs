@@ -2,11 +2,12 @@
 
 use super::BodyRewriter;
 use super::clauses::Form;
-use super::pattern::WITNESS_NAMES;
-use crate::diagnostic::{Result, Span, unsupported};
-use crate::emit::{Code, Text, text};
+use crate::diagnostic::{Result, Span};
+use crate::hs::{Hs, hs};
 use crate::proof::Rule;
 use crate::rewrite::declaration::{class_context, equality_sides};
+use crate::rewrite::problem::Construct;
+use crate::rewrite::writer::Slot;
 use crate::source::Extension;
 use crate::syntax::*;
 use crate::types::Constructor;
@@ -25,15 +26,15 @@ impl<'a> BodyRewriter<'a, '_> {
             _ => None,
         });
         let Some((provided, body)) = nested.nth(1) else {
-            return Err(unsupported("this form of signature", signature.span));
+            return Err(Construct::SynonymSignature.at(signature.span).into());
         };
-        let mut replacement = class_context(Some(provided)).unwrap_or_default();
+        let mut replacement = class_context(provided);
         let sides: Vec<_> = provided.constraints().into_iter().filter_map(equality_sides).collect();
         if Some(sides.len()) != self.plan.constructors.get(&name).map(|synonym| synonym.equations.len()) {
-            return Err(unsupported("an equality behind a constraint synonym", provided.span));
+            return Err(Construct::HiddenProvidedEquality.at(provided.span).into());
         }
         for (left, right) in sides {
-            replacement.push(text!["(", self.writer.witness_type(name, left, right), ") -> "]);
+            replacement.push(hs![self.writer.witness_type(name, left, right).parenthesised(), " -> "]);
         }
         self.edits.replace(Span::new(provided.span.start, body.span.start), replacement);
         Ok(())
@@ -43,60 +44,47 @@ impl<'a> BodyRewriter<'a, '_> {
         let declared = self.plan.witnessed_constructor(&synonym.name);
         if let Some(declared) = declared {
             if synonym.is_record {
-                return Err(unsupported("a record pattern synonym that provides an equation", synonym.head));
+                return Err(Construct::RecordSynonym.at(synonym.head).into());
             }
             let provided = self.provide_witnesses(synonym, declared)?;
-            let parameters = provided.into_iter().chain(synonym.parameters.iter().map(Ident::prefix_form));
-            self.edits.replace(
-                synonym.head,
-                format!("{} {}", synonym.name.prefix_form(), parameters.collect::<Vec<_>>().join(" ")),
-            );
+            let parameters = provided.into_iter().chain(synonym.parameters.iter().map(Hs::from));
+            self.edits.replace(synonym.head, Hs::from(&synonym.name).applied_to(parameters));
         }
         self.with_views(std::slice::from_ref(&synonym.pattern), false)?;
         self.names.release(0);
         for (clause, name) in synonym.builder.iter().zip(&synonym.builder_names) {
             let count = declared.map_or(0, |declared| declared.equations.len());
-            let witnesses: String =
-                (0..count).map(|index| format!(" {}", self.witness_binder(clause.builder_id(), index))).collect();
-            let arguments = clause
-                .patterns
-                .iter()
-                .map(|part| text![" ", text![part.span].parenthesised_if(!part.can_be_argument(self.source))]);
             if count > 0 {
+                let witnesses = self.witness_binders(clause.builder_id(), count);
+                let arguments = clause.patterns.iter().map(|part| Hs::of_pattern(part, self.source));
                 let left_side = Span::new(clause.span.start, self.left_side_end(clause));
-                self.edits.replace(left_side, text![name.prefix_form(), witnesses, Text::separated(arguments, "")]);
+                self.edits.replace(left_side, Hs::from(name).applied_to(witnesses).applied_to(arguments));
             }
         }
         self.clauses(&synonym.builder, Form::Function(&synonym.name))
     }
 
     /// Arranges for the pattern to bind each provided witness, and returns their names.
-    fn provide_witnesses(&mut self, synonym: &'a PatternSynonym, declared: &Constructor) -> Result<Vec<String>> {
-        let slots_of = |part: &Pat| {
-            let count = part
-                .constructor()
-                .and_then(|name| self.plan.witnessed_constructor(name))
-                .map_or(0, |found| found.equations.len());
-            let id = part.id;
-            (0..count).map(move |index| (id, index))
-        };
+    fn provide_witnesses(&mut self, synonym: &'a PatternSynonym, declared: &Constructor) -> Result<Vec<Hs>> {
+        let slots_of =
+            |part: &Pat| Slot::equations(part.id, part.constructor().map_or(0, |name| self.equations_of(name)));
         let slots: Vec<_> = synonym.pattern.descendants().into_iter().flat_map(slots_of).collect();
         let mut used: Vec<_> =
             self.facts.witnesses.iter().filter(|((node, _), _)| *node == synonym.pattern.id).collect();
         used.sort_by_key(|(key, _)| **key);
         for witness in used.iter().flat_map(|(_, (_, cast))| cast.proof.witnesses()) {
-            self.witness_binder(witness.pattern, witness.index);
+            self.witness_binder(witness.into());
         }
-        let (mut names, mut computed): (Vec<String>, Vec<(String, Code)>) = Default::default();
+        let (mut names, mut computed): (Vec<Hs>, Vec<(Hs, Hs)>) = Default::default();
         for index in 0..declared.equations.len() {
             let cast = self.facts.witnesses.get(&(synonym.pattern.id, index)).map(|(_, cast)| cast);
             let witness = self.writer.witness(declared.name, cast)?;
-            let is_bound = cast.is_some_and(|cast| matches!(*cast.proof.rule, Rule::Given(_)))
-                && witness.as_argument() == witness.to_string();
-            if is_bound && !names.contains(&witness.to_string()) {
-                names.push(witness.to_string());
+            let is_bound =
+                cast.is_some_and(|cast| matches!(*cast.proof.rule, Rule::Given(_))) && matches!(witness, Hs::Name(_));
+            if is_bound && !names.contains(&witness) {
+                names.push(witness);
             } else {
-                let name = self.names.take(WITNESS_NAMES).to_string();
+                let name = Hs::from(self.new_witness_name());
                 names.push(name.clone());
                 computed.push((name, witness));
             }
@@ -106,17 +94,17 @@ impl<'a> BodyRewriter<'a, '_> {
         }
         // A view pattern sees the variables to its left, so the last witness is where all are in scope.
         self.writer.extensions.insert(Extension::ViewPatterns);
-        let joined =
-            |parts: Vec<String>| if parts.len() == 1 { parts.join("") } else { format!("({})", parts.join(", ")) };
-        let (variables, proofs): (Vec<_>, Vec<_>) =
-            computed.into_iter().map(|(name, proof)| (name, proof.to_string())).unzip();
-        let (variables, proofs) = (joined(variables), joined(proofs));
+        let (variables, proofs) = computed.into_iter().unzip();
+        let (variables, proofs) = (Hs::tuple(variables), Hs::tuple(proofs));
         match slots.last() {
             Some(&last) => {
                 self.used.insert(last);
-                self.slot_suffixes.insert(last, format!("(\\_ -> {proofs}) -> {variables}"));
+                self.slot_suffixes.insert(last, Hs::view(Hs::lambda(vec![Hs::wildcard()], proofs), variables));
             }
-            None => self.edits.wrap(format!("((,) ({proofs}) -> ({variables}, "), synonym.pattern.span, "))"),
+            None => {
+                let (paired, pattern) = (Hs::from(builtin::tuple(2).base).applied_to([proofs]), synonym.pattern.span);
+                self.edits.replace(pattern, Hs::view(paired, Hs::listed([variables, pattern.into()])));
+            }
         }
         Ok(names)
     }

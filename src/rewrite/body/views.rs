@@ -7,11 +7,11 @@
 use super::BodyRewriter;
 use super::moves::{Block, Hole};
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Code, Text, text};
-use crate::rewrite::Target;
+use crate::hs::{Hs, hs};
 use crate::rewrite::support::SupportModule::Match;
 use crate::source::{Extension, intern};
 use crate::syntax::*;
+use crate::target::Ability;
 
 impl<'a> BodyRewriter<'a, '_> {
     /// Whether a value of this module could have a kind other than `*`.
@@ -23,7 +23,7 @@ impl<'a> BodyRewriter<'a, '_> {
 
     /// Whether a type variable can stand for the result of the match whose last clause is here.
     pub(super) fn has_plain_result(&self, last_clause: Span) -> bool {
-        self.writer.target() == Target::Hugs
+        self.plan.lacks(Ability::Pragmas)
             || !self.facts.matches_beyond_variables.contains(&last_clause) && !self.may_have_unlifted_values()
     }
 
@@ -35,8 +35,7 @@ impl<'a> BodyRewriter<'a, '_> {
     }
 
     pub(super) fn can_fall_through(&self, last_clause: Span) -> bool {
-        self.writer.target() == Target::Hugs
-            || self.has_plain_result(last_clause) && self.keeps_typing_of_new_bindings()
+        self.plan.lacks(Ability::Pragmas) || self.has_plain_result(last_clause) && self.keeps_typing_of_new_bindings()
     }
 
     /// Whether the patterns that move only because they follow a cast can be matched elsewhere.
@@ -46,18 +45,18 @@ impl<'a> BodyRewriter<'a, '_> {
             _ => false,
         };
         // Under `Strict`, the variable that is left in a pattern's place is forced, and so is the top of a moved pattern.
-        if self.source.extensions.has(Extension::Strict) && self.writer.target() == Target::Ghc {
+        if self.source.extensions.has(Extension::Strict) && self.plan.has(Ability::Pragmas) {
             return stages.is_empty();
         }
         let mut followers = stages.iter().flatten().filter(|hole| hole.cast.is_none());
-        self.writer.target() == Target::Hugs
+        self.plan.lacks(Ability::Pragmas)
             || !followers.any(|hole| is_polymorphic(hole.pattern) || self.may_have_unlifted_values())
     }
 
     /// Whether one more statement, `pattern <- return value` or `pattern <- [value]`, leaves the block's meaning alone.
     pub(super) fn can_add_statement(&self, block: Block) -> bool {
         let has = |extension| self.source.extensions.has(extension);
-        self.writer.target() == Target::Hugs
+        self.plan.lacks(Ability::Pragmas)
             || match block {
                 Block::Do => !has(Extension::ApplicativeDo),
                 Block::Comprehension => !has(Extension::MonadComprehensions) && !has(Extension::OverloadedLists),
@@ -71,7 +70,7 @@ impl<'a> BodyRewriter<'a, '_> {
         let mut views = Vec::new();
         for part in patterns.iter().flat_map(Pat::descendants) {
             if let Some(cast) = self.facts.pattern_casts.get(&part.id) {
-                views.push((part, cast, self.edits.replace(part.span, Text::default())));
+                views.push((part, cast, self.edits.replace(part.span, Hs::default())));
             }
         }
         patterns.iter().try_for_each(|pattern| self.pattern(pattern, needs_atoms))?;
@@ -79,24 +78,24 @@ impl<'a> BodyRewriter<'a, '_> {
             self.writer.extensions.insert(Extension::ViewPatterns);
             let is_enclosed = |outer: &Pat| matches!(&outer.kind, PatKind::Paren(inner) if inner.id == part.id);
             let has_parentheses = patterns.iter().flat_map(Pat::descendants).any(is_enclosed);
-            let view = text![self.writer.cast(cast)?, " -> ", part.span];
+            let view = hs![self.writer.cast(cast)?, " -> ", part.span];
             self.edits.set(edit, view.parenthesised_if(!has_parentheses));
         }
         Ok(())
     }
 
     /// The right side of a clause that the equations rule out.
-    pub(super) fn unreachable(&mut self, last_clause: Span) -> Code {
+    pub(super) fn unreachable(&mut self, last_clause: Span) -> Hs {
         let impossible = self.writer.support(Match, "impossible");
         self.at_result_type(impossible, last_clause)
     }
 
     /// `bottom :: a` at the type of the match's result. Only an empty `case` can have any type of any kind.
-    pub(super) fn at_result_type(&mut self, bottom: Code, last_clause: Span) -> Code {
+    pub(super) fn at_result_type(&mut self, bottom: Hs, last_clause: Span) -> Hs {
         if self.has_plain_result(last_clause) {
             return bottom;
         }
         self.writer.extensions.insert(Extension::EmptyCase);
-        Code::compound(format!("case {} of {{}}", self.writer.support(Match, "never").applied_to([bottom])))
+        hs!["case ", self.writer.support(Match, "never").applied_to([bottom]), " of {}"]
     }
 }

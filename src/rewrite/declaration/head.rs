@@ -2,14 +2,13 @@
 
 use super::DeclarationRewriter;
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Text, text};
+use crate::hs::{Hs, Precedence, hs};
 use crate::project::HeadKinds;
 use crate::rewrite::kinds::equation_kinds;
-use crate::rewrite::shapes::Helper;
-use crate::rewrite::writer::Side;
+use crate::rewrite::leibniz::Helper;
 use crate::source::{Extension, Word};
 use crate::syntax::*;
-use crate::types::{Constructor, Equation, Kind, Precedence, Type};
+use crate::types::{Constructor, Equation, Kind, Type};
 
 impl DeclarationRewriter<'_, '_> {
     /// Turns a kind signature into parameters, and drops `where` with its braces and semicolons.
@@ -24,7 +23,7 @@ impl DeclarationRewriter<'_, '_> {
             if let Some((name, span)) = unannotated_argument(decl, position)
                 && let Some(kind) = self.kind_for(name, &kinds.arguments[position])?
             {
-                self.edits.replace(span, format!("({name} :: {kind})"));
+                self.edits.replace(span, Hs::from(name).annotated(kind));
             }
         }
         if self.keeps_kinds() && kinds.needs_signature {
@@ -32,9 +31,8 @@ impl DeclarationRewriter<'_, '_> {
         }
         let parameters = self.implied_parameters(kinds)?;
         let dropped = Span::new(decl.head.span.end, keyword.end);
-        let (comments, ends_line) = Text::comments_in(self.source, dropped, 2);
-        self.edits
-            .replace(dropped, text![parameters, comments, if ends_line { Text::line(0) } else { Text::default() }]);
+        let (comments, ends_line) = Hs::comments_in(self.source, dropped, 2);
+        self.edits.replace(dropped, hs![parameters, comments, if ends_line { Hs::line(0) } else { Hs::default() }]);
 
         let body = Span::new(keyword.end, decl.deriving_span.map_or(self.gadt.span.end, |deriving| deriving.start));
         let is_in_constructor = |span: Span| {
@@ -53,7 +51,7 @@ impl DeclarationRewriter<'_, '_> {
     }
 
     /// `None` for a kind that has no name in this module, if the fields decide it anyway.
-    fn kind_for(&mut self, parameter: Word, kind: &Kind) -> Result<Option<String>> {
+    fn kind_for(&mut self, parameter: Word, kind: &Kind) -> Result<Option<Hs>> {
         self.writer.written_kind(kind).map(Some).or_else(|error| {
             let lost = self.writer.plan.project.kinds_lost_without_signatures(&self.gadt.data);
             if lost.parameters.iter().any(|(name, _)| *name == parameter) { Err(error) } else { Ok(None) }
@@ -62,27 +60,26 @@ impl DeclarationRewriter<'_, '_> {
 
     fn add_kind_signature(&mut self, kinds: &HeadKinds) -> Result<()> {
         let decl = self.gadt.decl;
-        let mut signature = text![format!("type {} :: ", decl.head.name.prefix_form())];
+        let mut signature = hs!["type ", &decl.head.name, " :: "];
         for (position, (binder, kind)) in decl.head.parameters.iter().zip(&kinds.arguments).enumerate() {
             let is_mentioned = |later: &Kind| later.to_type().contains(&Type::Var(binder.name));
             let written = self.writer.written_kind(kind)?;
             signature.push(match kinds.arguments[position + 1..].iter().any(is_mentioned) {
-                true => format!("forall ({} :: {written}) -> ", binder.name),
-                false if kind.parameters().is_empty() => format!("{written} -> "),
-                false => format!("({written}) -> "),
+                true => hs!["forall ", Hs::from(binder.name).annotated(written), " -> "],
+                false => hs![written.at(Precedence::Operand), " -> "],
             });
         }
         decl.kind.iter().for_each(|rest| signature.push(rest.span));
         let in_braces = self.gadt.module.interface_syntax()?.in_braces;
         let keyword = self.source.tokens(self.gadt.span).next().map_or(decl.head.span, |token| token.span);
-        self.edits.wrap(text![signature, if in_braces { ";" } else { "" }, Text::line(0)], keyword, "");
+        self.edits.wrap(hs![signature, if in_braces { ";" } else { "" }, Hs::line(0)], keyword, "");
         Ok(())
     }
 
     fn drop_kind_signatures(&mut self) {
         let head = &self.gadt.decl.head;
         for binder in head.parameters.iter().filter(|binder| binder.kind.is_some()) {
-            self.edits.replace(binder.span, binder.name.as_str());
+            self.edits.replace(binder.span, binder.name);
         }
         for decl in self.gadt.module.interface_declarations(Namespace::Type, head.name.base).into_iter().flatten() {
             if matches!(decl.kind, DeclKind::KindSignature(..)) {
@@ -92,26 +89,26 @@ impl DeclarationRewriter<'_, '_> {
     }
 
     /// The parameters that only the kind signature gives, each with its kind if that says something.
-    fn implied_parameters(&mut self, kinds: &HeadKinds) -> Result<Text> {
+    fn implied_parameters(&mut self, kinds: &HeadKinds) -> Result<Hs> {
         let (decl, all) = (self.gadt.decl, &self.gadt.data.parameters);
         let converter = self.writer.plan.project.converter(self.gadt.module)?;
         let count = decl.kind.as_ref().map_or(0, |kind| converter.kind(kind).parameters().len());
         let (written, has_poly_kinds) = (decl.implied_parameters(), self.source.extensions.has(Extension::PolyKinds));
-        let mut parameters = Text::default();
+        let mut parameters = Hs::default();
         for (position, parameter) in all[all.len() - count..].iter().enumerate() {
             let inferred = (kinds.arguments.len() + position).checked_sub(count).map(|at| &kinds.arguments[at]);
             let kind = match (written.get(position).map(|(_, kind)| *kind), inferred) {
                 _ if !self.keeps_kinds() => None,
                 (Some(Some(kind)), _) if matches!(kind.kind, TypeKind::Star) && !has_poly_kinds => None,
-                (Some(kind), _) => kind.map(|kind| text![kind.without_parens().span]),
+                (Some(kind), _) => kind.map(|kind| hs![kind.without_parens().span]),
                 // A synonym stands for the rest of the kind.
                 (None, Some(Kind::Star)) if !has_poly_kinds => None,
-                (None, Some(kind)) => self.kind_for(parameter.name, kind)?.map(Text::from),
+                (None, Some(kind)) => self.kind_for(parameter.name, kind)?,
                 (None, None) => None,
             };
             parameters.push(match kind {
-                Some(kind) => text![format!(" ({} :: ", parameter.name), kind, ")"],
-                None => text![format!(" {}", parameter.name)],
+                Some(kind) => hs![" ", Hs::from(parameter.name).annotated(kind)],
+                None => hs![" ", parameter.name],
             });
         }
         Ok(parameters)
@@ -122,7 +119,7 @@ impl DeclarationRewriter<'_, '_> {
         &mut self,
         written: &ConstructorDecl,
         constructor: &Constructor,
-        witness: Option<&mut Text>,
+        witness: Option<&mut Hs>,
     ) -> Result<()> {
         let field = written.fields.iter().zip(&constructor.fields).find(|(_, field)| field.ty.forall_depth() == 0);
         // Hugs does not see through that synonym when it derives an instance.
@@ -135,12 +132,12 @@ impl DeclarationRewriter<'_, '_> {
         if lost.is_empty() {
             return Ok(());
         }
-        let uses = self.writer.uses_at_kinds(lost.iter().map(|(name, kind)| (name.as_str(), kind)))?;
+        let uses = self.writer.uses_at_kinds(lost.iter().map(|(name, kind)| (Hs::from(*name), kind)))?;
         let synonym = self.writer.helper(Helper::KindsOf)?;
         match (witness, field) {
-            (Some(witness), _) => *witness = text![format!("{synonym} ("), witness.clone(), format!(") {uses}")],
+            (Some(witness), _) => *witness = synonym.applied_to([witness.clone(), uses]),
             (None, Some((field, _))) => {
-                self.edits.wrap(format!("({synonym} ("), field.ty.span, format!(") {uses})"));
+                self.edits.replace(field.ty.span, synonym.applied_to([Hs::of_type(&field.ty), uses]).parenthesised());
             }
             (None, None) => {}
         }
@@ -152,16 +149,18 @@ impl DeclarationRewriter<'_, '_> {
         if self.lost.parameters.is_empty() {
             return Ok(());
         }
-        let uses = self.writer.uses_at_kinds(self.lost.parameters.iter().map(|(name, kind)| (name.as_str(), kind)))?;
+        let uses =
+            self.writer.uses_at_kinds(self.lost.parameters.iter().map(|(name, kind)| (Hs::from(*name), kind)))?;
         let class = self.writer.imports.name(Namespace::Type, Name::new("GHC.Classes", "Eq"), "Data.Eq", None);
         let synonym = self.writer.helper(Helper::KindsOf)?;
         self.writer.extensions.extend([Extension::DatatypeContexts, Extension::FlexibleContexts]);
-        self.edits.wrap(format!("{class} ({synonym} () {uses}) => "), self.gadt.decl.head.span, "");
+        let constraint = Hs::from(class).applied_to([synonym.applied_to([Hs::listed([]), uses])]);
+        self.edits.wrap(Hs::context(vec![constraint]), self.gadt.decl.head.span, "");
         Ok(())
     }
 
     /// A tuple holds constraints only if its place says so, and nothing stands before a witness's left side.
-    pub(super) fn with_kind_of_tuples(&mut self, left: Side, equation: &Equation) -> Result<Side> {
+    pub(super) fn with_kind_of_tuples(&mut self, left: Hs, equation: &Equation) -> Result<Hs> {
         let is_tuple = |part: &Type| matches!(part, Type::Con(name) if builtin::tuple_size(*name).is_some());
         if !self.keeps_kinds() || !equation.left.any(&mut { is_tuple }) {
             return Ok(left);
@@ -169,8 +168,7 @@ impl DeclarationRewriter<'_, '_> {
         let mut kinds = equation_kinds(self.writer.plan.project, &self.gadt.data);
         match kinds.find(|(own, _)| std::ptr::eq(*own, equation)) {
             Some((_, kind)) if kind.to_type().contains(&Kind::constraint().to_type()) && kind.to_type().is_closed() => {
-                let text = text!["(", left.text, format!(" :: {})", self.writer.written_kind(&kind)?)];
-                Ok(Side { text, tightness: Precedence::Argument })
+                Ok(left.annotated(self.writer.written_kind(&kind)?))
             }
             _ => Ok(left),
         }

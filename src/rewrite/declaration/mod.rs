@@ -6,15 +6,17 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::Target;
-use super::plan::Gadt;
-use super::writer::{ProofWriter, Side};
+use super::gadt::Gadt;
+use super::leibniz::not_in_scope;
+use super::writer::ProofWriter;
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Edits, Text, text};
+use crate::emit::Edits;
+use crate::hs::{Hs, Precedence, hs};
 use crate::project::LostKinds;
-use crate::source::Source;
+use crate::source::{Source, Token, TokenKind};
 use crate::syntax::*;
-use crate::types::{Constructor, Equation, EquationOrigin, Precedence, Type};
+use crate::target::Ability;
+use crate::types::{Constructor, Equation, EquationOrigin, Type};
 
 /// How far a constructor's further lines are indented.
 const CONTINUATION: usize = 4;
@@ -24,9 +26,10 @@ pub fn rewrite(gadt: &Gadt, stuck: &FxHashSet<Name>, writer: &mut ProofWriter, e
     let project = writer.plan.project;
     let kinds = project.converter(gadt.module)?.head_kinds(gadt.decl);
     super::kinds::refuse(gadt, &kinds, writer)?;
-    let lost = match writer.target() {
-        Target::Ghc => LostKinds::default(),
-        Target::Hugs => project.kinds_lost_without_signatures(&gadt.data),
+    let lost = if writer.plan.has(Ability::Kinds) {
+        LostKinds::default()
+    } else {
+        project.kinds_lost_without_signatures(&gadt.data)
     };
     let mut rewriter = DeclarationRewriter { gadt, stuck, source: &gadt.module.source, lost, writer, edits };
     rewriter.head(&kinds)?;
@@ -42,43 +45,39 @@ pub fn rewrite(gadt: &Gadt, stuck: &FxHashSet<Name>, writer: &mut ProofWriter, e
 }
 
 /// A written type as one side of a witness's type.
-pub fn written_side(ty: &TypeExpr) -> Side {
-    let ty = match ty.without_parens() {
-        TypeExpr { kind: TypeKind::Kinded(..), .. } => ty,
-        bare => bare,
-    };
-    let tightness = match ty.kind {
-        _ if ty.is_atomic() => Precedence::Argument,
-        TypeKind::App(..) => Precedence::Operand,
-        _ => Precedence::Top,
-    };
-    Side { text: ty.span.into(), tightness }
+fn written_side(ty: &TypeExpr) -> Hs {
+    match ty.without_parens() {
+        TypeExpr { kind: TypeKind::Kinded(..), .. } => Hs::of_type(ty),
+        bare => Hs::of_type(bare),
+    }
 }
 
 /// The two sides of a written `a ~ b`.
-pub fn equality_sides(constraint: &TypeExpr) -> Option<(Side, Side)> {
+pub fn equality_sides(constraint: &TypeExpr) -> Option<(Hs, Hs)> {
     let (left, right) = constraint.as_equality()?;
     let side = |span: Span| {
         let operand = constraint.without_parens().children().into_iter().find(|part| part.span == span);
-        operand.map_or(Side { text: span.into(), tightness: Precedence::Top }, written_side)
+        operand.map_or(Hs::from(span).with_precedence(Precedence::Top), written_side)
     };
     Some((side(left), side(right)))
 }
 
 /// The constraints of a context other than its equalities, with their `=> `.
-pub fn class_context(context: Option<&TypeExpr>) -> Option<Text> {
-    let context = context?;
+pub fn class_context(context: &TypeExpr) -> Hs {
     let all = context.constraints();
     let kept: Vec<&TypeExpr> = all.iter().copied().filter(|constraint| constraint.as_equality().is_none()).collect();
-    let joined = Text::separated(kept.iter().map(|constraint| constraint.span.into()), ", ");
-    match kept[..] {
-        [] => None,
-        _ if kept.len() == all.len() => Some(text![context.span, " => "]),
-        [only] => Some(
-            joined.parenthesised_if(matches!(only.kind, TypeKind::Forall(..) | TypeKind::Qualified(..))).then(" => "),
-        ),
-        _ => Some(text!["(", joined, ") => "]),
+    if !kept.is_empty() && kept.len() == all.len() {
+        return hs![context.span, " => "];
     }
+    let constraint = |constraint: &TypeExpr| match constraint.kind {
+        TypeKind::Forall(..) | TypeKind::Qualified(..) => Hs::of_type(constraint),
+        _ => constraint.span.into(),
+    };
+    Hs::context(kept.into_iter().map(constraint).collect())
+}
+
+fn documents_what_follows(token: &Token) -> bool {
+    token.kind == TokenKind::Comment && token.text[2..].trim_start().starts_with('|')
 }
 
 struct DeclarationRewriter<'a, 'w> {
@@ -93,7 +92,7 @@ struct DeclarationRewriter<'a, 'w> {
 
 impl DeclarationRewriter<'_, '_> {
     fn keeps_kinds(&self) -> bool {
-        self.writer.target() == Target::Ghc
+        self.writer.plan.has(Ability::Kinds)
     }
 
     fn signature(
@@ -102,12 +101,12 @@ impl DeclarationRewriter<'_, '_> {
         constructors: &[Arc<Constructor>],
         is_first: bool,
     ) -> Result<()> {
-        let mut whole = Text::default();
+        let mut whole = Hs::default();
         for (position, (name, constructor)) in written.names.iter().zip(constructors).enumerate() {
             if written.result.is_some() {
                 let bar = if is_first && position == 0 { "= " } else { "| " };
-                let separator = if self.source.starts_line(written.span.start) { Text::line(0) } else { text![" "] };
-                whole.push(if position == 0 { text![bar] } else { text![separator, bar] });
+                let separator = if self.source.starts_line(written.span.start) { Hs::line(0) } else { hs![" "] };
+                whole.push(if position == 0 { hs![bar] } else { hs![separator, bar] });
             }
             whole.push(self.constructor(written, name, constructor, position + 1 == constructors.len())?);
         }
@@ -127,7 +126,7 @@ impl DeclarationRewriter<'_, '_> {
                 constructor.written_variables.iter().find(|(from, to)| *from == variable && from != to)
             {
                 let is_backquoted = self.source.slice(span).starts_with('`');
-                self.edits.replace(span, if is_backquoted { format!("`{name}`") } else { name.to_string() });
+                self.edits.replace(span, if is_backquoted { Hs::operator(*name) } else { Hs::from(*name) });
             }
         }
     }
@@ -139,79 +138,88 @@ impl DeclarationRewriter<'_, '_> {
         name: &Ident,
         constructor: &Constructor,
         keeps_comments: bool,
-    ) -> Result<Text> {
-        let source = self.source;
-        let between = |from: usize, to: usize| match keeps_comments {
-            true => Text::separator_for(source, Span::new(from, to), CONTINUATION),
-            false => text![" "],
-        };
+    ) -> Result<Hs> {
         let witnesses = constructor.equations.iter().map(|equation| self.witness_type(written, constructor, equation));
-        let mut witnesses = witnesses.collect::<Result<Vec<Text>>>()?;
+        let mut witnesses = witnesses.collect::<Result<Vec<Hs>>>()?;
         if !self.keeps_kinds() {
             self.fix_kinds(written, constructor, witnesses.first_mut())?;
         }
+        if self.writer.choice.encoder_of(constructor.name).has_strict_fields() {
+            witnesses = witnesses.into_iter().map(Hs::strict).collect();
+        }
         let mut out =
-            text![self.quantifier(written, constructor), class_context(written.context.as_ref()).unwrap_or_default()];
+            hs![self.quantifier(written, constructor), written.context.as_ref().map(class_context).unwrap_or_default()];
         if self.stuck.contains(&constructor.name) {
             out.push(super::hugs::trivial_context(&mut self.writer.imports));
         }
-        let argument = |field: &FieldDecl| Text::from(field.span).parenthesised_if(!field.ty.is_atomic());
-        // A lazy Leibniz proof would keep every proof that it was made from. All proofs are total, so forcing
-        // one changes no result. Forcing a pair would free nothing.
-        let is_strict = !self.writer.choice.holds_pairs(constructor.name);
-        let witness_argument = |ty: Text| text![if is_strict { "!(" } else { "(" }, ty, ")"];
+
+        let source = self.source;
+        let copied: Vec<Span> = witnesses.iter().chain([&out]).flat_map(Hs::spans).collect();
+        let between = |from: usize, to: usize| match keeps_comments {
+            true => Hs::separator_outside(source, Span::new(from, to), &copied, CONTINUATION),
+            false => " ".into(),
+        };
+        let comments =
+            |from: usize, to: usize| Hs::comments_outside(source, Span::new(from, to), &copied, CONTINUATION);
+        let argument = |field: &FieldDecl| Hs::from(field.span).parenthesised_if(!field.ty.is_atomic());
         let mut done = written.span.start;
-        match (written.braces.filter(|_| !written.fields.is_empty()), &written.fields[..]) {
-            (Some(braces), [first, ..]) => {
-                let labels = self.writer.plan.witness_labels.get(&constructor.name).into_iter().flatten();
-                let first = first.names.first().map_or(first.span, |label| label.span);
-                let separator = self.field_separator(written, first);
-                let added = labels.zip(witnesses).map(|(label, ty)| {
-                    text![format!("{label} :: "), if is_strict { witness_argument(ty) } else { ty }, separator.clone()]
-                });
-                out.push(text![name.prefix_form(), between(done, braces.start), Span::new(braces.start, first.start)]);
-                out.push(Text::separated(added, "").aligned().then(Span::new(first.start, braces.end)));
+        match (written.braces, &written.fields[..]) {
+            (Some(braces), [_, ..]) => {
+                out.push(hs![name, between(done, braces.start), self.record(written, constructor, braces, witnesses)]);
                 done = braces.end;
             }
             (None, [left, right]) if witnesses.is_empty() && self.shows_infix(name) => {
-                let (comments, _) = Text::comments_in(source, Span::new(done, left.span.start), CONTINUATION);
-                let opening = if comments.is_empty() { comments } else { between(done, left.span.start) };
-                out.push(text![
-                    opening,
-                    argument(left),
-                    format!(" {name}"),
-                    between(left.span.end, right.span.start),
-                    argument(right)
-                ]);
+                if !comments(done, left.span.start).0.is_empty() {
+                    out.push(between(done, left.span.start));
+                }
+                let gap = between(left.span.end, right.span.start);
+                out.push(hs![argument(left), " ", Hs::operator(name.base), gap, argument(right)]);
                 done = right.span.end;
             }
             _ => {
-                out.push(name.prefix_form());
-                witnesses.into_iter().for_each(|ty| out.push(text![" ", witness_argument(ty)]));
+                out.push(Hs::from(name).applied_to(witnesses));
                 for field in &written.fields {
-                    out.push(text![between(done, field.span.start), argument(field)]);
+                    out.push(hs![between(done, field.span.start), argument(field)]);
                     done = field.span.end;
                 }
             }
         }
         if keeps_comments {
-            let (comments, ends_line) = Text::comments_in(source, Span::new(done, written.span.end), CONTINUATION);
-            let is_followed =
-                !source.slice(Span::new(written.span.end, source.line_end(written.span.end))).trim().is_empty();
-            out.push(comments.then(if ends_line && is_followed { Text::line(CONTINUATION) } else { Text::default() }));
+            let (comments, ends_line) = comments(done, written.span.end);
+            let rest_of_line = source.slice(Span::new(written.span.end, source.line_end(written.span.end)));
+            out.push(comments);
+            if ends_line && !rest_of_line.trim().is_empty() {
+                out.push(Hs::line(CONTINUATION));
+            }
         }
         Ok(out)
     }
 
+    /// The braces, with the witnesses before the first field and its Haddock.
+    fn record(&self, written: &ConstructorDecl, constructor: &Constructor, braces: Span, witnesses: Vec<Hs>) -> Hs {
+        let mut inside = self.source.lex(braces).skip(1);
+        let first = inside.find(|token| !token.is_trivia() || documents_what_follows(token));
+        let start = first.map_or(braces.end, |token| token.span.start);
+        let separator = self.field_separator(written, braces, start);
+        let labels = self.writer.plan.witness_labels.get(&constructor.name).into_iter().flatten();
+        let added = labels.zip(witnesses).map(|(&label, ty)| Hs::signature(label, ty).then(separator.clone()));
+        hs![Span::new(braces.start, start), Hs::separated(added, "").aligned(), Span::new(start, braces.end)]
+    }
+
     /// What goes between an added field and the record's first one, in the style of the record.
-    fn field_separator(&self, written: &ConstructorDecl, first: Span) -> Text {
+    fn field_separator(&self, written: &ConstructorDecl, braces: Span, start: usize) -> Hs {
         let second = written.fields.get(1).and_then(|field| field.names.first());
-        let is_vertical = second.is_some_and(|second| self.source.slice(first.gap_to(second.span)).contains('\n'));
-        let has_leading_commas = second.is_some_and(|second| !self.source.starts_line(second.span.start));
-        match (is_vertical, has_leading_commas) {
-            (false, _) => text![", "],
-            (true, true) => text![Text::outdented_line(2), ", "],
-            (true, false) => text![",", Text::line(0)],
+        let first = Span::new(start, second.map_or(braces.end, |second| second.span.start));
+        let last_comma =
+            self.source.tokens(first).filter(|token| token.text == ",").last().filter(|_| second.is_some());
+        let has_leading_commas =
+            last_comma.map_or(!self.source.starts_line(start), |comma| self.source.starts_line(comma.span.start));
+        if !self.source.slice(first).contains('\n') {
+            ", ".into()
+        } else if has_leading_commas && self.source.code()[..start].ends_with("{ ") {
+            hs![Hs::outdented_line(2), ", "]
+        } else {
+            hs![",", Hs::line(0)]
         }
     }
 
@@ -220,7 +228,7 @@ impl DeclarationRewriter<'_, '_> {
         is_operator(&name.base) && self.gadt.module.declares_fixity(name.base)
     }
 
-    fn quantifier(&mut self, written: &ConstructorDecl, constructor: &Constructor) -> Text {
+    fn quantifier(&mut self, written: &ConstructorDecl, constructor: &Constructor) -> Hs {
         let explicit = written.forall.as_deref().unwrap_or_default();
         let written_kind = |name| {
             let (from, _) = constructor.written_variables.iter().find(|(_, to)| *to == name)?;
@@ -240,12 +248,10 @@ impl DeclarationRewriter<'_, '_> {
             .iter()
             .map(|binder| binder.name)
             .filter(|name| used.contains(name) || is_in_kinds(*name));
-        let binders: Vec<Text> = names
-            .map(|name| {
-                written_kind(name).map_or(text![name.as_str()], |kind| text![format!("({name} :: "), kind.span, ")"])
-            })
-            .collect();
-        if binders.is_empty() { Text::default() } else { text!["forall ", Text::separated(binders, " "), ". "] }
+        Hs::quantifier(names.map(|name| match written_kind(name) {
+            Some(kind) => Hs::from(name).annotated(kind.span.into()),
+            None => name.into(),
+        }))
     }
 
     fn witness_type(
@@ -253,11 +259,8 @@ impl DeclarationRewriter<'_, '_> {
         written: &ConstructorDecl,
         constructor: &Constructor,
         equation: &Equation,
-    ) -> Result<Text> {
-        let printed = |ty: &Type| -> Result<Side> {
-            let text = self.writer.imports.print(ty, Precedence::Argument).map_err(super::shapes::not_in_scope)?;
-            Ok(Side { text: text.into(), tightness: Precedence::Argument })
-        };
+    ) -> Result<Hs> {
+        let printed = |ty: &Type| self.writer.imports.ty(ty).map_err(not_in_scope);
         let as_written = match equation.origin {
             EquationOrigin::Index(position) => {
                 let (head, indices) = written.result.as_ref().map(TypeExpr::spine).unzip();
@@ -274,7 +277,10 @@ impl DeclarationRewriter<'_, '_> {
                 constraints.get(position).and_then(|constraint| equality_sides(constraint))
             }
         };
-        let (left, right) = as_written.map_or_else(|| Ok((printed(&equation.left)?, printed(&equation.right)?)), Ok)?;
+        let (left, right) = match as_written {
+            Some(sides) => sides,
+            None => (printed(&equation.left)?, printed(&equation.right)?),
+        };
         let left = self.with_kind_of_tuples(left, equation)?;
         Ok(self.writer.witness_type(constructor.name, left, right))
     }

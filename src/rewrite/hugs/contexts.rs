@@ -4,21 +4,24 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::{Edits, Imports};
+use crate::hs::Hs;
+use crate::rewrite::Refusal;
 use crate::rewrite::analysis::Analysis;
 use crate::rewrite::plan::Plan;
-use crate::rewrite::{Refusal, Target};
+use crate::rewrite::problem::Problem;
 use crate::syntax::{DeclKind, Name, Namespace};
+use crate::target::Ability;
 
 /// The constructors that need such a context.
 pub fn stuck_constructors(plan: &Plan, analyses: &[Analysis]) -> FxHashSet<Name> {
-    let analyses = analyses.iter().filter(|_| plan.options.target == Target::Hugs);
+    let analyses = analyses.iter().filter(|_| plan.lacks(Ability::SolvingUnderPatterns));
     analyses.flat_map(|analysis| analysis.facts.constrained_existentials.iter().copied()).collect()
 }
 
-pub fn trivial_context(imports: &mut Imports) -> String {
-    format!("{} () => ", imports.name(Namespace::Type, Name::new("GHC.Classes", "Eq"), "Data.Eq", None))
+pub fn trivial_context(imports: &mut Imports) -> Hs {
+    let class = imports.name(Namespace::Type, Name::new("GHC.Classes", "Eq"), "Data.Eq", None);
+    Hs::context(vec![Hs::from(class).applied_to([Hs::listed([])])])
 }
 
 /// Gives that context to the existential constructors that are not otherwise rewritten.
@@ -38,14 +41,10 @@ pub fn add_contexts(analysis: &Analysis, stuck: &FxHashSet<Name>, imports: &mut 
 }
 
 /// For a constructor whose context solves a part of some constraint, and cannot be moved to an existential.
-pub(in crate::rewrite) fn partial_context(plan: &Plan, constructor: Name) -> Vec<Refusal> {
+pub fn partial_context(plan: &Plan, constructor: Name) -> Vec<Refusal> {
     let holders = plan.gadts.iter().filter(|gadt| gadt.data.constructors.iter().any(|own| own.name == constructor));
     let refusals = holders.map(|gadt| {
-        let message =
-            format!("Hugs cannot solve one constraint with the context of `{constructor}` and another together");
-        let error = Diagnostic::new(Code::NotOnTarget, message)
-            .at(gadt.decl.head.span, "")
-            .help("use the class on each part by itself, or do not match the constructor lazily");
+        let error = Problem::PartialContext { constructor, at: gadt.decl.head.span }.worded();
         Refusal::in_module(gadt.module, error, vec![gadt.data.name])
     });
     refusals.collect()

@@ -1,7 +1,8 @@
 //! Hugs has no `Data.Kind`, which a GADT's kind signature often needs.
 
-use crate::diagnostic::{Code, Diagnostic, Result, Span};
+use crate::diagnostic::{Result, Span};
 use crate::emit::Edits;
+use crate::rewrite::problem::Problem;
 use crate::source::Source;
 use crate::syntax::Module;
 
@@ -11,9 +12,7 @@ pub fn drop_import_of_kinds(source: &Source, module: &Module, edits: &mut Edits)
         let parts = module.decls.iter().map(|decl| decl.span).chain(module.header);
         let mut tokens = parts.flat_map(|part| source.tokens(part));
         if let Some(kind) = tokens.find(|token| matches!(token.base, "Type" | "Constraint")) {
-            return Err(Diagnostic::new(Code::NotOnTarget, "Hugs has no `Data.Kind`")
-                .at(kind.span, "this still needs it")
-                .help("name kinds only in the heads of GADTs, or use `--target ghc`"));
+            return Err(Problem::NeedsDataKind { at: kind.span }.into());
         }
         let line = Span::new(source.line_start(import.span.start), source.line_end(import.span.end));
         let with_ending = Span::new(line.start, line.end + source.line_ending().len());

@@ -7,13 +7,12 @@ mod statements;
 
 use std::sync::Arc;
 
-pub(super) use contexts::partial_context;
-pub use contexts::{add_contexts, stuck_constructors, trivial_context};
+pub use contexts::{add_contexts, partial_context, stuck_constructors, trivial_context};
 pub use monads::refuse_lifting_through_plain_monad;
 use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Result;
-use crate::emit::{Edits, Imports, Translation, insert_imports};
+use crate::emit::{Edits, Imports, Translation, checked, insert_imports};
 use crate::project::{Project, ProjectModule};
 use crate::source::Source;
 use crate::syntax::Name;
@@ -40,6 +39,6 @@ fn adapt_module(project: &Project, module: &ProjectModule) -> Result<Option<Arc<
     if edits.is_empty() {
         return Ok(None);
     }
-    insert_imports(&mut edits, source, syntax, &imports.declarations());
-    super::module::checked(source, syntax, edits).map(Some)
+    insert_imports(&mut edits, source, syntax, imports.declarations());
+    checked(source, syntax, edits).map(Some)
 }

@@ -1,10 +1,11 @@
 //! `State s` is `StateT s Identity` in GHC's mtl and a type of its own in Hugs's, so `s` is at another
 //! distance from the end. A lifting that is made for one does not fit the other.
 
-use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::infer::Cast;
 use crate::project::Project;
 use crate::proof::{Proof, Rule};
+use crate::rewrite::problem::Problem;
 use crate::types::Type;
 
 pub fn refuse_lifting_through_plain_monad(project: &Project, cast: &Cast) -> Result<()> {
@@ -13,12 +14,7 @@ pub fn refuse_lifting_through_plain_monad(project: &Project, cast: &Cast) -> Res
         words.any(|word| word.ends_with(monad))
     };
     let Some(monad) = cast.proof.steps().filter_map(changed_monad).find(is_mentioned) else { return Ok(()) };
-    Err(Diagnostic::new(
-        Code::NotOnTarget,
-        format!("a cast must change the `{monad}` monad itself, which Hugs declares otherwise than GHC"),
-    )
-    .at(cast.span, format!("`{}` is used as `{}` here", cast.proof.left, cast.proof.right))
-    .help(format!("write `{monad}T` over `Identity`, or use `--target ghc`")))
+    Err(Problem::PlainMonad { monad, left: &cast.proof.left, right: &cast.proof.right, cast: cast.span }.into())
 }
 
 /// The short name of a transformer over `Identity` whose earlier arguments the step changes.

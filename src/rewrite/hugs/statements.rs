@@ -2,7 +2,8 @@
 //! context and later code uses an instance. The same match in a `case` is typed correctly, so it is moved to one.
 
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Edits, Imports, LocalNames, Text, text};
+use crate::emit::{Edits, Imports, LocalNames};
+use crate::hs::{Hs, hs};
 use crate::project::{Project, ProjectModule};
 use crate::source::Source;
 use crate::syntax::visit::Node;
@@ -61,14 +62,12 @@ impl Mover<'_, '_> {
             let variable = self.names.take(&["v", "w", "u"]);
             let fail =
                 self.imports.name(Namespace::Value, Name::new("Control.Monad.Fail", "fail"), "Control.Monad", None);
-            // `do(C x) <- m` needs no space, but a variable does.
-            let is_tight = self.source.code()[..pattern.span.start].ends_with(char::is_alphanumeric);
-            let vacated = self.edits.replace(pattern.span, format!("{}{variable}", if is_tight { " " } else { "" }));
-            self.edits.wrap(
-                text![format!("case {variable} of {{ "), Text::moved(pattern.span, vacated), " -> (", open],
-                first.span.to(last.span),
-                format!("{close}); _ -> {fail} \"pattern match failure in do expression\" }}"),
-            );
+            let vacated = self.edits.replace(pattern.span, variable);
+            let block = hs![open, first.span.to(last.span), close];
+            let failure = Hs::from(fail).applied_to([Hs::string("pattern match failure in do expression")]);
+            // The block's lines are measured from the start of the edit, where its statements were.
+            let alternatives = [(Hs::moved(pattern.span, vacated), block.parenthesised()), (Hs::wildcard(), failure)];
+            self.edits.replace(first.span.to(last.span), Hs::closed_case(variable.into(), alternatives));
         }
     }
 
@@ -80,39 +79,36 @@ impl Mover<'_, '_> {
     }
 
     /// `[e | a, C x <- xs, b]` becomes `[r | a, v <- xs, r <- case v of { C x -> [e | b]; _ -> [] }]`.
-    fn comprehension(&mut self, head: &Expr, stmts: &[Stmt]) -> Text {
-        let Some((first, last)) = stmts.first().zip(stmts.last()) else { return text!["[", head.span, "]"] };
+    fn comprehension(&mut self, head: &Expr, stmts: &[Stmt]) -> Hs {
+        let Some((first, last)) = stmts.first().zip(stmts.last()) else { return Hs::from(head.span).bracketed() };
         let found = stmts.iter().enumerate().find_map(|(position, stmt)| Some((position, self.troublesome(stmt)?)));
         let Some((position, (pattern, value))) = found else {
-            // A block or an annotation at the end of the head could run into what now follows it.
-            let head = text![head.span].parenthesised_if(head.ends_in_block());
-            return text!["[", head, " | ", first.span.to(last.span), "]"];
+            return hs![closed(head), " | ", first.span.to(last.span)].bracketed();
         };
         let (variable, element) = (self.names.take(&["v", "w", "u"]), self.names.take(&["r", "element"]));
-        let earlier =
-            if position == 0 { Text::default() } else { text![first.span.to(stmts[position - 1].span), ", "] };
         let inner = self.comprehension(head, &stmts[position + 1..]);
-        text![
-            format!("[{element} | "),
-            earlier,
-            format!("{variable} <- "),
-            text![value.span].parenthesised_if(value.ends_in_block()),
-            format!(", {element} <- case {variable} of {{ "),
-            pattern.span,
-            " -> ",
-            inner,
-            "; _ -> [] }]"
-        ]
+        let alternatives = [(pattern.span.into(), inner), (Hs::wildcard(), Hs::default().bracketed())];
+        let earlier = position.checked_sub(1).map(|previous| Hs::from(first.span.to(stmts[previous].span)));
+        let added = [
+            hs![variable, " <- ", closed(value)],
+            hs![element, " <- ", Hs::closed_case(variable.into(), alternatives)],
+        ];
+        hs![element, " | ", Hs::separated(earlier.into_iter().chain(added), ", ")].bracketed()
     }
 }
 
+/// A block or an annotation at its end could run into what now follows it.
+fn closed(expr: &Expr) -> Hs {
+    Hs::from(expr.span).parenthesised_if(expr.ends_in_block())
+}
+
 /// What makes a block of the statements that follow `stmt`, unless they mix layout and semicolons.
-fn block_around(source: &Source, stmt: &Stmt, rest: &[Stmt]) -> Option<(Text, &'static str)> {
+fn block_around(source: &Source, stmt: &Stmt, rest: &[Stmt]) -> Option<(Hs, &'static str)> {
     let earlier = std::iter::once(stmt).chain(rest);
     let mut semicolons =
         earlier.zip(rest).map(|(this, next)| source.tokens(this.span.gap_to(next.span)).next().is_some());
     match semicolons.next()? {
-        false => Some((text!["do", Text::line(0)], "")),
-        true => semicolons.all(|is_there| is_there).then(|| (text!["do { "], " }")),
+        false => Some((hs!["do", Hs::line(0)], "")),
+        true => semicolons.all(|is_there| is_there).then(|| (hs!["do { "], " }")),
     }
 }

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::Obstruction;
 use crate::diagnostic::Result;
-use crate::emit::{Edits, Text, text};
-use crate::rewrite::Target;
-use crate::rewrite::module::checked;
-use crate::rewrite::plan::{Gadt, Plan};
+use crate::emit::{Edits, checked};
+use crate::hs::{Hs, hs};
+use crate::rewrite::gadt::Gadt;
+use crate::rewrite::plan::Plan;
 use crate::source::Source;
 use crate::syntax::visit::Node;
 use crate::syntax::{ConstructorDecl, Decl, DeclKind, Name, Pat, PatKind, TypeKind};
@@ -54,24 +54,29 @@ impl Detachments {
         Self(constrained.collect())
     }
 
-    pub fn constructors(&self) -> impl Iterator<Item = Name> {
-        self.0.iter().map(|(name, _)| *name)
+    pub fn first(&self) -> Option<Name> {
+        self.0.first().map(|(name, _)| *name)
     }
 
-    pub(super) fn extend(&mut self, more: Self) {
+    /// Returns whether any of them is new.
+    pub fn extend(&mut self, more: Self) -> bool {
+        let known = self.0.len();
         self.0.extend(more.0);
+        self.0.len() > known
     }
 
     /// The sources that change, by index.
     pub fn apply(&self, plan: &Plan) -> Result<BTreeMap<usize, Arc<Source>>> {
+        if self.0.is_empty() {
+            return Ok(BTreeMap::new());
+        }
         let mut edits: BTreeMap<usize, Edits> = BTreeMap::new();
         let lazy = matched_lazily(plan);
         for gadt in &plan.gadts {
             for written in &gadt.decl.constructors {
                 let is_meant = |name: &Name| written.names.iter().any(|own| gadt.module.name_of(own.base) == *name);
-                // A field of an existential type loses its selector, which on Hugs a context has cost it already.
-                let is_flattened = plan.options.target == Target::Hugs && written.context.is_some();
-                if lazy.iter().any(is_meant) || written.braces.is_some() && !is_flattened {
+                // A field of an existential type would lose its selector.
+                if lazy.iter().any(is_meant) || written.braces.is_some() {
                     continue;
                 }
                 let positions = self.0.iter().filter(|(name, _)| is_meant(name)).map(|(_, position)| *position);
@@ -114,15 +119,15 @@ fn detach(gadt: &Gadt, written: &ConstructorDecl, positions: &BTreeSet<usize>, e
     let classes = constraints.clone().filter(|constraint| constraint.as_equality().is_none());
     let held = classes.chain(written.fields.iter().map(|field| &field.ty)).flat_map(|ty| ty.free_variables());
     let held: Vec<_> = held.map(|(variable, _)| variable).collect();
-    let (mut context, mut added): (Vec<Text>, Vec<_>) = (constraints.map(|c| text![c.span]).collect(), Vec::new());
+    let (mut context, mut added): (Vec<Hs>, Vec<_>) = (constraints.map(|c| c.span.into()).collect(), Vec::new());
     for index in positions.iter().filter_map(|&position| indices.get(position)) {
         if let TypeKind::Var(variable) = index.without_parens().kind
             && held.contains(&variable)
         {
             let is_taken = |name| added.contains(&name) || gadt.module.outline.words.contains(&name);
             let fresh = unused_name("index", is_taken);
-            edits.replace(index.span, fresh.as_str());
-            context.push(text![format!("{variable} ~ {fresh}")]);
+            edits.replace(index.span, fresh);
+            context.push(hs![variable, " ~ ", fresh]);
             added.push(fresh);
         }
     }
@@ -130,12 +135,12 @@ fn detach(gadt: &Gadt, written: &ConstructorDecl, positions: &BTreeSet<usize>, e
         return;
     }
     if let Some(last) = written.forall.as_ref().and_then(|binders| binders.last()) {
-        edits.wrap("", last.span, added.iter().map(|name| format!(" {name}")).collect::<String>());
+        edits.wrap("", last.span, Hs::each_after(" ", added.iter().map(|&name| name.into())));
     }
-    let context = text!["(", Text::separated(context, ", "), ")"];
+    let context = Hs::listed(context);
     match (&written.context, written.fields.first()) {
         (Some(old), _) => drop(edits.replace(old.span, context)),
-        (None, Some(first)) => drop(edits.replace(first.span, text![context, " => ", first.span])),
+        (None, Some(first)) => drop(edits.replace(first.span, hs![context, " => ", first.span])),
         (None, None) => {}
     }
 }

@@ -40,15 +40,15 @@ impl Host for View<'_> {
             let function = Name::new(&name.module, function);
             let half = |cast| Expr::call(function, [call(cast, [keys.clone()])]);
             (varies_first && self.reaches(Namespace::Value, function))
-                .then(|| Expr::tuple(vec![half("toEQ"), half("fromEQ")]))
+                .then(|| Expr::tupled(vec![half("toEQ"), half("fromEQ")]))
         };
         let (term, arity) = match (name.module.as_str(), name.base.as_str()) {
             _ if name == builtin::arrow() => (call("isoFunction", []), 2),
             _ if name == pair_type_name() => (call("isoEQ", []), 2),
-            ("Data.Set.Internal", "Set") => (Expr::lambda(keys.clone(), on_keys("mapMonotonic")?), 1),
+            ("Data.Set.Internal", "Set") => (Expr::abstraction(keys.clone(), on_keys("mapMonotonic")?), 1),
             ("Data.Map.Internal", "Map") => {
                 let both = call("transEQ", [on_keys("mapKeysMonotonic")?, call("isoFunctor", [values.clone()])]);
-                (Expr::lambda(keys.clone(), Expr::lambda(values, both)), 2)
+                (Expr::abstraction(keys.clone(), Expr::abstraction(values, both)), 2)
             }
             _ => return None,
         };

@@ -11,11 +11,10 @@ mod term;
 mod wording;
 
 pub use detach::Detachments;
-pub(super) use growth::warnings as growth_warnings;
+pub use growth::warnings as growth_warnings;
 use obstruction::Obstruction;
-pub use spelling::Names;
-pub use spread::Forced;
-pub(super) use spread::spread;
+pub use spelling::{Names, Pairs};
+pub use spread::{Forced, spread};
 pub use term::{Holders, PairTerms};
 pub use wording::Wording;
 
@@ -33,7 +32,7 @@ fn call(function: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
     Expr::call(supplied(function), arguments)
 }
 
-pub fn pair_type_name() -> Name {
+fn pair_type_name() -> Name {
     supplied("EQ")
 }
 

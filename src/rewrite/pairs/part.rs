@@ -10,14 +10,14 @@ pub fn function(name: Name, template: &Template, route: &[Step]) -> Function {
     let ((a, b), proof) = (Template::parts(), Expr::local("p"));
     let half = |cast| {
         let converted = call(cast, [proof.clone(), inject(route)]);
-        Expr::lambda(subject(), project(converted, route, 1))
+        Expr::abstraction(subject(), project(converted, route, 1))
     };
     Function::simple(
         name,
         format!("Takes @{a} = {b}@ out of @{} = {}@.", template.left, template.right),
         Type::function(pair_type(template.left.clone(), template.right.clone()), pair_type(a, b)),
         vec![proof.clone()],
-        Expr::tuple(vec![half("toEQ"), half("fromEQ")]),
+        Expr::tupled(vec![half("toEQ"), half("fromEQ")]),
     )
 }
 
@@ -26,7 +26,7 @@ fn subject() -> Expr {
 }
 
 fn undefined() -> Expr {
-    Expr::Global(known::undefined())
+    Expr::global(known::undefined())
 }
 
 /// Under the `Strict` extension a lambda would evaluate its argument.
@@ -48,8 +48,8 @@ fn fill(filler: &Filler) -> Expr {
     match filler {
         Filler::Undefined => undefined(),
         Filler::Subject => subject(),
-        Filler::Number => Expr::Verbatim("0".to_owned()),
-        Filler::Character => Expr::Verbatim("'0'".to_owned()),
+        Filler::Number => Expr::number(0),
+        Filler::Character => Expr::character('0'),
         Filler::Function => constant(undefined()),
         Filler::Constructor(constructor, fields) => Expr::call(*constructor, fields.iter().map(fill)),
     }

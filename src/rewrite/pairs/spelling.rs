@@ -2,18 +2,76 @@
 
 use rustc_hash::FxHashMap;
 
+use super::pair_type_name;
 use super::term::{PARTS, Term, with_supplied_names};
 use crate::derive::poly::Instance;
-use crate::derive::{Expr, Printer, Spelling};
+use crate::derive::{Expr, Reference, Speller, Spelling};
 use crate::diagnostic::Result;
-use crate::emit::{Code, Imports};
+use crate::emit::Imports;
+use crate::hs::Hs;
 use crate::infer::Cast;
 use crate::proof::{Proof, Rule, View};
+use crate::rewrite::Encoding;
+use crate::rewrite::encoding::{Direction, Encoder};
 use crate::rewrite::support::SupportModule;
 use crate::rewrite::writer::ProofWriter;
 use crate::source::{Extension, Word, intern};
-use crate::syntax::{Name, Namespace, builtin};
-use crate::types::{Precedence, unused_name};
+use crate::syntax::{Name, Namespace};
+use crate::types::{Kind, unused_name};
+
+pub struct Pairs;
+
+impl Encoder for Pairs {
+    fn encoding(&self) -> Encoding {
+        Encoding::Pairs
+    }
+
+    fn witness_type(&self, writer: &mut ProofWriter, left: Hs, right: Hs) -> Hs {
+        let pair = pair_type_name();
+        Hs::from(writer.imports.name(Namespace::Type, pair, &pair.module, None)).applied_to([left, right])
+    }
+
+    /// Forcing a pair would free nothing.
+    fn has_strict_fields(&self) -> bool {
+        false
+    }
+
+    fn reflexivity(&self, writer: &mut ProofWriter) -> Hs {
+        writer.support(SupportModule::Pair, "reflEQ")
+    }
+
+    fn proof(&self, writer: &mut ProofWriter, proof: &Proof, cast: &Cast) -> Result<Hs> {
+        writer.pair(proof, cast)
+    }
+
+    /// A lifting is specialised as a whole, so only the chains of witnesses at its leaves stand by themselves.
+    fn parts<'p>(&self, writer: &ProofWriter, proof: &'p Proof) -> Vec<&'p Proof> {
+        let is_link = |step: &Proof| matches!(*step.rule, Rule::Given(_) | Rule::Symm(_) | Rule::Trans(..));
+        let chains = |child: &'p Proof| {
+            if !writer.choice.holders.needs_pair(child) {
+                Vec::new()
+            } else if child.steps().all(is_link) && *writer.facts.kind_of(&child.left) == Kind::Star {
+                vec![child]
+            } else {
+                self.parts(writer, child)
+            }
+        };
+        proof.children().flat_map(chains).collect()
+    }
+
+    fn lifts_by_classes(&self) -> bool {
+        true
+    }
+
+    fn conversion(&self, writer: &mut ProofWriter, direction: Direction, proof: &Proof, cast: &Cast) -> Result<Hs> {
+        let function = match direction {
+            Direction::Forward => "toEQ",
+            Direction::Backward => "fromEQ",
+        };
+        let pair = writer.pair(proof, cast)?;
+        Ok(writer.support(SupportModule::Pair, function).applied_to([pair]))
+    }
+}
 
 /// The names that a module's generated functions have been given.
 #[derive(Default)]
@@ -24,16 +82,24 @@ pub struct Names {
 
 impl ProofWriter<'_> {
     /// Writes `proof`, which is that of `cast` or its reverse, as a pair.
-    pub fn pair(&mut self, proof: &Proof, cast: &Cast) -> Result<Code> {
+    fn pair(&mut self, proof: &Proof, cast: &Cast) -> Result<Hs> {
+        if let Some(name) = self.name_of(proof, Encoding::Pairs) {
+            return Ok(name);
+        }
+        let named = self.shared.iter().filter(|shared| shared.encoding == Encoding::Pairs);
+        self.pair_terms.named = named.map(|shared| shared.proof.clone()).collect();
         let term = self.pair_terms.term(proof, cast).map_err(|blocked| blocked.explain(self.plan, cast))?;
         let mut expr = with_supplied_names(term.expr);
         for (number, leaf) in term.leaves.iter().enumerate() {
-            expr = expr.substitute(&Term::hole(number), &Expr::Verbatim(self.leaf(leaf)?.as_argument()));
+            expr = expr.substitute(&Term::hole(number), &Expr::Name(Reference::Spelled(self.leaf(leaf)?.into())));
         }
-        Ok(self.code(&expr))
+        Ok(Speller(&mut self.spelling()).expr(&expr))
     }
 
-    fn leaf(&mut self, proof: &Proof) -> Result<Code> {
+    fn leaf(&mut self, proof: &Proof) -> Result<Hs> {
+        if let Some(name) = self.name_of(proof, Encoding::Pairs) {
+            return Ok(name);
+        }
         let written = self.leibniz(proof)?;
         if self.choice.holders.is_pair_step(proof) || matches!(*proof.rule, Rule::Absurd) {
             return Ok(written);
@@ -41,39 +107,31 @@ impl ProofWriter<'_> {
         Ok(self.support(SupportModule::Mixed, "pairOf").applied_to([written]))
     }
 
-    fn code(&mut self, expr: &Expr) -> Code {
-        match expr {
-            Expr::App(head, arguments) if **head != Expr::Global(builtin::tuple(2)) => {
-                let arguments: Vec<Code> = arguments.iter().map(|argument| self.code(argument)).collect();
-                self.code(head).applied_to(arguments)
-            }
-            _ => Code::atom(Printer(&mut self.speller()).expression(expr, Precedence::Argument)),
-        }
-    }
-
     /// The lifting and decomposing functions that the pairs written so far call.
-    pub fn pair_functions(&mut self) -> Vec<String> {
-        self.extensions.extend((self.pair_terms.rank() > 1).then_some(Extension::RankNTypes));
+    pub fn pair_functions(&mut self) -> Vec<Hs> {
+        if self.pair_terms.rank() > 1 {
+            self.extensions.insert(Extension::RankNTypes);
+        }
         let mut functions = self.pair_terms.functions();
         for clause in functions.iter_mut().flat_map(|function| &mut function.clauses) {
             clause.body = with_supplied_names(clause.body.clone());
         }
-        let mut speller = self.speller();
-        functions.iter().map(|function| Printer(&mut speller).function(function)).collect()
+        let mut spelling = self.spelling();
+        functions.iter().map(|function| Speller(&mut spelling).function(function)).collect()
     }
 
-    fn speller(&mut self) -> impl Spelling {
-        Speller { view: self.pair_terms.view, imports: &mut self.imports, names: &mut self.pair_names }
+    fn spelling(&mut self) -> impl Spelling {
+        InModule { view: self.pair_terms.view, imports: &mut self.imports, names: &mut self.pair_names }
     }
 }
 
-struct Speller<'a, 'p> {
+struct InModule<'a, 'p> {
     view: &'p View<'p>,
     imports: &'a mut Imports<'p>,
     names: &'a mut Names,
 }
 
-impl Speller<'_, '_> {
+impl InModule<'_, '_> {
     /// A module that exports everything puts its own name in, so that its importers can have the same function.
     fn new_name(&self, stem: &str) -> Word {
         let own = self.imports.module_word();
@@ -86,11 +144,11 @@ impl Speller<'_, '_> {
     }
 }
 
-impl Spelling for Speller<'_, '_> {
-    fn name(&mut self, namespace: Namespace, name: Name) -> String {
+impl Spelling for InModule<'_, '_> {
+    fn name(&mut self, namespace: Namespace, name: Name) -> Word {
         if name.module == PARTS {
             let given = self.names.parts.get(&name).copied().unwrap_or_else(|| self.new_name(&name.base));
-            return self.names.parts.entry(name).or_insert(given).to_string();
+            return *self.names.parts.entry(name).or_insert(given);
         }
         if SupportModule::named(name.module).is_some() {
             return self.imports.name(namespace, name, &name.module, None);
@@ -100,17 +158,16 @@ impl Spelling for Speller<'_, '_> {
         })
     }
 
-    fn instance(&mut self, instance: &Instance) -> String {
+    fn instance(&mut self, instance: &Instance) -> Word {
         let known = self.names.liftings.get(instance).copied();
         let given = known.unwrap_or_else(|| self.new_name(&instance.suggested_name()));
-        self.names.liftings.entry(instance.clone()).or_insert(given).to_string()
+        *self.names.liftings.entry(instance.clone()).or_insert(given)
     }
 
-    fn local(&mut self, name: &str) -> String {
+    fn local(&mut self, mut name: Word) -> Word {
         let scope = self.view.project.scope(self.view.module);
-        let mut name = name.to_owned();
-        while scope.as_ref().is_ok_and(|scope| scope.has(Namespace::Value, intern(&name))) {
-            name += "_'";
+        while scope.as_ref().is_ok_and(|scope| scope.has(Namespace::Value, name)) {
+            name = intern(&format!("{name}_'"));
         }
         name
     }

@@ -15,6 +15,7 @@ use crate::infer::Cast;
 use crate::parallel;
 use crate::proof::Proof;
 use crate::rewrite::analysis::Analysis;
+use crate::rewrite::decisions::Setback;
 use crate::rewrite::kinds::kinds_other_than_star;
 use crate::rewrite::plan::Plan;
 use crate::rewrite::{Encoding, Refusable, Refusal, gather};
@@ -24,12 +25,7 @@ use crate::types::Kind;
 /// The GADTs and pattern synonyms that hold pairs, each with the decomposition that forces it to.
 pub type Forced = BTreeMap<Name, Option<Place>>;
 
-/// After a refusal, `detachments` has the changes to declarations that may get past it.
-pub(in crate::rewrite) fn spread(
-    plan: &Plan,
-    analyses: &[Analysis],
-    detachments: &mut Detachments,
-) -> Refusable<(Forced, Holders)> {
+pub fn spread(plan: &Plan, analyses: &[Analysis]) -> Result<(Forced, Holders), Setback> {
     let mut forced = if plan.options.encoding == Encoding::Pairs { every_type(plan)? } else { Forced::new() };
     loop {
         let constructors = plan.constructors.values().filter(|held| forced.contains_key(&held.data_type));
@@ -43,8 +39,12 @@ pub(in crate::rewrite) fn spread(
             forced.entry(*name).or_insert_with(|| cause.clone());
         }
         if forced.len() == known {
-            helpful.into_iter().for_each(|more| detachments.extend(more));
-            return gather(found).map(|_| (forced, holders));
+            let Err(otherwise) = gather(found) else { return Ok((forced, holders)) };
+            let mut constructors = Detachments::default();
+            for more in helpful {
+                constructors.extend(more);
+            }
+            return Err(Setback::NeedsDetaching { constructors, otherwise });
         }
     }
 }

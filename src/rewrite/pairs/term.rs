@@ -6,11 +6,12 @@ use rustc_hash::FxHashSet;
 use super::{Obstruction, call, part};
 use crate::derive::poly::{Environment, Instance, Operation, Specialiser};
 use crate::derive::{Expr, Function, known, word_for};
+use crate::hs::Precedence;
 use crate::infer::Cast;
 use crate::proof::{Decomposition, Obstacle, Proof, Route, Rule, Template, View};
 use crate::source::intern;
 use crate::syntax::{Name, builtin};
-use crate::types::{Kind, Precedence, Skolem, Type, unused_name};
+use crate::types::{Kind, Skolem, Type, unused_name};
 
 /// The `Name::module` of the decomposing functions, which get their real names when they are written.
 pub(super) const PARTS: &str = "<parts>";
@@ -58,6 +59,8 @@ impl Term {
 /// The terms of one module.
 pub struct PairTerms<'p> {
     pub view: &'p View<'p>,
+    /// The pairs that have names, and so are leaves.
+    pub named: Vec<Proof>,
     holders: &'p Holders,
     specialiser: Specialiser<'p>,
     parts: IndexMap<Template, (Name, Route)>,
@@ -71,7 +74,15 @@ type Result<T> = std::result::Result<T, Box<Obstruction>>;
 impl<'p> PairTerms<'p> {
     pub fn new(view: &'p View<'p>, holders: &'p Holders) -> Self {
         let specialiser = Specialiser::new(view.project, view.module, view);
-        Self { view, holders, specialiser, parts: IndexMap::new(), leaves: Vec::new(), givens: Vec::new() }
+        Self {
+            view,
+            named: Vec::new(),
+            holders,
+            specialiser,
+            parts: IndexMap::new(),
+            leaves: Vec::new(),
+            givens: Vec::new(),
+        }
     }
 
     /// The term for `proof`, which is that of `cast` or its reverse.
@@ -98,6 +109,7 @@ impl<'p> PairTerms<'p> {
     fn pair(&mut self, proof: &Proof) -> Result<Expr> {
         match &*proof.rule {
             Rule::Refl => Ok(call("reflEQ", [])),
+            _ if self.named.iter().any(|named| named.is_same(proof)) => Ok(self.leaf(proof)),
             Rule::Symm(inner) if self.holders.needs_pair(inner) => Ok(call("symmEQ", [self.pair(inner)?])),
             Rule::Trans(first, second) if self.holders.needs_pair(proof) => self.join(first, second),
             Rule::App(..) if self.holders.needs_pair(proof) => match self.holders.split(proof) {
@@ -107,11 +119,13 @@ impl<'p> PairTerms<'p> {
             Rule::Family(..) if self.holders.needs_pair(proof) => Err(Obstruction::Family(proof.clone()).into()),
             Rule::Argument(_) | Rule::Function(_) => self.decompose(proof),
             // What is left needs no pair, or is a witness that is one.
-            _ => {
-                self.leaves.push(proof.clone());
-                Ok(Term::hole(self.leaves.len() - 1))
-            }
+            _ => Ok(self.leaf(proof)),
         }
+    }
+
+    fn leaf(&mut self, proof: &Proof) -> Expr {
+        self.leaves.push(proof.clone());
+        Term::hole(self.leaves.len() - 1)
     }
 
     fn join(&mut self, first: &Proof, second: &Proof) -> Result<Expr> {
@@ -166,7 +180,7 @@ impl<'p> PairTerms<'p> {
             _ if kind.parameters().is_empty() => {
                 // No skolem of inference has such a number, and a message shows it as the type it stands for.
                 *bound += 1;
-                let name = intern(&proof.left.print(Precedence::Argument, &mut |name| name.base.to_string()));
+                let name = intern(&proof.left.unqualified().at(Precedence::Argument).to_string());
                 let variable = Type::Skolem(Skolem { id: usize::MAX - *bound, name, level: 0 });
                 environment.bind(variable.clone(), Kind::Star, self.pair(proof)?);
                 Ok(variable)
@@ -193,8 +207,8 @@ impl<'p> PairTerms<'p> {
 
 /// The terms that the generator writes with the Prelude, and that the support module has names for.
 pub(super) fn with_supplied_names(expr: Expr) -> Expr {
-    let id = Expr::Global(known::id());
-    expr.substitute(&Expr::tuple(vec![id.clone(), id]), &call("reflEQ", []))
-        .substitute(&Expr::Global(known::fst()), &call("toEQ", []))
-        .substitute(&Expr::Global(known::snd()), &call("fromEQ", []))
+    let id = Expr::global(known::id());
+    expr.substitute(&Expr::tupled(vec![id.clone(), id]), &call("reflEQ", []))
+        .substitute(&Expr::global(known::fst()), &call("toEQ", []))
+        .substitute(&Expr::global(known::snd()), &call("fromEQ", []))
 }

@@ -2,17 +2,18 @@
 
 use super::Subject;
 use crate::diagnostic::Span;
-use crate::emit::{Edits, Text, edit_extensions, text};
-use crate::rewrite::Target;
+use crate::emit::{Edits, edit_extensions};
+use crate::hs::{Hs, hs};
 use crate::source::{Extension, Word, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
+use crate::target::Ability;
 use crate::types::unused_name;
 
 /// Hugs allows a constructor a context only if it has an existential. An equation `() ~ b` supplies one.
 pub(super) fn add_existentials_for_hugs(subject: &Subject, edits: &mut Edits) {
     let own = subject.plan.gadts_of(subject.module).iter();
-    for gadt in own.filter(|_| subject.plan.options.target == Target::Hugs) {
+    for gadt in own.filter(|_| subject.plan.lacks(Ability::BareContexts)) {
         for written in &gadt.decl.constructors {
             let constructor =
                 gadt.data.constructors.iter().find(|constructor| constructor.name.base == written.names[0].base);
@@ -22,11 +23,11 @@ pub(super) fn add_existentials_for_hugs(subject: &Subject, edits: &mut Edits) {
             }
             let variable =
                 unused_name("unit", |name| subject.source.tokens(gadt.span).any(|token| token.text == name.as_str()));
-            let constraints = context.constraints().into_iter().map(|constraint| text![constraint.span]);
-            let extended = text!["(", Text::separated(constraints, ", "), format!(", () ~ {variable})")];
+            let constraints = context.constraints().into_iter().map(|constraint| Hs::from(constraint.span));
+            let extended = Hs::listed(constraints.chain([hs!["() ~ ", variable]]));
             match written.forall.as_ref().and_then(|binders| binders.last()) {
-                Some(last) => edits.wrap("", last.span, format!(" {variable}")),
-                None if written.result.is_none() => edits.wrap(format!("forall {variable}. "), context.span, ""),
+                Some(last) => edits.wrap("", last.span, hs![" ", variable]),
+                None if written.result.is_none() => edits.wrap(Hs::quantifier([variable.into()]), context.span, ""),
                 None => {}
             }
             edits.replace(context.span, extended);
@@ -74,7 +75,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             is_flexible |= substitute_in(signature, &[], inner.collect(), edits);
         }
     }
-    if is_flexible && subject.plan.options.target == Target::Ghc {
+    if is_flexible && subject.plan.has(Ability::Pragmas) {
         // Without MonoLocalBinds, which GADTs implied, GHC warns of a context that an instance could simplify.
         let needed = [
             (!extensions.has(Extension::FlexibleContexts)).then_some("FlexibleContexts"),
@@ -100,7 +101,7 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
     let TypeKind::Qualified(context, body) = &qualified.kind else { return false };
     let binds = |binders: &[TypeBinder], name: Word| binders.iter().any(|binder| binder.name == name);
     let is_own = |name: Word| if binders.is_empty() { !binds(outer, name) } else { binds(binders, name) };
-    let (mut solved, mut kept): (Vec<(Word, Span, bool)>, Vec<Text>) = Default::default();
+    let (mut solved, mut kept): (Vec<(Word, Span, bool)>, Vec<Hs>) = Default::default();
     for constraint in context.constraints() {
         let variables = constraint.free_variables();
         let solution =
@@ -124,12 +125,10 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
     if solved.is_empty() {
         return false;
     }
-    let remaining: Vec<Text> =
+    let remaining: Vec<Hs> =
         binders.iter().filter(|b| solved.iter().all(|(name, ..)| *name != b.name)).map(|b| b.span.into()).collect();
-    let quantifier =
-        if remaining.is_empty() { Text::default() } else { text!["forall ", Text::separated(remaining, " "), ". "] };
-    let context = if kept.is_empty() { Text::default() } else { text!["(", Text::separated(kept, ", "), ") => "] };
-    edits.replace(Span::new(signature.span.start, body.span.start), text![quantifier, context]);
+    let context = if kept.is_empty() { Hs::default() } else { hs![Hs::listed(kept), " => "] };
+    edits.replace(Span::new(signature.span.start, body.span.start), hs![Hs::quantifier(remaining), context]);
     let types: Vec<&TypeExpr> = inner.into_iter().chain([qualified]).collect();
     let is_in_replacement =
         |(_, span): &(Word, Span)| solved.iter().any(|(_, replacement, _)| replacement.contains(*span));
@@ -138,7 +137,7 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
     avoid_capture(&types, &moved, edits);
     for (variable, span) in types.iter().copied().flat_map(TypeExpr::free_variables) {
         if let Some((_, replacement, is_atomic)) = solved.iter().find(|(name, ..)| *name == variable) {
-            edits.replace(span, text![*replacement].parenthesised_if(!is_atomic));
+            edits.replace(span, Hs::from(*replacement).parenthesised_if(!is_atomic));
         }
     }
     let constraints = types.into_iter().flat_map(TypeExpr::descendants).flat_map(|part| match &part.kind {
@@ -162,7 +161,7 @@ fn avoid_capture(types: &[&TypeExpr], moved: &[Word], edits: &mut Edits) {
             });
             edits.replace(
                 binder.span,
-                binder.kind.as_ref().map_or(text![name.as_str()], |kind| text![format!("({name} :: "), kind.span, ")"]),
+                binder.kind.as_ref().map_or(name.into(), |kind| Hs::from(name).annotated(kind.span.into())),
             );
             for (_, span) in body.free_variables().into_iter().filter(|(variable, _)| *variable == binder.name) {
                 edits.replace(span, name.as_str());

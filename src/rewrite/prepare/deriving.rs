@@ -2,11 +2,14 @@
 
 use super::Subject;
 use super::methods::{Class, Methods};
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::emit::{Edits, Imports, LocalNames, Text, text};
-use crate::rewrite::plan::Gadt;
-use crate::rewrite::{Refusable, Target, gather};
+use crate::diagnostic::Span;
+use crate::emit::{Edits, Imports, LocalNames};
+use crate::hs::{Hs, hs};
+use crate::rewrite::gadt::Gadt;
+use crate::rewrite::problem::Problem;
+use crate::rewrite::{Refusable, gather};
 use crate::syntax::*;
+use crate::target::Ability;
 use crate::types::{Substitution, Type, match_type};
 
 pub(super) fn write_out_instances(subject: &Subject, imports: &mut Imports, edits: &mut Edits) -> Refusable<()> {
@@ -23,10 +26,7 @@ fn derived_class(subject: &Subject, class: Name, gadt: &Gadt, at: Span) -> Refus
         ["Read", "Enum", "Bounded", "Ix", "Data", "Generic", "Generic1", "Lift"].contains(&class.base.as_str());
     match class.base.parse().ok() {
         _ if subject.plan.project.home_of(class).is_some() => Ok(None),
-        None if is_stock => {
-            let error = Diagnostic::new(Code::Unsupported, format!("deriving `{class}` for a GADT is not supported"));
-            Err(subject.refusal(error.at(at, "").help("write this instance by hand"), vec![gadt.data.name]))
-        }
+        None if is_stock => Err(subject.refusal(Problem::UnderivableClass { class, at }.into(), vec![gadt.data.name])),
         known => Ok(known),
     }
 }
@@ -56,7 +56,7 @@ fn standalone(
         return Ok(());
     };
     let is_stock = matches!(instance.strategy, None | Some(Strategy::Stock));
-    if !is_stock || !gadt.data.refines() && subject.plan.options.target == Target::Ghc {
+    if !is_stock || !gadt.data.refines() && subject.plan.has(Ability::StandaloneDeriving) {
         return Ok(());
     }
     let Some(class) = derived_class(subject, class, gadt, span)? else { return Ok(()) };
@@ -65,14 +65,13 @@ fn standalone(
         .descendants()
         .any(|part| matches!(part.kind, TypeKind::Wildcard) && !instance.head().span.contains(part.span))
     {
-        let error = Diagnostic::new(Code::Unsupported, "this instance has to be written out, and its context is `_`");
-        return Err(subject.refusal(error.at(span, "").help("write the context"), vec![gadt.data.name]));
+        return Err(subject.refusal(Problem::WildcardContext { instance: span }.into(), vec![gadt.data.name]));
     }
     let methods = methods(subject, gadt, class, span, imports)?;
     let keyword = subject.source.tokens(span).find(|token| token.text == "instance");
     let start = keyword.map_or(span.start, |keyword| keyword.span.start);
-    let (comments, _) = Text::comments_in(subject.source, Span::new(span.start, start), 0);
-    edits.replace(span, text![Span::new(start, span.end), " where", comments, body(subject, &methods)]);
+    let (comments, _) = Hs::comments_in(subject.source, Span::new(span.start, start), 0);
+    edits.replace(span, hs![Span::new(start, span.end), " where", comments, body(subject, methods)]);
     Ok(())
 }
 
@@ -85,7 +84,7 @@ fn has_kinds_of(subject: &Subject, instance: &InstanceDecl, gadt: &Gadt) -> bool
     }
 }
 
-fn methods(subject: &Subject, gadt: &Gadt, class: Class, at: Span, imports: &mut Imports) -> Refusable<Vec<String>> {
+fn methods(subject: &Subject, gadt: &Gadt, class: Class, at: Span, imports: &mut Imports) -> Refusable<Vec<Hs>> {
     let names = LocalNames::new(subject.module, subject.scope, Span::default());
     let mut methods = Methods {
         project: subject.plan.project,
@@ -101,17 +100,11 @@ fn methods(subject: &Subject, gadt: &Gadt, class: Class, at: Span, imports: &mut
         .map_err(|error| subject.refusal(error.at(at, "the instance is derived here"), vec![gadt.data.name]))
 }
 
-fn body(subject: &Subject, methods: &[String]) -> Text {
-    let in_braces = subject.syntax.in_braces;
-    let line = |(position, method): (usize, &String)| {
-        let lead = if !in_braces {
-            ""
-        } else if position == 0 {
-            "{ "
-        } else {
-            "; "
-        };
-        text![Text::line(2), lead, method.as_str()]
-    };
-    Text::separated(methods.iter().enumerate().map(line), "").then(if in_braces { " }" } else { "" })
+fn body(subject: &Subject, methods: Vec<Hs>) -> Hs {
+    if !subject.syntax.in_braces {
+        return Hs::block(2, methods);
+    }
+    let lead = |position| if position == 0 { "{ " } else { "; " };
+    let items = methods.into_iter().enumerate().map(|(position, method)| hs![lead(position), method.aligned()]);
+    Hs::block(2, items.chain(["}".into()]))
 }

@@ -2,16 +2,16 @@
 
 use super::Subject;
 use crate::emit::{Edits, edit_extensions};
-use crate::rewrite::Target;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
 use crate::syntax::{DeclKind, Pat, TypeExpr, TypeKind};
+use crate::target::Ability;
 
 pub(super) fn keep_allowed(subject: &Subject, edits: &mut Edits) {
     let (project, extensions) = (subject.plan.project, &subject.source.extensions);
     let loses_equalities = extensions.has(Extension::Gadts) && !extensions.has(Extension::TypeFamilies);
     let Ok(converter) = project.converter(subject.module) else { return };
-    if !loses_equalities || subject.plan.options.target != Target::Ghc {
+    if !loses_equalities || subject.plan.lacks(Ability::TypeFamilies) {
         return;
     }
     let hides_equality = |context: &TypeExpr| {

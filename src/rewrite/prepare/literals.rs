@@ -1,31 +1,27 @@
 //! Literals and exceptions that mean the same whatever the module's extensions rebind.
 
 use crate::diagnostic::Span;
-use crate::emit::{Code, Imports};
+use crate::emit::Imports;
+use crate::hs::Hs;
 use crate::source::{Extension, Source, advance_column};
-use crate::syntax::{Name, Namespace};
+use crate::syntax::{Name, Namespace, builtin};
 
-pub(super) fn int(source: &Source, imports: &mut Imports, value: usize) -> Code {
+pub(super) fn int(source: &Source, imports: &mut Imports, value: usize) -> Hs {
     if !source.extensions.has(Extension::RebindableSyntax) {
-        return Code::atom(value.to_string());
+        return Hs::number(value);
     }
     // Characters are the only literals that cannot be rebound.
     let ord = imports.name(Namespace::Value, Name::new("GHC.Base", "ord"), "Data.Char", None);
-    Code::compound(format!("{ord} '\\{value}'"))
+    Hs::from(ord).applied_to([Hs::character_with_code(value)])
 }
 
-pub(super) fn string(source: &Source, imports: &mut Imports, text: &str) -> Code {
-    let escaped = |c: char, quote: char| match c {
-        '\n' => "\\n".to_owned(),
-        _ if c == quote || c == '\\' => format!("\\{c}"),
-        _ => c.to_string(),
-    };
+pub(super) fn string(source: &Source, imports: &mut Imports, text: &str) -> Hs {
     let has = |extension| source.extensions.has(extension);
     if !(has(Extension::RebindableSyntax) && has(Extension::OverloadedStrings)) {
-        return Code::atom(format!("\"{}\"", text.chars().map(|c| escaped(c, '"')).collect::<String>()));
+        return Hs::string(text);
     }
     let end = imports.name(Namespace::Value, Name::new("GHC.Base", "mempty"), "Data.Monoid", None);
-    Code::compound(text.chars().map(|c| format!("'{}' : ", escaped(c, '\''))).chain([end]).collect::<String>())
+    Hs::infix(builtin::cons().base, text.chars().map(Hs::character).chain([end.into()]))
 }
 
 /// What GHC's own code throws where a record lacks a field.
@@ -44,7 +40,7 @@ pub(super) enum RecordError<'a> {
 }
 
 impl RecordError<'_> {
-    pub fn thrown(&self, source: &Source, imports: &mut Imports) -> Code {
+    pub fn thrown(&self, source: &Source, imports: &mut Imports) -> Hs {
         let (constructor, message) = match *self {
             Self::Selection { label } => ("RecSelError", format!("No match in record selector {label}")),
             Self::Construction { label, at } => {
@@ -57,7 +53,7 @@ impl RecordError<'_> {
         // Hugs has these constructors under another type, so no import list suits both compilers.
         let [throw, constructor] =
             [Name::new("GHC.Exception", "throw"), Name::new("Control.Exception.Base", constructor)]
-                .map(|name| Code::atom(imports.in_scope_or_qualified(name, "Control.Exception")));
+                .map(|name| Hs::from(imports.in_scope_or_qualified(name, "Control.Exception")));
         throw.applied_to([constructor.applied_to([string(source, imports, &message)])])
     }
 }

@@ -4,21 +4,24 @@
 mod contexts;
 mod deriving;
 mod hidden_equalities;
+mod includes;
 mod literals;
 mod methods;
 mod records;
 mod synonyms;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use self::literals::RecordError;
+use super::decisions::Decisions;
 use super::plan::Plan;
-use super::{Refusable, Refusal, gather};
+use super::{Options, Refusable, Refusal, gather};
 use crate::diagnostic::Diagnostic;
-use crate::emit::{Edits, Imports, insert_imports, text};
+use crate::emit::{Edits, Imports, checked, insert_imports};
+use crate::hs::Hs;
 use crate::parallel;
-use crate::project::{ProjectModule, Scope};
+use crate::project::{Project, ProjectModule, Scope};
 use crate::source::Source;
 use crate::syntax::visit::Node;
 use crate::syntax::{Decl, Expr, ExprKind, Module, Name};
@@ -46,29 +49,67 @@ impl<'a> Subject<'a> {
 /// The new source of each module that has changed, by its index.
 pub type Changes = BTreeMap<usize, Arc<Source>>;
 
-type Pass = fn(&Plan) -> Refusable<Changes>;
-
-/// Runs the passes, and then `rewrite` with the plan for their result and what they have changed.
-pub(super) fn prepared<T>(plan: &Plan, rewrite: impl FnOnce(&Plan, Changes) -> Refusable<T>) -> Refusable<T> {
-    run(&[local_passes, records::preserve], plan, Changes::new(), rewrite)
+#[derive(Clone, Copy)]
+enum Pass {
+    PasteIncludes,
+    Detach,
+    Local,
+    Records,
 }
 
-fn run<T>(
-    passes: &[Pass],
-    plan: &Plan,
-    mut so_far: Changes,
-    rewrite: impl FnOnce(&Plan, Changes) -> Refusable<T>,
-) -> Refusable<T> {
-    let Some((pass, later)) = passes.split_first() else { return rewrite(plan, so_far) };
-    let changed = pass(plan)?;
-    if changed.is_empty() {
-        return run(later, plan, so_far, rewrite);
+/// A record can be detached only once it has been flattened.
+const PASSES: [Pass; 5] = [Pass::PasteIncludes, Pass::Detach, Pass::Local, Pass::Records, Pass::Detach];
+
+/// Owns the project as each pass has left it. Most passes change nothing, and leave their place empty.
+#[derive(Default)]
+pub struct Workspace([OnceLock<Project>; PASSES.len()]);
+
+pub struct Prepared<'p> {
+    as_written: Plan<'p>,
+    /// `None` if the passes have changed nothing but includes.
+    latest: Option<Plan<'p>>,
+    pub changes: Changes,
+}
+
+impl<'p> Prepared<'p> {
+    pub fn plan(&self) -> &Plan<'p> {
+        self.latest.as_ref().unwrap_or(&self.as_written)
     }
-    let project = plan.project.with_sources(&changed, &[]).map_err(Refusal::of_project)?;
-    so_far.extend(changed);
-    let result = Plan::new(&project, plan.options, plan.exclusions).and_then(|plan| run(later, &plan, so_far, rewrite));
-    parallel::discard(project);
-    result
+
+    /// The plan for the user's own code, which the result is held against.
+    pub fn as_written(&self) -> &Plan<'p> {
+        &self.as_written
+    }
+}
+
+pub fn prepare<'p>(
+    workspace: &'p Workspace,
+    project: &'p Project,
+    options: &'p Options,
+    decisions: &'p Decisions,
+) -> Refusable<Prepared<'p>> {
+    let plan_for = |project| Plan::new(project, options, &decisions.exclusions);
+    let mut prepared = Prepared { as_written: plan_for(project)?, latest: None, changes: Changes::new() };
+    for (pass, place) in PASSES.into_iter().zip(&workspace.0) {
+        let plan = prepared.plan();
+        let changed = match pass {
+            Pass::PasteIncludes => includes::paste(plan)?,
+            Pass::Detach => decisions.detachments.apply(plan).map_err(Refusal::of_project)?,
+            Pass::Local => local_passes(plan)?,
+            Pass::Records => records::preserve(plan)?,
+        };
+        if changed.is_empty() {
+            continue;
+        }
+        let project = plan.project.with_sources(&changed, &[]).map_err(Refusal::of_project)?;
+        let plan = plan_for(place.get_or_init(|| project))?;
+        match pass {
+            Pass::PasteIncludes => prepared.as_written = plan,
+            _ => prepared.latest = Some(plan),
+        }
+        prepared.changes.extend(changed);
+    }
+    Ok(prepared)
 }
 
 fn local_passes(plan: &Plan) -> Refusable<Changes> {
@@ -90,8 +131,8 @@ fn fill_empty_braces(subject: &Subject, imports: &mut Imports, edits: &mut Edits
             && constructor.fields.first().is_some_and(|field| field.label.is_none())
         {
             let missing = RecordError::Construction { label: "", at: *span }.thrown(subject.source, imports);
-            let arguments = format!(" {}", missing.as_argument()).repeat(constructor.fields.len());
-            edits.replace(*span, text!["(", head.span, arguments, ")"]);
+            let filled = Hs::from(head.span).applied_to(vec![missing; constructor.fields.len()]);
+            edits.replace(*span, filled.parenthesised());
         }
     }
 }
@@ -110,8 +151,8 @@ fn edit_modules(
         let mut edits = Edits::default();
         let mut imports = Imports::new(module, scope);
         pass(&subject, &mut imports, &mut edits)?;
-        insert_imports(&mut edits, &module.source, syntax, &imports.declarations());
-        let edited = (!edits.is_empty()).then(|| super::module::checked(&module.source, syntax, edits)).transpose();
+        insert_imports(&mut edits, &module.source, syntax, imports.declarations());
+        let edited = (!edits.is_empty()).then(|| checked(&module.source, syntax, edits)).transpose();
         Ok(edited.map_err(|error| subject.refusal(error, Vec::new()))?.map(|source| (module.index, source)))
     });
     Ok(gather(edited)?.into_iter().flatten().collect())

@@ -1,7 +1,8 @@
 //! `pattern P x = C x` both matches and builds. With witnesses the two differ, so they are written apart.
 
 use super::Subject;
-use crate::emit::{Edits, Text, text};
+use crate::emit::Edits;
+use crate::hs::{Hs, hs};
 use crate::source::Extension;
 use crate::syntax::visit::Node;
 use crate::syntax::{DeclKind, PatKind};
@@ -25,17 +26,10 @@ pub(super) fn write_out_builders(subject: &Subject, edits: &mut Edits) {
             .filter(|part| matches!(part.kind, PatKind::Bang(_)))
             .map(|part| part.span.start)
             .collect();
-        let (mut built, mut end) = (String::new(), pattern.start);
-        for token in subject.source.tokens(pattern).filter(|token| !bangs.contains(&token.span.start)) {
-            built.push_str(if token.span.start > end { " " } else { "" });
-            built.push_str(token.text);
-            end = token.span.end;
-        }
-        let names: Vec<String> =
-            synonym.parameters.iter().map(|parameter| format!(" {}", parameter.prefix_form())).collect();
-        let builder = format!("{}{} = {built}", synonym.name.prefix_form(), names.concat());
-        let builder = if subject.syntax.in_braces { format!("{{ {builder} }}") } else { builder };
-        edits.wrap("", decl.span, text![Text::line(2), "where ", builder]);
+        let built = Hs::copy(subject.source, pattern, |token| !bangs.contains(&token.start));
+        let builder = Hs::clause(Hs::from(&synonym.name).applied_to(synonym.parameters.iter().map(Hs::from)), built);
+        let builder = if subject.syntax.in_braces { Hs::braced([builder]) } else { builder };
+        edits.wrap("", decl.span, hs![Hs::line(2), "where ", builder]);
         edits.replace(equals.span, "<-");
     }
 }

@@ -162,11 +162,16 @@ impl Bench {
         heading(&["version", "instructions", "factor"]);
         println!("| original | {original} | 1 |");
         // With the lemma, a program that decomposes has Leibniz proofs too.
-        for (encoding, flag) in [("leibniz", "--assume-injective"), ("pairs", "--encoding=pairs")] {
-            self.rewrite(program, &[flag])?;
+        let versions: [(&str, &[&str]); 3] = [
+            ("leibniz", &["--assume-injective"]),
+            ("erased", &["--assume-injective", "--erase-proofs"]),
+            ("pairs", &["--encoding=pairs"]),
+        ];
+        for (encoding, flags) in versions {
+            self.rewrite(program, flags)?;
             let (count, output) =
                 measure::instructions(&self.path("out"), arguments, &self.path(&format!("build-{encoding}")))?;
-            ensure!(output == printed, "with {flag} the program prints something else");
+            ensure!(output == printed, "with {flags:?} the program prints something else");
             println!("| {encoding} | {count} | {:.2} |", count / original);
         }
         Ok(())

@@ -1,8 +1,9 @@
 //! `Functor`, `Foldable` and `Traversable`, which follow the last parameter through each field's type.
 
 use super::{Clause, Methods};
-use crate::diagnostic::{self, Diagnostic, Result};
-use crate::emit::Code;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::hs::Hs;
+use crate::rewrite::problem::Problem;
 use crate::syntax::builtin;
 use crate::types::{Constructor, Type};
 
@@ -19,7 +20,7 @@ pub(super) enum Occurrence<'t> {
 /// The variable in the last place of the constructor's result type, and the function to apply there.
 pub(super) struct Element {
     variable: Option<Type>,
-    function: Code,
+    function: Hs,
     /// Whether `function` is no function, but the value that takes the place of each element.
     is_constant: bool,
 }
@@ -41,18 +42,10 @@ impl Element {
 }
 
 pub(super) fn cannot_follow(ty: &Type) -> Diagnostic {
-    Diagnostic::new(diagnostic::Code::Type, format!("the instance cannot be derived for a field of type `{ty}`"))
+    Problem::UnderivableField { ty }.into()
 }
 
-fn tuple(parts: &[Code]) -> Code {
-    Code::atom(format!("({})", parts.iter().map(Code::to_string).collect::<Vec<_>>().join(", ")))
-}
-
-pub(super) fn lambda(parameters: &[Code], body: impl std::fmt::Display) -> Code {
-    Code::atom(format!("(\\{} -> {body})", parameters.iter().map(Code::to_string).collect::<Vec<_>>().join(" ")))
-}
-
-pub(super) fn fields<'c>(constructor: &'c Constructor, values: &[Code]) -> Vec<(&'c Type, Code)> {
+pub(super) fn fields<'c>(constructor: &'c Constructor, values: &[Hs]) -> Vec<(&'c Type, Hs)> {
     constructor.fields.iter().map(|field| &field.ty).zip(values.iter().cloned()).collect()
 }
 
@@ -70,13 +63,13 @@ impl Methods<'_, '_> {
     pub(super) fn on_tuple(
         &mut self,
         types: Vec<&Type>,
-        value: Code,
-        body: impl FnOnce(&mut Self, Vec<(&Type, Code)>) -> Result<Code>,
-    ) -> Result<Code> {
-        let parts: Vec<Code> = types.iter().map(|_| self.variable("y")).collect();
-        let body = body(self, types.into_iter().zip(parts.clone()).collect())?.to_string();
-        let pattern = tuple(&parts.iter().map(|part| Self::used_in(&body, part)).collect::<Vec<_>>());
-        Ok(Code::atom(format!("(case {value} of {{ {pattern} -> {body} }})")))
+        value: Hs,
+        body: impl FnOnce(&mut Self, Vec<(&Type, Hs)>) -> Result<Hs>,
+    ) -> Result<Hs> {
+        let parts: Vec<Hs> = types.iter().map(|_| self.variable("y")).collect();
+        let body = body(self, types.into_iter().zip(parts.clone()).collect())?;
+        let pattern = Hs::listed(parts.iter().map(|part| part.if_used_in(&body)));
+        Ok(Hs::case(value, vec![(pattern, body)]))
     }
 
     /// The function that does `action` to a value of type `ty`.
@@ -84,35 +77,38 @@ impl Methods<'_, '_> {
         &mut self,
         element: &Element,
         ty: &Type,
-        action: impl FnOnce(&mut Self, Code) -> Result<Code>,
-    ) -> Result<Code> {
+        action: impl FnOnce(&mut Self, Hs) -> Result<Hs>,
+    ) -> Result<Hs> {
         if let Occurrence::Itself = element.in_type(ty)? {
             return Ok(element.function.clone());
         }
         let value = self.variable("y");
-        Ok(lambda(std::slice::from_ref(&value), action(self, value.clone())?))
+        Ok(match action(self, value.clone())? {
+            Hs::Lambda(later, body) => Hs::Lambda([vec![value], later].concat(), body),
+            body => Hs::lambda(vec![value], body),
+        })
     }
 
-    pub(super) fn present<'t>(element: &Element, parts: Vec<(&'t Type, Code)>) -> Vec<(&'t Type, Code)> {
+    pub(super) fn present<'t>(element: &Element, parts: Vec<(&'t Type, Hs)>) -> Vec<(&'t Type, Hs)> {
         parts.into_iter().filter(|(ty, _)| !matches!(element.in_type(ty), Ok(Occurrence::Absent))).collect()
     }
 
-    pub(super) fn fmap(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+    pub(super) fn fmap(&mut self, constructor: &Constructor, values: &[Hs]) -> Clause {
         let element = self.element(constructor);
         let mapped = fields(constructor, values).into_iter().map(|(ty, value)| self.mapped(&element, ty, value));
         let mapped = mapped.collect::<Result<Vec<_>>>()?;
-        Ok((vec![element.function], self.applied(constructor, mapped)?.to_string()))
+        Ok((vec![element.function], self.applied(constructor, mapped)?))
     }
 
     /// The right side of `z <$ value`.
-    pub(super) fn replace(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+    pub(super) fn replace(&mut self, constructor: &Constructor, values: &[Hs]) -> Clause {
         let element = Element { is_constant: true, function: self.variable("z"), ..self.element(constructor) };
         let mapped = fields(constructor, values).into_iter().map(|(ty, value)| self.mapped(&element, ty, value));
         let mapped = mapped.collect::<Result<Vec<_>>>()?;
-        Ok((vec![element.function], self.applied(constructor, mapped)?.to_string()))
+        Ok((vec![element.function], self.applied(constructor, mapped)?))
     }
 
-    fn mapped(&mut self, element: &Element, ty: &Type, value: Code) -> Result<Code> {
+    fn mapped(&mut self, element: &Element, ty: &Type, value: Hs) -> Result<Hs> {
         match element.in_type(ty)? {
             Occurrence::Absent => Ok(value),
             Occurrence::Itself if element.is_constant => Ok(element.function.clone()),
@@ -120,18 +116,18 @@ impl Methods<'_, '_> {
             Occurrence::Under(inner)
                 if element.is_constant && matches!(element.in_type(inner)?, Occurrence::Itself) =>
             {
-                Ok(Code::compound(format!("{} {} {value}", element.function, self.base("<$"))))
+                Ok(Hs::infix(self.base("<$"), [element.function.clone(), value]))
             }
             Occurrence::Tuple(types) => self.on_tuple(types, value, |this, parts| {
-                Ok(tuple(
-                    &parts.into_iter().map(|(ty, part)| this.mapped(element, ty, part)).collect::<Result<Vec<_>>>()?,
+                Ok(Hs::tuple(
+                    parts.into_iter().map(|(ty, part)| this.mapped(element, ty, part)).collect::<Result<Vec<_>>>()?,
                 ))
             }),
             Occurrence::Function(parameter, result) => {
                 let argument = self.variable("y");
                 let call = value.applied_to([self.mapped(element, parameter, argument.clone())?]);
-                let body = self.mapped(element, result, call)?.to_string();
-                Ok(lambda(&[Self::used_in(&body, &argument)], body))
+                let body = self.mapped(element, result, call)?;
+                Ok(Hs::lambda(vec![argument.if_used_in(&body)], body))
             }
             Occurrence::Under(inner) => {
                 let function = self.action_on(element, inner, |this, value| this.mapped(element, inner, value))?;
@@ -140,13 +136,13 @@ impl Methods<'_, '_> {
         }
     }
 
-    pub(super) fn fold_map(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+    pub(super) fn fold_map(&mut self, constructor: &Constructor, values: &[Hs]) -> Clause {
         let element = self.element(constructor);
         let body = self.combined(&element, fields(constructor, values))?;
-        Ok((vec![element.function], body.to_string()))
+        Ok((vec![element.function], body))
     }
 
-    fn combined(&mut self, element: &Element, parts: Vec<(&Type, Code)>) -> Result<Code> {
+    fn combined(&mut self, element: &Element, parts: Vec<(&Type, Hs)>) -> Result<Hs> {
         let mut summaries = Vec::new();
         for (ty, value) in Self::present(element, parts) {
             summaries.push(match element.in_type(ty)? {
@@ -164,20 +160,20 @@ impl Methods<'_, '_> {
         Ok(joined.unwrap_or_else(|| self.call("mempty", [])))
     }
 
-    pub(super) fn foldr(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+    pub(super) fn foldr(&mut self, constructor: &Constructor, values: &[Hs]) -> Clause {
         let (element, end) = (self.element(constructor), self.variable("z"));
         let body = self.folded(&element, fields(constructor, values), end.clone())?;
-        Ok((vec![element.function, end], body.to_string()))
+        Ok((vec![element.function, end], body))
     }
 
-    fn folded(&mut self, element: &Element, parts: Vec<(&Type, Code)>, end: Code) -> Result<Code> {
+    fn folded(&mut self, element: &Element, parts: Vec<(&Type, Hs)>, end: Hs) -> Result<Hs> {
         Self::present(element, parts).into_iter().try_rfold(end, |rest, (ty, value)| match element.in_type(ty)? {
             Occurrence::Itself => Ok(element.function.clone().applied_to([value, rest])),
             Occurrence::Tuple(types) => self.on_tuple(types, value, |this, parts| this.folded(element, parts, rest)),
             Occurrence::Under(inner) => {
                 let function = self.action_on(element, inner, |this, value| {
                     let later = this.variable("z");
-                    Ok(lambda(std::slice::from_ref(&later), this.folded(element, vec![(inner, value)], later.clone())?))
+                    Ok(Hs::lambda(vec![later.clone()], this.folded(element, vec![(inner, value)], later.clone())?))
                 })?;
                 Ok(self.call("foldr", [function, rest, value]))
             }
@@ -185,20 +181,20 @@ impl Methods<'_, '_> {
         })
     }
 
-    pub(super) fn traverse(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+    pub(super) fn traverse(&mut self, constructor: &Constructor, values: &[Hs]) -> Clause {
         let element = self.element(constructor);
         let body =
             self.rebuilt(&element, fields(constructor, values), |this, parts| this.applied(constructor, parts))?;
-        Ok((vec![element.function], body.to_string()))
+        Ok((vec![element.function], body))
     }
 
     /// Runs the effects of the parts from the left, and passes the results to `build`.
     fn rebuilt(
         &mut self,
         element: &Element,
-        parts: Vec<(&Type, Code)>,
-        build: impl FnOnce(&mut Self, Vec<Code>) -> Result<Code>,
-    ) -> Result<Code> {
+        parts: Vec<(&Type, Hs)>,
+        build: impl FnOnce(&mut Self, Vec<Hs>) -> Result<Hs>,
+    ) -> Result<Hs> {
         let (mut arguments, mut results, mut effects) = (Vec::new(), Vec::new(), Vec::new());
         for (ty, value) in parts {
             if matches!(element.in_type(ty)?, Occurrence::Absent) {
@@ -212,19 +208,22 @@ impl Methods<'_, '_> {
         let built = build(self, arguments)?;
         let Some((first, later)) = effects.split_first() else { return Ok(self.call("pure", [built])) };
         let (start, later) = match later {
-            [] => (self.call("fmap", [lambda(&results, built), first.clone()]), later),
+            [] => (self.call("fmap", [Hs::lambda(results, built), first.clone()]), later),
             [second, rest @ ..] => {
-                (self.call("liftA2", [lambda(&results, built), first.clone(), second.clone()]), rest)
+                (self.call("liftA2", [Hs::lambda(results, built), first.clone(), second.clone()]), rest)
             }
         };
-        Ok(later.iter().fold(start, |so_far, effect| Code::compound(format!("{so_far} {} {effect}", self.base("<*>")))))
+        if later.is_empty() {
+            return Ok(start);
+        }
+        Ok(Hs::infix(self.base("<*>"), [start].into_iter().chain(later.iter().cloned())))
     }
 
-    fn traversed(&mut self, element: &Element, ty: &Type, value: Code) -> Result<Code> {
+    fn traversed(&mut self, element: &Element, ty: &Type, value: Hs) -> Result<Hs> {
         match element.in_type(ty)? {
             Occurrence::Itself => Ok(element.function.clone().applied_to([value])),
             Occurrence::Tuple(types) => {
-                self.on_tuple(types, value, |this, parts| this.rebuilt(element, parts, |_, parts| Ok(tuple(&parts))))
+                self.on_tuple(types, value, |this, parts| this.rebuilt(element, parts, |_, parts| Ok(Hs::tuple(parts))))
             }
             Occurrence::Under(inner) => {
                 let function = self.action_on(element, inner, |this, value| this.traversed(element, inner, value))?;

@@ -1,9 +1,9 @@
 //! `null`, which looks no further than the first element.
 
-use super::functors::{Element, Occurrence, cannot_follow, fields, lambda};
+use super::functors::{Element, Occurrence, cannot_follow, fields};
 use super::{Clause, Methods};
 use crate::diagnostic::Result;
-use crate::emit::Code;
+use crate::hs::Hs;
 use crate::types::{Constructor, Type};
 
 /// Whether a value of this type holds an element whatever it is.
@@ -16,12 +16,12 @@ fn has_element(element: &Element, ty: &Type) -> bool {
 }
 
 impl Methods<'_, '_> {
-    pub(super) fn null(&mut self, constructor: &Constructor, values: &[Code]) -> Clause {
+    pub(super) fn null(&mut self, constructor: &Constructor, values: &[Hs]) -> Clause {
         let element = self.element(constructor);
-        Ok((Vec::new(), self.all_empty(&element, fields(constructor, values))?.to_string()))
+        Ok((Vec::new(), self.all_empty(&element, fields(constructor, values))?))
     }
 
-    fn all_empty(&mut self, element: &Element, parts: Vec<(&Type, Code)>) -> Result<Code> {
+    fn all_empty(&mut self, element: &Element, parts: Vec<(&Type, Hs)>) -> Result<Hs> {
         if parts.iter().any(|(ty, _)| has_element(element, ty)) {
             return Ok(self.call("False", []));
         }
@@ -35,12 +35,11 @@ impl Methods<'_, '_> {
                 Occurrence::Under(inner) => {
                     let part = self.variable("y");
                     let test = self.all_empty(element, vec![(inner, part.clone())])?;
-                    self.call("all", [lambda(&[part], test), value])
+                    self.call("all", [Hs::lambda(vec![part], test), value])
                 }
                 _ => return Err(cannot_follow(ty)),
             });
         }
-        let joined = tests.into_iter().reduce(|all, test| Code::compound(format!("{all} {} {test}", self.base("&&"))));
-        Ok(joined.unwrap_or_else(|| self.call("True", [])))
+        Ok(self.conjunction(tests))
     }
 }

@@ -1,8 +1,8 @@
 //! Where the last parameter is a phantom, GHC derives methods that do not look at the value at all.
 
-use super::Methods;
+use super::{Methods, method_clause};
 use crate::diagnostic::Result;
-use crate::emit::Code;
+use crate::hs::Hs;
 use crate::project::Project;
 use crate::source::intern;
 use crate::syntax::{DeclKind, Name};
@@ -16,18 +16,18 @@ impl Methods<'_, '_> {
             && data.parameters.len().checked_sub(1).is_some_and(|last| roles.is_phantom(data, last))
     }
 
-    pub(super) fn phantom_fold(&mut self) -> Result<Vec<String>> {
+    pub(super) fn phantom_fold(&mut self) -> Result<Vec<Hs>> {
         self.base("foldMap");
-        Ok(vec![format!("foldMap _ _ = {}", self.base("mempty"))])
+        Ok(vec![method_clause("foldMap", vec![Hs::wildcard(); 2], self.call("mempty", []))])
     }
 
-    pub(super) fn phantom_traversal(&mut self) -> Result<Vec<String>> {
+    pub(super) fn phantom_traversal(&mut self) -> Result<Vec<Hs>> {
         self.base("traverse");
         let value = self.variable("x");
         // There is no element, so the function is never called.
-        let never = Code::atom(format!("(\\_ -> {})", self.base("undefined")));
+        let never = Hs::lambda(vec![Hs::wildcard()], self.call("undefined", []));
         let retyped = self.call("fmap", [never, value.clone()]);
-        Ok(vec![format!("traverse _ {value} = {}", self.call("pure", [retyped]))])
+        Ok(vec![method_clause("traverse", vec![Hs::wildcard(), value], self.call("pure", [retyped]))])
     }
 }
 

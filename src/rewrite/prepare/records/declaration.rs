@@ -2,8 +2,9 @@
 
 use super::{Editor, Label, labelled};
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Code, LocalNames, Text, append_declarations, text};
-use crate::rewrite::plan::Gadt;
+use crate::emit::{LocalNames, append_declarations};
+use crate::hs::{Hs, hs};
+use crate::rewrite::gadt::Gadt;
 use crate::rewrite::prepare::literals::RecordError;
 use crate::source::Word;
 use crate::syntax::*;
@@ -24,46 +25,42 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    fn selector_function(&mut self, base: Word, label: &Label, function: Word) -> Result<String> {
+    fn selector_function(&mut self, base: Word, label: &Label, function: Word) -> Result<Hs> {
         let variable = LocalNames::new(self.subject.module, self.subject.scope, Span::default()).take(&["x"]);
         let field_type = label.constructor.refined(label.ty);
         let (_, context, body) = field_type.split_forall();
         let selector = Type::function(label.constructor.refined_result(), body.clone());
-        let name = prefix_form(&function);
-        let mut lines =
-            vec![format!("{name} :: {}", self.print(&Type::forall(Vec::new(), context.to_vec(), selector))?)];
+        let clause = |pattern: Hs, body: Hs| Hs::clause(Hs::from(function).applied_to([pattern]), body);
+        let ty = self.written_type(&Type::forall(Vec::new(), context.to_vec(), selector))?;
+        let mut lines = vec![Hs::signature(function, ty)];
         let constructors = &label.gadt.data.constructors;
         for constructor in constructors.iter().filter(|constructor| labelled(constructor).any(|(own, _)| own == base)) {
-            let arguments = labelled(constructor).map(|(own, _)| Code::atom(if own == base { &variable } else { "_" }));
-            let pattern = Code::atom(prefix_form(&constructor.name.base)).applied_to(arguments);
-            lines.push(format!("{name} {} = {variable}", pattern.as_argument()));
+            let arguments =
+                labelled(constructor).map(|(own, _)| if own == base { variable.into() } else { Hs::wildcard() });
+            lines.push(clause(Hs::from(constructor.name.base).applied_to(arguments), variable.into()));
         }
         if constructors.iter().any(|other| other.field_index(base).is_none() && may_share_type(label, other)) {
             let error = RecordError::Selection { label: &base }.thrown(self.subject.source, self.imports);
-            lines.push(format!("{name} _ = {error}"));
+            lines.push(clause(Hs::wildcard(), error));
         }
-        Ok(lines.join("\n"))
+        Ok(Hs::lines(lines))
     }
 
     fn drop_labels(&mut self, written: &ConstructorDecl) {
         let source = self.subject.source;
         let Some(braces) = written.braces.filter(|_| !written.fields.is_empty()) else { return };
-        let (mut flat, mut done) = (Text::default(), braces.start);
+        let (mut flat, mut done) = (Hs::default(), braces.start);
         for (position, (_, field)) in written.each_field().enumerate() {
             let gap = Span::new(done, field.span.start);
             let has_comments = source.lex(gap).any(|token| token.is_trivia());
             let arrow = if written.result.is_some() && position > 0 { " ->" } else { "" };
-            let separator = if has_comments {
-                Text::separator_for(source, gap, 0)
-            } else {
-                text![if position > 0 { " " } else { "" }]
-            };
+            let separator =
+                if has_comments { Hs::separator_for(source, gap, 0) } else { hs![if position > 0 { " " } else { "" }] };
             let is_loose = written.result.is_none() || !matches!(field.ty.kind, TypeKind::App(..));
-            flat.push(text![arrow, separator, text![field.span].parenthesised_if(is_loose && !field.ty.is_atomic())]);
+            flat.push(hs![arrow, separator, Hs::from(field.span).parenthesised_if(is_loose && !field.ty.is_atomic())]);
             done = field.span.end;
         }
-        let (comments, ends_line) = Text::comments_in(source, Span::new(done, braces.end), 0);
-        self.edits.replace(braces, text![flat, comments, if ends_line { Text::line(0) } else { Text::default() }]);
+        self.edits.replace(braces, flat.then(Hs::closed_comments_in(source, Span::new(done, braces.end), 0)));
     }
 }
 

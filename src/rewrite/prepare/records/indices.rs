@@ -10,14 +10,15 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Editor, Label};
-use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::emit::text;
+use crate::diagnostic::Result;
+use crate::hs::{Hs, Precedence};
 use crate::project::Project;
 use crate::rewrite::prepare::Subject;
+use crate::rewrite::problem::Problem;
 use crate::source::{Extension, Word};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
-use crate::types::{Precedence, Substitution, Type, ValueDefinition, match_type, unused_name};
+use crate::types::{Substitution, Type, ValueDefinition, match_type, unused_name};
 
 impl Editor<'_, '_> {
     pub(super) fn fix_indices(&mut self, decl: &Decl) -> Result<()> {
@@ -59,13 +60,13 @@ impl Editor<'_, '_> {
     fn annotate_record(&mut self, record: &Expr, label: &Label) -> Result<()> {
         let ty = label.constructor.refined_result();
         // The parentheses keep the annotation from going to the last part of a lambda or a `case`.
-        let value = text![record.span].parenthesised_if(!record.is_atomic());
+        let value = Hs::of_expr(record).at(Precedence::Argument);
         let annotated = if ty.free_variables().is_empty() {
-            text!["(", value, format!(" :: {})", self.print(&ty)?)]
+            value.annotated(self.written_type(&ty)?)
         } else {
             let id = self.imports.function("id");
             let identity = self.apart_from_scope(&Type::function(ty.clone(), ty));
-            text![format!("(({id} :: {}) ", self.print(&identity)?), value, ")"]
+            Hs::from(id).annotated(self.written_type(&identity)?).applied_to([value]).parenthesised()
         };
         self.edits.replace(record.span, annotated);
         Ok(())
@@ -77,12 +78,11 @@ impl Editor<'_, '_> {
         let is_written_prefix =
             selector.as_name().is_some_and(|name| source.slice(selector.span) == name.prefix_form());
         if !is_written_prefix || matches!(field, Type::Forall(_)) {
-            let error = Diagnostic::new(Code::Unsupported, "the type of this selector cannot be kept");
-            return Err(error.at(selector.span, "").help("apply it to its record"));
+            return Err(Problem::SelectorLosesType { at: selector.span }.into());
         }
         let ty = self.apart_from_scope(&Type::function(label.constructor.refined_result(), field));
-        let annotation = format!(" :: {})", self.print(&ty)?);
-        self.edits.wrap("(", selector.span, annotation);
+        let annotated = Hs::from(selector.span).annotated(self.written_type(&ty)?);
+        self.edits.replace(selector.span, annotated);
         Ok(())
     }
 
@@ -102,12 +102,8 @@ impl Editor<'_, '_> {
     }
 
     /// A type as it can be written here, with the imports and extensions that this takes.
-    pub(super) fn print(&mut self, ty: &Type) -> Result<String> {
-        let mut promoted = Vec::new();
+    pub(super) fn written_type(&mut self, ty: &Type) -> Result<Hs> {
         ty.visit(|part| {
-            if let Type::Promoted(name) = part {
-                promoted.push(*name);
-            }
             if matches!(part, Type::Promoted(_) | Type::Literal(_)) {
                 self.extensions.insert(Extension::DataKinds);
             }
@@ -119,14 +115,13 @@ impl Editor<'_, '_> {
             }
         });
         let (view, mut hidden) = (self.subject.plan.view(self.subject.module), None);
-        let printed = view.with_synonyms(ty).print(Precedence::Top, &mut |name| {
-            let namespace = if promoted.contains(&name) { Namespace::Value } else { Namespace::Type };
+        let printed = view.with_synonyms(ty).to_hs(&mut |namespace, name| {
             let imported = || Some(self.imports.qualified_apart(name, view.exporter(namespace, name)?));
-            view.spell(namespace, name).or_else(imported).unwrap_or_else(|| hidden.get_or_insert(name).to_string())
+            view.spell(namespace, name).or_else(imported).unwrap_or_else(|| hidden.get_or_insert(name).base)
         });
         let Some(name) = hidden else { return Ok(printed) };
-        let message = format!("the type of this field has to be written, and `{name}` is not exported");
-        Err(Diagnostic::new(Code::NotInScope, message).help(format!("export `{name}` from `{}`", name.module)))
+
+        Err(Problem::FieldTypeNotExported(name).into())
     }
 }
 

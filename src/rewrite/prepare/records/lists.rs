@@ -2,7 +2,7 @@
 
 use super::Editor;
 use crate::diagnostic::Span;
-use crate::emit::{Text, text};
+use crate::hs::{Hs, hs};
 use crate::syntax::*;
 
 impl Editor<'_, '_> {
@@ -22,7 +22,7 @@ impl Editor<'_, '_> {
             .iter()
             .find_map(|name| self.records.functions.get(name).filter(|_| self.lists_it(listed, *name)));
         if let Some(&function) = function.filter(|function| **function != written.base && !listed.is_hidden) {
-            self.edits.replace(written.span, Ident { base: function, ..*written }.to_string());
+            self.edits.replace(written.span, &Ident { base: function, ..*written });
         }
     }
 
@@ -45,20 +45,20 @@ impl Editor<'_, '_> {
         let gadts = records.flattened.iter().filter(|gadt| is_meant(gadt.data.name));
         let fields: Vec<Name> = gadts.flat_map(|gadt| records.fields_of(gadt)).map(|(name, _)| name).collect();
         let fields: Vec<Name> = fields.into_iter().filter(|&field| self.lists_it(listed, field)).collect();
-        let mut added = String::new();
+        let mut added = Hs::default();
         for field in &fields {
             let is_listed = item.all_children || item.children.iter().any(|child| child.base == field.base);
             let is_wanted =
                 listed.is_passed_on || listed.is_hidden || subject.module.outline.words.contains(&field.base);
             if let Some(&function) = records.functions.get(field).filter(|_| is_listed && is_wanted) {
-                added += &format!(", {}", Ident { base: function, ..item.name }.prefix_form());
+                added.push(hs![", ", &Ident { base: function, ..item.name }]);
             }
         }
         let is_field = |child: &Ident| fields.iter().any(|field| field.base == child.base);
         if item.children.iter().any(is_field) {
-            let kept = item.children.iter().filter(|child| !is_field(child)).map(|child| text![child.span]);
+            let kept = item.children.iter().filter(|child| !is_field(child)).map(|child| Hs::from(child.span));
             let head = Span::new(item.span.start, item.name.span.end);
-            self.edits.replace(item.span, text![head, " (", Text::separated(kept, ", "), ")", added]);
+            self.edits.replace(item.span, hs![head, " ", Hs::listed(kept), added]);
         } else if !added.is_empty() {
             self.edits.wrap("", item.span, added);
         }

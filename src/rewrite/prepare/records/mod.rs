@@ -20,13 +20,16 @@ use rustc_hash::FxHashSet;
 use self::uses::Uses;
 use super::{Changes, Subject, edit_modules};
 use crate::diagnostic::{Result, Span};
-use crate::emit::{Edits, Imports, Text, edit_extensions, text};
+use crate::emit::{Edits, Imports, edit_extensions};
+use crate::hs::Hs;
 use crate::project::{Project, ProjectModule, Scope};
-use crate::rewrite::plan::{Gadt, Plan};
-use crate::rewrite::{Refusable, Target};
+use crate::rewrite::Refusable;
+use crate::rewrite::gadt::Gadt;
+use crate::rewrite::plan::Plan;
 use crate::source::{Extension, Word};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
+use crate::target::Ability;
 use crate::types::{Constructor, Type, unused_name};
 
 /// A field of a GADT.
@@ -91,8 +94,7 @@ pub(super) fn preserve(plan: &Plan) -> Refusable<Changes> {
 
 fn labels_of<'p>(plan: &'p Plan<'p>) -> IndexMap<Name, Label<'p>> {
     let mut labels = IndexMap::new();
-    let is_for_hugs = plan.options.target == Target::Hugs;
-    for gadt in plan.gadts.iter().filter(|gadt| is_for_hugs || gadt.data.refines()) {
+    for gadt in plan.gadts.iter().filter(|gadt| plan.lacks(Ability::ExistentialRecords) || gadt.data.refines()) {
         for constructor in &gadt.data.constructors {
             for (label, ty) in labelled(constructor) {
                 labels.entry(plan.project.field(constructor.name, label)).or_insert(Label { gadt, constructor, ty });
@@ -121,9 +123,10 @@ impl<'p> Records<'p> {
         // A module that is translated alone cannot know what its importers use.
         let is_alone = plan.options.only.is_some();
         for (name, label) in &self.labels {
-            let is_flattened = match plan.options.target {
-                Target::Hugs => label.gadt.data.constructors.iter().any(is_existential_record),
-                Target::Ghc => label.loses_selector() && (is_alone || uses.is_used(*name)),
+            let is_flattened = if plan.has(Ability::ExistentialRecords) {
+                label.loses_selector() && (is_alone || uses.is_used(*name))
+            } else {
+                label.gadt.data.constructors.iter().any(is_existential_record)
             };
             if is_flattened && !self.is_flattened(label.gadt) {
                 self.flattened.push(label.gadt);
@@ -219,25 +222,21 @@ impl Editor<'_, '_> {
     }
 
     /// The comments between the braces, other than those inside the values of the fields.
-    fn comments<T>(&self, fields: &Fields<T>, span_of: impl Fn(&T) -> Span) -> Text {
+    fn comments<T>(&self, fields: &Fields<T>, span_of: impl Fn(&T) -> Span) -> Hs {
         let explicit = fields.fields.iter().filter(|field| field.form == FieldForm::Explicit);
         let values: Vec<Span> = explicit.map(|field| span_of(&field.value)).collect();
         let starts = [fields.span.start].into_iter().chain(values.iter().map(|value| value.end));
-        let mut all = Text::default();
+        let mut all = Hs::default();
         for (start, end) in starts.zip(values.iter().map(|value| value.start).chain([fields.span.end])) {
-            let (comments, ends_line) = Text::comments_in(self.subject.source, Span::new(start, end), 2);
-            all.push(comments);
-            if ends_line {
-                all.push(Text::line(2));
-            }
+            all.push(Hs::closed_comments_in(self.subject.source, Span::new(start, end), 2));
         }
         all
     }
 
     /// A record in a field is atomic only until it has become an application itself.
-    fn as_argument(&self, value: Span, is_atomic: bool, record: Option<&Ident>) -> Text {
+    fn as_argument(&self, value: Span, is_atomic: bool, record: Option<&Ident>) -> Hs {
         let is_flat = record.is_some_and(|name| self.records.flat_record(name.global()).is_some());
-        text![value].parenthesised_if(!is_atomic || is_flat && !self.needs_parentheses(value))
+        Hs::from(value).parenthesised_if(!is_atomic || is_flat && !self.needs_parentheses(value))
     }
 
     /// Whether an application in the place of a record would join up with what is beside it.

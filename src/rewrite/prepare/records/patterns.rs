@@ -1,12 +1,15 @@
 //! Patterns on a flattened record.
 
 use super::{Editor, labelled};
-use crate::diagnostic::{Diagnostic, Result, Span, unsupported};
-use crate::emit::{LocalNames, Text, text};
-use crate::rewrite::{self, opaque};
+use crate::diagnostic::{Result, Span};
+use crate::emit::LocalNames;
+use crate::hs::{Hs, hs};
+use crate::rewrite::opaque;
+use crate::rewrite::problem::Problem;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
+use crate::target::Ability;
 use crate::types::{Constructor, Type};
 
 /// A field that a pattern writes, with its position in the declaration.
@@ -17,22 +20,26 @@ impl Editor<'_, '_> {
         let Some(constructor) = self.records.flat_record(name.global()) else { return Ok(()) };
         let written: Vec<Placed> =
             fields.fields.iter().filter_map(|field| Some((constructor.field_index(field.name.base)?, field))).collect();
-        let mut arguments: Vec<Text> = labelled(constructor).map(|_| text!["_"]).collect();
+        let mut arguments: Vec<Hs> = labelled(constructor).map(|_| Hs::wildcard()).collect();
         for (position, field) in &written {
             arguments[*position] = self.argument(decl, field);
         }
-        if let Some(overtaken) = first_overtaken(constructor, &written) {
-            if self.subject.plan.options.target == rewrite::Target::Hugs {
-                return Err(refusal_for_order(constructor, overtaken));
+        if let Some((position, field)) = first_overtaken(constructor, &written) {
+            if self.subject.plan.lacks(Ability::Pragmas) {
+                return Err(Problem::FieldsOutOfOrder {
+                    at: field.value.span,
+                    is_for_its_type: is_opaque(constructor, position),
+                }
+                .into());
             }
             self.match_in_written_order(decl, &written, &mut arguments);
         }
-        let flat = text![name.span, " ", Text::separated(arguments, " "), self.comments(fields, |value| value.span)];
+        let flat = hs![Hs::from(name.span).applied_to(arguments), self.comments(fields, |value| value.span)];
         self.edits.replace(span, flat.parenthesised_if(self.needs_parentheses(span)));
         Ok(())
     }
 
-    fn argument(&self, decl: &Decl, field: &Field<Pat>) -> Text {
+    fn argument(&self, decl: &Decl, field: &Field<Pat>) -> Hs {
         let (value, source) = (&field.value, self.subject.source);
         if field.form == FieldForm::Explicit {
             let record = value.constructor().filter(|_| matches!(value.kind, PatKind::Record(..)));
@@ -45,11 +52,7 @@ impl Editor<'_, '_> {
         };
         let is_parameter = matches!(decl.kind, DeclKind::PatternSynonym(_));
         let is_used = Node::Decl(decl).uses().any(|used| Some(used.target) == value.binder().map(|name| name.target));
-        if is_used || is_parameter || is_named_out_of_sight() {
-            text![prefix_form(&field.name.base)]
-        } else {
-            text!["_"]
-        }
+        if is_used || is_parameter || is_named_out_of_sight() { field.name.base.into() } else { Hs::wildcard() }
     }
 
     /// Binds the fields to variables, and matches them once the last is reached:
@@ -58,22 +61,22 @@ impl Editor<'_, '_> {
     /// C { second = 0, first = [] }    -- becomes
     /// C v ((\w -> (w, v)) -> (0, []))
     /// ```
-    fn match_in_written_order(&mut self, decl: &Decl, written: &[Placed], arguments: &mut [Text]) {
+    fn match_in_written_order(&mut self, decl: &Decl, written: &[Placed], arguments: &mut [Hs]) {
         let subject = self.subject;
         let Some(last) = written.iter().map(|(position, _)| *position).max() else { return };
         let mut names = LocalNames::new(subject.module, subject.scope, decl.span);
         let (mut variables, mut patterns) = (Vec::new(), Vec::new());
         for (position, field) in written.iter().filter(|(at, field)| *at == last || !field.value.matches_anything()) {
             // Another pattern of the same clause may need variables too.
-            let variable = names.take(&[&format!("field{}", self.variables + variables.len() + 1)]).as_str();
-            let pattern = std::mem::replace(&mut arguments[*position], text![variable]);
-            patterns.push(if field.form == FieldForm::Explicit { text![field.value.span] } else { pattern });
-            variables.push(variable);
+            let variable = names.take(&[&format!("field{}", self.variables + variables.len() + 1)]);
+            let pattern = std::mem::replace(&mut arguments[*position], variable.into());
+            patterns.push(if field.form == FieldForm::Explicit { field.value.span.into() } else { pattern });
+            variables.push(Hs::from(variable));
         }
         self.variables += variables.len();
-        let lazy = if subject.source.extensions.has(Extension::Strict) { " ~" } else { "" };
-        let view = text![format!("((\\{lazy}"), arguments[last].clone(), format!(" -> ({}))", variables.join(", "))];
-        arguments[last] = text![view, " -> (", Text::separated(patterns, ", "), "))"];
+        let parameter = arguments[last].clone();
+        let parameter = if subject.source.extensions.has(Extension::Strict) { parameter.lazy() } else { parameter };
+        arguments[last] = Hs::view(Hs::lambda(vec![parameter], Hs::listed(variables)), Hs::listed(patterns));
         self.extensions.insert(Extension::ViewPatterns);
     }
 }
@@ -113,12 +116,4 @@ fn may_fail(pattern: &Pat) -> bool {
 fn is_opaque(record: &Constructor, position: usize) -> bool {
     let ty = &record.fields[position].ty;
     matches!(ty, Type::Var(_)) && record.mentions_existential(ty)
-}
-
-fn refusal_for_order(record: &Constructor, (position, field): Placed) -> Diagnostic {
-    let what = match is_opaque(record, position) {
-        true => "a pattern whose type is known only from a field that is declared after it",
-        false => "a pattern that waits for a field that is declared after it",
-    };
-    unsupported(what, field.value.span).help("match the fields in the order in which they are declared")
 }

@@ -4,10 +4,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::{Editor, Records};
-use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::diagnostic::Result;
 use crate::project::{ProjectModule, Scope};
 use crate::rewrite::opaque::{self, ident_of};
 use crate::rewrite::plan::Plan;
+use crate::rewrite::problem::Problem;
 use crate::source::{Extension, Token, TokenKind, intern};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
@@ -108,9 +109,7 @@ impl Editor<'_, '_> {
         if let Some((name, token)) =
             by_has_field(records, subject.module, subject.scope).iter().find(|(n, _)| is_flat(n))
         {
-            let message = format!("`{name}` has to become a function, and then has no instance of `HasField`");
-            let error = Diagnostic::new(Code::Unsupported, message).at(token.span, "this may need that instance");
-            return Err(error.help(format!("write `{name} record`, or leave the type as it is with `--skip`")));
+            return Err(Problem::LosesHasField { field: *name, at: token.span }.into());
         }
         for text in opaque::all_in(subject.source, subject.decls()) {
             for (position, token) in text.tokens.iter().enumerate().filter(|(_, token)| token.is_name()) {

@@ -4,9 +4,11 @@ use indexmap::IndexMap;
 
 use super::indices::Evidence;
 use super::{Editor, Label, labelled};
-use crate::diagnostic::{Code, Diagnostic, Result, Span, unsupported};
-use crate::emit::{LocalNames, Text, text};
+use crate::diagnostic::{Result, Span};
+use crate::emit::LocalNames;
+use crate::hs::Hs;
 use crate::rewrite::prepare::literals::RecordError;
+use crate::rewrite::problem::{Construct, Problem};
 use crate::source::Word;
 use crate::syntax::*;
 use crate::types::{Constructor, Type};
@@ -18,33 +20,25 @@ impl Editor<'_, '_> {
         let Some(&function) = function.filter(|function| **function != written.base) else { return Ok(()) };
         let source = self.subject.source;
         if is_operator(&written.base) || source.slice(written.span).starts_with('`') {
-            return Err(unsupported(
-                "an infix selector that shares its name with another record's field",
-                written.span,
-            ));
+            return Err(Construct::SharedInfixSelector.at(written.span).into());
         }
-        self.edits.replace(written.span, Ident { base: function, ..*written }.to_string());
+        self.edits.replace(written.span, &Ident { base: function, ..*written });
         Ok(())
     }
 
     pub(super) fn construction(&mut self, span: Span, name: &Ident, fields: &Fields<Expr>) -> Result<()> {
         let Some(constructor) = self.records.flat_record(name.global()) else { return Ok(()) };
-        let mut flat = text![name.span];
-        for (label, _) in labelled(constructor) {
+        let arguments = labelled(constructor).map(|(label, _)| {
             let missing = RecordError::Construction { label: &label, at: span };
-            let value = self.given(fields, label);
-            flat.push(text![
-                " ",
-                value.unwrap_or_else(|| missing.thrown(self.subject.source, self.imports).as_argument().into())
-            ]);
-        }
-        flat.push(self.comments(fields, |value| value.span));
+            self.given(fields, label).unwrap_or_else(|| missing.thrown(self.subject.source, self.imports))
+        });
+        let flat = Hs::from(name.span).applied_to(arguments).then(self.comments(fields, |value| value.span));
         self.edits.replace(span, flat.parenthesised_if(self.needs_parentheses(span)));
         Ok(())
     }
 
     /// The value that the braces give to a field, as an argument.
-    fn given(&self, fields: &Fields<Expr>, label: Word) -> Option<Text> {
+    fn given(&self, fields: &Fields<Expr>, label: Word) -> Option<Hs> {
         let field = fields.fields.iter().find(|field| field.name.base == label)?;
         let record = match &field.value.kind {
             ExprKind::Record(head, _) => head.as_constructor(),
@@ -52,7 +46,7 @@ impl Editor<'_, '_> {
         };
         Some(match field.form {
             FieldForm::Explicit => self.as_argument(field.value.span, field.value.is_atomic(), record),
-            _ => text![prefix_form(&label)],
+            _ => label.into(),
         })
     }
 
@@ -72,7 +66,7 @@ impl Editor<'_, '_> {
         let is_tied = updated().any(|constructor| loses_index(constructor) && keeps_type(constructor, fields));
         let record = is_tied.then(|| names.take(&["record"]));
         // There the new values stay outside the match, whose equation would get in the way of their types.
-        let mut outside = IndexMap::<Word, (Text, Word)>::new();
+        let mut outside = IndexMap::<Word, (Hs, Word)>::new();
         for (field, ty) in updated().filter(|_| record.is_some()).flat_map(|constructor| labelled(constructor)) {
             if let Some(value) = self.given(fields, field).filter(|_| !matches!(ty, Type::Forall(_))) {
                 outside.entry(field).or_insert_with(|| (value, names.take(&["new"])));
@@ -80,24 +74,25 @@ impl Editor<'_, '_> {
         }
         let mut alternatives = Vec::new();
         for constructor in updated() {
-            let new = |field| outside.get(&field).map(|(_, name)| name.as_str().into()).or(self.given(fields, field));
+            let new = |field| outside.get(&field).map(|(_, name)| Hs::from(*name)).or(self.given(fields, field));
             alternatives.push(self.rebuilding(constructor, &mut names, new)?);
         }
         alternatives.extend(self.failure(label, span, fields));
-        let comments = self.comments(fields, |value| value.span);
-        let alternatives = text![" of { ", Text::separated(alternatives, "; "), comments, " })"];
-        let Some(record) = record else {
-            self.edits.replace(span, text!["(case ", head.span, alternatives]);
+        if let Some((_, last)) = alternatives.last_mut() {
+            last.push(self.comments(fields, |value| value.span));
+        }
+        let Some(record) = record.map(Hs::from) else {
+            self.edits.replace(span, Hs::closed_case(head.span.into(), alternatives).parenthesised());
             return Ok(());
         };
         let same = self.imports.name(Namespace::Value, Name::new("GHC.Base", "asTypeOf"), "Prelude", None);
-        let (mut values, mut variables) = (text![head.span], text![record.as_str()]);
-        for (value, name) in outside.values() {
-            values.push(text![", ", value.clone()]);
-            variables.push(format!(", {name}"));
+        let (mut values, mut variables) = (vec![Hs::from(head.span)], vec![record.clone()]);
+        for (value, name) in outside.into_values() {
+            values.push(value);
+            variables.push(name.into());
         }
-        let inner = text![format!("{same} (case {record}"), alternatives, format!(" {record}")];
-        self.edits.replace(span, text!["(case (", values, ") of { (", variables, ") -> ", inner, " })"]);
+        let inner = Hs::from(same).applied_to([Hs::closed_case(record.clone(), alternatives), record]);
+        self.edits.replace(span, Hs::closed_case(Hs::listed(values), [(Hs::listed(variables), inner)]).parenthesised());
         Ok(())
     }
 
@@ -106,34 +101,35 @@ impl Editor<'_, '_> {
         &self,
         constructor: &Constructor,
         names: &mut LocalNames,
-        new: impl Fn(Word) -> Option<Text>,
-    ) -> Result<Text> {
-        let name = self.subject.scope.spell(Namespace::Value, constructor.name).ok_or_else(|| {
-            let message = format!("this update has to build `{}`, which is not in scope", constructor.name);
-            Diagnostic::new(Code::NotInScope, message).help(format!("import `{}` in this module", constructor.name))
-        })?;
+        new: impl Fn(Word) -> Option<Hs>,
+    ) -> Result<(Hs, Hs)> {
+        let name = self
+            .subject
+            .scope
+            .spell(Namespace::Value, constructor.name)
+            .ok_or(Problem::UpdatedNotInScope(constructor.name))?;
         let mark = names.mark();
-        let (mut pattern, mut built) = (text![prefix_form(&name)], text![prefix_form(&name)]);
+        let (mut patterns, mut values) = (Vec::new(), Vec::new());
         for (label, _) in labelled(constructor) {
-            let (matched, value) = match new(label) {
-                Some(value) => ("_", value),
+            let (pattern, value) = match new(label) {
+                Some(value) => (Hs::wildcard(), value),
                 None => {
-                    let kept = names.take(&["x", "y", "z"]).as_str();
-                    (kept, text![kept])
+                    let kept = names.take(&["x", "y", "z"]);
+                    (kept.into(), kept.into())
                 }
             };
-            pattern.push(text![" ", matched]);
-            built.push(text![" ", value]);
+            patterns.push(pattern);
+            values.push(value);
         }
         names.release(mark);
-        Ok(text![pattern, " -> ", built])
+        Ok((Hs::from(name).applied_to(patterns), Hs::from(name).applied_to(values)))
     }
 
     /// The alternative for the constructors that lack a field, if there are any.
-    fn failure(&mut self, label: &Label, at: Span, fields: &Fields<Expr>) -> Option<Text> {
+    fn failure(&mut self, label: &Label, at: Span, fields: &Fields<Expr>) -> Option<(Hs, Hs)> {
         let mut constructors = label.gadt.data.constructors.iter();
         let can_fail = constructors.any(|other| !has_all(other, fields));
-        can_fail.then(|| text!["_ -> ", RecordError::Update { at }.thrown(self.subject.source, self.imports)])
+        can_fail.then(|| (Hs::wildcard(), RecordError::Update { at }.thrown(self.subject.source, self.imports)))
     }
 }
 

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use super::opaque::ident_of;
-use super::plan::Plan;
-use super::prepare::Changes;
-use super::{Refusable, Refusal, gather};
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::emit::{Edits, Text};
+use super::Changes;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::emit::Edits;
+use crate::hs::Hs;
 use crate::project::ProjectModule;
+use crate::rewrite::opaque::ident_of;
+use crate::rewrite::plan::Plan;
+use crate::rewrite::problem::Problem;
+use crate::rewrite::{Refusable, Refusal, gather};
 use crate::source::{Extension, Include, Source, Token, TokenKind};
 use crate::syntax::Namespace;
 
@@ -16,7 +18,7 @@ pub(super) fn paste(plan: &Plan) -> Refusable<Changes> {
     let is_candidate = |module: &&ProjectModule| {
         !module.source.includes().is_empty()
             && !plan.exclusions.has_module(module)
-            && plan.options.only.is_none_or(|only| only == module.index || module.outline.may_declare_gadt)
+            && (plan.options.asks_for(module) || module.outline.may_declare_gadt)
     };
     let pasted = plan.project.modules.iter().filter(is_candidate).map(|module| {
         let source = paste_in(plan, module).map_err(|error| vec![Refusal::in_module(module, error, Vec::new())])?;
@@ -33,9 +35,7 @@ fn paste_in(plan: &Plan, module: &ProjectModule) -> Result<Option<Source>, Diagn
     for include in source.includes() {
         let Some(contents) = &include.contents else {
             if !include.is_system_header() && (is_affected || sees_gadts()) {
-                let message = format!("`{}` cannot be read, and may hold code that has to be rewritten", include.name);
-                let error = Diagnostic::new(Code::Preprocessor, message).at(include.directive, "");
-                return Err(error.help("add the folder that holds it with `-I`"));
+                return Err(Problem::UnreadableInclude { file: &include.name, at: include.directive }.into());
             }
             continue;
         };
@@ -45,7 +45,7 @@ fn paste_in(plan: &Plan, module: &ProjectModule) -> Result<Option<Source>, Diagn
         let is_concerned = is_affected || source.extensions.has(Extension::Gadts) || sees_gadts();
         if names_gadts || is_concerned && !stands_apart(plan, module, include, &code, &tokens) {
             let text = contents.text.trim_end().replace("\r\n", "\n").replace('\n', source.line_ending());
-            edits.replace(include.directive, Text::verbatim(text));
+            edits.replace(include.directive, Hs::verbatim(text));
         }
     }
     (!edits.is_empty()).then(|| edits.apply(source)).transpose()

@@ -2,52 +2,66 @@
 
 use rayon::prelude::*;
 
-use super::analysis::Analysis;
-use super::kinds::equation_kinds;
-use super::pairs::{self, Detachments, Forced, Holders, Wording};
-use super::plan::Plan;
-use super::support::{CHANGE_MEANING, Dialect};
-use super::{Encoding, GadtReport, Options, Refusable, Refusal, Target, Verdict, gather};
+use super::Encoder;
 use crate::diagnostic::{Code, Place};
 use crate::infer::Cast;
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
-use crate::proof::{Proof, Rule, View};
+use crate::proof::{Proof, Rule};
+use crate::rewrite::analysis::Analysis;
+use crate::rewrite::builders::Builders;
+use crate::rewrite::decisions::Setback;
+use crate::rewrite::kinds::equation_kinds;
+use crate::rewrite::leibniz::Leibniz;
+use crate::rewrite::pairs::{self, Detachments, Forced, Holders, Pairs, Wording};
+use crate::rewrite::plan::Plan;
+use crate::rewrite::support::{CHANGE_MEANING, Dialect};
+use crate::rewrite::{Encoding, GadtReport, Options, Refusable, Refusal, Verdict, gather, hugs};
 use crate::source::Extension;
 use crate::syntax::Name;
+use crate::target::Ability;
 use crate::types::{DataType, Kind, Type};
 
 pub struct Choice {
     pub dialect: Dialect,
     pub holders: Holders,
+    pub builders: Builders,
     forced: Forced,
     /// Whether decompositions are made by the injectivity lemma, so that nothing is a pair.
     uses_lemma: bool,
 }
 
 impl Choice {
-    pub(super) fn new(plan: &Plan, analyses: &[Analysis], detachments: &mut Detachments) -> Refusable<Self> {
-        let Options { target, encoding, assume_injective, .. } = *plan.options;
-        let (mut uses_lemma, mut pairs) = (false, Default::default());
+    pub fn new(plan: &Plan, analyses: &[Analysis]) -> Result<Self, Setback> {
+        let Options { target, encoding, assume_injective, erase_proofs, width, .. } = *plan.options;
+        // Hugs splits a constraint between a constructor's context and another only if it mentions an existential.
+        let partial = analyses.iter().flat_map(|analysis| analysis.facts.partial_contexts.iter().copied());
+        let constructors = Detachments::for_contexts(plan, partial);
+        if let Some(first) = constructors.first() {
+            return Err(Setback::NeedsDetaching { constructors, otherwise: hugs::partial_context(plan, first) });
+        }
+
+        let (mut uses_lemma, mut forced, mut holders) = Default::default();
         match (encoding, assume_injective) {
-            (Encoding::Pairs, _) | (Encoding::Auto, false) => pairs = pairs::spread(plan, analyses, detachments)?,
+            (Encoding::Pairs, _) | (Encoding::Auto, false) => (forced, holders) = pairs::spread(plan, analyses)?,
             (_, true) => uses_lemma = decompositions(analyses).next().is_some(),
             (Encoding::Leibniz, false) => drop(gather(decompositions(analyses).map(|found| refuse(plan, found)))?),
         }
-        let poly_kinded = target == Target::Ghc && (uses_lemma || needs_poly_kinds(plan, analyses));
-        let (forced, holders) = pairs;
+        let poly_kinded = plan.has(Ability::Kinds) && (uses_lemma || needs_poly_kinds(plan, analyses));
         let mut defaults = plan.project.modules.iter().map(|module| module.source.default_extensions());
         let resets_extensions = defaults.any(|on| CHANGE_MEANING.into_iter().any(|extension| on.has(extension)));
-        Ok(Self { dialect: Dialect { target, poly_kinded, resets_extensions }, holders, forced, uses_lemma })
+        let dialect = Dialect { target, poly_kinded, resets_extensions, is_erased: erase_proofs, width };
+        Ok(Self { dialect, holders, builders: Builders::choose(plan, analyses), forced, uses_lemma })
     }
 
-    /// Whether the witnesses of a constructor or pattern synonym are pairs.
-    pub fn holds_pairs(&self, holder: Name) -> bool {
-        self.holders.0.contains(&holder)
+    /// How a constructor or pattern synonym holds its witnesses.
+    pub fn encoder_of(&self, holder: Name) -> &'static dyn Encoder {
+        if self.holders.0.contains(&holder) { &Pairs } else { &Leibniz }
     }
 
-    pub fn is_pair(&self, proof: &Proof) -> bool {
-        !self.uses_lemma && self.holders.needs_pair(proof)
+    /// How a proof is written if no constructor is to hold it.
+    pub fn encoder_for(&self, proof: &Proof) -> &'static dyn Encoder {
+        if !self.uses_lemma && self.holders.needs_pair(proof) { &Pairs } else { &Leibniz }
     }
 
     pub fn reports(&self, plan: &Plan, analyses: &[Analysis]) -> Vec<GadtReport> {
@@ -79,18 +93,6 @@ impl Choice {
         let mut reports: Vec<GadtReport> = rewritten.chain(excluded).collect();
         reports.sort_by_cached_key(|report| (report.place.file.path.clone(), report.place.original().span));
         reports
-    }
-}
-
-impl<'p> Plan<'p> {
-    /// The GADTs and pattern synonyms whose witnesses a proof uses.
-    pub fn types_used_by<'a>(&'a self, proof: &'a Proof) -> impl Iterator<Item = Name> + use<'a, 'p> {
-        proof.witnesses().filter_map(|witness| Some(self.constructors.get(&witness.constructor)?.data_type))
-    }
-
-    pub fn view<'a>(&'a self, module: &'a ProjectModule) -> View<'a> {
-        let is_portable = self.options.target == Target::Hugs;
-        View { project: self.project, module, witnessed: &self.witnessed, is_portable }
     }
 }
 

@@ -1,0 +1,115 @@
+//! Gives generated code the names that one module has for things.
+
+use super::code::{Clause, Expr, Function, Reference};
+use super::known;
+use super::poly::Instance;
+use crate::hs::Hs;
+use crate::source::Word;
+use crate::syntax::{Name, Namespace, builtin, is_operator};
+use crate::types::Type;
+
+/// How the module that receives the code writes names.
+pub trait Spelling {
+    /// With a qualifier if it needs one. Built-in syntax is never asked for.
+    fn name(&mut self, namespace: Namespace, name: Name) -> Word;
+
+    fn instance(&mut self, instance: &Instance) -> Word;
+
+    /// A chance to rename a variable that would shadow another. Different names must stay different.
+    fn local(&mut self, name: Word) -> Word {
+        name
+    }
+}
+
+pub struct Speller<'s>(pub &'s mut dyn Spelling);
+
+impl Speller<'_> {
+    /// The Haddock line, the signature and the clauses.
+    pub fn function(&mut self, function: &Function) -> Hs {
+        let name = self.reference(&function.name);
+        let (_, context, body) = function.ty.split_forall();
+        let ty = self.ty(&Type::forall(Vec::new(), context.to_vec(), body.clone()));
+        let mut lines = vec![Hs::signature(name.clone(), ty)];
+        for Clause { patterns, body } in &function.clauses {
+            let left = name.clone().applied_to(patterns.iter().map(|pattern| self.pattern(pattern, body)));
+            lines.push(Hs::clause(left, self.expr(body)));
+        }
+        Hs::lines(lines).documented(&function.summary)
+    }
+
+    pub fn ty(&mut self, ty: &Type) -> Hs {
+        ty.to_hs(&mut |namespace, name| self.0.name(namespace, name))
+    }
+
+    pub fn expr(&mut self, expr: &Expr) -> Hs {
+        match expr {
+            Expr::Name(reference) => self.reference(reference),
+            Expr::Piece(piece) => piece.clone().into(),
+            Expr::App(head, arguments) => self.application(head, arguments),
+            Expr::Lambda(parameters, body) => {
+                Hs::lambda(parameters.iter().map(|parameter| self.pattern(parameter, body)).collect(), self.expr(body))
+            }
+            Expr::Case(subject, alternatives) => {
+                let subject = self.expr(subject);
+                let spelled = alternatives.iter().map(|(pattern, body)| (self.pattern(pattern, body), self.expr(body)));
+                Hs::case(subject, spelled.collect())
+            }
+            Expr::Do(steps, last) => {
+                let steps = steps.iter().map(|(pattern, action)| (self.expr(pattern), self.expr(action))).collect();
+                Hs::Do(steps, Box::new(self.expr(last)))
+            }
+            Expr::Joined(precedence, parts) => Hs::Joined(*precedence, self.all(parts)),
+            Expr::Aligned(inner) => self.expr(inner).aligned(),
+        }
+    }
+
+    fn all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Hs> {
+        exprs.into_iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    fn pattern(&mut self, pattern: &Expr, scope: &Expr) -> Hs {
+        fn without_unused(pattern: &Expr, scope: &Expr) -> Expr {
+            match pattern {
+                Expr::Name(Reference::Local(_)) if !scope.contains(pattern) => Expr::wildcard(),
+                Expr::App(head, parts) => {
+                    Expr::App(head.clone(), parts.iter().map(|part| without_unused(part, scope)).collect())
+                }
+                _ => pattern.clone(),
+            }
+        }
+        self.expr(&without_unused(pattern, scope))
+    }
+
+    fn reference(&mut self, reference: &Reference) -> Hs {
+        match reference {
+            Reference::Local(name) => self.0.local(*name).into(),
+            Reference::Global(name) => self.value(*name).into(),
+            Reference::Instance(instance) => self.0.instance(instance).into(),
+            Reference::Spelled(code) => Hs::clone(code),
+        }
+    }
+
+    fn value(&mut self, name: Name) -> Word {
+        if name.module == builtin::MODULE { name.base } else { self.0.name(Namespace::Value, name) }
+    }
+
+    /// Tuples and operators get their own syntax.
+    fn application(&mut self, head: &Expr, arguments: &[Expr]) -> Hs {
+        let Expr::Name(Reference::Global(name)) = head else { return self.expr(head).applied_to(self.all(arguments)) };
+        match arguments {
+            _ if builtin::tuple_size(*name) == Some(arguments.len()) => Hs::tuple(self.all(arguments)),
+            [left, right] if is_operator(&name.base) => {
+                let is_associative = [known::and(), known::append(), known::plus()].contains(name);
+                let (mut operands, mut last) = (vec![left], right);
+                while let Expr::App(next, pair) = last
+                    && let ([left, right], true) = (&pair[..], is_associative && **next == *head)
+                {
+                    operands.push(left);
+                    last = right;
+                }
+                Hs::infix(self.value(*name), self.all(operands.into_iter().chain([last])))
+            }
+            _ => self.expr(head).applied_to(self.all(arguments)),
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! What the user can choose about a rewrite.
+
+use crate::emit::Width;
+use crate::project::ProjectModule;
+use crate::target::Target;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Encoding {
+    #[default]
+    Auto,
+    Leibniz,
+    Pairs,
+}
+
+#[derive(Default, Clone)]
+pub struct Options {
+    pub target: Target,
+    pub encoding: Encoding,
+    pub assume_injective: bool,
+    pub skip: Vec<String>,
+    pub keep_going: bool,
+    pub width: Width,
+    /// Whether the support modules cast by coercion. No other module depends on this.
+    pub erase_proofs: bool,
+    /// Translate this source alone, in a way that does not depend on the modules that import it.
+    pub only: Option<usize>,
+}
+
+impl Options {
+    pub(super) fn asks_for(&self, module: &ProjectModule) -> bool {
+        self.only.is_none_or(|only| only == module.index)
+    }
+}
