@@ -65,3 +65,12 @@ fn a_kind_that_still_needs_its_import_is_refused() {
                   data T :: Indexed where { C :: T Int }\nmain = case C of C -> return ()\n";
     Scratch::with(&[("Main.hs", module)]).gadtless("rewrite . --target hugs").exits(1).says("Hugs has no `Data.Kind`");
 }
+
+#[test]
+fn an_instance_is_applied_under_an_existential_in_a_binding_without_a_signature() {
+    let project = project(
+        "instance Show (Job a) where { show _ = \"job\" }\ndata Queued where { Queued :: Job a -> Queued }\n\
+         main = print [show job | Queued job <- [Queued Count]]\n",
+    );
+    assert_eq!(run_hugs(translate(project.path(), "--target hugs").path()).succeeds().stdout, "[\"job\"]\n");
+}

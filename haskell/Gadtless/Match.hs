@@ -1,7 +1,5 @@
-{-# LANGUAGE EmptyDataDecls #-}
-
 -- | What a rewritten match needs. Written by gadtless; changes to it will be lost.
-module Gadtless.Match (Outcome (..), matched, result, impossible, refute, never) where
+module Gadtless.Match (Outcome (..), matched, result, impossible, refute) where
 
 import Prelude (Bool (..), error, seq)
 
@@ -24,9 +22,3 @@ impossible = error "gadtless: reached a case that the types rule out"
 -- | An empty @case@ on a value that the type equations rule out.
 refute :: a -> b
 refute x = x `seq` impossible
-
-data Never
-
--- | An empty @case@ on this can have a polymorphic or an unlifted type, which 'impossible' cannot.
-never :: Never -> Never
-never x = x

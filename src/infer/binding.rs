@@ -119,6 +119,7 @@ impl<'p> Checker<'_, 'p> {
         let nothing = self.solver_givens(&self.no_equations, Vec::new());
         for group in first_group..self.groups.len() {
             for wanted in std::mem::take(&mut self.groups[group].wanted) {
+                self.note_constrained_existentials(&wanted.constraint);
                 if !is_closed
                     && let Answer::Solved(found) | Answer::Stuck(found) = self.probe(&wanted.constraint, &nothing)
                 {

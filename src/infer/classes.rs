@@ -116,6 +116,11 @@ impl<'a, 'p> Checker<'a, 'p> {
         refined.filter(|(given, refined)| !reduces(given) && reduces(refined)).collect()
     }
 
+    pub fn note_constrained_existentials(&mut self, constraint: &Type) {
+        let constraint = self.metas.zonk(constraint);
+        constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
+    }
+
     pub fn has_instance(&self, constraint: &Type) -> bool {
         let givens = self.solver_givens(&self.no_equations, Vec::new());
         matches!(self.solver().lookup(constraint, &givens), Lookup::Found { .. })

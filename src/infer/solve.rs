@@ -114,7 +114,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         for asked in &wanted {
             self.discharge(asked)?;
             let constraint = self.metas.zonk(&asked.wanted.constraint);
-            constraint.visit(|part| self.facts.constrained_existentials.extend(self.bare_existentials.get(part)));
+            self.note_constrained_existentials(&constraint);
             if self.mode.checks_existentials {
                 self.note_dependency(&asked.wanted, &constraint);
                 let partial = self.partial_contexts(asked);

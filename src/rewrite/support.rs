@@ -20,6 +20,7 @@ pub enum SupportModule {
     Pair,
     Mixed,
     Match,
+    Never,
     Naming,
     HigherKinded,
     Bridge,
@@ -77,6 +78,7 @@ impl SupportModule {
             Self::Pair => include_str!("../../haskell/Gadtless/Pair.hs"),
             Self::Mixed => include_str!("../../haskell/Gadtless/Mixed.hs"),
             Self::Match => include_str!("../../haskell/Gadtless/Match.hs"),
+            Self::Never => include_str!("../../haskell/Gadtless/Never.hs"),
             Self::Naming => include_str!("../../haskell/Gadtless/Naming.hs"),
             Self::HigherKinded => include_str!("../../haskell/Gadtless/HigherKinded.hs"),
             Self::Bridge => include_str!("../../haskell/Gadtless/Bridge.hs"),
@@ -97,7 +99,7 @@ impl SupportModule {
             if is_erased {
                 added.push("Trustworthy".to_owned());
             }
-            if dialect.poly_kinded && ![Self::Match, Self::Pair, Self::Mixed].contains(&self) {
+            if dialect.poly_kinded && ![Self::Match, Self::Never, Self::Pair, Self::Mixed].contains(&self) {
                 added.push("PolyKinds".to_owned());
             }
             if dialect.resets_extensions {
@@ -119,7 +121,7 @@ pub fn support_modules(options: &Options) -> Result<Vec<Arc<Source>>> {
     let modules = SupportModule::iter().filter(|module| match module {
         SupportModule::Injectivity => options.assume_injective,
         SupportModule::HigherKinded => target.has(Ability::Kinds),
-        SupportModule::Bridge => target.has(Ability::CurrentLibraries),
+        SupportModule::Bridge | SupportModule::Never => target.has(Ability::CurrentLibraries),
         _ => true,
     });
     let dialect = Dialect {

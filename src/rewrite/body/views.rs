@@ -8,7 +8,7 @@ use super::BodyRewriter;
 use super::moves::{Block, Hole};
 use crate::diagnostic::{Result, Span};
 use crate::hs::{Hs, hs};
-use crate::rewrite::support::SupportModule::Match;
+use crate::rewrite::support::SupportModule::{Match, Never};
 use crate::source::{Extension, intern};
 use crate::syntax::*;
 use crate::target::Ability;
@@ -96,6 +96,6 @@ impl<'a> BodyRewriter<'a, '_> {
             return bottom;
         }
         self.writer.extensions.insert(Extension::EmptyCase);
-        hs!["case ", self.writer.support(Match, "never").applied_to([bottom]), " of {}"]
+        hs!["case ", self.writer.support(Never, "never").applied_to([bottom]), " of {}"]
     }
 }
