@@ -15,7 +15,7 @@ use crate::parallel;
 use crate::project::Project;
 use crate::project::library::{Ghc, Library};
 use crate::project::settings::{Flags, Membership, Settings, is_package_file, read_limited};
-use crate::source::{Outline, Source};
+use crate::source::{Outline, ParserChoice, Source};
 
 /// How sources are read. Every command that reads Haskell takes these.
 #[derive(clap::Args)]
@@ -36,6 +36,9 @@ pub struct InputArgs {
     /// A further package database of that compiler
     #[arg(long = "package-db", value_name = "DIR")]
     package_dbs: Vec<PathBuf>,
+    /// What parses the modules; the results are the same
+    #[arg(long, value_enum, default_value_t)]
+    parser: ParserChoice,
 }
 
 /// A file, and its place in the tree that `--out` receives.
@@ -84,8 +87,8 @@ impl InputArgs {
         let ghc = Ghc { program, package_dbs: self.package_dbs.iter().map(anchored).collect() };
         let library = Arc::new(Library::with_ghc(ghc.clone()));
         let (extensions, macros) = (self.extensions.clone(), self.macros.clone());
-        let settings =
-            Settings::new(Flags { extensions, macros, include_dirs: self.include_dirs.clone() }, library.clone());
+        let flags = Flags { extensions, macros, include_dirs: self.include_dirs.clone(), parser: self.parser };
+        let settings = Settings::new(flags, library.clone());
         let (sources, entries, others, seen) = Default::default();
         Ok(Input { sources, entries, others, ghc, library, settings, seen })
     }

@@ -16,7 +16,7 @@ use crate::diagnostic::{Diagnostic, Severity, Span};
 use crate::emit::Edits;
 use crate::hs::Hs;
 use crate::source::{ExtensionPragma, Outline, Source};
-use crate::syntax::{DeclKind, first_new_error, parse_module};
+use crate::syntax::{DeclKind, compare_parsers, first_new_error, parse_module};
 use crate::target::Target;
 
 #[derive(Parser)]
@@ -36,6 +36,23 @@ pub struct Module {
     /// What its package and `flags` tell GHC.
     pub ghc_arguments: Vec<OsString>,
     source: Arc<Source>,
+}
+
+/// What the two parsers make of a module.
+pub struct Parses {
+    /// The number of its top-level items: its header, imports and declarations, a function clause by clause.
+    pub items: usize,
+    /// A line for each item that neither parser can read.
+    pub unreadable: Vec<String>,
+    pub fallbacks: Vec<Fallback>,
+    /// Where the two trees first differ.
+    pub difference: Option<String>,
+}
+
+/// An item that tree-sitter leaves to the built-in parser.
+pub struct Fallback {
+    pub reason: String,
+    pub line: String,
 }
 
 /// What the check of results says about code that nothing has changed.
@@ -143,13 +160,25 @@ impl Module {
         pragmas.iter().flat_map(|pragma| &pragma.entries).any(|(word, _)| matches!(*word, "GADTs" | "GADTSyntax"))
     }
 
-    /// The number of its declarations, and a line for each that the parser cannot read.
-    pub fn syntax_errors(&self) -> (usize, Vec<String>) {
-        match parse_module(&self.source) {
+    /// Reads it with both parsers.
+    pub fn parses(&self) -> Parses {
+        let comparison = compare_parsers(&self.source);
+        let line = |span| {
+            let place = self.source.place(span);
+            format!("{place}: {}", place.source_line().trim())
+        };
+        let (items, unreadable) = match &comparison.module {
             Ok(module) => {
-                (module.decls.len(), module.syntax_errors(&self.source).map(|(_, error)| one_line(&error)).collect())
+                let errors = module.syntax_errors(&self.source).map(|(_, error)| one_line(&error));
+                (module.header.iter().len() + module.imports.len() + module.items.len(), errors.collect())
             }
-            Err(error) => (1, vec![one_line(&error)]),
-        }
+            Err(error) => (1, vec![one_line(error)]),
+        };
+        let fallbacks =
+            comparison.fallbacks.iter().map(|each| Fallback { reason: each.gap.to_string(), line: line(each.at) });
+        let difference = comparison.difference.map(|found| {
+            format!("{}\n  builtin:     {}\n  tree-sitter: {}", line(found.item), found.builtin, found.tree_sitter)
+        });
+        Parses { items, unreadable, fallbacks: fallbacks.collect(), difference }
     }
 }

@@ -45,8 +45,11 @@ fn has_unrestricted_field(plan: &Plan, constructor: Name) -> bool {
     let Some(home) = plan.project.home_of(constructor).filter(|home| has_linear_types(home)) else { return false };
     let signatures = plan.gadts_of(home).iter().flat_map(|gadt| &gadt.decl.constructors);
     signatures.filter(|written| written.names.iter().any(|name| name.base == constructor.base)).any(|written| {
-        // The fields of a record are linear in either syntax.
-        let Some(result) = written.result.as_ref().filter(|_| written.braces.is_none()) else { return false };
+        // The fields of a record are linear in either syntax, unless they have a multiplicity.
+        if let Some(braces) = written.braces {
+            return has_linear_arrow(&home.source, braces);
+        }
+        let Some(result) = &written.result else { return false };
         let next = written.fields.iter().skip(1).map(|field| field.span).chain([result.span]);
         written.fields.iter().zip(next).any(|(field, next)| {
             !home.source.tokens(field.span.gap_to(next)).any(|token| matches!(token.text, "1" | "One" | "⊸"))

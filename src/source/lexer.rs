@@ -95,7 +95,7 @@ impl Class {
         match ASCII_CLASSES.get(c as usize) {
             Some(class) => *class,
             None if c.is_whitespace() => Class::Space,
-            None if c.is_uppercase() => Class::Upper,
+            None if is_capital(c) => Class::Upper,
             None if c.is_alphabetic() => Class::Lower,
             None if c.is_numeric() || matches!(c, '\u{300}'..='\u{36f}') => Class::Follower,
             None => Class::Symbol,
@@ -105,6 +105,11 @@ impl Class {
     fn is_in_word(self) -> bool {
         matches!(self, Class::Upper | Class::Lower | Class::Follower)
     }
+}
+
+/// Whether a constructor can start with it. Besides upper case, that is title case, as in `ǅ`.
+pub fn is_capital(c: char) -> bool {
+    c.is_uppercase() || !c.is_ascii() && c.to_lowercase().ne([c])
 }
 
 pub fn is_symbol_char(c: char) -> bool {

@@ -17,7 +17,7 @@ use std::sync::{Arc, OnceLock};
 pub use cpp::{Environment, Include, Macro, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
-pub use lexer::{Token, TokenKind, is_symbol_char};
+pub use lexer::{Token, TokenKind, is_capital, is_symbol_char};
 pub use outline::Outline;
 pub use word::{Word, intern};
 
@@ -44,6 +44,24 @@ pub struct Dialect {
     /// The extensions that are on before the file's own pragmas.
     pub extensions: Extensions,
     pub preprocessor: Preprocessor,
+    pub parser: ParserChoice,
+}
+
+/// What reads a module that is parsed in full. The tree is the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum)]
+pub enum ParserChoice {
+    /// The tree-sitter grammar, and the built-in parser for each declaration that it cannot read
+    #[default]
+    TreeSitter,
+    /// The built-in parser throughout, which is faster
+    Builtin,
+}
+
+impl Dialect {
+    /// For text that the tool wrote. It has to be checked, and the grammar accepts invalid Haskell.
+    fn of_output(&self) -> Self {
+        Self { parser: ParserChoice::Builtin, ..self.clone() }
+    }
 }
 
 impl Source {
@@ -57,13 +75,13 @@ impl Source {
 
     /// A source that the tool itself wrote.
     pub fn generated(path: impl Into<PathBuf>, text: String) -> Self {
-        Self::new(File { path: path.into(), text, origin: None }, &Dialect::default())
+        Self::new(File { path: path.into(), text, origin: None }, &Dialect::default().of_output())
     }
 
     /// The result of editing this source. Messages about it still point into the original.
     pub fn edited(&self, text: String, map: OffsetMap) -> Self {
         let origin = Some((self.file.clone(), map));
-        Self::new(File { path: self.file.path.clone(), text, origin }, &self.dialect)
+        Self::new(File { path: self.file.path.clone(), text, origin }, &self.dialect.of_output())
     }
 
     /// Directives that make no sense stay in the code, where the parser finds them.
@@ -105,6 +123,10 @@ impl Source {
     /// The extensions that are on before the file's own pragmas.
     pub fn default_extensions(&self) -> &Extensions {
         &self.dialect.extensions
+    }
+
+    pub fn parser(&self) -> ParserChoice {
+        self.dialect.parser
     }
 
     /// Each CPP directive, in order. It has to keep its line to itself, from the margin.

@@ -51,11 +51,6 @@ impl Audit<'_> {
             self.require(EmptyCase, expr.span);
         }
         match &expr.kind {
-            ExprKind::App(function, argument) => {
-                for block in [function, argument].into_iter().filter(|part| is_block(part)) {
-                    self.require(BlockArguments, block.span);
-                }
-            }
             ExprKind::LambdaCase(_) => self.require(LambdaCase, expr.span),
             ExprKind::MultiIf(_) => self.require(MultiWayIf, expr.span),
             ExprKind::Tuple(parts) if parts.iter().any(Option::is_none) => self.require(TupleSections, expr.span),
@@ -242,11 +237,6 @@ impl Audit<'_> {
     }
 }
 
-fn is_block(expr: &Expr) -> bool {
-    use ExprKind::*;
-    matches!(expr.kind, Lambda(_) | LambdaCase(_) | Let(..) | If(_) | MultiIf(_) | Case(..) | Do(_))
-}
-
 fn is_quantified(ty: &TypeExpr) -> bool {
     matches!(ty.kind, TypeKind::Forall(..) | TypeKind::Qualified(..))
 }
@@ -317,8 +307,6 @@ mod tests {
     #[test]
     fn each_construct_needs_its_extension_and_no_other() {
         let cases = [
-            ("BlockArguments", "f = id \\x -> x"),
-            ("BlockArguments", "f = g do a"),
             ("LambdaCase", "f = \\case x -> x"),
             ("EmptyCase", "f x = case x of {}"),
             ("MultiWayIf", "f = if | a -> b"),

@@ -1,7 +1,7 @@
 use std::fmt;
 
 use crate::diagnostic::Span;
-use crate::source::{Word, intern, is_symbol_char};
+use crate::source::{Word, intern, is_capital, is_symbol_char};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Namespace {
@@ -87,7 +87,7 @@ impl Ident {
     }
 
     pub fn is_constructor(&self) -> bool {
-        self.base.starts_with(|c: char| c.is_uppercase() || matches!(c, ':' | '(' | '['))
+        self.base.starts_with(|c: char| is_capital(c) || matches!(c, ':' | '(' | '['))
     }
 
     /// With its qualifier, and without parentheses or backquotes.

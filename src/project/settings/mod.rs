@@ -15,17 +15,18 @@ use rustc_hash::FxHashMap;
 
 use super::library::Library;
 use crate::diagnostic::{Code, Diagnostic, File, Result};
-use crate::source::{Dialect, Environment, Extensions, Preprocessor};
+use crate::source::{Dialect, Environment, Extensions, ParserChoice, Preprocessor};
 
 /// The largest file that is read as text: several times the largest generated parsers.
 const MAX_FILE_BYTES: u64 = 16 << 20;
 
-/// What GHC would be told with `-X`, `-D` and `-I`.
+/// What GHC would be told with `-X`, `-D` and `-I`, and which parser to use.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Flags {
     pub extensions: Vec<String>,
     pub macros: Vec<String>,
     pub include_dirs: Vec<PathBuf>,
+    pub parser: ParserChoice,
 }
 
 /// Where a file stands in a package.
@@ -111,12 +112,13 @@ impl Settings {
     }
 
     pub fn dialect(&self, membership: Option<&Membership>) -> Dialect {
-        let Flags { extensions: words, macros, include_dirs } = self.flags(membership);
+        let Flags { extensions: words, macros, include_dirs, parser } = self.flags(membership);
         let mut extensions = Extensions::default();
         words.iter().for_each(|word| extensions.set(word));
         Dialect {
             extensions,
             preprocessor: Preprocessor { macros, include_dirs, environment: Some(self.library.clone()) },
+            parser,
         }
     }
 }

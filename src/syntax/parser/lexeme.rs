@@ -1,8 +1,8 @@
 //! Tokens as the parser wants them: classified, and with what layout needs to know.
 
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::source::{Extension, Source, Token, TokenKind, has_line_break};
-use crate::syntax::Literal;
+use crate::source::{Extension, Source, Token, TokenKind, has_line_break, intern};
+use crate::syntax::{Ident, Literal, Target};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -107,6 +107,22 @@ impl Lexeme {
         (qualifier.strip_suffix('.'), base)
     }
 
+    pub fn is_qualified(&self) -> bool {
+        self.qualifier > 0
+    }
+
+    /// `span` includes the parentheses or backquotes around it.
+    pub fn name(&self, source: &Source, span: Span) -> Ident {
+        let (qualifier, base) = self.split(source);
+        let base = intern(if self.kind == Kind::Arrow { "->" } else { base });
+        Ident { qualifier: qualifier.map(intern), base, span, target: Target::Unknown }
+    }
+
+    /// As layout sees it, from 1.
+    pub fn column(&self, source: &Source) -> u32 {
+        if self.indent == MID_LINE { source.column(self.start as usize) as u32 + 1 } else { self.indent }
+    }
+
     pub fn touches(&self, next: &Lexeme) -> bool {
         self.end == next.start
     }
@@ -119,6 +135,18 @@ impl Kind {
 
     pub fn closes_bracket(self) -> bool {
         matches!(self, Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace)
+    }
+
+    /// `case` does so after a backslash, and `if` before a bar.
+    pub fn may_open_block(self) -> bool {
+        matches!(self, Kind::Where | Kind::Let | Kind::Do | Kind::Of | Kind::Case | Kind::If)
+    }
+
+    /// Whether an item of a layout block can start with it. Any other token ends the block.
+    pub fn starts_item(self) -> bool {
+        use Kind::*;
+        let is_infix = matches!(self, Operator | ConstructorOperator | Backquote | Bar | Arrow | DoubleColon | DotDot);
+        !is_infix && !self.closes_bracket() && !matches!(self, End | Comma | Where | Deriving | Else | Of | In | Then)
     }
 
     /// Whether it names an operator when it stands alone in parentheses.
@@ -290,6 +318,17 @@ fn literal(text: &str) -> Kind {
         _ if text.contains(['.', 'e', 'E', 'p', 'P']) => Literal::Fraction,
         _ => Literal::Integer,
     })
+}
+
+/// From the first to the last.
+pub fn span_of(lexemes: &[Lexeme]) -> Span {
+    lexemes.first().zip(lexemes.last()).map(|(first, last)| first.span().to(last.span())).unwrap_or_default()
+}
+
+/// The index of each token, but for those inside brackets, which must be paired.
+pub fn outermost(lexemes: &[Lexeme]) -> impl Iterator<Item = usize> {
+    let after = |&index: &usize| Some(index + 1 + lexemes.get(index)?.reach as usize);
+    std::iter::successors(Some(0), after).take_while(|&index| index < lexemes.len())
 }
 
 /// Sets the reach of each opening bracket, or else gives the first bracket that has no partner.

@@ -1,37 +1,40 @@
-//! Reads Haskell by recursive descent. Operators stay in flat chains until their fixities are known.
+//! From text to the typed tree. Operators stay in flat chains until their fixities are known.
 //!
-//! Where a pattern and an expression start alike, a look ahead for the `<-`, `->` or `=` decides. It jumps over
-//! brackets, so the time is linear in the text. Syntax that the tree has no form for is read as `Unsupported`.
+//! There are two parsers. `grammar` runs tree-sitter and lowers its nodes; `descent` is written by hand, and reads
+//! whatever `grammar` declines. They share the tokens, the cut into top-level items, and `build`. Only `descent`
+//! reports errors, so the messages do not depend on the choice.
 
-mod binding;
-mod bracket;
-mod cursor;
-mod data;
-mod decl;
-mod expr;
-mod head;
-mod layout;
+mod build;
+mod descent;
+mod grammar;
 mod lexeme;
 mod module;
-mod name;
-mod pattern;
-mod statement;
+mod oracle;
 #[cfg(test)]
 mod tests;
-mod ty;
 
 use rustc_hash::FxHashSet;
 
-use self::cursor::{Parsed, Parser, Unreadable};
-use self::lexeme::{Kind, Lexeme, Prefix};
-use self::module::{Paragraph, check, parse};
+use self::module::Reader;
+pub use self::oracle::compare_parsers;
 use super::{Decl, DeclKind, Module};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::source::Source;
+use crate::source::{ParserChoice, Source};
+
+/// Far above real code, and low enough for the stack of every later pass.
+const MAX_DEPTH: usize = 10_000;
+
+#[derive(Clone, Copy, Debug)]
+enum Unreadable {
+    At(Span),
+    TooDeep(Span),
+}
+
+type Parsed<T> = std::result::Result<T, Unreadable>;
 
 /// Fails if the module's head cannot be read. Other errors become `DeclKind::Unreadable`.
 pub fn parse_module(source: &Source) -> Result<Module> {
-    parse(source, |_| {})
+    Reader::new(source, source.parser()).module(|_| {})
 }
 
 /// The declarations in a text that has no module head.
@@ -42,36 +45,13 @@ pub fn parse_declarations(source: &Source) -> Vec<Decl> {
 /// The module without the code that its importers cannot see: the methods of instances, and the
 /// clauses of functions that have a signature. That is most of its text.
 pub fn parse_interface(source: &Source) -> Result<Module> {
-    parse(source, |paragraphs| keep_interface(source, paragraphs))
-}
-
-fn keep_interface(source: &Source, paragraphs: &mut Vec<Paragraph>) {
-    let has = |paragraph: &[Lexeme], kinds: &[Kind]| paragraph.iter().any(|lexeme| kinds.contains(&lexeme.kind));
-    let first_word = |paragraph: &[Lexeme]| source.slice(paragraph[0].span());
-    let signatures = paragraphs.iter().filter(|paragraph| Parser::new(source, paragraph).is_at_signature());
-    let signed: FxHashSet<&str> = signatures.map(|paragraph| first_word(paragraph)).collect();
-    // A semicolon may start another item.
-    paragraphs.retain(|paragraph| {
-        let parser = Parser::new(source, paragraph);
-        // `x <+> y = ...` does not define `x`.
-        let is_clause = parser.peek() == Kind::Variable
-            && !parser.is_at_signature()
-            && parser.operator_at(1).is_none()
-            && parser.ahead(1) != Kind::At;
-        !is_clause || !signed.contains(first_word(paragraph)) || has(paragraph, &[Kind::Semicolon])
-    });
-    for instance in paragraphs.iter_mut().filter(|paragraph| paragraph[0].kind == Kind::Instance) {
-        if !has(instance, &[Kind::Type, Kind::Data, Kind::Newtype, Kind::Semicolon]) {
-            let head = instance.iter().position(|lexeme| lexeme.kind == Kind::Where).unwrap_or(instance.len());
-            *instance = &mut std::mem::take(instance)[..head];
-        }
-    }
+    Reader::new(source, ParserChoice::Builtin).module(|paragraphs| descent::keep_interface(source, paragraphs))
 }
 
 /// The first syntax error in an item of `edited` that `original` does not have word for word.
 pub fn first_new_error(edited: &Source, original: &Source, before: &Module) -> Result<()> {
     let known: FxHashSet<&str> = before.items.iter().map(|&span| original.slice(span)).collect();
-    check(edited, |span| !known.contains(edited.slice(span)))
+    Reader::new(edited, ParserChoice::Builtin).check(|span| !known.contains(edited.slice(span)))
 }
 
 impl Module {

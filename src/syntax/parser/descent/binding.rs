@@ -1,30 +1,9 @@
 //! The declarations that may be local: signatures, fixities, function clauses and pattern bindings.
 
-use super::expr::IMPLICIT_PARAMETER;
+use super::build::{self, ClauseHead, IMPLICIT_PARAMETER, group_clauses};
 use super::pattern::starts_pattern;
 use super::{Kind, Parsed, Parser, Prefix};
-use crate::syntax::{Associativity, Clause, Decl, DeclKind, Fixity, Ident, Literal, Pat, TypeExpr};
-
-/// Joins the consecutive clauses of each function.
-pub fn group_clauses(mut decls: Vec<Decl>) -> Vec<Decl> {
-    decls.dedup_by(|next, kept| match (&mut kept.kind, &mut next.kind) {
-        (DeclKind::Function(name, clauses), DeclKind::Function(next_name, more)) if name.base == next_name.base => {
-            clauses.append(more);
-            kept.span = kept.span.to(next.span);
-            true
-        }
-        _ => false,
-    });
-    decls.shrink_to_fit();
-    decls
-}
-
-/// The left side of a clause.
-struct Head {
-    name: Ident,
-    patterns: Vec<Pat>,
-    is_infix: bool,
-}
+use crate::syntax::{Decl, DeclKind, Fixity, Ident, Literal, TypeExpr};
 
 impl Parser<'_> {
     pub(super) fn local_decls(&mut self) -> Parsed<Vec<Decl>> {
@@ -49,6 +28,9 @@ impl Parser<'_> {
             self.name()?;
             return self.rhs(Kind::Equals).map(|_| DeclKind::Unsupported(IMPLICIT_PARAMETER));
         }
+        if self.multiplicity()? {
+            return Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(Kind::Equals)?));
+        }
         if self.is_at_signature() {
             let before = *self;
             let (names, ty) = self.signature()?;
@@ -57,9 +39,9 @@ impl Parser<'_> {
             }
             // It was a pattern with a type: `x :: Int = 1`.
             *self = before;
-        } else if let Some(Head { name, patterns, is_infix }) = self.clause_head()? {
+        } else if let Some(head) = self.clause_head()? {
             let rhs = self.rhs(Kind::Equals)?;
-            return Ok(DeclKind::Function(name, vec![Clause { span: self.since(first), patterns, is_infix, rhs }]));
+            return Ok(head.with_rhs(self.since(first), rhs));
         }
         Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(Kind::Equals)?))
     }
@@ -76,18 +58,18 @@ impl Parser<'_> {
     }
 
     /// Reads nothing if the left side is a pattern.
-    fn clause_head(&mut self) -> Parsed<Option<Head>> {
+    fn clause_head(&mut self) -> Parsed<Option<ClauseHead>> {
         if self.defines_operator() {
             let left = self.pattern_chain()?;
             let name = self.operator().ok_or_else(|| self.unexpected())?;
-            return Ok(Some(Head { name, patterns: vec![left, self.pattern_chain()?], is_infix: true }));
+            return Ok(Some(ClauseHead { name, patterns: vec![left, self.pattern_chain()?], is_infix: true }));
         }
         let mut head = match self.name_ahead() {
             Some((Kind::Variable, length)) if self.ahead(length) != Kind::At => {
                 if self.operator_at(self.at + length).is_some() {
                     return Ok(None);
                 }
-                Head { name: self.name()?, patterns: Vec::new(), is_infix: false }
+                ClauseHead { name: self.name()?, patterns: Vec::new(), is_infix: false }
             }
             // `(f . g) x`
             None if self.peek() == Kind::OpenParen && starts_pattern(self.kind_at(self.after(self.at))) => {
@@ -108,7 +90,7 @@ impl Parser<'_> {
             self.outermost().take_while(|(_, kind)| !matches!(kind, Kind::Equals | Kind::Bar | Kind::DoubleColon));
         left_side.any(|(index, kind)| match self.operator_at(index) {
             Some((Kind::Operator, _)) if kind == Kind::Minus => {
-                index > self.at && self.kind_at(index - 1) != Kind::ConstructorOperator
+                index > self.at && !matches!(self.kind_at(index - 1), Kind::ConstructorOperator | Kind::Backquote)
             }
             // The closing backquote of one operator may look like the opening one of another.
             Some((Kind::Operator, 3)) => {
@@ -119,11 +101,7 @@ impl Parser<'_> {
     }
 
     fn fixity(&mut self) -> Parsed<DeclKind> {
-        let associativity = match self.text() {
-            "infixl" => Associativity::Left,
-            "infixr" => Associativity::Right,
-            _ => Associativity::None,
-        };
+        let associativity = build::associativity(self.text());
         self.advance();
         // GHC prints the fixity of `->` as `infixr -1`.
         let sign = if self.ahead(1) == Kind::Literal(Literal::Integer) && self.eat(Kind::Minus) { -1 } else { 1 };

@@ -1,9 +1,9 @@
 //! Expressions in parentheses and square brackets, and the braces of records.
 
 use super::expr::{RECORD_DOT, UNBOXED};
-use super::{Kind, Parsed, Parser};
+use super::{Kind, Parsed, Parser, build};
 use crate::source::Extension;
-use crate::syntax::{Expr, ExprKind, Field, FieldForm, Fields, Ident, QUOTE};
+use crate::syntax::{Expr, ExprKind, Fields, Ident, QUOTE};
 
 impl Parser<'_> {
     pub(super) fn parenthesised(&mut self) -> Parsed<ExprKind> {
@@ -121,10 +121,7 @@ impl Parser<'_> {
                     break;
                 }
                 let name = this.name()?;
-                fields.push(match this.behind(Kind::Equals, value)? {
-                    Some(value) => Field { name, value, form: FieldForm::Explicit },
-                    None => Field { name, value: pun(Ident { qualifier: None, ..name }), form: FieldForm::Pun },
-                });
+                fields.push(build::field(name, this.behind(Kind::Equals, value)?, pun));
                 if !this.eat(Kind::Comma) {
                     break;
                 }

@@ -1,19 +1,8 @@
 //! The parser's place among the tokens, and the ways to look ahead and to move on.
 
-use super::lexeme::{Kind, Lexeme};
+use super::{Kind, Lexeme, MAX_DEPTH, Parsed, Unreadable};
 use crate::diagnostic::Span;
 use crate::source::{Extension, Source};
-
-/// Far above real code, and low enough for the stack of every later pass.
-const MAX_DEPTH: usize = 10_000;
-
-#[derive(Clone, Copy, Debug)]
-pub enum Unreadable {
-    At(Span),
-    TooDeep(Span),
-}
-
-pub type Parsed<T> = Result<T, Unreadable>;
 
 #[derive(Clone, Copy)]
 pub struct Parser<'a> {

@@ -1,8 +1,7 @@
 //! `data` and `newtype`, in both syntaxes.
 
-use super::ty::head_of;
-use super::{Kind, Parsed, Parser, Prefix, Unreadable};
-use crate::syntax::{ConstructorDecl, DataDecl, Derived, FieldDecl, Strategy, TypeExpr, TypeHead, TypeKind};
+use super::{Kind, Parsed, Parser, Prefix, Unreadable, build};
+use crate::syntax::{ConstructorDecl, DataDecl, FieldDecl, Strategy, TypeExpr};
 
 impl Parser<'_> {
     /// What follows the keywords.
@@ -10,14 +9,7 @@ impl Parser<'_> {
         self.forall()?;
         let context =
             self.context(|kind| matches!(kind, Kind::Equals | Kind::Where | Kind::DoubleColon | Kind::Deriving))?;
-        let written = self.type_chain()?;
-        let (head, instance_of) = match written.spine().0 {
-            _ if !is_instance => (head_of(written)?, None),
-            &TypeExpr { kind: TypeKind::Con(name), .. } => {
-                (TypeHead { span: written.span, name, parameters: Vec::new() }, Some(written))
-            }
-            other => return Err(Unreadable::At(other.span)),
-        };
+        let (head, instance_of) = build::data_head(self.type_chain()?, is_instance)?;
         let kind = self.behind(Kind::DoubleColon, Self::ty)?;
         let gadt_where = self.expect(Kind::Where).ok();
         let constructors = match gadt_where {
@@ -27,10 +19,7 @@ impl Parser<'_> {
         let (mut deriving, first_clause) = (Vec::new(), (self.peek() == Kind::Deriving).then(|| self.here()));
         while self.eat(Kind::Deriving) {
             let (before, classes) = (self.deriving_strategy()?, self.atomic_type()?);
-            let strategy = self.deriving_strategy()?.or(before);
-            for class in classes.constraints() {
-                deriving.push(Derived { class: class.clone(), strategy: strategy.clone() });
-            }
+            deriving.extend(build::derived(&classes, self.deriving_strategy()?.or(before)));
         }
         let deriving_span = first_clause.map(|first| self.since(first));
         Ok(DataDecl { is_newtype, context, head, instance_of, kind, gadt_where, constructors, deriving, deriving_span })
@@ -40,28 +29,14 @@ impl Parser<'_> {
         if self.eat_word("via") {
             return Ok(Some(Strategy::Via(self.kinded_type()?)));
         }
-        let strategy = match self.text() {
-            "stock" => Strategy::Stock,
-            "newtype" => Strategy::Newtype,
-            "anyclass" => Strategy::Anyclass,
-            _ => return Ok(None),
-        };
-        self.advance();
-        Ok(Some(strategy))
+        let strategy = build::strategy(self.text());
+        self.at += usize::from(strategy.is_some());
+        Ok(strategy)
     }
 
     /// A constructor with its `forall` and context, and nothing else yet.
     fn quantified_constructor(&mut self, ends_context: impl Fn(Kind) -> bool) -> Parsed<ConstructorDecl> {
-        Ok(ConstructorDecl {
-            span: self.here(),
-            names: Vec::new(),
-            forall: self.forall()?,
-            context: self.context(ends_context)?,
-            fields: Vec::new(),
-            braces: None,
-            is_infix: false,
-            result: None,
-        })
+        Ok(build::bare_constructor(self.here(), self.forall()?, self.context(ends_context)?))
     }
 
     fn constructor(&mut self) -> Parsed<ConstructorDecl> {
@@ -112,21 +87,14 @@ impl Parser<'_> {
         {
             return Err(Unreadable::At(marked.span));
         }
-        // `A -> (B -> T)` has two fields.
-        let mut result = last.ty;
-        while let TypeKind::Function(parameter, rest) = &result.without_parens().kind {
-            let ty = TypeExpr::clone(parameter);
-            constructor.fields.push(FieldDecl { names: Vec::new(), span: ty.span, is_strict: false, ty });
-            result = TypeExpr::clone(rest);
-        }
-        constructor.fields.shrink_to_fit();
-        Ok(ConstructorDecl { span: self.since(first), names, result: Some(result), ..constructor })
+        Ok(build::with_result(ConstructorDecl { span: self.since(first), names, ..constructor }, last.ty))
     }
 
     /// Reads the braces here, if there are any.
     fn record_fields(&mut self, constructor: &mut ConstructorDecl) -> Parsed<()> {
         let field = |this: &mut Self| {
             let names = this.separated(Kind::Comma, Self::name)?;
+            this.multiplicity()?;
             this.expect(Kind::DoubleColon)?;
             Ok(FieldDecl { names, ..this.field(Self::ty)? })
         };

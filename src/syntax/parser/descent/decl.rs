@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::build::{self, FOREIGN_EXPORT, ROLE_ANNOTATION};
 use super::{Kind, Parsed, Parser, Unreadable};
 use crate::source::{Extension, Word, intern};
 use crate::syntax::*;
@@ -69,7 +70,7 @@ impl Parser<'_> {
             return self.family_instance();
         }
         if self.eat_word("role") {
-            return self.applied_type().map(|_| DeclKind::Unsupported("a role annotation"));
+            return self.applied_type().map(|_| DeclKind::Unsupported(ROLE_ANNOTATION));
         }
         if self.eat(Kind::Data) {
             return Ok(DeclKind::Data(Arc::new(self.data(false, false)?)));
@@ -84,13 +85,9 @@ impl Parser<'_> {
 
     fn family(&mut self, is_data: bool) -> Parsed<DeclKind> {
         let head = self.type_head()?;
-        let mut kind = self.behind(Kind::DoubleColon, Self::ty)?;
+        let kind = self.behind(Kind::DoubleColon, Self::ty)?;
         // The name of the result, and what it determines.
-        if let Some(result) = self.behind(Kind::Equals, Self::atomic_type)?
-            && let TypeKind::Kinded(_, of_result) = &result.without_parens().kind
-        {
-            kind = Some(TypeExpr::clone(of_result));
-        }
+        let kind = self.behind(Kind::Equals, Self::atomic_type)?.as_ref().and_then(build::kind_of_result).or(kind);
         let (_, injective) = self.behind(Kind::Bar, Self::dependency)?.unwrap_or_default();
         let equations = self.behind(Kind::Where, |this| match (this.peek(), this.ahead(1)) {
             // A boot file leaves them out.
@@ -175,7 +172,7 @@ impl Parser<'_> {
         let name = self.name()?;
         self.expect(Kind::DoubleColon)?;
         let ty = self.ty()?;
-        Ok(if is_import { DeclKind::Foreign(name, ty) } else { DeclKind::Unsupported("a foreign export") })
+        Ok(if is_import { DeclKind::Foreign(name, ty) } else { DeclKind::Unsupported(FOREIGN_EXPORT) })
     }
 
     fn pattern_synonym(&mut self) -> Parsed<DeclKind> {
@@ -188,35 +185,8 @@ impl Parser<'_> {
             self.expect(Kind::LeftArrow)?;
         }
         let pattern = self.pattern()?;
-        let builder = self.behind(Kind::Where, |this| this.block(Self::builder_clause))?;
-        let (builder_names, builder) = builder.into_iter().flatten().unzip();
-        Ok(DeclKind::PatternSynonym(Box::new(PatternSynonym {
-            name: synonym_name(&head)?,
-            head: head.span,
-            parameters: head.binders().into_iter().copied().collect(),
-            is_record: matches!(head.kind, PatKind::Record(..)),
-            pattern,
-            is_implicitly_bidirectional,
-            builder,
-            builder_names,
-        })))
+        let clause = |this: &mut Self| Ok((this.pattern_chain()?, this.rhs(Kind::Equals)?));
+        let builder = self.behind(Kind::Where, |this| this.block(clause))?;
+        build::pattern_synonym(&head, pattern, is_implicitly_bidirectional, builder.unwrap_or_default())
     }
-
-    fn builder_clause(&mut self) -> Parsed<(Ident, Clause)> {
-        let (left, rhs) = (self.pattern_chain()?, self.rhs(Kind::Equals)?);
-        let (patterns, is_infix) =
-            (left.children().into_iter().cloned().collect(), matches!(left.kind, PatKind::Chain(_)));
-        Ok((synonym_name(&left)?, Clause { span: self.since(left.span), patterns, is_infix, rhs }))
-    }
-}
-
-fn synonym_name(head: &Pat) -> Parsed<Ident> {
-    let name = match &head.kind {
-        PatKind::Chain(items) => match items.as_slice() {
-            [_, ChainItem::Operator(name), _] => Some(name),
-            _ => None,
-        },
-        _ => head.constructor(),
-    };
-    name.copied().ok_or(Unreadable::At(head.span))
 }

@@ -1,10 +1,11 @@
 //! Expressions, but for those in brackets.
 
+use super::build::{self, IMPLICIT_PARAMETER};
 use super::{Kind, Parsed, Parser, Prefix};
 use crate::source::Extension;
-use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Guarded, QUOTE, Rhs, SPLICE};
+use crate::syntax::{ChainItem, Clause, Expr, ExprKind, QUOTE, SPLICE};
 
-pub(super) const IMPLICIT_PARAMETER: &str = "an implicit parameter";
+pub(super) const REQUIRED_TYPE: &str = "a required type argument";
 pub(super) const RECORD_DOT: &str = "record dot syntax";
 pub(super) const UNBOXED: &str = "an unboxed tuple or sum";
 
@@ -58,23 +59,26 @@ impl Parser<'_> {
 
     fn application(&mut self) -> Parsed<Expr> {
         let mut row = self.start_row();
-        let mut is_open = starts_block(self.peek());
-        let mut function = self.argument()?;
         // What ends a block by its indentation is otherwise taken for an argument.
-        while !is_open || self.has(Extension::BlockArguments) {
+        let takes_arguments = self.has(Extension::BlockArguments) || !starts_block(self.peek());
+        let mut function = self.argument()?;
+        while takes_arguments && self.is_at_argument() {
             let first = function.span;
-            is_open = starts_block(self.peek());
-            let kind = if self.eat(Kind::Prefix(Prefix::TypeArgument)) {
-                ExprKind::TypeApp(Box::new(function), Box::new(self.atomic_type()?))
-            } else if is_open || starts_atom(self.peek()) {
-                ExprKind::App(Box::new(function), Box::new(self.argument()?))
-            } else {
-                break;
+            let kind = match self.behind(Kind::Prefix(Prefix::TypeArgument), Self::atomic_type)? {
+                Some(ty) => ExprKind::TypeApp(Box::new(function), Box::new(ty)),
+                None => ExprKind::App(Box::new(function), Box::new(self.argument()?)),
             };
             function = Expr::new(self.since(first), kind);
             self.extend_row(&mut row)?;
         }
         self.end_row(row).map(|()| function)
+    }
+
+    fn is_at_argument(&self) -> bool {
+        let kind = self.peek();
+        starts_atom(kind)
+            || kind == Kind::Prefix(Prefix::TypeArgument)
+            || starts_block(kind) && self.has(Extension::BlockArguments)
     }
 
     /// An atom or a block, with the record updates and projections that follow it.
@@ -120,7 +124,7 @@ impl Parser<'_> {
             Kind::QuasiQuote => SPLICE,
             Kind::Type => {
                 self.advance();
-                return self.ty().map(|_| ExprKind::Unsupported("a required type argument"));
+                return self.ty().map(|_| ExprKind::Unsupported(REQUIRED_TYPE));
             }
             Kind::Tick => {
                 self.advance();
@@ -152,7 +156,7 @@ impl Parser<'_> {
     fn block_expression(&mut self) -> Parsed<ExprKind> {
         let keyword = self.peek();
         if keyword == Kind::Backslash && !self.is_at_lambda_case() {
-            return Ok(ExprKind::Lambda(Box::new(self.lambda()?)));
+            return self.lambda();
         }
         self.advance();
         Ok(match keyword {
@@ -187,13 +191,12 @@ impl Parser<'_> {
             || self.has(Extension::LambdaCase) && self.text_ahead(1) == "cases" && self.ahead(2) != Kind::Arrow
     }
 
-    fn lambda(&mut self) -> Parsed<Clause> {
+    fn lambda(&mut self) -> Parsed<ExprKind> {
         let first = self.advance();
         let mut patterns = vec![self.atomic_pattern()?];
         patterns.extend(self.atomic_patterns()?);
-        let branch = Guarded { guards: Vec::new(), arrow: self.expect(Kind::Arrow)?, body: self.expr()? };
-        let rhs = Rhs { span: self.since(branch.arrow), branches: vec![branch], bindings: Vec::new() };
-        Ok(Clause { span: self.since(first), patterns, is_infix: false, rhs })
+        let (arrow, body) = (self.expect(Kind::Arrow)?, self.expr()?);
+        Ok(build::lambda(self.since(first), patterns, arrow, body))
     }
 
     fn conditional(&mut self) -> Parsed<ExprKind> {

@@ -1,6 +1,6 @@
 //! The module's header, and imports.
 
-use super::{Kind, Parsed, Parser};
+use super::{Kind, Parsed, Parser, build};
 use crate::source::{Word, intern};
 use crate::syntax::{Export, Import, Item, Literal, Namespace};
 
@@ -52,16 +52,11 @@ impl Parser<'_> {
     fn list_item(&mut self) -> Parsed<Item> {
         let (first, written) = (self.here(), self.namespace());
         let name = self.name()?;
-        let mut all_children = false;
         let children = self.entries(|this| {
-            all_children |= this.peek() == Kind::DotDot;
             this.namespace();
             (!this.eat(Kind::DotDot)).then(|| this.name()).transpose()
         })?;
-        let is_type = name.is_constructor() || children.is_some();
-        let namespace = written.unwrap_or(if is_type { Namespace::Type } else { Namespace::Value });
-        let children = children.into_iter().flatten().flatten().collect();
-        Ok(Item { span: self.since(first), namespace, name, all_children, children })
+        Ok(build::list_item(self.since(first), written, name, children))
     }
 
     /// The keyword before a name in a list, if it has one.

@@ -3,7 +3,6 @@
 //! No braces or semicolons are inserted. A token that starts a line at or before the margin reads as
 //! `Kind::End`, and a block also ends at any token that can neither continue an item nor start one.
 
-use super::lexeme::MID_LINE;
 use super::{Kind, Parsed, Parser};
 
 impl Parser<'_> {
@@ -30,8 +29,7 @@ impl Parser<'_> {
 
     /// The column of the current token, from 1.
     pub(super) fn column(&self) -> u32 {
-        let indent = self.lexemes.get(self.at).map(|lexeme| lexeme.indent).filter(|&indent| indent != MID_LINE);
-        indent.unwrap_or_else(|| self.source.column(self.here().start) as u32 + 1)
+        self.lexemes.get(self.at).map_or(1, |lexeme| lexeme.column(self.source))
     }
 
     pub(super) fn with_margin<T>(&mut self, margin: u32, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -59,7 +57,7 @@ impl Parser<'_> {
             is_separated |= self.start_line_at_margin();
             if self.eat(Kind::Semicolon) {
                 is_separated = true;
-            } else if is_separated && starts_item(self.peek()) {
+            } else if is_separated && self.peek().starts_item() {
                 items.push(self.nested(&mut item)?);
                 is_separated = false;
             } else {
@@ -83,10 +81,4 @@ impl Parser<'_> {
         self.start_line_at_margin();
         self.expect(keyword).map(drop)
     }
-}
-
-fn starts_item(kind: Kind) -> bool {
-    use Kind::*;
-    let is_infix = matches!(kind, Operator | ConstructorOperator | Backquote | Bar | Arrow | DoubleColon | DotDot);
-    !is_infix && !kind.closes_bracket() && !matches!(kind, End | Comma | Where | Deriving | Else | Of | In | Then)
 }

@@ -1,18 +1,15 @@
 //! Names, in each of the ways that they are written.
 
-use super::{Kind, Parsed, Parser};
-use crate::source::{Extension, intern};
-use crate::syntax::{Ident, Target};
+use super::{Kind, Parsed, Parser, build};
+use crate::source::Extension;
+use crate::syntax::Ident;
 
 impl Parser<'_> {
     /// Reads `length` tokens as a name, which is the one in their middle.
     fn name_of_length(&mut self, length: usize) -> Ident {
-        let first = self.here();
-        let lexeme = &self.lexemes[self.at + length / 2];
-        let (qualifier, base) = lexeme.split(self.source);
+        let (first, middle) = (self.here(), self.lexemes[self.at + length / 2]);
         self.at += length;
-        let base = intern(if lexeme.kind == Kind::Arrow { "->" } else { base });
-        Ident { qualifier: qualifier.map(intern), base, span: self.since(first), target: Target::Unknown }
+        middle.name(self.source, self.since(first))
     }
 
     /// The kind of the name here and its number of tokens, if it is one that can be applied: `f`, `C` or `(+)`.
@@ -66,7 +63,7 @@ impl Parser<'_> {
     pub(super) fn built_in_name(&mut self, base: &str) -> Ident {
         let first = self.here();
         self.skip();
-        Ident { qualifier: None, base: intern(base), span: self.since(first), target: Target::Unknown }
+        build::built_in_name(base, self.since(first))
     }
 
     /// Whether the parenthesis here opens an unboxed tuple or sum.

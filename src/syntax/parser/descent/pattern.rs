@@ -1,6 +1,6 @@
 //! Patterns.
 
-use super::expr::UNBOXED;
+use super::expr::{REQUIRED_TYPE, UNBOXED};
 use super::{Kind, Parsed, Parser, Prefix};
 use crate::syntax::{ChainItem, Literal, Pat, PatKind, SPLICE, TypeExpr};
 
@@ -20,6 +20,10 @@ impl Parser<'_> {
 
     /// A pattern where brackets or commas delimit it, so that it may have a view.
     fn delimited_pattern(&mut self) -> Parsed<Pat> {
+        let first = self.here();
+        if self.behind(Kind::Type, Self::ty)?.is_some() {
+            return Ok(Pat::new(self.since(first), PatKind::Unsupported(REQUIRED_TYPE)));
+        }
         if !self.comes_first(Kind::Arrow, |kind| matches!(kind, Kind::Comma | Kind::DoubleColon)) {
             return self.pattern();
         }

@@ -1,9 +1,10 @@
 //! Types and kinds, and the heads of declarations, which are first read as types.
 
+use super::build::{self, binder_of, head_of, is_star, named};
 use super::expr::UNBOXED;
-use super::{Kind, Parsed, Parser, Prefix, Unreadable};
+use super::{Kind, Parsed, Parser, Prefix};
 use crate::source::{Extension, intern};
-use crate::syntax::{ChainItem, Ident, SPLICE, Target, TypeBinder, TypeExpr, TypeHead, TypeKind};
+use crate::syntax::{ChainItem, SPLICE, TypeBinder, TypeExpr, TypeHead, TypeKind};
 
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parsed<TypeExpr> {
@@ -40,9 +41,14 @@ impl Parser<'_> {
         })
     }
 
+    /// Moves past `%m`, if that is here.
+    pub(super) fn multiplicity(&mut self) -> Parsed<bool> {
+        Ok(self.behind(Kind::Prefix(Prefix::Multiplicity), Self::atomic_type)?.is_some())
+    }
+
     /// A linear arrow counts as a plain one.
     pub(super) fn eat_function_arrow(&mut self) -> Parsed<bool> {
-        if self.behind(Kind::Prefix(Prefix::Multiplicity), Self::atomic_type)?.is_some() {
+        if self.multiplicity()? {
             return self.expect(Kind::Arrow).map(|_| true);
         }
         Ok(self.eat(Kind::Arrow) || self.eat_word("⊸"))
@@ -112,12 +118,7 @@ impl Parser<'_> {
         let mut function = self.atomic_type()?;
         loop {
             if let Some(kind) = self.behind(Kind::Prefix(Prefix::TypeArgument), Self::atomic_type)? {
-                // Kinds are inferred, whether they are written or not. But `T @k` must not pass for an atom.
-                function.span = self.since(function.span);
-                if function.is_atomic() && !self.is_at_atomic_type() {
-                    function =
-                        TypeExpr { span: function.span, kind: TypeKind::Kinded(Box::new(function), Box::new(kind)) };
-                }
+                function = build::kind_application(function, kind, self.is_at_atomic_type());
             } else if self.is_at_atomic_type() {
                 let argument = Box::new(self.atomic_type()?);
                 function =
@@ -208,38 +209,5 @@ impl Parser<'_> {
 
     pub(super) fn type_head(&mut self) -> Parsed<TypeHead> {
         head_of(self.type_chain()?)
-    }
-}
-
-fn is_star(text: &str) -> bool {
-    matches!(text, "*" | "★")
-}
-
-fn named(name: Ident) -> TypeKind {
-    let is_variable = name.base.starts_with(|c: char| c.is_alphabetic() && !c.is_uppercase() || c == '_');
-    if is_variable { TypeKind::Var(name.base) } else { TypeKind::Con(name) }
-}
-
-/// `T a b`, `a :+: b` or `(f :+: g) a`.
-pub(super) fn head_of(written: TypeExpr) -> Parsed<TypeHead> {
-    let (name, arguments) = written.spine();
-    let name = match name.kind {
-        TypeKind::Con(name) => name,
-        // No kind can be declared, so this is multiplication.
-        TypeKind::Star => Ident { qualifier: None, base: intern("*"), span: name.span, target: Target::Unknown },
-        _ => return Err(Unreadable::At(name.span)),
-    };
-    let parameters = arguments.into_iter().map(|argument| binder_of(argument.clone()));
-    Ok(TypeHead { span: written.span, name, parameters: parameters.collect::<Parsed<_>>()? })
-}
-
-fn binder_of(written: TypeExpr) -> Parsed<TypeBinder> {
-    let span = written.span;
-    match written.kind {
-        TypeKind::Var(name) => Ok(TypeBinder { span, name, kind: None, inferred: false }),
-        TypeKind::Wildcard => Ok(TypeBinder { span, name: intern("_"), kind: None, inferred: false }),
-        TypeKind::Paren(inner) => Ok(TypeBinder { span, ..binder_of(*inner)? }),
-        TypeKind::Kinded(inner, kind) => Ok(TypeBinder { span, kind: Some(*kind), ..binder_of(*inner)? }),
-        _ => Err(Unreadable::At(span)),
     }
 }

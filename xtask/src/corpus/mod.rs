@@ -4,6 +4,8 @@
 //! and the modules that import it then type-check without GADTs, and each program among them
 //! prints what it did. It is refused if the tool says so, and wrong in every other case.
 
+mod parse;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -25,7 +27,7 @@ pub struct Args {
     /// Also run each program, before and after, and compare what it prints
     #[arg(long)]
     run: bool,
-    /// Only list the declarations that the parser cannot read
+    /// Only compare the two parsers, and list the declarations that tree-sitter, or both, cannot read
     #[arg(long)]
     parse: bool,
     /// Only give the modules, as they are, to the check of results. Each complaint is a fault in the check
@@ -53,8 +55,10 @@ enum Verdict {
 type Finding = (Verdict, String);
 
 pub fn run(args: &Args) -> Result<()> {
+    // Deeply nested code needs as deep a stack here as in the tool.
+    rayon::ThreadPoolBuilder::new().stack_size(1 << 28).build_global()?;
     if args.parse {
-        return list_syntax_errors(&args.folders);
+        return parse::compare(&args.folders, &args.flags);
     }
     if args.check {
         return list_complaints(args);
@@ -83,26 +87,8 @@ pub fn run(args: &Args) -> Result<()> {
     Ok(())
 }
 
-fn list_syntax_errors(folders: &[PathBuf]) -> Result<()> {
-    for folder in folders {
-        let modules = survey::modules(folder, &[]).map_err(Error::msg)?;
-        let (counts, errors): (Vec<usize>, Vec<Vec<String>>) = modules.par_iter().map(Module::syntax_errors).unzip();
-        let (declarations, errors) = (counts.iter().sum::<usize>(), errors.concat());
-        errors.iter().for_each(|error| println!("{error}"));
-        println!(
-            "{}: {} modules, {declarations} declarations, {} unreadable",
-            folder.display(),
-            modules.len(),
-            errors.len()
-        );
-    }
-    Ok(())
-}
-
 /// A module with a complaint is left out if GHC rejects it too.
 fn list_complaints(args: &Args) -> Result<()> {
-    // Deeply nested code needs as deep a stack here as in the tool.
-    rayon::ThreadPoolBuilder::new().stack_size(1 << 28).build_global()?;
     let (flags, mut accepted, mut rejected, mut undecided) = (&args.flags, 0, 0, 0);
     for folder in &args.folders {
         let read = survey::modules(folder, flags).and_then(|modules| Ok((modules, survey::type_check(folder, flags)?)));
