@@ -32,6 +32,9 @@ pub struct Args {
 
 const PROJECT_MODULES: usize = 300;
 
+const TREE_SITTER: &str = "--parser=tree-sitter";
+const BUILTIN: &str = "--parser=builtin";
+
 struct Bench {
     tool: PathBuf,
     runs: usize,
@@ -76,9 +79,9 @@ impl Bench {
         measure::command(&mut command)
     }
 
-    fn preprocess(&self, file: &Path) -> Result<Cost> {
+    fn preprocess(&self, file: &Path, parser: &str) -> Result<Cost> {
         let mut command = Command::new(self.tool.with_file_name("gadtless-pp"));
-        measure::command(command.args([file, file, &self.path("preprocessed.hs")]))
+        measure::command(command.args([file, file, &self.path("preprocessed.hs")]).arg(parser))
     }
 
     fn against_ghc(&self) -> Result<()> {
@@ -86,27 +89,23 @@ impl Bench {
         projects::modules(&large, PROJECT_MODULES)?;
         projects::modules(&small, 1)?;
         let files: Vec<String> = (1..=PROJECT_MODULES).map(|number| format!("M{number}.hs")).collect();
-        heading(&["case", "gadtless", "peer", "its time", "peer / gadtless"]);
-        let row = |case: &str, ours: Cost, peer: &str, theirs: Cost| {
-            let (ours, theirs) = (ours.milliseconds, theirs.milliseconds);
-            println!("| {case} | {ours:.1} ms | {peer} | {theirs:.1} ms | {:.2} |", theirs / ours);
+        heading(&["case", "default", "`--parser builtin`", "peer", "its time", "peer / default", "peer / builtin"]);
+        let row = |case: &str, ours: &dyn Fn(&str) -> Result<Cost>, peer: &str, theirs: Subject| -> Result<()> {
+            let costs = side_by_side(self.runs, [&|| ours(TREE_SITTER), &|| ours(BUILTIN), theirs])?;
+            let [default, builtin, theirs] = costs.map(|cost| cost.milliseconds);
+            let factors = format!("{:.1} | {:.1}", theirs / default, theirs / builtin);
+            println!("| {case} | {default:.1} ms | {builtin:.1} ms | {peer} | {theirs:.1} ms | {factors} |");
+            Ok(())
         };
 
         let (modules, case) = (modules_of(&large)?, format!("{PROJECT_MODULES} modules"));
-        let subjects: [Subject; 3] =
-            [&|| self.rewrite(&large, &[]), &|| ghc(&large, &files), &|| measure::bare_parse(&modules)];
-        let [ours, compiler, parse] = side_by_side(self.runs, subjects)?;
-        row(&case, ours, "`ghc -fno-code -j2`", compiler);
-        row(&case, ours, "tree-sitter, one thread", parse);
+        let whole = |parser: &str| self.rewrite(&large, &[parser]);
+        row(&case, &whole, "`ghc -fno-code -j2`", &|| ghc(&large, &files))?;
+        row(&case, &whole, "tree-sitter, one thread", &|| measure::bare_parse(&modules))?;
+        row("one module", &|parser| self.rewrite(&small, &[parser]), "`ghc -fno-code`", &|| ghc(&small, &files[..1]))?;
 
-        let [ours, compiler] = side_by_side(self.runs, [&|| self.rewrite(&small, &[]), &|| ghc(&small, &files[..1])])?;
-        row("one module", ours, "`ghc -fno-code`", compiler);
-
-        let last = &files[PROJECT_MODULES - 1..];
-        let [ours, compiler] =
-            side_by_side(self.runs, [&|| self.preprocess(&large.join(&last[0])), &|| ghc(&large, last)])?;
-        row(&format!("`gadtless-pp` on one of {case}"), ours, "`ghc -fno-code`", compiler);
-        Ok(())
+        let (last, case) = (&files[PROJECT_MODULES - 1..], format!("`gadtless-pp` on one of {case}"));
+        row(&case, &|parser| self.preprocess(&large.join(&last[0]), parser), "`ghc -fno-code`", &|| ghc(&large, last))
     }
 
     fn growth(&self) -> Result<()> {
@@ -116,16 +115,21 @@ impl Bench {
             ("clauses", projects::clauses, 1000),
             ("constructors", projects::constructors, 1000),
         ];
-        heading(&["ten times the", "time", "factor", "memory", "factor"]);
+        heading(&["ten times the", "parser", "time", "factor", "memory", "factor"]);
         for (name, generate, size) in cases {
             let project = |size: usize| {
                 let folder = self.path(&format!("{name}-{size}"));
-                generate(&folder, size).map(|()| move || self.rewrite(&folder, &[]))
+                generate(&folder, size).map(|()| folder)
             };
-            let [small, large] = side_by_side(self.runs, [&project(size)?, &project(10 * size)?])?;
-            let change = |from: f64, to: f64, unit| format!("{from:.0} to {to:.0} {unit} | {:.1}", to / from);
-            let time = change(small.milliseconds, large.milliseconds, "ms");
-            println!("| {name}, from {size} | {time} | {} |", change(small.megabytes, large.megabytes, "MB"));
+            let (small, large) = (project(size)?, project(10 * size)?);
+            for parser in [TREE_SITTER, BUILTIN] {
+                let subjects: [Subject; 2] = [&|| self.rewrite(&small, &[parser]), &|| self.rewrite(&large, &[parser])];
+                let [small, large] = side_by_side(self.runs, subjects)?;
+                let change = |from: f64, to: f64, unit| format!("{from:.0} to {to:.0} {unit} | {:.1}", to / from);
+                let time = change(small.milliseconds, large.milliseconds, "ms");
+                let memory = change(small.megabytes, large.megabytes, "MB");
+                println!("| {name}, from {size} | `{parser}` | {time} | {memory} |");
+            }
         }
         Ok(())
     }
@@ -135,6 +139,7 @@ impl Bench {
             "folder",
             "lines",
             "modules changed",
+            "parser",
             "`rewrite --keep-going`",
             "memory",
             "bare parse",
@@ -142,17 +147,19 @@ impl Bench {
         ]);
         for folder in folders {
             let modules = modules_of(folder)?;
-            let subjects: [Subject; 2] =
-                [&|| self.rewrite(folder, &["--keep-going"]), &|| measure::bare_parse(&modules)];
-            let [Cost { milliseconds, megabytes }, Cost { milliseconds: parse, .. }] =
-                side_by_side(self.runs, subjects)?;
+            let rewrite = |parser| move || self.rewrite(folder, &["--keep-going", parser]);
+            let subjects: [Subject; 3] = [&rewrite(TREE_SITTER), &rewrite(BUILTIN), &|| measure::bare_parse(&modules)];
+            let [default, builtin, Cost { milliseconds: parse, .. }] = side_by_side(self.runs, subjects)?;
             let lines: usize = modules.iter().map(|module| module.text().lines().count()).sum();
             let written =
                 |module: &Module| fs::read(self.path("out").join(module.path.strip_prefix(folder).ok()?)).ok();
             let changed = modules.iter().filter(|module| written(module) != fs::read(&module.path).ok()).count();
-            let costs =
-                format!("{milliseconds:.0} ms | {megabytes:.0} MB | {parse:.0} ms | {:.2}", milliseconds / parse);
-            println!("| {} | {lines} | {changed} of {} | {costs} |", folder.display(), modules.len());
+            let subject = format!("{} | {lines} | {changed} of {}", folder.display(), modules.len());
+            for (parser, Cost { milliseconds, megabytes }) in [(TREE_SITTER, default), (BUILTIN, builtin)] {
+                let costs =
+                    format!("{milliseconds:.0} ms | {megabytes:.0} MB | {parse:.0} ms | {:.2}", milliseconds / parse);
+                println!("| {subject} | `{parser}` | {costs} |");
+            }
         }
         Ok(())
     }

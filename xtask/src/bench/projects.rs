@@ -5,16 +5,34 @@ use std::path::Path;
 
 use anyhow::Result;
 
-const MODULE: &str = include_str!("../../templates/Module.hs");
+const PROGRAMS: [&str; 6] = [
+    include_str!("../../templates/programs/Dialogue.hs"),
+    include_str!("../../templates/programs/Evaluator.hs"),
+    include_str!("../../templates/programs/Generic.hs"),
+    include_str!("../../templates/programs/Machine.hs"),
+    include_str!("../../templates/programs/Printf.hs"),
+    include_str!("../../templates/programs/Regex.hs"),
+];
 
-/// Modules `M1` to `Mn`. Each has a GADT, and matches on it and on that of its parent in a binary tree.
+/// Modules `M1` to `Mn`, which take turns among the programs. The modules of one program form a binary tree. Each
+/// has a GADT, and matches on it and on that of its parent.
 pub fn modules(folder: &Path, count: usize) -> Result<()> {
-    for number in 1..=count {
-        let text = MODULE.replace("_SELF", &number.to_string()).replace("_PARENT", &(number / 2).to_string());
-        let lines = text.split_inclusive('\n').filter(|line| number > 1 || !line.contains("Parent"));
-        write(folder, &format!("M{number}"), &lines.collect::<String>())?;
+    for index in 0..count {
+        let (copy, program) = (index / PROGRAMS.len(), index % PROGRAMS.len());
+        let text = PROGRAMS[program].replace("_SELF", &(index + 1).to_string());
+        let text = match copy.checked_sub(1) {
+            Some(earlier) => text.replace("_PARENT", &(earlier / 2 * PROGRAMS.len() + program + 1).to_string()),
+            None => without_parent(&text),
+        };
+        write(folder, &format!("M{}", index + 1), &text)?;
     }
     Ok(())
+}
+
+/// Only an import and the last paragraph of a program mention the parent.
+fn without_parent(program: &str) -> String {
+    let own = program.rsplit_once("\n\n").map_or(program, |(own, _)| own);
+    own.lines().filter(|line| !line.contains("_PARENT")).flat_map(|line| [line, "\n"]).collect()
 }
 
 /// One function with this many clauses, each of which needs a cast.
