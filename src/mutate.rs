@@ -23,6 +23,11 @@ pub fn fixtures(suffixes: &[&str]) -> Vec<Vec<u8>> {
 
 /// Gives `check` mutants of `samples`. One that makes it panic is saved, and fails the test.
 pub fn fuzz(samples: &[Vec<u8>], check: impl Fn(&[u8])) {
+    fuzz_with(samples, mutate, check);
+}
+
+/// As [`fuzz`], with another way to make one change.
+pub fn fuzz_with(samples: &[Vec<u8>], mutate: fn(&mut Vec<u8>, &mut Rng), check: impl Fn(&[u8])) {
     let setting = |name, default| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     let mut rng = Rng::with_seed(setting("GADTLESS_FUZZ_SEED", 0));
     for _ in 0..setting("GADTLESS_FUZZ", 200) {

@@ -37,7 +37,9 @@ fn nesting_translates_up_to_the_limit_and_is_refused_past_it() {
     };
     let translated = translate(project(9_000).path(), "").read("A.hs");
     assert!(translated.contains("(N p n)") && translated.contains("to p"));
-    project(11_000).gadtless("rewrite .").exits(1).says("nested too deeply");
+    for parser in ["tree-sitter", "builtin"] {
+        project(11_000).gadtless(&format!("rewrite . --parser {parser}")).exits(1).says("nested too deeply");
+    }
 }
 
 #[test]

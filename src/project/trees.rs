@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 use super::index::DeclarationIndex;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::source::Source;
-use crate::syntax::{Decl, Module, parse_interface, parse_module};
+use crate::syntax::{Decl, Module, parse_again, parse_interface, parse_module};
 
 #[derive(Default)]
 pub(super) struct Trees {
@@ -36,7 +36,7 @@ impl Trees {
     pub fn take_code(&self, source: &Source) -> Result<Vec<Decl>> {
         self.whole(source)?;
         let code = self.code.lock().unwrap_or_else(PoisonError::into_inner).take();
-        code.map_or_else(|| Ok(parse_module(source)?.decls), Ok)
+        code.map_or_else(|| Ok(parse_again(source)?.decls), Ok)
     }
 }
 

@@ -36,6 +36,7 @@ pub enum Extension {
     Ghc2021,
     #[strum(to_string = "GHC2024")]
     Ghc2024,
+    HexFloatLiterals,
     ImplicitParams,
     ImplicitPrelude,
     ImpredicativeTypes,
@@ -121,6 +122,7 @@ impl Extension {
                 FlexibleContexts,
                 FlexibleInstances,
                 GadtSyntax,
+                HexFloatLiterals,
                 InstanceSigs,
                 MultiParamTypeClasses,
                 NamedFieldPuns,

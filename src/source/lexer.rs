@@ -123,6 +123,7 @@ fn run_of(text: &str, belongs: impl Fn(char) -> bool) -> usize {
 pub struct Lexer<'a> {
     text: &'a str,
     offset: usize,
+    hex_floats: bool,
     magic_hash: bool,
     negative_literals: bool,
     quasi_quotes: bool,
@@ -130,9 +131,14 @@ pub struct Lexer<'a> {
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str, offset: usize, extensions: &Extensions) -> Self {
-        let magic_hash = extensions.has(Extension::MagicHash);
-        let negative_literals = extensions.has(Extension::NegativeLiterals);
-        Self { text, offset, magic_hash, negative_literals, quasi_quotes: extensions.has(Extension::QuasiQuotes) }
+        Self {
+            text,
+            offset,
+            hex_floats: extensions.has(Extension::HexFloatLiterals),
+            magic_hash: extensions.has(Extension::MagicHash),
+            negative_literals: extensions.has(Extension::NegativeLiterals),
+            quasi_quotes: extensions.has(Extension::QuasiQuotes),
+        }
     }
 
     /// The class and length of the character at `offset`. Nearly all code is ASCII, which needs no decoding.
@@ -197,7 +203,7 @@ impl<'a> Lexer<'a> {
         (self.negative_literals || self.magic_hash)
             && digits.starts_with(|c: char| c.is_ascii_digit())
             && (!before.ends_with(ends_operand) || before.ends_with("-}"))
-            && (self.negative_literals || digits[number(digits)..].starts_with('#'))
+            && (self.negative_literals || digits[number(digits, self.hex_floats)..].starts_with('#'))
     }
 
     /// The kind and end of the token at `start`, which is no name. `width` is that of its first character.
@@ -209,13 +215,13 @@ impl<'a> Lexer<'a> {
         let literal = |length| (TokenKind::Literal, self.after_hashes(start + length));
         let punctuation = (TokenKind::Punctuation, start + width);
         match rest.as_bytes() {
-            [b'-', b'0'..=b'9', ..] => literal(1 + number(&rest[1..])),
+            [b'-', b'0'..=b'9', ..] => literal(1 + number(&rest[1..], self.hex_floats)),
             [b'-', ..] => (TokenKind::Comment, line()),
             [b'{', b'-', b'#', ..] => comment(TokenKind::Pragma),
             [b'{', b'-', ..] => comment(TokenKind::Comment),
             [b'"', ..] => string(rest).map_or_else(|| (TokenKind::Unterminated, line()), literal),
             [b'\'', ..] => character(rest).map_or(punctuation, literal),
-            [b'0'..=b'9', ..] => literal(number(rest)),
+            [b'0'..=b'9', ..] => literal(number(rest, self.hex_floats)),
             [b'[', ..] if self.quasi_quotes => {
                 quasi_quote(rest).map_or(punctuation, |n| (TokenKind::Literal, start + n))
             }
@@ -305,22 +311,29 @@ fn character(rest: &str) -> Option<usize> {
     (closer == '\'').then_some(offset + 1)
 }
 
-fn number(rest: &str) -> usize {
-    let digits = |from: usize| from + run_of(&rest[from..], |c| c.is_ascii_digit() || c == '_');
-    let digit_at = |offset: usize| rest.as_bytes().get(offset).is_some_and(u8::is_ascii_digit);
-    if let [b'0', b'x' | b'X' | b'o' | b'O' | b'b' | b'B', next, ..] = rest.as_bytes()
-        && next.is_ascii_hexdigit()
-    {
-        return 2 + run_of(&rest[2..], |c| c.is_ascii_hexdigit() || c == '_');
+fn number(rest: &str, hex_floats: bool) -> usize {
+    match rest.as_bytes() {
+        [b'0', b'x' | b'X', next, ..] if hex_floats && next.is_ascii_hexdigit() => {
+            2 + float(&rest[2..], char::is_ascii_hexdigit, ['p', 'P'])
+        }
+        [b'0', b'x' | b'X' | b'o' | b'O' | b'b' | b'B', next, ..] if next.is_ascii_hexdigit() => {
+            2 + run_of(&rest[2..], |c| c.is_ascii_hexdigit() || c == '_')
+        }
+        _ => float(rest, char::is_ascii_digit, ['e', 'E']),
     }
-    let mut end = digits(0);
-    if rest[end..].starts_with('.') && digit_at(end + 1) {
-        end = digits(end + 1);
+}
+
+/// Digits, perhaps with a fraction and a decimal exponent.
+fn float(rest: &str, is_digit: fn(&char) -> bool, exponent_marks: [char; 2]) -> usize {
+    let digits = |from: usize, is_digit: fn(&char) -> bool| from + run_of(&rest[from..], |c| is_digit(&c) || c == '_');
+    let mut end = digits(0, is_digit);
+    if rest[end..].strip_prefix('.').is_some_and(|fraction| fraction.starts_with(|c| is_digit(&c))) {
+        end = digits(end + 1, is_digit);
     }
-    if rest[end..].starts_with(['e', 'E']) {
+    if rest[end..].starts_with(exponent_marks) {
         let exponent = end + 1 + usize::from(rest[end + 1..].starts_with(['+', '-']));
-        if digit_at(exponent) {
-            end = digits(exponent);
+        if rest[exponent..].starts_with(|c: char| c.is_ascii_digit()) {
+            end = digits(exponent, char::is_ascii_digit);
         }
     }
     end
@@ -347,6 +360,15 @@ mod tests {
             let tokens: Vec<&str> = Lexer::new("f -1 -2# x-3#", 0, &extensions).map(|token| token.text).collect();
             assert_eq!(tokens.join("|"), expected);
         }
+    }
+
+    #[test]
+    fn a_hexadecimal_fraction_needs_its_extension() {
+        let mut extensions = Extensions::default();
+        extensions.set("HexFloatLiterals");
+        let tokens: Vec<&str> = Lexer::new("0x1p-23 0xf.8 0xf.g", 0, &extensions).map(|token| token.text).collect();
+        assert_eq!(tokens, ["0x1p-23", "0xf.8", "0xf", ".", "g"]);
+        assert_eq!(texts("0x1p-23"), ["0x1", "p", "-", "23"]);
     }
 
     #[test]

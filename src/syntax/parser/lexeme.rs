@@ -146,7 +146,9 @@ impl Kind {
     pub fn starts_item(self) -> bool {
         use Kind::*;
         let is_infix = matches!(self, Operator | ConstructorOperator | Backquote | Bar | Arrow | DoubleColon | DotDot);
-        !is_infix && !self.closes_bracket() && !matches!(self, End | Comma | Where | Deriving | Else | Of | In | Then)
+        !is_infix
+            && !self.closes_bracket()
+            && !matches!(self, End | Comma | Equals | Where | Deriving | Else | Of | In | Then)
     }
 
     /// Whether it names an operator when it stands alone in parentheses.

@@ -37,6 +37,11 @@ pub fn parse_module(source: &Source) -> Result<Module> {
     Reader::new(source, source.parser()).module(|_| {})
 }
 
+/// As [`parse_module`], for a source that has been through it. The tree is the same, so the faster parser serves.
+pub fn parse_again(source: &Source) -> Result<Module> {
+    Reader::new(source, ParserChoice::Builtin).module(|_| {})
+}
+
 /// The declarations in a text that has no module head.
 pub fn parse_declarations(source: &Source) -> Vec<Decl> {
     parse_module(source).map(|module| module.decls).unwrap_or_default()

@@ -1,5 +1,6 @@
 //! Each test states the tree that it expects as the same code with its structure written out.
 
+use super::oracle::Comparison;
 use super::*;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
@@ -10,7 +11,9 @@ fn source(text: &str) -> Source {
 
 fn parse(text: &str) -> (Source, Vec<Decl>) {
     let source = source(text);
-    let module = parse_module(&source).unwrap();
+    let Comparison { module, difference, .. } = compare_parsers(&source);
+    assert!(difference.is_none(), "{difference:#?}");
+    let module = module.unwrap();
     let errors: Vec<_> = module.syntax_errors(&source).map(|(span, _)| source.slice(span)).collect();
     assert!(errors.is_empty(), "{errors:#?}");
     (source, module.decls)
@@ -80,6 +83,7 @@ fn a_token_that_cannot_go_on_ends_a_block() {
         ("f = let a = 1; b = 2 in a", "f = let { a = 1; b = 2 } in a"),
         ("f = (do a, case b of C -> d)", "f = (do { a }, case b of { C -> d })"),
         ("f = [a | let a = 1, b]", "f = [a | let { a = 1 }, b]"),
+        ("f | let = a", "f | let {} = a"),
         ("f = do\n  a\n  where a = b", "f = do { a } where { a = b }"),
         ("f = do\n  a\n  `catch` b", "f = do { a } `catch` b"),
         ("f = \\case A -> 1; B -> 2", "f = \\case { A -> 1; B -> 2 }"),
@@ -114,6 +118,9 @@ fn a_left_side_defines_what_ghc_says() {
         ("x : -1 : y = z", "x y"),
         ("all@(a, b) = 1", "all a b"),
         ("!x = 1", "x"),
+        ("(,) a b = c", "a b"),
+        ("a `B` -1 = c", "a"),
+        ("ǅ a = b", "a"),
         ("x :: Int = 1", "x"),
     ];
     for (text, expected) in cases {
@@ -168,6 +175,28 @@ fn what_the_tree_has_no_form_for_is_named() {
         assert!(matches!(body(&decls[0]).kind, ExprKind::Unsupported(what) if what == expected), "{text}");
         assert_eq!(source.slice(body(&decls[0]).span), text);
     }
+}
+
+#[test]
+fn a_block_is_an_argument_only_with_its_extension() {
+    assert_eq!(errors("f = id \\x -> x\ng = h do a"), [["f = id \\x -> x", "\\"], ["g = h do a", "do"]]);
+    let decls = parse("{-# LANGUAGE BlockArguments #-}\nf = id \\x -> x").1;
+    assert!(matches!(body(&decls[0]).kind, ExprKind::App(..)));
+}
+
+#[test]
+fn a_clause_can_bind_a_required_type_argument() {
+    let DeclKind::Function(_, clauses) = &parse("f (type t) x = g (type [t]) x").1[0].kind else { panic!() };
+    assert!(matches!(clauses[0].patterns[0].without_parens().kind, PatKind::Unsupported("a required type argument")));
+}
+
+#[test]
+fn a_binding_and_a_field_can_have_a_multiplicity() {
+    let linear = |code| format!("{{-# LANGUAGE LinearTypes #-}}\n{code}");
+    assert_alike(&[
+        (&linear("f = let %1 (a, b) = c; %Many !d = e in a"), "f = let (a, b) = c; !d = e in a"),
+        (&linear("data T = C { a, b %'Many :: Int, c %1 :: Int }"), "data T = C { a, b :: Int, c :: Int }"),
+    ]);
 }
 
 #[test]

@@ -71,8 +71,11 @@ impl Parser<'_> {
                 }
                 ClauseHead { name: self.name()?, patterns: Vec::new(), is_infix: false }
             }
-            // `(f . g) x`
-            None if self.peek() == Kind::OpenParen && starts_pattern(self.kind_at(self.after(self.at))) => {
+            // `(f . g) x`, but not `(,) x y`
+            None if self.peek() == Kind::OpenParen
+                && self.ahead(1) != Kind::Comma
+                && starts_pattern(self.kind_at(self.after(self.at))) =>
+            {
                 self.advance();
                 let inner = self.nested(Self::clause_head)?.ok_or_else(|| self.unexpected())?;
                 self.expect(Kind::CloseParen).map(|_| inner)?

@@ -87,6 +87,10 @@ fn family(node: Node) -> Lowered<DeclKind> {
         Some(result) => build::kind_of_result(&ty::atom(result.first_child()?)?),
         None => node.lower(Role::Kind, ty::ty)?,
     };
+    let injective = part(Form::TypeFamilyInjectivity).map(|rule| {
+        rule.first_child()?.variable()?;
+        words(rule, Role::Determined)
+    });
     let is_closed = node.own_token(Kind::Where).is_some();
     // A boot file leaves the equations out.
     node.lower(Role::ClosedFamily, |block| block.require(block.form() == Form::Equations))?;
@@ -94,10 +98,7 @@ fn family(node: Node) -> Lowered<DeclKind> {
         head: type_head(node)?,
         is_data: node.form() == Form::DataFamily,
         kind,
-        injective: part(Form::TypeFamilyInjectivity)
-            .map(|rule| words(rule, Role::Determined))
-            .transpose()?
-            .unwrap_or_default(),
+        injective: injective.transpose()?.unwrap_or_default(),
         equations: is_closed.then(|| each(node.items(Role::ClosedFamily), family_equation)).transpose()?,
     })))
 }

@@ -32,8 +32,10 @@ impl Walk<'_> {
                 self.block(node, margin.saturating_sub(1))
             }
             MultiWayIf => {
-                self.tokens(self.at + 2, margin)?;
-                let margin = self.lexemes[self.at - 1].column(node.source()) - 1;
+                // The bars may stand in one column, and none of them ends an item.
+                let first = node.first_child()?;
+                self.tokens(first.range().start + 1, margin)?;
+                let margin = first.first_token().column(node.source()) - 1;
                 self.contents(node, margin)?;
                 self.require_next(|next| next.indent <= margin || ends_block(next.kind))
             }
@@ -50,7 +52,11 @@ impl Walk<'_> {
             margin = self.tokens(child.range().start, margin)?;
             self.node(child, margin)?;
         }
-        self.tokens(node.range().end, margin).map(drop)
+        let end_of_children = self.at;
+        margin = self.tokens(node.range().end, margin)?;
+        // A node that ends in its own `where` or `of` has an empty block.
+        let is_open = self.at > end_of_children && self.lexemes[self.at - 1].kind.may_open_block();
+        self.require_next(|next| !is_open || next.indent <= margin || !next.kind.starts_item())
     }
 
     /// Confirms the tokens before `end`, and gives the margin for the rest of their node.
@@ -60,11 +66,8 @@ impl Walk<'_> {
             let is_branch = matches!(kind, Kind::Then | Kind::Else) && indent == margin;
             self.require_next(|_| indent > margin || self.at == self.item_start || is_branch)?;
             self.at += 1;
-            match kind {
-                Kind::OpenBrace => margin = 0,
-                // It would start a block, which the grammar may have taken for empty.
-                Kind::Where | Kind::Of | Kind::Case => self.require_next(|next| next.kind != Kind::Semicolon)?,
-                _ => {}
+            if kind == Kind::OpenBrace {
+                margin = 0;
             }
         }
         Ok(margin)

@@ -4,7 +4,7 @@
 //!
 //! ```haskell
 //! f = M.map g.h {- note -} [x|x<-xs!i, x /= '\n']
-//! f = x g+h [x |x<-xs+i, x + ""]
+//! f = x g+h [x |x<-xs+i, x + 'c']
 //! ```
 
 use std::ops::Range;
@@ -136,7 +136,8 @@ impl<'a> Place<'a> {
             Kind::Operator if is_star(text) && self.has(Extension::StarIsType) => text,
             Kind::Operator => "+",
             Kind::ConstructorOperator => ":",
-            Kind::Literal(Literal::Char | Literal::String) | Kind::QuasiQuote => "\"\"",
+            Kind::Literal(Literal::String) => "\"\"",
+            Kind::Literal(Literal::Char) | Kind::QuasiQuote => "'c'",
             Kind::Literal(_) => text.trim_start_matches('-'),
             _ => text,
         }

@@ -19,6 +19,8 @@ mod limits;
 mod mask;
 mod node;
 mod pattern;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod ty;
 
