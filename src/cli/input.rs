@@ -134,10 +134,15 @@ impl Input {
     }
 
     pub fn project(&self) -> Result<Project> {
+        self.choose_packages();
+        Ok(Project::new(self.sources.clone(), self.library.clone())?)
+    }
+
+    /// Says which package is meant where two have a module of one name.
+    pub fn choose_packages(&self) {
         let components = self.entries.iter().filter_map(|entry| entry.membership.as_ref()?.component());
         let dependencies: FxHashSet<&String> = components.flat_map(|component| &component.dependencies).collect();
         self.library.prefer_packages(dependencies.into_iter().cloned().collect());
-        Ok(Project::new(self.sources.clone(), self.library.clone())?)
     }
 
     /// The index of the entry, unless its file is listed already.

@@ -1,5 +1,6 @@
 //! Arguments, files, and what the user sees. The code beneath returns values and does no output.
 
+mod cache;
 mod check;
 mod completions;
 mod console;

@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
+use super::cache::{Cache, Product};
 use super::console::Console;
 use super::failure::Result;
 use super::input::{Input, InputArgs};
 use super::output::{OutputArgs, VerifyArgs};
 use crate::emit::Width;
-use crate::rewrite::{self, Encoding, Options, Outcome, Verdict};
+use crate::rewrite::{self, Encoding, Options, Outcome};
 use crate::target::Target;
 
 const EXAMPLES: &str = "\
@@ -134,15 +135,15 @@ impl ChoiceArgs {
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
     let input = args.output.read(&args.paths, &args.input, console)?;
-    let outcome = translate(&input, &Options { keep_going: args.keep_going, ..args.choices.options() }, console)?;
-    for gadt in &outcome.gadts {
-        if let Verdict::Blocked(reason) = &gadt.verdict {
-            let left = format!("`{}` is left as it is ({})", gadt.name, gadt.place);
-            console.diagnostics([&reason.clone().note(left).into_warning()]);
-        }
-    }
-    args.verify.run(&input, &outcome.translation, args.choices.target.into(), &args.output, console)?;
-    args.output.deliver(&input, &outcome.translation, console)
+    let options = Options { keep_going: args.keep_going, ..args.choices.options() };
+    // To place the compiler's messages takes more than the cache keeps.
+    let mut cache = Cache::in_folder(args.output.folder().filter(|_| !args.verify.is_required()));
+    let Product { translation, blocked } = cache.translate(&input, &options, console)?;
+    console.diagnostics(&blocked);
+    args.verify.run(&input, &translation, args.choices.target.into(), &args.output, console)?;
+    args.output.deliver(&input, &translation, console)?;
+    cache.save();
+    Ok(())
 }
 
 pub fn translate(input: &Input, options: &Options, console: &Console) -> Result<Outcome> {

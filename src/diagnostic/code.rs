@@ -1,7 +1,7 @@
 use std::fmt;
 
 /// The kind of a message. Numbers are part of the interface: never reuse or change one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumIter, serde::Serialize, serde::Deserialize)]
 pub enum Code {
     Io = 1,
     Usage = 2,

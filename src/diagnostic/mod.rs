@@ -4,6 +4,7 @@ mod code;
 mod file;
 mod render;
 mod span;
+mod stored;
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 pub use code::Code;
 pub use file::{File, Place};
 pub use span::{OffsetMap, Span};
+pub use stored::StoredWarning;
 
 pub type Result<T> = std::result::Result<T, Diagnostic>;
 

@@ -12,6 +12,7 @@ mod index;
 mod instances;
 mod kinds;
 pub mod library;
+mod narrow;
 mod resolve;
 mod scope;
 pub mod settings;

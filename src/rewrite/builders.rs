@@ -138,28 +138,36 @@ impl Builders {
 /// What the project as a whole has that could get in a builder's way.
 struct Obstacles {
     words: FxHashSet<Word>,
-    /// The names in `hiding` lists, which would not hide a builder, and those that boot files declare.
-    hidden: FxHashSet<Word>,
+    /// The names that boot files declare.
+    in_boot_files: FxHashSet<Word>,
+    /// By module, the names that its importers have in `hiding` lists, which would not hide a builder.
+    hidden: FxHashSet<(Word, Word)>,
 }
 
 impl Obstacles {
     fn of(plan: &Plan) -> Self {
-        let (mut words, mut hidden) = (FxHashSet::default(), FxHashSet::default());
+        let (mut words, mut in_boot_files, mut hidden) =
+            (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
         for module in &plan.project.modules {
             words.extend(module.outline.words.iter().chain(&module.outline.pasted_words));
             if module.is_boot() {
-                hidden.extend(&module.outline.words);
+                in_boot_files.extend(&module.outline.words);
             } else if module.outline.words.contains(&intern("hiding")) && !module.outline.words.is_disjoint(&plan.words)
             {
                 let entries = module.interface_syntax().into_iter().flat_map(Module::listed_items);
-                hidden.extend(entries.filter(|listed| listed.is_hidden).map(|listed| listed.item.name.base));
+                let names = entries.filter(|listed| listed.is_hidden).map(|listed| listed.item.name.base);
+                for name in names.filter(|name| plan.words.contains(name)) {
+                    hidden.extend(plan.project.reachable_from(module).iter().map(|home| (home.key, name)));
+                }
             }
         }
-        Self { words, hidden }
+        Self { words, in_boot_files, hidden }
     }
 
     fn hides(&self, constructor: &Constructor) -> bool {
-        self.hidden.contains(&constructor.name.base) || self.hidden.contains(&constructor.data_type.base)
+        let is_hidden =
+            |base| self.in_boot_files.contains(&base) || self.hidden.contains(&(constructor.name.module, base));
+        is_hidden(constructor.name.base) || is_hidden(constructor.data_type.base)
     }
 }
 

@@ -38,7 +38,7 @@ pub fn edit(prepared: &Prepared, analyses: &[Analysis], choice: &Choice) -> Refu
     if plan.lacks(Ability::SolvingUnderPatterns) {
         hugs::adapt(plan.project, &stuck, &mut translation).map_err(Refusal::of_project)?;
     }
-    Ok(Outcome { translation, gadts })
+    Ok(Outcome { translation, gadts, poly_kinded_for: choice.poly_kinded_for })
 }
 
 /// An earlier run may have left the module among the sources.

@@ -30,6 +30,7 @@ mod refusal;
 mod result;
 mod splices;
 mod support;
+pub mod ties;
 mod warnings;
 mod writer;
 

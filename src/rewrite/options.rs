@@ -12,7 +12,7 @@ pub enum Encoding {
     Pairs,
 }
 
-#[derive(Default, Clone)]
+#[derive(Default, Clone, Debug)]
 pub struct Options {
     pub target: Target,
     pub encoding: Encoding,
@@ -24,6 +24,8 @@ pub struct Options {
     pub erase_proofs: bool,
     /// Translate this source alone, in a way that does not depend on the modules that import it.
     pub only: Option<usize>,
+    /// For a part of a project: a module outside it that is known to make all proofs poly-kinded.
+    pub poly_kinded_for: Option<usize>,
 }
 
 impl Options {

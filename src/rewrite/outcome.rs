@@ -7,6 +7,8 @@ use crate::syntax::Name;
 pub struct Outcome {
     pub translation: Translation,
     pub gadts: Vec<GadtReport>,
+    /// A module on whose account the proofs of every module are poly-kinded.
+    pub poly_kinded_for: Option<usize>,
 }
 
 pub struct GadtReport {

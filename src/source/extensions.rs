@@ -142,7 +142,7 @@ impl Extension {
 }
 
 /// A set, with a bit for each extension: the lexer and the parser ask at every turn.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Extensions(u128);
 
 impl Default for Extensions {

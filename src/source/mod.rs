@@ -11,6 +11,7 @@ mod pasted;
 mod word;
 
 use std::borrow::Cow;
+use std::hash::Hash;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
@@ -20,6 +21,7 @@ pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_capital, is_symbol_char};
 pub use outline::Outline;
 pub use word::{Word, intern};
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::diagnostic::{Diagnostic, File, OffsetMap, Place, Result, Span};
 
@@ -189,6 +191,13 @@ impl Source {
     /// What had to be guessed to choose the CPP branches.
     pub fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
         self.preprocessed.warnings.iter().map(|warning| warning.clone().in_file(&self.file))
+    }
+
+    /// It changes with the file, and with all that the preprocessor or a setting adds to it.
+    pub fn fingerprint(&self) -> u128 {
+        let (mut hasher, settings) = (Xxh3::new(), (&self.extensions, self.default_extensions(), &self.preprocessed));
+        (self.text(), &self.code, format!("{settings:?}")).hash(&mut hasher);
+        hasher.digest128()
     }
 
     pub fn text(&self) -> &str {

@@ -1,6 +1,6 @@
 //! The four things that can be done with a translation.
 
-mod atomic;
+pub mod atomic;
 mod compiler;
 mod diff;
 mod folder;
@@ -56,7 +56,7 @@ struct Change {
 }
 
 impl OutputArgs {
-    fn folder(&self) -> Option<&Path> {
+    pub fn folder(&self) -> Option<&Path> {
         let writes_folder = !(self.in_place || self.diff || self.check);
         writes_folder.then(|| self.out.as_deref().unwrap_or(Path::new(DEFAULT_FOLDER)))
     }

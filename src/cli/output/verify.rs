@@ -28,6 +28,10 @@ enum Verdict {
 }
 
 impl VerifyArgs {
+    pub fn is_required(&self) -> bool {
+        self.verify
+    }
+
     /// An error means that the translation must not be written.
     pub fn run(
         &self,

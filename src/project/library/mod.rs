@@ -1,5 +1,6 @@
 //! The modules of other packages: embedded for common ones, read from the user's GHC for the rest.
 
+mod consulted;
 mod embedded;
 pub mod generate;
 mod ghc;
@@ -8,6 +9,7 @@ mod module;
 mod normalise;
 mod trim;
 
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 pub use ghc::Ghc;
@@ -45,11 +47,14 @@ impl Library {
             return known.clone();
         }
         let slot = self.loaded.write().unwrap_or_else(PoisonError::into_inner).entry(name).or_default().clone();
-        let load = || match embedded::module(&name) {
-            Some(text) => Some(LibraryModule::read(text.into())),
-            None => Some(LibraryModule::read(self.installed.as_ref()?.interface(&name).ok()?.into())),
-        };
-        slot.get_or_init(|| load().map(Arc::new)).clone()
+        slot.get_or_init(|| self.text(&name).map(LibraryModule::read).map(Arc::new)).clone()
+    }
+
+    fn text(&self, name: &str) -> Option<Cow<'static, str>> {
+        match embedded::module(name) {
+            Some(text) => Some(text.into()),
+            None => Some(self.installed.as_ref()?.interface(name).ok()?.into()),
+        }
     }
 
     /// Whether the module can be had without running GHC.

@@ -24,6 +24,8 @@ use crate::types::{DataType, Kind, Type};
 
 pub struct Choice {
     pub dialect: Dialect,
+    /// A module on whose account the dialect is poly-kinded.
+    pub poly_kinded_for: Option<usize>,
     pub holders: Holders,
     pub builders: Builders,
     forced: Forced,
@@ -47,11 +49,14 @@ impl Choice {
             (_, true) => uses_lemma = decompositions(analyses).next().is_some(),
             (Encoding::Leibniz, false) => drop(gather(decompositions(analyses).map(|found| refuse(plan, found)))?),
         }
-        let poly_kinded = plan.has(Ability::Kinds) && (uses_lemma || needs_poly_kinds(plan, analyses));
+        let lemma_user = uses_lemma.then(|| decompositions(analyses).next()).flatten().map(|(module, ..)| module.index);
+        let poly_kinded_for =
+            plan.has(Ability::Kinds).then(|| lemma_user.or_else(|| needs_poly_kinds(plan, analyses))).flatten();
+        let poly_kinded = poly_kinded_for.is_some();
         let mut defaults = plan.project.modules.iter().map(|module| module.source.default_extensions());
         let resets_extensions = defaults.any(|on| CHANGE_MEANING.into_iter().any(|extension| on.has(extension)));
         let dialect = Dialect { target, poly_kinded, resets_extensions, is_erased: erase_proofs, width };
-        Ok(Self { dialect, holders, builders: Builders::choose(plan, analyses), forced, uses_lemma })
+        Ok(Self { dialect, poly_kinded_for, holders, builders: Builders::choose(plan, analyses), forced, uses_lemma })
     }
 
     /// How a constructor or pattern synonym holds its witnesses.
@@ -113,9 +118,9 @@ fn refuse(plan: &Plan, (module, cast, step): (&ProjectModule, &Cast, &Proof)) ->
     Err(vec![Refusal::in_module(module, diagnostic, plan.types_used_by(step).collect())])
 }
 
-/// Whether some proof may be about a type whose kind is not `*`.
-fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
-    let has_rich_kinds = |analysis: &Analysis| {
+/// The first module in which a proof may be about a type whose kind is not `*`.
+fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> Option<usize> {
+    let has_rich_kinds = |analysis: &&Analysis| {
         let extensions = &analysis.module.source.extensions;
         [Extension::DataKinds, Extension::PolyKinds, Extension::TypeFamilies]
             .into_iter()
@@ -127,13 +132,17 @@ fn needs_poly_kinds(plan: &Plan, analyses: &[Analysis]) -> bool {
                     || matches!(&*step.rule, Rule::App(function, _) if matches!(*function.rule, Rule::Pinned(_)))
             })
     };
-    let is_poly_kinded_support = |module: &ProjectModule| {
+    let is_poly_kinded_support = |module: &&ProjectModule| {
         module.outline.name == "Gadtless.Equality" && module.source.extensions.has(Extension::PolyKinds)
     };
-    plan.options.only.is_some()
-        || analyses.iter().any(has_rich_kinds)
-        || plan.project.modules.iter().any(is_poly_kinded_support)
-        || parallel::each(&plan.gadts).any(|gadt| relates_other_kinds(plan.project, &gadt.data))
+    let by_declaration =
+        || parallel::each(&plan.gadts).find_first(|gadt| relates_other_kinds(plan.project, &gadt.data));
+    plan.options
+        .only
+        .or(plan.options.poly_kinded_for)
+        .or_else(|| Some(analyses.iter().find(has_rich_kinds)?.module.index))
+        .or_else(|| Some(plan.project.modules.iter().find(is_poly_kinded_support)?.index))
+        .or_else(|| Some(by_declaration()?.module.index))
 }
 
 /// Whether an equation of the type is about a kind other than `*`.

@@ -47,6 +47,7 @@ pub fn run(args: &Args) -> Result<()> {
     if args.folders.is_empty() && args.program.is_none() {
         bench.against_ghc()?;
         bench.growth()?;
+        bench.later_runs()?;
     }
     if !args.folders.is_empty() {
         bench.folders(&args.folders)?;
@@ -74,6 +75,10 @@ impl Bench {
     /// Each run writes the whole tree, into `out`.
     fn rewrite(&self, folder: &Path, flags: &[&str]) -> Result<Cost> {
         let _ = fs::remove_dir_all(self.path("out"));
+        self.rewrite_again(folder, flags)
+    }
+
+    fn rewrite_again(&self, folder: &Path, flags: &[&str]) -> Result<Cost> {
         let mut command = Command::new(&self.tool);
         command.args(["rewrite", "--quiet", "--out"]).arg(self.path("out")).args(flags).arg("--").arg(folder);
         measure::command(&mut command)
@@ -106,6 +111,22 @@ impl Bench {
 
         let (last, case) = (&files[PROJECT_MODULES - 1..], format!("`gadtless-pp` on one of {case}"));
         row(&case, &|parser| self.preprocess(&large.join(&last[0]), parser), "`ghc -fno-code`", &|| ghc(&large, last))
+    }
+
+    fn later_runs(&self) -> Result<()> {
+        let folder = self.path("edited");
+        projects::modules(&folder, PROJECT_MODULES)?;
+        heading(&["parser", "first run", "second run", "share", "after an edit to the last module", "to the first"]);
+        for parser in [TREE_SITTER, BUILTIN] {
+            let again = || self.rewrite_again(&folder, &[parser]);
+            let after_edit = |number| projects::edit(&folder, number).and_then(|()| again());
+            let subjects: [Subject; 4] =
+                [&|| self.rewrite(&folder, &[parser]), &again, &|| after_edit(PROJECT_MODULES), &|| after_edit(1)];
+            let [first, second, leaf, root] = side_by_side(self.runs, subjects)?.map(|cost| cost.milliseconds);
+            let share = second / first;
+            println!("| `{parser}` | {first:.1} ms | {second:.1} ms | {share:.2} | {leaf:.1} ms | {root:.1} ms |");
+        }
+        Ok(())
     }
 
     fn growth(&self) -> Result<()> {
@@ -144,12 +165,16 @@ impl Bench {
             "memory",
             "bare parse",
             "gadtless / parse",
+            "second run",
         ]);
         for folder in folders {
             let modules = modules_of(folder)?;
             let rewrite = |parser| move || self.rewrite(folder, &["--keep-going", parser]);
-            let subjects: [Subject; 3] = [&rewrite(TREE_SITTER), &rewrite(BUILTIN), &|| measure::bare_parse(&modules)];
-            let [default, builtin, Cost { milliseconds: parse, .. }] = side_by_side(self.runs, subjects)?;
+            let again = || self.rewrite_again(folder, &["--keep-going"]);
+            let subjects: [Subject; 4] =
+                [&rewrite(TREE_SITTER), &rewrite(BUILTIN), &again, &|| measure::bare_parse(&modules)];
+            let [default, builtin, second, parse] = side_by_side(self.runs, subjects)?;
+            let (second, parse) = (second.milliseconds, parse.milliseconds);
             let lines: usize = modules.iter().map(|module| module.text().lines().count()).sum();
             let written =
                 |module: &Module| fs::read(self.path("out").join(module.path.strip_prefix(folder).ok()?)).ok();
@@ -158,7 +183,7 @@ impl Bench {
             for (parser, Cost { milliseconds, megabytes }) in [(TREE_SITTER, default), (BUILTIN, builtin)] {
                 let costs =
                     format!("{milliseconds:.0} ms | {megabytes:.0} MB | {parse:.0} ms | {:.2}", milliseconds / parse);
-                println!("| {subject} | `{parser}` | {costs} |");
+                println!("| {subject} | `{parser}` | {costs} | {second:.0} ms |");
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Generated projects of a chosen size.
 
 use std::fs;
+use std::io::Write;
 use std::path::Path;
 
 use anyhow::Result;
@@ -27,6 +28,12 @@ pub fn modules(folder: &Path, count: usize) -> Result<()> {
         write(folder, &format!("M{}", index + 1), &text)?;
     }
     Ok(())
+}
+
+/// Adds a comment to one of those modules.
+pub fn edit(folder: &Path, number: usize) -> Result<()> {
+    let mut file = fs::File::options().append(true).open(folder.join(format!("M{number}.hs")))?;
+    Ok(writeln!(file, "-- edited")?)
 }
 
 /// Only an import and the last paragraph of a program mention the parent.
