@@ -24,7 +24,7 @@ struct Version<'a> {
 struct Comparison<'a> {
     before: Version<'a>,
     after: Version<'a>,
-    /// The units of the original, by their tokens.
+    /// The units of the original, by their tokens, if there is a fault to judge.
     by_tokens: FxHashMap<u64, &'a Unit>,
     /// The dictionaries of the original, by their place and class.
     dictionaries: FxHashMap<(Span, Name), Vec<&'a Dictionary>>,
@@ -40,9 +40,11 @@ pub(super) fn compare(
     is_proof_code: &dyn Fn(&Token) -> bool,
 ) -> Vec<Finding> {
     let (old, new) = (&before.project.modules[index], &after.project.modules[index]);
-    let before = Version { project: before.project, module: old, report: before.report(old) };
     let after = Version { project: after.project, module: new, report: after.report(new) };
-    let by_tokens = before.report.units.iter().map(|unit| (before.fingerprint(unit), unit)).collect();
+    let has_faults = after.report.units.iter().any(|unit| unit.fault.is_some());
+    let report = if has_faults { before.report(old) } else { before.report_on_types(old) };
+    let before = Version { project: before.project, module: old, report };
+    let by_tokens = report.units.iter().filter(|_| has_faults).map(|unit| (before.fingerprint(unit), unit)).collect();
     let mut dictionaries: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for dictionary in before.report.units.iter().flat_map(|unit| &unit.dictionaries) {
         dictionaries.entry((before.original(dictionary.span), dictionary.class)).or_default().push(dictionary);

@@ -51,9 +51,6 @@ pub fn check<'p>(
     report: &mut Report,
 ) {
     let project = checked.project;
-    if checked.original.is_some() {
-        report.unstated_extensions.clone_from(&checked.interface_of(module).unstated_extensions);
-    }
     for (position, decl) in project.resolved(module).unwrap_or_default().iter().enumerate() {
         let Some(fault) = written_fault(checked, module, decl, &mut report.unstated_extensions) else { continue };
         let mut own: Vec<&mut Unit> = report.units.iter_mut().filter(|unit| unit.decl == Some(position)).collect();
@@ -77,10 +74,14 @@ fn written_fault(
     decl: &Decl,
     unstated: &mut Vec<Extension>,
 ) -> Option<Fault> {
+    let needs = |original: &Checked, extension| {
+        let before = original.project.modules.get(module.index);
+        before.is_some_and(|before| original.report(before).unstated_extensions.contains(&extension))
+    };
     loop {
         return match checked.project.check_kinds(module, decl, unstated) {
             Kinding::Well => None,
-            Kinding::Lacks(extension, _) if checked.original.is_none() => {
+            Kinding::Lacks(extension, _) if checked.original.is_none_or(|original| needs(original, extension)) => {
                 unstated.push(extension);
                 continue;
             }

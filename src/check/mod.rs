@@ -58,11 +58,20 @@ pub struct Checked<'p> {
     /// What this project is a translation of.
     original: Option<&'p Checked<'p>>,
     reports: Vec<OnceLock<Report>>,
+    reports_without_kinds: Vec<OnceLock<Report>>,
+}
+
+/// Kinds only add faults, and those of an original matter only to excuse a fault in its translation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Extent {
+    Types,
+    TypesAndKinds,
 }
 
 impl<'p> Checked<'p> {
     pub fn new(project: &'p Project) -> Self {
-        Self { project, original: None, reports: project.modules.iter().map(|_| OnceLock::new()).collect() }
+        let unset = || project.modules.iter().map(|_| OnceLock::new()).collect();
+        Self { project, original: None, reports: unset(), reports_without_kinds: unset() }
     }
 
     fn translated(&'p self, result: &'p Project) -> Self {
@@ -73,10 +82,16 @@ impl<'p> Checked<'p> {
     /// go by the original's, and need no translation of modules that they only take such a type from.
     fn interface_of(&self, module: &'p ProjectModule) -> &Report {
         let original = self.original.and_then(|original| Some((original, original.project.modules.get(module.index)?)));
-        original.map_or_else(|| self.report(module), |(original, module)| original.report(module))
+        original.map_or_else(|| self.report_on_types(module), |(original, module)| original.report_on_types(module))
     }
 
     pub fn report(&self, module: &'p ProjectModule) -> &Report {
-        self.reports[module.index].get_or_init(|| typing::check_module(self, module))
+        self.reports[module.index].get_or_init(|| typing::check_module(self, module, Extent::TypesAndKinds))
+    }
+
+    /// It may lack the faults in kinds.
+    fn report_on_types(&self, module: &'p ProjectModule) -> &Report {
+        let check = || typing::check_module(self, module, Extent::Types);
+        self.reports[module.index].get().unwrap_or_else(|| self.reports_without_kinds[module.index].get_or_init(check))
     }
 }

@@ -98,12 +98,16 @@ impl Reading<'_> {
         missing_extensions(self.decls(), &extensions, &is_class)
     }
 
+    /// The first use of each such spelling.
     fn ambiguous_uses(&self) -> Vec<(Ident, Vec<Name>)> {
         let Ok(scope) = self.project.scope(self.module) else { return Vec::new() };
         let is_field = |name: &Name| matches!(self.project.value(*name), Ok(ValueDefinition::Field(_)));
         let allows_duplicates = self.module.source.extensions.has(Extension::DuplicateRecordFields);
-        let mut found = Vec::new();
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         for (namespace, written) in self.uses() {
+            if !seen.insert((namespace, written.qualifier, written.base)) {
+                continue;
+            }
             let mut meanings = scope.candidates(namespace, &written);
             meanings.retain(|&name| self.project.has_selector(name));
             if meanings.len() > 1 && !(allows_duplicates && meanings.iter().all(is_field)) {

@@ -7,6 +7,7 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use rustc_hash::FxHashMap;
 
+use super::instances::InstanceSites;
 use super::kinds::{KindScheme, VariableKinds};
 use super::{Converter, Project};
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -46,6 +47,7 @@ pub(super) struct Caches {
     values: Cache<Name, Result<ValueDefinition>>,
     pub kinds: Cache<Name, KindScheme>,
     pub variable_kinds: Cache<Name, Option<Arc<VariableKinds>>>,
+    pub instance_sites: Cache<Word, Arc<InstanceSites>>,
     /// By module and class.
     pub instances: Cache<(Word, Name), Instances>,
     /// By user and class.

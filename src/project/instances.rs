@@ -1,8 +1,10 @@
 //! Finds the instances of classes and of open type families.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::declare::Abbreviation;
 use super::{Converter, Project, ProjectModule};
@@ -10,6 +12,8 @@ use crate::diagnostic::Span;
 use crate::source::{Extension, Source, TokenKind, Word, intern};
 use crate::syntax::{Decl, DeclKind, Name, Namespace, TypeExpr, TypeKind};
 use crate::types::*;
+
+pub(super) type InstanceSites = FxHashMap<Name, BTreeSet<usize>>;
 
 /// What has instances.
 #[derive(Clone, Copy)]
@@ -88,12 +92,12 @@ impl Project {
     fn in_reach(&self, user: &ProjectModule) -> Arc<[Word]> {
         self.definitions.in_reach.get_or_compute(user.index, || {
             let reachable = self.reachable_from(user);
-            let mut libraries = IndexSet::from([intern("Prelude")]);
+            let mut libraries = IndexSet::<_, FxBuildHasher>::from_iter([intern("Prelude")]);
             for module in &reachable {
                 let imports = module.outline.imports.iter().map(|import| import.name);
                 libraries.extend(imports.filter(|name| !module.imported.contains_key(name)));
             }
-            let mut all: IndexSet<Word> = reachable.iter().map(|module| module.key).collect();
+            let mut all: IndexSet<Word, FxBuildHasher> = reachable.iter().map(|module| module.key).collect();
             for name in libraries {
                 if let Some(library) = self.library.module(name) {
                     all.insert(name);
@@ -117,22 +121,26 @@ impl Project {
         let is_from_here = |ty: &Type| {
             ty.any(&mut |part| matches!(part, Type::Con(name) | Type::Promoted(name) if name.module == module))
         };
-        let has_instances =
-            self.module_with_key(module).is_none_or(|own| own.outline.words.contains(&intern("instance")));
-        self.definitions.has_orphans.get_or_compute((module, owner.name()), || match owner {
-            Owner::Class(class) if self.may_name(module, class) => {
+        let is_ruled_out = match (self.module_with_key(module), owner) {
+            (_, Owner::Class(class)) => !self.may_name(module, class),
+            (own, Owner::Family(_)) => own.is_some_and(|own| !own.outline.words.contains(&intern("instance"))),
+        };
+        let look = || match owner {
+            Owner::Class(class) => {
+                let has_instances =
+                    self.module_with_key(module).is_none_or(|own| own.outline.words.contains(&intern("instance")));
                 // The type that would lead here may be the very one that a dependency is to determine.
                 let has_dependencies = self.class(class).is_some_and(|class| !class.dependencies.is_empty());
                 let is_orphan = |instance: &Instance| has_dependencies || !is_from_here(&instance.head);
                 (has_instances || has_dependencies) && self.instances_in(module, class).iter().any(is_orphan)
             }
-            Owner::Class(_) => false,
             Owner::Family(family) => {
                 let is_orphan =
                     |rule: &FamilyRule| !rule.arguments.iter().any(is_from_here) || self.is_injective(family);
-                has_instances && self.family_rules_in(module, family).iter().any(is_orphan)
+                self.family_rules_in(module, family).iter().any(is_orphan)
             }
-        })
+        };
+        !is_ruled_out && self.definitions.has_orphans.get_or_compute((module, owner.name()), look)
     }
 
     fn is_injective(&self, family: Name) -> bool {
@@ -145,6 +153,28 @@ impl Project {
         Some((self.converter(module).ok()?, &module.interface_syntax().ok()?.decls))
     }
 
+    /// For each class, the positions of the declarations that write or derive an instance of it.
+    fn instance_sites(&self, converter: &Converter, decls: &[Decl]) -> Arc<InstanceSites> {
+        self.definitions.instance_sites.get_or_compute(converter.module, || {
+            let mut sites = InstanceSites::default();
+            for (position, decl) in decls.iter().enumerate() {
+                let mut add = |written: &TypeExpr| {
+                    if let Some(class) = converter.head_of(written) {
+                        sites.entry(class).or_default().insert(position);
+                    }
+                };
+                for part in decl.with_members() {
+                    match &part.kind {
+                        DeclKind::Instance(instance) => add(&instance.ty),
+                        DeclKind::Data(data) => data.deriving.iter().for_each(|clause| add(&clause.class)),
+                        _ => {}
+                    }
+                }
+            }
+            Arc::new(sites)
+        })
+    }
+
     fn instances_in(&self, module: Word, class: Name) -> Arc<[Instance]> {
         self.definitions.instances.get_or_compute((module, class), || self.read_instances(module, class).into())
     }
@@ -155,8 +185,8 @@ impl Project {
             let converter = self.library_converter(module);
             return written.iter().filter_map(|(ty, overlap)| converter.instance(ty, *overlap)).collect();
         };
-        let mut instances = Vec::new();
-        for decl in decls.iter().flat_map(Decl::with_members) {
+        let (mut instances, sites) = (Vec::new(), self.instance_sites(&converter, decls));
+        for decl in sites.get(&class).into_iter().flatten().flat_map(|&position| decls[position].with_members()) {
             match &decl.kind {
                 DeclKind::Instance(written) if converter.head_of(&written.ty) == Some(class) => {
                     let overlap = overlap(&own.source, Span::new(decl.span.start, written.ty.span.start));
@@ -190,13 +220,16 @@ impl Project {
             let converter = self.library_converter(module);
             return written.iter().flatten().filter_map(|rule| converter.family_rule(rule).ok()).collect();
         };
+        let may_have_implicit =
+            self.instance_sites(&converter, decls).keys().any(|class| class.module == family.module);
         let mut rules = Vec::new();
         for decl in decls.iter().filter(|decl| !matches!(decl.kind, DeclKind::Class(_))).flat_map(Decl::with_members) {
             match &decl.kind {
                 DeclKind::FamilyInstance(rule) if converter.is_equation_of(rule, family) => {
                     rules.extend(converter.family_rule(rule).ok());
                 }
-                _ => rules.extend(converter.implicit_rules(decl, family)),
+                _ if may_have_implicit => rules.extend(converter.implicit_rules(decl, family)),
+                _ => {}
             }
         }
         rules

@@ -87,7 +87,7 @@ impl Project {
         added: &[Arc<Source>],
     ) -> Result<Self> {
         let current = parallel::each(&self.modules).map(|module| match changed.get(&module.index) {
-            Some(source) => ProjectModule::new(module.index, source.clone()),
+            Some(source) => ProjectModule { is_parsed_whole: true, ..ProjectModule::new(module.index, source.clone()) },
             None => ProjectModule::with_trees(
                 module.index,
                 module.source.clone(),

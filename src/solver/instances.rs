@@ -1,5 +1,7 @@
 //! Chooses an instance, by GHC's rules for overlap and incoherence.
 
+use std::sync::Arc;
+
 use super::{Givens, Solver};
 use crate::types::{Instance, Overlap, Substitution, Type, match_type, may_unify, renamed_apart};
 
@@ -42,18 +44,19 @@ impl Solver<'_> {
     /// As [`Solver::lookup`], but the context of a derived instance is not inferred yet.
     pub(super) fn choose(&self, wanted: &Type, givens: &Givens) -> Lookup {
         let mut visible: Vec<_> = self.project.instances(self.module, wanted).collect();
-        let mut found = visible.iter().flat_map(|all| all.iter()).filter(|instance| matches(instance, wanted));
         // A rival for some other type lives in that type's module, which the constraint does not lead to.
-        let may_have_rivals = found.any(|instance| !instance.head.is_closed());
+        let may_have_rivals =
+            near(&visible, wanted).any(|instance| matches(instance, wanted) && !instance.head.is_closed());
         if let Some(class) = wanted.head_name().filter(|_| may_have_rivals) {
+            let nearest = visible.len();
             for more in self.project.instances_in_reach(self.module, class).iter() {
-                if !visible.iter().any(|known| std::sync::Arc::ptr_eq(known, more)) {
+                if !visible[..nearest].iter().any(|known| Arc::ptr_eq(known, more)) {
                     visible.push(more.clone());
                 }
             }
         }
         let (mut matching, others): (Vec<&Instance>, Vec<&Instance>) =
-            visible.iter().flat_map(|all| all.iter()).partition(|instance| matches(instance, wanted));
+            near(&visible, wanted).partition(|instance| matches(instance, wanted));
 
         if matching.len() > 1 {
             matching.retain(|instance| self.project.may_have_kinds_of(instance, wanted));
@@ -79,12 +82,25 @@ impl Solver<'_> {
         {
             return Lookup::Unsure;
         }
-        let is_rival = |other: &&Instance| overlaps(other, &chosen.head, |part| matches!(part, Type::Var(_)));
-        let has_rivals = matching.len() > 1 || may_have_rivals && others.iter().any(is_rival);
+        let is_rival = |other: &Instance| {
+            !matches(other, wanted) && overlaps(other, &chosen.head, |part| matches!(part, Type::Var(_)))
+        };
+        let has_rivals = matching.len() > 1 || may_have_rivals && near(&visible, &chosen.head).any(is_rival);
         let mut types = Substitution::default();
         match_type(&chosen.head, wanted, &mut types);
         Lookup::Found { instance: chosen.clone(), types, has_rivals }
     }
+}
+
+/// The instances that the outermost constructor of the last argument does not rule out. For `Show [a]` that is one
+/// in a hundred.
+fn near<'i>(instances: &'i [Arc<[Instance]>], constraint: &Type) -> impl Iterator<Item = &'i Instance> + use<'i> {
+    let last_constructor = |ty: &Type| if let Type::App(_, last) = ty { last.head_name() } else { None };
+    let wanted = last_constructor(constraint);
+    let may_fit = move |instance: &&Instance| {
+        wanted.is_none_or(|wanted| last_constructor(&instance.head).is_none_or(|own| own == wanted))
+    };
+    instances.iter().flat_map(|all| all.iter()).filter(may_fit)
 }
 
 fn matches(instance: &Instance, constraint: &Type) -> bool {

@@ -1,7 +1,7 @@
 //! Kinds, with their arrows at hand. A kind is a type, and the two forms convert to each other.
 
 use std::fmt;
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::Type;
 use crate::source::Word;
@@ -92,8 +92,8 @@ impl Kind {
 impl Type {
     /// `TYPE representation`, the kind of the types whose values are held in that way.
     pub fn kind_of_values(representation: Type) -> Type {
-        static TYPE: LazyLock<Name> = LazyLock::new(|| Name::new("GHC.Prim", "TYPE"));
-        Type::app(Type::Con(*TYPE), representation)
+        thread_local!(static TYPE: Arc<Type> = Arc::new(Type::Con(Name::new("GHC.Prim", "TYPE"))));
+        Type::App(TYPE.with(Arc::clone), Arc::new(representation))
     }
 
     pub fn lifted_representation() -> Type {

@@ -116,7 +116,11 @@ impl Type {
 
     /// What is applied, if this is an application, and otherwise the type itself.
     pub fn head(&self) -> &Type {
-        if let Type::App(function, _) = self { function.head() } else { self }
+        let mut head = self;
+        while let Type::App(function, _) = head {
+            head = function;
+        }
+        head
     }
 
     /// The type constructor or class at the head.
@@ -127,7 +131,8 @@ impl Type {
         }
     }
 
-    fn as_binary(&self, operator: Name) -> Option<(&Type, &Type)> {
+    /// The two arguments, if that is what `operator` is applied to.
+    pub fn as_binary(&self, operator: Name) -> Option<(&Type, &Type)> {
         let Type::App(partial, right) = self else { return None };
         let Type::App(head, left) = &**partial else { return None };
         matches!(**head, Type::Con(name) if name == operator).then_some((left, right))

@@ -219,11 +219,13 @@ impl Metas {
     fn solve(&mut self, meta: MetaId, ty: &Type) -> bool {
         let (ty, level) = (self.zonk(ty), self.level(meta));
         self.overflowed |= ty.is_larger_than(MAX_TYPE_SIZE);
-        let mut inner = Vec::new();
+        let mut deeper = Vec::new();
         let is_forbidden = self.overflowed
             || ty.any(&mut |part| match part {
                 Type::Meta(other) => {
-                    inner.push(*other);
+                    if self.level(*other) > level {
+                        deeper.push(*other);
+                    }
                     *other == meta
                 }
                 Type::Skolem(skolem) => skolem.level > level,
@@ -231,7 +233,7 @@ impl Metas {
                 _ => false,
             });
         if !is_forbidden {
-            inner.into_iter().for_each(|other| self.lower(other, level));
+            deeper.into_iter().for_each(|other| self.lower(other, level));
             self.set(meta, ty);
         }
         !is_forbidden

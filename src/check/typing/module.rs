@@ -10,7 +10,7 @@ use super::written::is_partial;
 use super::{Typer, Wanted};
 use crate::check::fault::{Checks, Fault, FaultKind};
 use crate::check::report::{Report, Unit};
-use crate::check::{Checked, kinds};
+use crate::check::{Checked, Extent, kinds};
 use crate::diagnostic::{Span, unsupported};
 use crate::project::ProjectModule;
 use crate::source::{Word, intern};
@@ -31,7 +31,7 @@ struct ModuleCheck<'a, 'p> {
     signatures: Signatures<'p>,
 }
 
-pub fn check_module<'p>(checked: &Checked<'p>, module: &'p ProjectModule) -> Report {
+pub(in crate::check) fn check_module<'p>(checked: &Checked<'p>, module: &'p ProjectModule, extent: Extent) -> Report {
     let families = checked.project.families(module);
     let typer = match Typer::new(checked, module, &families) {
         Ok(typer) => typer,
@@ -48,7 +48,7 @@ pub fn check_module<'p>(checked: &Checked<'p>, module: &'p ProjectModule) -> Rep
     for (position, decl) in check.typer.decls.iter().enumerate() {
         check.declaration(position, decl);
     }
-    check.finish()
+    check.finish(extent)
 }
 
 impl<'a, 'p> ModuleCheck<'a, 'p> {
@@ -232,7 +232,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
         }
     }
 
-    fn finish(mut self) -> Report {
+    fn finish(mut self, extent: Extent) -> Report {
         self.settle_together();
         let (typer, mut knowledge) = (&self.typer, Knowledge::within(None));
         // A use that could not be checked may be what determines a monomorphic binding.
@@ -257,7 +257,9 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
                 report.inferred.insert(name.base, typer.metas.zonk(&variable.ty));
             }
         }
-        kinds::check(typer.checked, typer.module, (&typer.instantiations, &typer.metas), &mut report);
+        if extent == Extent::TypesAndKinds {
+            kinds::check(typer.checked, typer.module, (&typer.instantiations, &typer.metas), &mut report);
+        }
         report.synonyms = typer.synonyms.iter().filter_map(|(name, known)| Some((*name, known.clone()?))).collect();
         report
     }

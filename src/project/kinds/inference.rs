@@ -134,6 +134,10 @@ impl<'p> KindInference<'p> {
 
     /// Makes the kind of `subject`, which is `actual`, the one that its place needs.
     pub(super) fn unify(&mut self, subject: impl Display, actual: &Type, expected: &Type) {
+        // Most often both are `Type`.
+        if self.metas.resolve(actual) == self.metas.resolve(expected) && !self.metas.overflowed {
+            return;
+        }
         let before = self.metas.snapshot();
         let left_over = match self.module {
             Some(module) => self.metas.unify_leaving(actual, expected, &Equations::new(&self.project.families(module))),

@@ -53,18 +53,17 @@ impl Parameter {
     }
 
     pub fn of(left_of_arrow: &Type) -> Self {
-        if left_of_arrow.head_name() == Some(dependency_mark())
-            && let [variable, kind] = left_of_arrow.spine().1[..]
-        {
-            return Self { variable: Some(variable.clone()), kind: kind.clone() };
+        match left_of_arrow.as_binary(dependency_mark()) {
+            Some((variable, kind)) => Self { variable: Some(variable.clone()), kind: kind.clone() },
+            None => Self { variable: None, kind: left_of_arrow.clone() },
         }
-        Self { variable: None, kind: left_of_arrow.clone() }
     }
 }
 
 /// The kind with plain arrows for the dependent ones.
 pub(super) fn without_dependency(kind: &Type) -> Type {
-    kind.replace(&mut |part| (part.head_name() == Some(dependency_mark())).then(|| Parameter::of(part).kind))
+    let mark = dependency_mark();
+    kind.replace(&mut |part| part.as_binary(mark).map(|(_, kind)| kind.clone()))
 }
 
 impl KindScheme {
