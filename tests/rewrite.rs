@@ -94,13 +94,27 @@ fn a_new_pragma_goes_above_a_new_import() {
 }
 
 #[test]
-fn keep_going_translates_a_module_that_still_needs_the_pragma() {
+fn an_equality_in_the_context_of_an_instance_stays_or_is_substituted() {
     let module = "{-# LANGUAGE GADTs #-}\ndata T a where { C :: T Int }\nclass K a where { k :: a -> Int }\n\
-                  instance a ~ Int => K [a] where { k = sum }\nf :: T a -> a\nf C = k [1, 2]\nmain = print (f C)\n";
-    let out = translate(Scratch::with(&[("Main.hs", module)]).path(), "--keep-going");
-    let translated = out.read("Main.hs");
-    assert!(translated.contains("LANGUAGE GADTs") && translated.contains("f (C p) = to p"), "{translated}");
-    assert_eq!(run_ghc(out.path()).succeeds().stdout, "3\n");
+                  instance a ~ Int => K [a] where { k = sum }\nf :: T a -> a\nf C = k [1, 2 :: Int]\nmain = print (f C)\n";
+    let project = Scratch::with(&[("Main.hs", module)]);
+    project.gadtless("rewrite . --diff").succeeds().says("gains `TypeFamilies` in place of `GADTs`");
+    assert_eq!(run_ghc(translate(project.path(), "").path()).succeeds().stdout, "3\n");
+    assert_eq!(run_hugs(translate(project.path(), "--target hugs").path()).succeeds().stdout, "3\n");
+    // Without the equality, nothing would say that these are `Int`.
+    project.write("Main.hs", module.replace(" :: Int]", "]"));
+    project.gadtless("rewrite . --target hugs --diff").exits(1);
+}
+
+#[test]
+fn the_kind_of_a_kind_variable_of_the_head_is_no_existential() {
+    let module = "{-# LANGUAGE DataKinds, GADTs, PolyKinds, RankNTypes #-}\nimport Data.Kind\nimport Data.Proxy\n\
+                  newtype W :: forall k (a :: k). Proxy a -> Type where\n  \
+                  W :: forall k (a :: k) (p :: Proxy a). Proxy a -> W p\nmain = case W Proxy of W p -> print p\n";
+    assert_eq!(
+        run_ghc(translate(Scratch::with(&[("Main.hs", module)]).path(), "").path()).succeeds().stdout,
+        "Proxy\n"
+    );
 }
 
 #[test]
@@ -152,4 +166,12 @@ fn hugs_cannot_match_fields_out_of_order() {
     let module = "{-# LANGUAGE GADTs #-}\nmodule A where\ndata T a where { C :: { x :: [b], y :: Int } -> T [b] }\n\
                   f :: T a -> Int\nf C { y = 0, x = [] } = 0\n";
     Scratch::with(&[("A.hs", module)]).gadtless("rewrite . --target hugs").exits(1).says("declared after it");
+}
+
+#[test]
+fn check_ends_with_what_would_unblock_the_most() {
+    let module = "{-# LANGUAGE DataKinds, GADTs #-}\nmodule A where\ndata S n\ndata N n where { S :: N n -> N (S n) }\n\
+                  down :: N (S n) -> N n\ndown (S n) = n\ndata T a where { C :: T Int }\ntype Promoted = 'C\n";
+    let table = Scratch::with(&[("A.hs", module)]).gadtless("check .").exits(1).stdout;
+    assert!(table.ends_with("of 1 of the 2 blocked types.\nTo translate the rest, pass --skip T.\n"), "{table}");
 }

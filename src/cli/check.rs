@@ -46,7 +46,32 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     // One match can block several types.
     let mut seen = rustc_hash::FxHashSet::default();
     blockers.retain(|blocker| seen.insert(blocker.to_json().to_string()));
-    if blockers.is_empty() { Ok(()) } else { Err(Failure(blockers)) }
+    if blockers.is_empty() {
+        return Ok(());
+    }
+    if !console.wants_json() {
+        console.result(advice(&rows))?;
+    }
+    Err(Failure(blockers))
+}
+
+/// What would unblock the most: the lemma where only pairs are in the way, and otherwise skipping.
+fn advice(rows: &[Row]) -> String {
+    let is_for_lemma = |row: &&Row| {
+        row.blocker.is_some_and(|blocker| blocker.advice().is_some_and(|help| help.contains("--assume-injective")))
+    };
+    let blocked: Vec<&Row> = rows.iter().filter(|row| row.blocker.is_some()).collect();
+    let (for_lemma, others): (Vec<&Row>, Vec<&Row>) = blocked.iter().partition(|row| is_for_lemma(row));
+    let mut advice = String::from("\n");
+    if !for_lemma.is_empty() {
+        let (helped, all) = (for_lemma.len(), blocked.len());
+        advice += &format!("--assume-injective removes the obstacle of {helped} of the {all} blocked types.\n");
+    }
+    if !others.is_empty() {
+        let flags: indexmap::IndexSet<String> = others.iter().map(|row| format!("--skip {}", row.gadt.name)).collect();
+        advice += &format!("To translate the rest, pass {}.\n", Vec::from_iter(flags).join(" "));
+    }
+    advice
 }
 
 struct Row<'a> {

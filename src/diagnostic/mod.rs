@@ -71,6 +71,11 @@ impl Diagnostic {
         }))
     }
 
+    /// What the user can do about it.
+    pub fn advice(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
     pub fn at(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push(Label { file: None, span, text: text.into() });
         self

@@ -118,6 +118,10 @@ impl Hs {
         Self::separated(entries, ", ").parenthesised()
     }
 
+    pub fn unboxed(parts: Vec<Self>, separator: &'static str) -> Self {
+        hs!["(# ", Self::separated(parts, separator), " #)"].with_precedence(Precedence::Argument)
+    }
+
     pub fn bracketed(self) -> Self {
         hs!["[", self, "]"].with_precedence(Precedence::Argument)
     }

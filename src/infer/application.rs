@@ -184,7 +184,7 @@ impl<'p> Checker<'_, 'p> {
         }
         for (index, equation) in constructor.equations.iter().enumerate() {
             let holds_witness = self.inference.witnessed.contains(&constructor.name);
-            let site = if holds_witness { Site::Witness(expr.id, index, constructor.name) } else { Site::Rigid };
+            let site = if holds_witness { Site::Witness(expr.id, index, constructor.name) } else { Site::Constraint };
             self.meet(unknowns.apply(&equation.left), unknowns.apply(&equation.right), site, expr.span);
         }
         required

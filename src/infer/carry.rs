@@ -1,23 +1,20 @@
 //! Carries dictionaries across equations, where no choice of types makes that needless.
 
-use super::checker::{Checker, Junction};
+use super::checker::{Checker, Destination, Junction};
 use super::classes::Asked;
 use super::facts::{Cast, Dictionary};
 use super::solve::Givens;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::proof::{Proof, Prover, is_decomposable};
-use crate::syntax::NodeId;
 use crate::types::Type;
-
-/// An expression to carry a dictionary into, and what is bound there.
-type Destination = (NodeId, Option<usize>);
 
 impl<'a> Checker<'a, '_> {
     pub fn carry_dictionaries(&mut self, Asked { wanted, known }: &Asked, carried: &[(Type, Type)]) -> Result<()> {
         if carried.is_empty() {
             return Ok(());
         }
-        let destination = wanted.context.outermost.unwrap_or((wanted.node, wanted.context.bound));
+        let destination =
+            wanted.context.outermost.unwrap_or(Destination { expr: wanted.node, bound: wanted.context.bound });
         let (givens, view) = (&known.equations, self.view());
         let suits_pairs = |step: &Proof| is_decomposable(view, step);
         let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &suits_pairs);
@@ -63,7 +60,7 @@ impl<'a> Checker<'a, '_> {
     fn carry(
         &mut self,
         (available, needed): &(Type, Type),
-        (node, bound): Destination,
+        Destination { expr: node, bound }: Destination,
         span: Span,
         givens: &Givens,
         prover: &mut Prover,

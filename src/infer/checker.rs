@@ -73,7 +73,15 @@ pub(super) struct Context {
     pub bound: Option<usize>,
     /// The largest expression around this place that assumes all that is assumed here, and what is
     /// bound there. A dictionary is carried in at that point, when all its uses have their types.
-    pub outermost: Option<(NodeId, Option<usize>)>,
+    pub outermost: Option<Destination>,
+}
+
+/// An expression to carry something into.
+#[derive(Clone, Copy)]
+pub(super) struct Destination {
+    pub expr: NodeId,
+    /// The innermost entry of [`Checker::bound`] there.
+    pub bound: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -95,6 +103,8 @@ pub(super) enum BoundName {
     Variable(Word),
     TypeVariable(Word),
     Wildcard(NodeId),
+    /// A constructor pattern, which can be given a name with `@`.
+    Matched(NodeId),
     /// An enclosing expression.
     Result(NodeId),
 }
@@ -125,7 +135,7 @@ pub(super) struct Group {
 #[derive(Clone)]
 pub(super) struct Junction {
     /// See [`Context::outermost`].
-    pub outermost: Option<(NodeId, Option<usize>)>,
+    pub outermost: Option<Destination>,
     pub actual: Type,
     pub expected: Type,
     pub site: Site,
@@ -139,6 +149,8 @@ pub(super) struct Junction {
 pub(super) enum Site {
     /// Nothing.
     Rigid,
+    /// It is an equality constraint of the user's, which the witnesses can be made to give.
+    Constraint,
     Pattern(NodeId),
     Expression(NodeId),
     /// A constructor is given the proof for one of its equations.
@@ -266,7 +278,7 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     pub fn want(&mut self, constraint: Type, node: NodeId, span: Span) {
         match constraint.as_equality() {
-            Some((left, right)) => self.meet(left.clone(), right.clone(), Site::Rigid, span),
+            Some((left, right)) => self.meet(left.clone(), right.clone(), Site::Constraint, span),
             None => {
                 self.trace_wanted(&constraint, node, span);
                 self.groups[self.here.group].wanted.push(Wanted { constraint, node, span, context: self.here.clone() })

@@ -1,6 +1,6 @@
 //! Checks expressions, clauses and statements.
 
-use super::checker::{BoundName, Checker, Site, known};
+use super::checker::{BoundName, Checker, Destination, Site, known};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::source::Extension;
 use crate::syntax::*;
@@ -19,7 +19,7 @@ impl<'p> Checker<'_, 'p> {
         if self.here.outermost.is_none() {
             return self.scoped(|this| {
                 this.push_bound(BoundName::Result(expr.id), expected.clone());
-                this.here.outermost = Some((expr.id, this.here.bound));
+                this.here.outermost = Some(Destination { expr: expr.id, bound: this.here.bound });
                 this.check(expr, expected)
             });
         }
@@ -62,6 +62,7 @@ impl<'p> Checker<'_, 'p> {
     fn actual_type(&mut self, expr: &'p Expr, expected: &Type) -> Result<Type> {
         use ExprKind::*;
         Ok(match &expr.kind {
+            Name(name) if self.is_overloaded_nil(name) => self.list_and_element(expr.id, expr.span).0,
             Name(_) | App(..) | TypeApp(..) | Infix { .. } | Typed(..) => self.application(expr)?,
             LeftSection { left, operator } => {
                 let (parameters, result) = self.operator(operator, 1)?;
@@ -115,16 +116,13 @@ impl<'p> Checker<'_, 'p> {
                     parts.iter().zip(&types).filter(|(part, _)| part.is_none()).map(|(_, ty)| ty.clone()).collect();
                 Type::curried(missing.into_iter(), Type::tuple(types))
             }
-            List(_) | Sequence(_) if self.has(Extension::OverloadedLists) => {
-                return Err(unsupported("`OverloadedLists` under a refining match", expr.span));
-            }
             List(elements) | Sequence(elements) => {
-                let element = self.fresh();
+                let (list, element) = self.list_and_element(expr.id, expr.span);
                 if matches!(expr.kind, Sequence(_)) {
                     self.want(known::constraint("GHC.Enum", "Enum", &element), expr.id, expr.span);
                 }
                 elements.iter().try_for_each(|part| self.check(part, &element))?;
-                Type::list(element)
+                list
             }
             Comprehension(head, stmts) => {
                 let element = self.fresh();
@@ -157,6 +155,20 @@ impl<'p> Checker<'_, 'p> {
         Ok(ty)
     }
 
+    pub fn is_overloaded_nil(&self, name: &Ident) -> bool {
+        self.has(Extension::OverloadedLists) && name.global() == Some(builtin::list())
+    }
+
+    /// The types of a list that is written in brackets, and of its elements.
+    pub fn list_and_element(&mut self, node: NodeId, span: Span) -> (Type, Type) {
+        let unknown = self.fresh();
+        if !self.has(Extension::OverloadedLists) {
+            return (Type::list(unknown.clone()), unknown);
+        }
+        self.want(known::constraint("GHC.Exts", "IsList", &unknown), node, span);
+        (unknown.clone(), Type::family(crate::syntax::Name::new("GHC.Exts", "Item"), [unknown]))
+    }
+
     fn lambda(&mut self, clauses: &'p [Clause], span: Span, expected: &Type) -> Result<Type> {
         let ty = self.own_type(expected);
         self.function(clauses, clauses.first().map_or(1, |clause| clause.patterns.len()), &ty, span, |_| true)?;
@@ -182,6 +194,8 @@ impl<'p> Checker<'_, 'p> {
             }
             this.trace_function(clauses, &Type::curried(parameters.iter().cloned(), result.clone()));
             this.note_match(clauses, &parameters, &result, span);
+            // A `where` is inside the scope of the result's own variables.
+            let result = this.skolemise(&result);
             clauses
                 .iter()
                 .filter(|clause| is_needed(clause))

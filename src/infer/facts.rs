@@ -18,6 +18,8 @@ pub struct Facts {
     pub witnesses: FxHashMap<(NodeId, usize), (Name, Cast)>,
     /// The dictionaries that an expression needs at another type than the one at which they exist.
     pub dictionaries: FxHashMap<NodeId, Vec<Dictionary>>,
+    /// The witnesses that the compiler has to know as equations inside an expression.
+    pub supplied: FxHashMap<NodeId, Vec<Cast>>,
     /// The matches on GADTs that leave out no possible case, by the place of the last clause, or
     /// of the `case` if there is none.
     pub complete_matches: FxHashSet<Span>,
@@ -60,6 +62,7 @@ impl Facts {
         self.pattern_casts.extend(more.pattern_casts);
         self.witnesses.extend(more.witnesses);
         self.dictionaries.extend(more.dictionaries);
+        self.supplied.extend(more.supplied);
         self.complete_matches.extend(more.complete_matches);
         self.matches_beyond_variables.extend(more.matches_beyond_variables);
         self.constrained_existentials.extend(more.constrained_existentials);
@@ -73,11 +76,22 @@ impl Facts {
     /// Every proof, in the order of the text, each with the constructor that is to hold it, if one is.
     pub fn proofs(&self) -> Vec<(&Cast, Option<Name>)> {
         let dictionaries = self.dictionaries.values().flatten().map(|dictionary| &dictionary.cast);
-        let casts = self.casts.values().chain(self.pattern_casts.values()).chain(dictionaries).map(|cast| (cast, None));
+        let casts = self
+            .casts
+            .values()
+            .chain(self.pattern_casts.values())
+            .chain(dictionaries.chain(self.supplied.values().flatten()))
+            .map(|cast| (cast, None));
         let mut all: Vec<_> =
             casts.chain(self.witnesses.values().map(|(holder, cast)| (cast, Some(*holder)))).collect();
         all.sort_by_key(|(cast, _)| cast.span);
         all
+    }
+
+    /// Whether it is for a dictionary or an equality constraint, and not for a value.
+    pub fn is_for_constraint(&self, cast: &Cast) -> bool {
+        let dictionaries = self.dictionaries.values().flatten().map(|dictionary| &dictionary.cast);
+        dictionaries.chain(self.supplied.values().flatten()).any(|own| std::ptr::eq(own, cast))
     }
 
     pub fn kind_of(&self, ty: &Type) -> &Kind {

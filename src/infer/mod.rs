@@ -24,6 +24,7 @@ mod primitive;
 mod prove;
 mod residual;
 mod solve;
+mod supply;
 mod synonym;
 mod top_level;
 mod typing;

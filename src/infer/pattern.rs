@@ -58,8 +58,8 @@ impl<'p> Checker<'_, 'p> {
                 parts.iter().zip(&types).try_for_each(|(part, ty)| self.pattern_with(part, ty, strictness))?;
             }
             PatKind::List(elements) => {
-                let element = self.fresh();
-                has_type(self, Type::list(element.clone()));
+                let (list, element) = self.list_and_element(pattern.id, pattern.span);
+                has_type(self, list);
                 elements.iter().try_for_each(|part| self.pattern_with(part, &element, strictness))?;
             }
             PatKind::Typed(inner, written) => {
@@ -82,9 +82,16 @@ impl<'p> Checker<'_, 'p> {
                 self.check(view, &Type::function(matched, viewed.clone()))?;
                 self.pattern_with(inner, &viewed, strictness)?;
             }
+            PatKind::Con { constructor, .. } if self.is_overloaded_nil(constructor) => {
+                let (list, _) = self.list_and_element(pattern.id, pattern.span);
+                has_type(self, list);
+            }
             PatKind::Con { constructor: ident, .. } | PatKind::Record(ident, _) => {
                 let (constructor, required) = self.constructor_of(ident)?;
                 let mut types = self.fresh_for(&constructor.universals);
+                if strictness == Strictness::Strict && self.is_witnessed(constructor.name) {
+                    self.push_bound(BoundName::Matched(pattern.id), types.apply(&constructor.result));
+                }
                 has_type(self, types.apply(&constructor.result));
                 required.iter().for_each(|constraint| self.want(types.apply(constraint), pattern.id, pattern.span));
                 if strictness == Strictness::Strict {

@@ -50,6 +50,7 @@ impl Checker<'_, '_> {
                 _ if matches!(ty, Type::Forall(_)) => None,
                 BoundName::Variable(name) => Some(pinned(&ty, Pin::TypeOfVariable(name))),
                 BoundName::Wildcard(pattern) => Some(pinned(&ty, Pin::TypeOfWildcard(pattern))),
+                BoundName::Matched(pattern) => Some(pinned(&ty, Pin::TypeOfMatched(pattern))),
                 BoundName::Result(expr) => Some(pinned(&ty, Pin::TypeOfResult(expr))),
                 BoundName::TypeVariable(_) => None,
             }
@@ -144,9 +145,14 @@ fn has_witness_as_link(proof: &Proof) -> bool {
     }
 }
 
-/// To name a result takes a wrapper around a whole expression, so that comes last.
-fn intrusion(pin: &Proof) -> (bool, usize) {
-    (pin.steps().any(|step| matches!(*step.rule, Rule::Pinned(Pin::TypeOfResult(_)))), pin.steps().count())
+/// To name a result takes a wrapper around a whole expression, and to name a pattern changes it, so those come last.
+fn intrusion(pin: &Proof) -> (usize, usize) {
+    let of_step = |step: &Proof| match *step.rule {
+        Rule::Pinned(Pin::TypeOfResult(_)) => 1,
+        Rule::Pinned(Pin::TypeOfMatched(_)) => 2,
+        _ => 0,
+    };
+    (pin.steps().map(of_step).sum(), pin.steps().count())
 }
 
 fn part_of(whole: &Proof, wanted: &Type) -> Option<Proof> {

@@ -22,7 +22,16 @@ impl Checker<'_, '_> {
         let (actual, expected) = (self.metas.zonk(&junction.actual), self.metas.zonk(&junction.expected));
         let reduced = |ty: &Type, other: &Type| givens.native.reduce_by_kind(ty, other).unwrap_or_else(|| ty.clone());
         let (actual, expected) = (reduced(&actual, &expected), reduced(&expected, &actual));
-        let Some(proof) = prover.prove(&actual, &expected) else {
+        let proof = prover.prove(&actual, &expected);
+        // Only the compiler can combine a witness with an equation that it still knows, such as one on a family.
+        let needs_compiler = match proof {
+            Some(_) => junction.site == Site::Constraint,
+            None => !givens.native.is_empty() || junction.site == Site::Constraint,
+        };
+        if needs_compiler && self.supply_equality(&actual, &expected, junction.outermost, span, givens) {
+            return Ok(());
+        }
+        let Some(proof) = proof else {
             // A family that the witnesses have no bearing on may still reduce, once more unknowns are solved.
             let is_unaffected = |ty: &Type| givens.all.normalise(ty) == givens.native.normalise(ty);
             let has_families = actual.has_families() || expected.has_families();
@@ -50,7 +59,7 @@ impl Checker<'_, '_> {
             Site::Pattern(node) => drop(self.facts.pattern_casts.insert(node, cast)),
             Site::Witness(node, index, holder) => drop(self.facts.witnesses.insert((node, index), (holder, cast))),
             Site::Hint => {}
-            Site::Rigid => return Err(no_room_for_cast(&actual, &expected, junction)),
+            Site::Rigid | Site::Constraint => return Err(no_room_for_cast(&actual, &expected, junction)),
         }
         Ok(())
     }

@@ -25,9 +25,15 @@ impl<'a> Checker<'a, '_> {
     pub fn discharge(&mut self, asked: &Asked<'a>) -> Result<()> {
         let (wanted, constraint) = (&asked.wanted, self.metas.zonk(&asked.wanted.constraint));
         let open = if constraint.as_equality().is_some() {
-            self.simplified(&constraint, &asked.known.output, wanted.context.level)
+            let mut open = self.simplified(&constraint, &asked.known.output, wanted.context.level);
+            open.retain(|part| !self.supply(asked, part));
+            open
         } else if self.is_at_stake(asked) {
-            let provision = self.forms(asked).provision(&constraint).map_err(|part| self.unprovided(asked, &part))?;
+            let provision = match self.forms(asked).provision(&constraint) {
+                Ok(provision) => provision,
+                Err(part) if self.supply(asked, &part) => return Ok(()),
+                Err(part) => return Err(self.unprovided(asked, &part)),
+            };
             self.carry_dictionaries(asked, &provision.carried)?;
             provision.open
         } else if constraint.has_metas() {
@@ -38,6 +44,13 @@ impl<'a> Checker<'a, '_> {
         };
         self.residual.extend(open.into_iter().map(|constraint| Wanted { constraint, ..wanted.clone() }));
         Ok(())
+    }
+
+    /// Returns whether the constraint is an equality that the witnesses now give.
+    fn supply(&mut self, Asked { wanted, known }: &Asked<'a>, constraint: &Type) -> bool {
+        constraint.as_equality().is_some_and(|(left, right)| {
+            self.supply_equality(left, right, wanted.context.outermost, wanted.span, &known.equations)
+        })
     }
 
     /// Goes on with the constraints that waited for unknowns, and gives defaults to those that nothing determines.

@@ -67,19 +67,27 @@ impl<'a, 'p> Checker<'a, 'p> {
         let nested: Vec<_> = self.assumptions_from(assumptions).collect();
         for (witness, left, right) in nested.into_iter().rev().flat_map(|assumed| &assumed.equations) {
             let (left, right) = (self.metas.zonk(left), self.metas.zonk(right));
-            match (&left, &right) {
-                // An unknown from outside the match cannot stand for an existential.
-                (Type::Skolem(inner), Type::Meta(outer)) if inner.level > self.metas.level(*outer) => {
-                    givens.all.assume_about(&left, &right)
-                }
-                _ => givens.all.assume(&left, &right),
-            }
+            self.assume_keeping_unknowns(&mut givens.all, &left, &right);
             match witness {
                 Some(witness) => givens.witnesses.push((*witness, left, right)),
                 None => givens.native.assume(&left, &right),
             }
         }
         givens
+    }
+
+    /// An unknown from outside the match cannot stand for an existential, so it is the existential that is replaced.
+    fn assume_keeping_unknowns(&self, equations: &mut Equations, left: &Type, right: &Type) {
+        match (left, right) {
+            (Type::Skolem(inner), Type::Meta(outer)) if inner.level > self.metas.level(*outer) => {
+                equations.assume_about(left, right);
+            }
+            (Type::App(f, a), Type::App(g, b)) if right.has_metas() => {
+                self.assume_keeping_unknowns(equations, f, g);
+                self.assume_keeping_unknowns(equations, a, b);
+            }
+            _ => equations.assume(left, right),
+        }
     }
 
     fn solve_group(&mut self, group: usize) -> Result<()> {
@@ -104,6 +112,11 @@ impl<'a, 'p> Checker<'a, 'p> {
             if givens.witnesses.is_empty() { TypeSet::default() } else { self.constrained_outside(&junctions) };
         self.metas.untouchable = self.refined_unknowns(givens);
         let best = self.cheapest_attempt(&Problem { junctions: &junctions, wanted: &wanted, givens, inherited });
+        // The code under a match can be what settles the type of its scrutinee.
+        let is_settled = |side: &Type| self.metas.zonk(side) != *side;
+        let is_outdated = revealed.is_none() && plain.witnesses.iter().any(|(_, _, scrutinee)| is_settled(scrutinee));
+        let updated = is_outdated.then(|| self.givens(self.groups[group].assumptions));
+        let givens = updated.as_ref().unwrap_or(givens);
         if revealed.is_some() {
             self.carry_families(&junctions, &plain)?;
         }
@@ -218,7 +231,7 @@ impl<'a, 'p> Checker<'a, 'p> {
         let Problem { junctions, wanted, givens, .. } = *problem;
         let mut open = order.to_vec();
         open.sort_by_key(|&at| match junctions[at].site {
-            Site::Rigid => 0,
+            Site::Rigid | Site::Constraint => 0,
             Site::Pattern(_) => 1,
             Site::Expression(_) => 2,
             Site::Witness(..) | Site::Hint => 3,
@@ -226,7 +239,8 @@ impl<'a, 'p> Checker<'a, 'p> {
         let differs = |this: &mut Self, at: usize| {
             !this.metas.unify(&junctions[at].actual, &junctions[at].expected, &givens.native)
         };
-        let mut flexible = open.split_off(open.partition_point(|&at| junctions[at].site == Site::Rigid));
+        let mut flexible =
+            open.split_off(open.partition_point(|&at| matches!(junctions[at].site, Site::Rigid | Site::Constraint)));
         open.retain(|&at| differs(self, at));
         for (constraint, form) in pins {
             self.metas.unify(constraint, form, &givens.native);
@@ -292,7 +306,7 @@ impl<'a, 'p> Checker<'a, 'p> {
             Site::Witness(..) | Site::Hint => 0,
             Site::Expression(_) => CAST_COST,
             Site::Pattern(_) => 4 * CAST_COST,
-            Site::Rigid => 10 * CARRY_COST,
+            Site::Rigid | Site::Constraint => 10 * CARRY_COST,
         };
         base + distance(&self.metas.zonk(&junction.actual), &self.metas.zonk(&junction.expected))
     }

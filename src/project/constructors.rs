@@ -136,6 +136,8 @@ impl Converter<'_> {
                 }
             }
         }
+        let is_of_head = |name: Word| renaming.iter().any(|(from, _)| *from == name);
+        existentials.retain(|binder| !is_only_in_kinds_of(binder.name, is_of_head, written));
         let names = existential_names(&existentials, head, written);
         for (binder, name) in existentials.iter_mut().zip(names) {
             renaming.push((std::mem::replace(&mut binder.name, name), name));
@@ -260,4 +262,15 @@ fn bound_inside(ty: &TypeExpr, names: &mut Vec<Word>) {
 
 fn letters_from(first: char) -> impl Iterator<Item = Word> {
     (first..='z').map(|letter| intern(letter.encode_utf8(&mut [0; 4])))
+}
+
+/// Whether the variable only says which kinds some others have. If those are the head's, it hides nothing:
+///
+/// ```haskell
+/// Wrap :: forall k (a :: k) (w :: Boxed a). Sing a -> Wrapped w
+/// ```
+fn is_only_in_kinds_of(name: Word, is_among_them: impl Fn(Word) -> bool, written: &ConstructorDecl) -> bool {
+    let mentions = |ty: &TypeExpr| ty.free_variables().iter().any(|(variable, _)| *variable == name);
+    let mut kinded = written.forall.iter().flatten().filter(|binder| binder.kind.iter().any(mentions)).peekable();
+    kinded.peek().is_some() && kinded.all(|binder| is_among_them(binder.name)) && !written_types(written).any(mentions)
 }

@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 
 use super::instances::InstanceSites;
 use super::kinds::{KindScheme, VariableKinds};
-use super::{Converter, Project};
+use super::{Converter, Project, notation};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::source::{Word, intern};
+use crate::source::Word;
 use crate::syntax::*;
 use crate::types::*;
 
@@ -79,9 +79,11 @@ thread_local! {
 
 impl Project {
     pub fn type_definition(&self, name: Name) -> Result<TypeDefinition> {
-        self.definitions.types.get_or_compute(name, || match built_in_type(name) {
-            Some(data) => Ok(TypeDefinition::Data(Arc::new(data))),
-            None => self.read(Namespace::Type, name, |converter, decl| converter.type_definition(name, decl)),
+        self.definitions.types.get_or_compute(name, || {
+            match built_in_type(name).or_else(|| notation::data_type(name)) {
+                Some(data) => Ok(TypeDefinition::Data(Arc::new(data))),
+                None => self.read(Namespace::Type, name, |converter, decl| converter.type_definition(name, decl)),
+            }
         })
     }
 
@@ -107,7 +109,7 @@ impl Project {
                 return Ok(ValueDefinition::Field(owner));
             }
             let owner = if name == builtin::cons() { builtin::list() } else { name };
-            match built_in_type(owner).and_then(|data| data.member(name.base)) {
+            match built_in_type(owner).and_then(|data| data.member(name.base)).or_else(|| notation::value(name)) {
                 Some(constructor) => Ok(constructor),
                 None => self.read(Namespace::Value, name, |converter, decl| converter.value_definition(name, decl)),
             }
@@ -261,6 +263,7 @@ impl Converter<'_> {
             DeclKind::PatternSynonym(synonym) if synonym.name.base == name.base => {
                 Some(ValueDefinition::PatternSynonym(None))
             }
+            DeclKind::PatternSynonym(synonym) if synonym.is_record => self.synonym_selector(name, synonym)?,
             DeclKind::Data(data) if data.instance_of.is_some() => self.data_type(data)?.member(name.base),
             DeclKind::Data(data) => match self.project.type_definition(Name { base: data.head.name.base, ..name })? {
                 TypeDefinition::Data(data) => data.member(name.base),
@@ -273,6 +276,22 @@ impl Converter<'_> {
             DeclKind::Class(class) => self.method(name, class)?.map(ValueDefinition::Typed),
             _ => None,
         })
+    }
+
+    /// From `pattern P :: required => provided => a -> b -> T`, the type `required => T -> b` of a field.
+    fn synonym_selector(&self, name: Name, synonym: &PatternSynonym) -> Result<Option<ValueDefinition>> {
+        let owner = Name { base: synonym.name.base, ..name };
+        let ValueDefinition::PatternSynonym(Some(ty)) = self.project.value(owner)? else { return Ok(None) };
+        let (binders, required, mut result) = ty.split_forall();
+        let mut selected = None;
+        for parameter in &synonym.parameters {
+            // One that provides a context has an inner quantifier, and is not read.
+            let Some((field, rest)) = result.as_function() else { return Ok(None) };
+            selected = selected.or((parameter.base == name.base).then_some(field));
+            result = rest;
+        }
+        let selector = selected.map(|field| Type::function(result.clone(), field.clone()));
+        Ok(selector.map(|selector| ValueDefinition::Typed(Type::forall(binders.to_vec(), required.to_vec(), selector))))
     }
 
     fn method(&self, name: Name, class: &ClassDecl) -> Result<Option<Type>> {
@@ -293,28 +312,11 @@ impl Converter<'_> {
 
 /// Lists and tuples.
 fn built_in_type(name: Name) -> Option<DataType> {
-    let size = if name == builtin::list() { 1 } else { builtin::tuple_size(name)? };
-    let parameters: Vec<Binder> = (1..=size).map(|number| Binder::named(intern(&format!("a{number}")))).collect();
-    let variables: Vec<Type> = parameters.iter().map(Binder::to_type).collect();
-    let result = Type::Con(name).applied(variables.clone());
-    let constructor = |constructor, fields: Vec<Type>| {
-        Arc::new(Constructor {
-            name: constructor,
-            data_type: name,
-            universals: parameters.clone(),
-            existentials: Vec::new(),
-            kind_variables: Vec::new(),
-            equations: Vec::new(),
-            context: Vec::new(),
-            fields: fields.into_iter().map(|ty| crate::types::Field { label: None, ty, is_strict: false }).collect(),
-            result: result.clone(),
-            written_variables: parameters.iter().map(|parameter| (parameter.name, parameter.name)).collect(),
-        })
-    };
-    let constructors = if name == builtin::list() {
-        vec![constructor(name, Vec::new()), constructor(builtin::cons(), [variables, vec![result.clone()]].concat())]
-    } else {
-        vec![constructor(name, variables)]
-    };
-    Some(DataType::new(name, parameters, false, constructors))
+    if name == builtin::list() {
+        let constructors = |element: &[Type], list: &Type| {
+            vec![(name, Vec::new()), (builtin::cons(), vec![element[0].clone(), list.clone()])]
+        };
+        return Some(notation::plain_data_type(name, 1, constructors));
+    }
+    Some(notation::plain_data_type(name, builtin::tuple_size(name)?, |parts, _| vec![(name, parts.to_vec())]))
 }

@@ -13,6 +13,7 @@ mod instances;
 mod kinds;
 pub mod library;
 mod narrow;
+mod notation;
 mod resolve;
 mod scope;
 pub mod settings;

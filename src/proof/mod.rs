@@ -65,6 +65,8 @@ pub enum Pin {
     TypeOfVariable(Word),
     /// The `_` is given a name.
     TypeOfWildcard(NodeId),
+    /// The constructor pattern is given a name, with `@`.
+    TypeOfMatched(NodeId),
     /// The type that the place of an enclosing expression has.
     TypeOfResult(NodeId),
     /// The left side of a proof.
@@ -143,9 +145,13 @@ impl Proof {
             Rule::Refl
             | Rule::Given(_)
             | Rule::Absurd
-            | Rule::Pinned(Pin::Written | Pin::TypeOfVariable(_) | Pin::TypeOfWildcard(_) | Pin::TypeOfResult(_)) => {
-                (None, &[][..])
-            }
+            | Rule::Pinned(
+                Pin::Written
+                | Pin::TypeOfVariable(_)
+                | Pin::TypeOfWildcard(_)
+                | Pin::TypeOfMatched(_)
+                | Pin::TypeOfResult(_),
+            ) => (None, &[][..]),
             Rule::Symm(inner)
             | Rule::Argument(inner)
             | Rule::Function(inner)

@@ -11,14 +11,13 @@ use super::prepare::Prepared;
 use super::problem::{Construct, Problem};
 use super::{Refusable, Refusal, gather, linear, mentions, splices};
 use crate::diagnostic::Diagnostic;
-use crate::infer::{Facts, Inference, Mode, is_base_refl, synonym_type};
+use crate::infer::{Facts, Inference, Mode, is_base_refl};
 use crate::parallel;
 use crate::project::ProjectModule;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, DeclKind, Ident, Name};
+use crate::syntax::{Decl, DeclKind};
 use crate::target::Ability;
-use crate::types::ValueDefinition;
 
 pub struct Analysis<'p> {
     pub module: &'p ProjectModule,
@@ -66,7 +65,8 @@ fn analyse_module<'p>(
         }
     };
     refuse_mixed_synonyms(plan, module, decls)?;
-    let mode = Mode { bridges_refl: loses_equations(module) && !keeps_gadts, checks_existentials: false };
+    let mode =
+        Mode { bridges_refl: module.source.extensions.loses_equations() && !keeps_gadts, checks_existentials: false };
     let inferred = memory.recall_or(module, mode, || infer(plan, inference, module, decls, mode))?;
     Ok(Analysis { module, decls, keeps_gadts, warnings, inferred })
 }
@@ -79,27 +79,14 @@ enum Pragma {
     StaysFor(Diagnostic),
 }
 
-/// `TypeFamilies` lets a module match on a GADT and write `~`, as `GADTs` does.
-fn loses_equations(module: &ProjectModule) -> bool {
-    module.source.extensions.has(Extension::Gadts) && !module.source.extensions.has(Extension::TypeFamilies)
-}
-
 fn fate_of_pragma(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Result<Pragma, Diagnostic> {
-    if plan.excluded.iter().any(|(_, place)| Arc::ptr_eq(&place.file, &module.source.file))
-        || plan.exclusions.gadts.keys().any(|name| name.module == module.key)
-    {
+    if plan.keeps_a_gadt_in(module) {
         return Ok(Pragma::StaysWithGadts);
     }
-    if !loses_equations(module) {
+    if !module.source.extensions.loses_equations() {
         return Ok(Pragma::Goes);
     }
-    let matched = decls.iter().flat_map(|decl| Node::Decl(decl).patterns()).filter_map(|pattern| pattern.constructor());
-    let unwitnessed: Vec<(&Ident, Name)> =
-        matched.filter_map(|ident| Some((ident, unwitnessed_gadt(plan, ident)?))).collect();
-    if unwitnessed.iter().any(|(_, gadt)| plan.stays(*gadt)) {
-        return Ok(Pragma::StaysWithGadts);
-    }
-    match need_for_extension(plan, module, decls, &unwitnessed) {
+    match need_for_extension(plan, module, decls) {
         Some(reason) if plan.options.keep_going => Ok(Pragma::StaysFor(reason)),
         Some(reason) => Err(reason),
         None => Ok(mentions::hidden_need_for_gadts(plan, module, decls).map_or(Pragma::Goes, Pragma::StaysFor)),
@@ -160,27 +147,9 @@ fn has_code(decl: &Decl) -> bool {
 }
 
 /// Why the module needs the `GADTs` extension even when no GADT of the project is left, if it does.
-fn need_for_extension(
-    plan: &Plan,
-    module: &ProjectModule,
-    decls: &[Decl],
-    unwitnessed: &[(&Ident, Name)],
-) -> Option<Diagnostic> {
-    let Some((ident, gadt)) = unwitnessed.iter().find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) else {
-        return mentions::refuse_equality_constraints(plan, module, decls).err();
-    };
-
-    Some(Problem::ForeignGadt { constructor: ident, gadt: *gadt }.into())
-}
-
-/// If the constructor or synonym has equations that no witness will stand for, its type or itself.
-fn unwitnessed_gadt(plan: &Plan, ident: &Ident) -> Option<Name> {
-    let name = ident.global().filter(|name| !plan.constructors.contains_key(name))?;
-    match plan.project.value(name).ok()? {
-        ValueDefinition::Constructor(constructor) => constructor.refines().then_some(constructor.data_type),
-        ValueDefinition::PatternSynonym(Some(ty)) => {
-            synonym_type(plan.project, name, &ty).constructor.refines().then_some(name)
-        }
-        _ => None,
+fn need_for_extension(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Option<Diagnostic> {
+    match plan.unwitnessed_matches(decls).find(|(ident, _)| !ident.global().is_some_and(is_base_refl)) {
+        Some((constructor, gadt)) => Some(Problem::ForeignGadt { constructor, gadt }.into()),
+        None => plan.own_equalities(module, decls).next().map(|at| Problem::EqualityNeedsGadts { at }.into()),
     }
 }

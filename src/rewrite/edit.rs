@@ -27,7 +27,7 @@ pub fn edit(prepared: &Prepared, analyses: &[Analysis], choice: &Choice) -> Refu
     let mut imported: BTreeSet<SupportModule> = BTreeSet::new();
     for (analysis, rewritten) in analyses.iter().zip(gather(rewritten)?) {
         translation.changed.extend(rewritten.source.map(|source| (analysis.module.index, source)));
-        translation.warnings.extend(analysis.warnings.iter().cloned());
+        translation.warnings.extend(analysis.warnings.iter().cloned().chain(rewritten.warnings));
         translation.warnings.extend(pairs::growth_warnings(plan, &choice.holders, analysis));
         imported.extend(rewritten.support);
     }

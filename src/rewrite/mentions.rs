@@ -4,7 +4,7 @@ use super::opaque::{self, Opaque, hidden_in, ident_of, unsupported_part};
 use super::plan::Plan;
 use super::problem::Problem;
 use super::{Refusable, Refusal, gather};
-use crate::diagnostic::{Diagnostic, Result, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::project::{ProjectModule, Scope};
 use crate::source::{Source, Token, TokenKind, intern};
 use crate::syntax::visit::Node;
@@ -18,11 +18,8 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
     let source = &*module.source;
     let Ok(scope) = plan.project.scope(module) else { return Ok(Vec::new()) };
     let mentions = Mentions { plan, scope, source };
-    let misses = decls
-        .iter()
-        .filter_map(|decl| mentions.in_declaration(decl))
-        .chain(mentions.in_any(opaque::rules(source)))
-        .chain(mentions.in_any(opaque::macros(source)));
+    let misses =
+        decls.iter().filter_map(|decl| mentions.in_declaration(decl)).chain(mentions.in_any(opaque::macros(source)));
     let refusal = |(error, gadt): Miss| Refusal::in_module(module, error, gadt.into_iter().collect());
     gather(misses.map(|miss| Err::<(), _>(vec![refusal(miss)])))?;
     let unread = module.syntax().into_iter().flat_map(|syntax| syntax.syntax_errors(source));
@@ -176,27 +173,4 @@ pub(super) fn hidden_need_for_gadts(plan: &Plan, module: &ProjectModule, decls: 
     }
     let splice = super::splices::first_that_may_need_gadts(plan, module, decls)?;
     Some(Problem::SpliceMayNeedGadts { at: splice }.into())
-}
-
-/// Refuses a `~` that the rewrite does not remove, in a module that is about to lose the right to it.
-pub(super) fn refuse_equality_constraints(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Result<()> {
-    if !module.outline.words.contains(&intern("~")) {
-        return Ok(());
-    }
-    let nodes = decls.iter().flat_map(|decl| Node::Decl(decl).descendants());
-    let types = nodes.flat_map(|node| match node {
-        Node::Decl(Decl { kind: DeclKind::PatternSignature(names, _), .. })
-            if names.iter().all(|name| plan.witnessed.contains(&module.name_of(name.base))) =>
-        {
-            Vec::new()
-        }
-        Node::Decl(Decl { kind: DeclKind::Data(data), .. }) => {
-            data.constructors.iter().flat_map(|c| &c.fields).map(|field| &field.ty).collect()
-        }
-        _ => node.types(),
-    });
-    match types.flat_map(TypeExpr::descendants).find(|ty| ty.as_equality().is_some()) {
-        Some(equality) => Err(Problem::EqualityNeedsGadts { at: equality.span }.into()),
-        None => Ok(()),
-    }
 }

@@ -10,7 +10,7 @@ use super::encoding::Choice;
 use super::plan::Plan;
 use super::support::SupportModule;
 use super::writer::ProofWriter;
-use super::{Refusable, Refusal, body, declaration, gather, hugs, warnings};
+use super::{Refusable, Refusal, body, declaration, gather, hugs, rules, warnings};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::emit::{Edits, Imports, append_declarations, checked, edit_extensions, insert_imports};
 use crate::hs::Hs;
@@ -24,6 +24,7 @@ pub struct Rewritten {
     /// `None` if nothing in the module changes.
     pub source: Option<Arc<Source>>,
     pub support: BTreeSet<SupportModule>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(super) fn rewrite(
@@ -55,6 +56,8 @@ pub(super) fn rewrite(
     )?;
     let labelled = rewriter.labelled;
 
+    let warnings =
+        rules::rewrite(source, scope, &mut writer, &mut edits).map_err(|error| refusal(error, Vec::new()))?;
     list_witness_labels(plan, syntax, scope, &labelled, &mut edits);
     unlist_bridged_refl(analysis, syntax, scope, &mut edits);
     let helpers = writer.declarations();
@@ -67,7 +70,7 @@ pub(super) fn rewrite(
     let support = writer.imports.modules().filter_map(SupportModule::named).collect();
     let rewritten = (!edits.is_empty()).then(|| checked(source, syntax, edits)).transpose();
     let rewritten = rewritten.map_err(|error| refusal(error, Vec::new()))?;
-    Ok(Rewritten { source: rewritten.filter(|new| new.text() != source.text()), support })
+    Ok(Rewritten { source: rewritten.filter(|new| new.text() != source.text()), support, warnings })
 }
 
 /// Where an import or export list names a record constructor, it must name the witness fields too.

@@ -44,6 +44,10 @@ pub(super) fn all_in<'s>(source: &'s Source, decls: &[Decl]) -> Vec<Opaque<'s>> 
     found
 }
 
+pub(super) fn inside_pragma(pragma: Span) -> Span {
+    Span::new(pragma.start + "{-#".len(), pragma.end - "#-}".len())
+}
+
 pub(super) fn rules(source: &Source) -> Vec<Opaque<'_>> {
     if !source.code().contains("RULES") {
         return Vec::new();
@@ -51,8 +55,7 @@ pub(super) fn rules(source: &Source) -> Vec<Opaque<'_>> {
     let pragmas =
         source.lex(source.span()).filter(|token| token.kind == TokenKind::Pragma && token.text.contains("RULES"));
     let opaque = |pragma: Token| {
-        let inside = Span::new(pragma.span.start + "{-#".len(), pragma.span.end - "#-}".len());
-        let tokens = outside_annotations(source.tokens(inside)).collect();
+        let tokens = outside_annotations(source.tokens(inside_pragma(pragma.span))).collect();
         Opaque { what: "a RULES pragma".to_owned(), span: pragma.span, tokens }
     };
     pragmas.map(opaque).collect()

@@ -25,8 +25,8 @@ use crate::target::Ability;
 pub enum Slot {
     /// One of the witnesses of a constructor pattern.
     Equation { pattern: NodeId, index: usize },
-    /// A `_` whose type a proof has to name.
-    Wildcard(NodeId),
+    /// A `_` or a constructor pattern whose type a proof has to name.
+    Pattern(NodeId),
     /// The type that the place of an expression has.
     OwnType(NodeId),
 }
@@ -36,7 +36,7 @@ impl Slot {
     pub fn of(step: &Proof) -> Option<Self> {
         match *step.rule {
             Rule::Given(witness) => Some(witness.into()),
-            Rule::Pinned(Pin::TypeOfWildcard(pattern)) => Some(Self::Wildcard(pattern)),
+            Rule::Pinned(Pin::TypeOfWildcard(pattern) | Pin::TypeOfMatched(pattern)) => Some(Self::Pattern(pattern)),
             Rule::Pinned(Pin::TypeOfResult(expr)) => Some(Self::OwnType(expr)),
             _ => None,
         }

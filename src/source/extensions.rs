@@ -153,6 +153,11 @@ impl Default for Extensions {
 }
 
 impl Extensions {
+    /// Whether turning `GADTs` off forbids `~` and a match on a GADT, which `TypeFamilies` allows too.
+    pub fn loses_equations(&self) -> bool {
+        self.has(Extension::Gadts) && !self.has(Extension::TypeFamilies)
+    }
+
     pub fn has(&self, extension: Extension) -> bool {
         self.0 & extension.bit() != 0
     }

@@ -87,7 +87,11 @@ impl Ident {
     }
 
     pub fn is_constructor(&self) -> bool {
-        self.base.starts_with(|c: char| is_capital(c) || matches!(c, ':' | '(' | '['))
+        use super::Notation::{self, ImplicitParameter, Label};
+        if self.base.starts_with('(') {
+            return !matches!(builtin::named(&self.base).and_then(Notation::of), Some(ImplicitParameter(_) | Label(_)));
+        }
+        self.base.starts_with(|c: char| is_capital(c) || matches!(c, ':' | '['))
     }
 
     /// With its qualifier, and without parentheses or backquotes.
@@ -159,7 +163,8 @@ pub mod builtin {
     }
 
     pub fn tuple_size(name: Name) -> Option<usize> {
-        let commas = name.base.strip_prefix('(').filter(|_| name.module == MODULE)?.len() - 1;
+        let inner = name.base.strip_prefix('(')?.strip_suffix(')').filter(|_| name.module == MODULE)?;
+        let commas = inner.bytes().all(|byte| byte == b',').then_some(inner.len())?;
         Some(if commas == 0 { 0 } else { commas + 1 })
     }
 

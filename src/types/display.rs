@@ -5,7 +5,7 @@ use std::fmt;
 use super::Type;
 use crate::hs::{Hs, Precedence, hs};
 use crate::source::{Word, intern};
-use crate::syntax::{Name, Namespace, builtin, is_operator};
+use crate::syntax::{Name, Namespace, Notation, builtin, is_operator};
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -44,6 +44,11 @@ impl Type {
         let spelled = if name.module == builtin::MODULE { name.base } else { spell(namespace, name) };
         let tick = if namespace == Namespace::Value { "'" } else { "" };
         let ticked = |atom: Hs| hs![tick, atom].with_precedence(Precedence::Argument);
+        match Notation::of(name) {
+            Some(Notation::UnboxedTuple(size)) if size == arguments.len() => return Hs::unboxed(arguments, ", "),
+            Some(Notation::UnboxedSum(size)) if size == arguments.len() => return Hs::unboxed(arguments, " | "),
+            _ => {}
+        }
         match arguments.len() {
             0 if spelled == "*" && head.is_star() => "*".into(),
             1 if name == builtin::list() => arguments.swap_remove(0).bracketed(),

@@ -135,7 +135,14 @@ impl Typer<'_, '_> {
             let name = constructor.name.base;
             let is_plain =
                 constructor.used_existentials().is_empty() && constructor.context.is_empty() && !constructor.refines();
-            if data.is_newtype && !(is_plain && matches!(&constructor.fields[..], [only] if !only.is_strict)) {
+            // Even a variable that nothing uses is too much for a newtype.
+            let has_forall = written
+                .constructors
+                .iter()
+                .any(|own| own.result.is_none() && own.forall.iter().flatten().next().is_some());
+            if data.is_newtype
+                && !(is_plain && !has_forall && matches!(&constructor.fields[..], [only] if !only.is_strict))
+            {
                 return Err(FaultKind::NotANewtype { constructor: name }.at(written.head.span));
             }
             if let Some((_, span)) = structural.first().filter(|_| !is_plain) {

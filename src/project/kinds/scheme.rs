@@ -93,7 +93,10 @@ impl Project {
         }
         self.definitions.kinds.get_or_compute(name, || {
             INFERRING.with_borrow_mut(|names| names.push(name));
-            let scheme = built_in(name).map(KindScheme::certain).or_else(|| self.infer_kind(name));
+            let scheme = built_in(name)
+                .or_else(|| crate::project::notation::kind(name))
+                .map(KindScheme::certain)
+                .or_else(|| self.infer_kind(name));
             INFERRING.with_borrow_mut(Vec::pop);
             scheme.unwrap_or_else(KindScheme::unknown)
         })

@@ -16,6 +16,7 @@ impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn expr(&mut self, expr: &'a Expr, position: Precedence) -> Result<()> {
         let position = self.bind_apart(expr, position)?;
         let position = self.name_result(expr, position);
+        let position = self.supply_equations(expr, position)?;
         let position = self.cast(expr, position)?;
         let position = self.carry_dictionaries(expr, position)?;
         self.inside(expr, position)
@@ -58,6 +59,16 @@ impl<'a> BodyRewriter<'a, '_> {
         };
         self.edits.replace(expr.span, hs![function, " ", argument].parenthesised_if(position == Precedence::Argument));
         Ok(inner)
+    }
+
+    fn supply_equations(&mut self, expr: &Expr, mut position: Precedence) -> Result<Precedence> {
+        for cast in self.facts.supplied.get(&expr.id).into_iter().flatten() {
+            let under_equation = self.writer.supplier(cast)?;
+            self.edits
+                .replace(expr.span, under_equation.applied_to([Hs::from(expr.span).parenthesised()]).at(position));
+            position = Precedence::Top;
+        }
+        Ok(position)
     }
 
     fn carry_dictionaries(&mut self, expr: &Expr, mut position: Precedence) -> Result<Precedence> {

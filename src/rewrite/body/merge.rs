@@ -110,6 +110,7 @@ impl<'a> BodyRewriter<'a, '_> {
             // Base's `Refl` has one equation.
             let count = own.constructor().map_or(0, |name| self.equations_of(name).max(1));
             let pairs = Slot::equations(shared.id, count).zip(Slot::equations(own.id, count));
+            let pairs = pairs.chain([(Slot::Pattern(shared.id), Slot::Pattern(own.id))]);
             aliases.extend(pairs.filter(|(_, own)| self.used.contains(own)));
         }
         self.used.extend(aliases.iter().map(|(shared, _)| *shared));

@@ -17,7 +17,12 @@ impl<'a> BodyRewriter<'a, '_> {
         if self.facts.dictionaries.contains_key(&pattern.id) {
             return Err(Construct::PatternWithDictionary.at(pattern.span).into());
         }
-        let mut is_prefix = false;
+        let is_named = pattern.constructor().is_some() && self.used.contains(&Slot::Pattern(pattern.id));
+        if is_named {
+            let name = self.witness_binder(Slot::Pattern(pattern.id));
+            self.edits.replace(pattern.span, hs![name, "@", Hs::from(pattern.span).parenthesised()]);
+        }
+        let (needs_atom, mut is_prefix) = (needs_atom && !is_named, false);
         match &pattern.kind {
             Con { constructor, .. } | Record(constructor, _) if self.is_bridged(constructor) => {
                 // Base's `Refl` becomes a variable, which is forced as the match would have forced it.
@@ -44,8 +49,8 @@ impl<'a> BodyRewriter<'a, '_> {
                 }
             }
             Record(constructor, fields) => self.record_pattern(pattern, constructor, fields, needs_atom),
-            Wildcard if self.used.contains(&Slot::Wildcard(pattern.id)) => {
-                let name = self.witness_binder(Slot::Wildcard(pattern.id));
+            Wildcard if self.used.contains(&Slot::Pattern(pattern.id)) => {
+                let name = self.witness_binder(Slot::Pattern(pattern.id));
                 self.edits.replace(pattern.span, name);
             }
             View(view, _) => self.expr(view, Precedence::Top)?,

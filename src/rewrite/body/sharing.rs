@@ -85,7 +85,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 (None, Rule::Symm(reversed)) => (self.writer.choice.encoder_for(reversed), reversed),
                 (None, _) => (self.writer.choice.encoder_for(&cast.proof), &cast.proof),
             };
-            if span.contains(cast.span) && !self.is_carried(cast) {
+            if span.contains(cast.span) && !self.facts.is_for_constraint(cast) {
                 self.count(Candidate { proof, cast, encoder, uses: 1, is_whole: true }, &mut candidates);
             }
         }
@@ -121,11 +121,6 @@ impl<'a> BodyRewriter<'a, '_> {
             self.count(Candidate { proof, is_whole: false, ..new }, candidates);
         }
         candidates.push(new);
-    }
-
-    /// The proof for a dictionary may be lifted once more when it is written.
-    fn is_carried(&self, cast: &Cast) -> bool {
-        self.facts.dictionaries.values().flatten().any(|dictionary| std::ptr::eq(&dictionary.cast, cast))
     }
 
     /// Whether a binding here would have the type that the proof has where it is used.

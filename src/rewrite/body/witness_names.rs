@@ -54,7 +54,7 @@ impl<'a> BodyRewriter<'a, '_> {
     fn used_slots(&self, pattern: &Pat) -> usize {
         // Base's `Refl` has one equation.
         let equations = pattern.constructor().map_or(0, |name| self.equations_of(name).max(1));
-        let slots = Slot::equations(pattern.id, equations).chain([Slot::Wildcard(pattern.id)]);
+        let slots = Slot::equations(pattern.id, equations).chain([Slot::Pattern(pattern.id)]);
         slots.filter(|slot| self.used.contains(slot)).count()
     }
 

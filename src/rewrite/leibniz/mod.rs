@@ -110,6 +110,17 @@ impl ProofWriter<'_> {
         }
     }
 
+    /// The function that lets its argument assume the equation as a constraint.
+    pub fn supplier(&mut self, cast: &Cast) -> Result<Hs> {
+        if self.plan.lacks(Ability::TypeFamilies) {
+            return Err(Problem::WantedEquality { at: cast.span }.into());
+        }
+        let equation = self.call(Bridge, "toRefl", &[&cast.proof])?;
+        let module = "Data.Type.Equality";
+        Ok(Hs::from(self.imports.name(Namespace::Value, Name::new(module, "gcastWith"), module, None))
+            .applied_to([equation]))
+    }
+
     /// The type of a proof between two types.
     fn equation(&mut self, left: Hs, right: Hs) -> Hs {
         let module = Equality.name();
@@ -213,8 +224,8 @@ impl ProofWriter<'_> {
                 Ok(self.support(Equality, "refl").annotated(self.equation(ty.clone(), ty)))
             }
             Pin::TypeOfVariable(name) => Ok(self.support(Naming, "typeOf").applied_to([Hs::from(*name)])),
-            Pin::TypeOfWildcard(pattern) => {
-                let variable = self.pinning_variable(Slot::Wildcard(*pattern), proof)?;
+            Pin::TypeOfWildcard(pattern) | Pin::TypeOfMatched(pattern) => {
+                let variable = self.pinning_variable(Slot::Pattern(*pattern), proof)?;
                 Ok(self.support(Naming, "typeOf").applied_to([variable]))
             }
             Pin::TypeOfResult(expr) => self.pinning_variable(Slot::OwnType(*expr), proof),

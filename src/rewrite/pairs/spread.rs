@@ -19,7 +19,7 @@ use crate::rewrite::decisions::Setback;
 use crate::rewrite::kinds::kinds_other_than_star;
 use crate::rewrite::plan::Plan;
 use crate::rewrite::{Encoding, Refusable, Refusal, gather};
-use crate::syntax::Name;
+use crate::syntax::{Name, builtin};
 use crate::types::Kind;
 
 /// The GADTs and pattern synonyms that hold pairs, each with the decomposition that forces it to.
@@ -93,6 +93,9 @@ impl Round<'_> {
             let carried = dictionaries.iter().find(|dictionary| std::ptr::eq(&dictionary.cast, cast));
             let types = match carried {
                 Some(dictionary) => Err(Obstruction::Dictionary(dictionary.class).into()),
+                None if analysis.facts.is_for_constraint(cast) => {
+                    Err(Obstruction::Dictionary(builtin::equality()).into())
+                }
                 None => self.types_forced_by(cast, holder, &mut terms),
             };
             let cause = self.cause(analysis, cast);

@@ -36,16 +36,22 @@ pub(super) fn add_existentials_for_hugs(subject: &Subject, edits: &mut Edits) {
 }
 
 /// Without `GADTs` or `TypeFamilies` a signature cannot have `a ~ t`, but it can have `t` for `a`.
-pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
-    let extensions = &subject.source.extensions;
-    if !extensions.has(Extension::Gadts)
-        || extensions.has(Extension::TypeFamilies)
-        || !subject.module.outline.words.contains(&intern("~"))
-    {
-        return;
+/// Returns the constraints that it removes.
+pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) -> Vec<Span> {
+    let (extensions, mut removed) = (&subject.source.extensions, Vec::new());
+    if !subject.module.outline.words.contains(&intern("~")) {
+        return removed;
     }
     let mut is_flexible = false;
     for decl in subject.decls() {
+        // The instance then no longer fixes the type at a use. The check refuses a use that needs that.
+        if let DeclKind::Instance(instance) = &decl.kind
+            && subject.plan.lacks(Ability::TypeFamilies)
+        {
+            let members = instance.members.iter().flat_map(|member| Node::Decl(member).descendants());
+            let scoped = members.flat_map(Node::types).filter(|_| extensions.has(Extension::ScopedTypeVariables));
+            substitute_in(&instance.ty, &[], scoped.collect(), &mut removed, edits);
+        }
         let DeclKind::Class(class) = &decl.kind else { continue };
         for signature in class
             .members
@@ -53,7 +59,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             .filter(|member| matches!(member.kind, DeclKind::Signature(..)))
             .flat_map(|member| Node::Decl(member).types())
         {
-            is_flexible |= substitute_in(signature, &class.head.parameters, Vec::new(), edits);
+            is_flexible |= substitute_in(signature, &class.head.parameters, Vec::new(), &mut removed, edits);
         }
     }
     let mut blocks = vec![subject.decls()];
@@ -72,7 +78,7 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             let is_scoped = is_explicit && extensions.has(Extension::ScopedTypeVariables);
             let inner =
                 bodies.filter(|_| is_scoped).flat_map(|body| Node::Decl(body).descendants()).flat_map(Node::types);
-            is_flexible |= substitute_in(signature, &[], inner.collect(), edits);
+            is_flexible |= substitute_in(signature, &[], inner.collect(), &mut removed, edits);
         }
     }
     if is_flexible && subject.plan.has(Ability::Pragmas) {
@@ -89,11 +95,18 @@ pub(super) fn substitute_equalities(subject: &Subject, edits: &mut Edits) {
             &needed.into_iter().flatten().map(String::from).collect::<Vec<_>>(),
         );
     }
+    removed
 }
 
 /// `outer` are the variables that the signature does not bind; `inner`, the types in which its own are in scope.
 /// Returns whether a variable of a class constraint is replaced.
-fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExpr>, edits: &mut Edits) -> bool {
+fn substitute_in(
+    signature: &TypeExpr,
+    outer: &[TypeBinder],
+    inner: Vec<&TypeExpr>,
+    removed: &mut Vec<Span>,
+    edits: &mut Edits,
+) -> bool {
     let (binders, qualified) = match &signature.kind {
         TypeKind::Forall(binders, body) => (&binders[..], &**body),
         _ => (&[][..], signature),
@@ -118,7 +131,10 @@ fn substitute_in(signature: &TypeExpr, outer: &[TypeBinder], inner: Vec<&TypeExp
                 },
             );
         match solution {
-            Some(solution) => solved.push(solution),
+            Some(solution) => {
+                solved.push(solution);
+                removed.extend(constraint.descendants().map(|part| part.span));
+            }
             None => kept.push(constraint.span.into()),
         }
     }

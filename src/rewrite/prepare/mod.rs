@@ -3,10 +3,10 @@
 
 mod contexts;
 mod deriving;
-mod hidden_equalities;
 mod includes;
 mod literals;
 mod methods;
+mod own_equalities;
 mod records;
 mod synonyms;
 
@@ -114,8 +114,7 @@ pub fn prepare<'p>(
 
 fn local_passes(plan: &Plan) -> Refusable<Changes> {
     edit_modules(plan, plan.affected.clone(), |subject, imports, edits| {
-        contexts::substitute_equalities(subject, edits);
-        hidden_equalities::keep_allowed(subject, edits);
+        own_equalities::substitute_or_allow(subject, edits);
         contexts::add_existentials_for_hugs(subject, edits);
         fill_empty_braces(subject, imports, edits);
         synonyms::write_out_builders(subject, edits);

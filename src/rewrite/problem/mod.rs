@@ -22,6 +22,7 @@ pub enum Problem<'a> {
     // Code that cannot be edited.
     UsedOutOfSight { name: &'a str, inside: &'a str, at: Span },
     Promoted { constructor: &'a str, gadt: Name, at: Span },
+    RuleLeftOut { constructor: &'a str, at: Place },
     LeftOutByCpp { constructor: &'a str, at: Place },
     UnreadableInclude { file: &'a str, at: Span },
     SpliceFindsConstructors { first: Name, at: Span },
@@ -56,6 +57,7 @@ pub enum Problem<'a> {
     HiddenDependency { constraint: &'a Type, cast: Span },
     PartialContext { constructor: Name, at: Span },
     PlainMonad { monad: &'a str, left: &'a Type, right: &'a Type, cast: Span },
+    WantedEquality { at: Span },
     NeedsDataKind { at: Span },
 }
 

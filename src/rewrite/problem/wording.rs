@@ -69,6 +69,12 @@ impl Problem<'_> {
                     .at(at, "")
                     .help(format!("leave its type as it is, with `--skip {gadt}`"))
             }
+            RuleLeftOut { constructor, at } => {
+                limit(format!("this rule matches `{constructor}`, and is kept as a comment"))
+                    .at_place(&at, "")
+                    .note("a rule cannot match a witness; the program means the same without it")
+                    .into_warning()
+            }
             LeftOutByCpp { constructor, at } => {
                 limit(format!("`{constructor}` is used in code that CPP leaves out, which is not translated"))
                     .at_place(&at, "")
@@ -96,19 +102,19 @@ impl Problem<'_> {
             ForeignGadt { constructor, gadt } => {
                 let home = gadt.module;
                 limit(format!("`{constructor}` is a constructor of `{gadt}`, a GADT of another package"))
-                .at(constructor.span, "this match needs the GADTs extension")
-                .help(format!("add the sources of `{home}` to the paths, or turn on TypeFamilies, which also allows this match"))
+                    .at(constructor.span, "this match needs the GADTs extension")
+                    .help(format!("add the sources of `{home}` to the paths, or use `--target ghc`"))
             }
             EqualityNeedsGadts { at } => limit("this equality constraint needs the GADTs extension")
                 .at(at, "it cannot be solved by substitution")
-                .help("turn on TypeFamilies in this module, which also allows `~`, or take a proof as an argument"),
+                .help("take a proof as an argument, or use `--target ghc`"),
             MayBeMatched { constructor, inside, at } => {
                 limit(format!("`{constructor}` is a constructor of a GADT, and may be matched in {inside}")).at(at, "")
             }
             SpliceMayNeedGadts { at } => limit("this splice may declare or match a GADT").at(at, ""),
             GainsTypeFamilies { module, at } => limit(format!("`{module}` gains `TypeFamilies` in place of `GADTs`"))
                 .at_place(&at, "")
-                .note("it has an equality behind a constraint synonym, which stays as it is")
+                .note("it has an equality of its own, or matches a GADT of another package; those stay as they are")
                 .into_warning(),
 
             TypeNotInScope(name) => to_import(name, format!("a proof has to mention `{name}`, which is not in scope")),
@@ -182,6 +188,9 @@ impl Problem<'_> {
                 not_on_target(message)
                     .at(cast, format!("`{left}` is used as `{right}` here"))
                     .help(format!("write `{monad}T` over `Identity`, or use `--target ghc`"))
+            }
+            WantedEquality { at } => {
+                not_on_target("this needs an equality constraint, and Hugs has none").at(at, "").help(USE_GHC)
             }
             NeedsDataKind { at } => not_on_target("Hugs has no `Data.Kind`")
                 .at(at, "this still needs it")

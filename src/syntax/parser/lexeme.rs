@@ -64,6 +64,8 @@ pub enum Kind {
     Type,
     Where,
 
+    /// The `#` of `(#` or of `#)`.
+    Hash,
     /// A character that Haskell has no use for.
     Stray,
     /// No token: the text, or the current item of a layout block, ends here.
@@ -285,11 +287,18 @@ fn symbol(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
         {
             Prefix::Label
         }
+        "#" if (has(Extension::UnboxedTuples) || has(Extension::UnboxedSums)) && touches_parenthesis(source, token) => {
+            return Kind::Hash;
+        }
         "%" if has(Extension::LinearTypes) => Prefix::Multiplicity,
         _ if token.base.starts_with(':') => return Kind::ConstructorOperator,
         _ => return Kind::Operator,
     };
     if is_prefix(source, token, previous) { Kind::Prefix(prefix) } else { Kind::Operator }
+}
+
+fn touches_parenthesis(source: &Source, token: &Token) -> bool {
+    source.code()[..token.span.start].ends_with('(') != (next_character(source, token) == Some(')'))
 }
 
 fn next_character(source: &Source, token: &Token) -> Option<char> {

@@ -165,10 +165,10 @@ fn what_the_tree_has_no_form_for_is_named() {
         ("TemplateHaskell", "[d| a = 1 |]", "a Template Haskell quote"),
         ("TemplateHaskell", "$(g ''T)", "a Template Haskell splice"),
         ("QuasiQuotes", "[text|(\"|]", "a Template Haskell splice"),
-        ("UnboxedTuples, MagicHash", "(# 1#, x# #)", "an unboxed tuple or sum"),
+        ("UnboxedTuples, MagicHash", "(# 1#, #)", "an unboxed tuple or sum"),
         ("OverloadedRecordDot", "r.a.b", "record dot syntax"),
         ("RecursiveDo", "mdo a", "a recursive or qualified `do`"),
-        ("ImplicitParams", "?x", "an implicit parameter"),
+        ("ImplicitParams", "?callStack", "an implicit parameter"),
     ];
     for (extensions, text, expected) in cases {
         let (source, decls) = parse(&format!("{{-# LANGUAGE {extensions} #-}}\nf = {text}"));

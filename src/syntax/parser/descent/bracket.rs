@@ -7,6 +7,15 @@ use crate::syntax::{Expr, ExprKind, Fields, Ident, QUOTE};
 
 impl Parser<'_> {
     pub(super) fn parenthesised(&mut self) -> Parsed<ExprKind> {
+        if self.is_at_unboxed() {
+            let first = self.here();
+            let Some((constructor, parts)) = self.unboxed(Self::expr) else {
+                return Ok(ExprKind::Unsupported(UNBOXED));
+            };
+            let apply =
+                |function: ExprKind, part: Expr| ExprKind::App(Box::new(Expr::new(first, function)), Box::new(part));
+            return Ok(parts.into_iter().fold(ExprKind::Name(constructor), apply));
+        }
         if let Some(what) = self.opaque_parenthesis() {
             self.skip();
             return Ok(ExprKind::Unsupported(what));
@@ -34,9 +43,7 @@ impl Parser<'_> {
     /// What the parenthesis here holds, if that is something that the tree has no form for.
     fn opaque_parenthesis(&self) -> Option<&'static str> {
         let inside = Self { at: self.at + 1, ..*self };
-        if self.is_at_unboxed() {
-            Some(UNBOXED)
-        } else if inside.is_at_projection() {
+        if inside.is_at_projection() {
             Some(RECORD_DOT)
         } else {
             (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("arrow notation")

@@ -2,8 +2,8 @@
 
 use super::build::{self, IMPLICIT_PARAMETER};
 use super::{Kind, Parsed, Parser, Prefix};
-use crate::source::Extension;
-use crate::syntax::{ChainItem, Clause, Expr, ExprKind, QUOTE, SPLICE};
+use crate::source::{Extension, intern};
+use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Notation, QUOTE, SPLICE};
 
 pub(super) const REQUIRED_TYPE: &str = "a required type argument";
 pub(super) const RECORD_DOT: &str = "record dot syntax";
@@ -130,6 +130,14 @@ impl Parser<'_> {
                 self.advance();
                 self.eat(Kind::Tick);
                 QUOTE
+            }
+            Kind::Prefix(prefix @ (Prefix::ImplicitParameter | Prefix::Label))
+                if self.ahead(1) == Kind::Variable && self.text_ahead(1) != "callStack" =>
+            {
+                let (first, name) = (self.advance(), intern(self.text()));
+                let notation =
+                    if prefix == Prefix::Label { Notation::Label(name) } else { Notation::ImplicitParameter(name) };
+                return Ok(ExprKind::Name(notation.at(first.to(self.advance()))));
             }
             Kind::Prefix(prefix @ (Prefix::Splice | Prefix::ImplicitParameter | Prefix::Label)) => {
                 self.advance();

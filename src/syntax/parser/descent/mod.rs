@@ -16,6 +16,7 @@ mod name;
 mod pattern;
 mod statement;
 mod ty;
+mod unboxed;
 
 use self::cursor::Parser;
 pub use self::interface::keep_interface;

@@ -2,7 +2,7 @@
 
 use super::expr::{REQUIRED_TYPE, UNBOXED};
 use super::{Kind, Parsed, Parser, Prefix};
-use crate::syntax::{ChainItem, Literal, Pat, PatKind, SPLICE, TypeExpr};
+use crate::syntax::{ChainItem, Literal, Notation, Pat, PatKind, SPLICE, TypeExpr};
 
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parsed<Pat> {
@@ -58,14 +58,17 @@ impl Parser<'_> {
             return Ok(Pat::new(self.since(first), PatKind::Literal(literal)));
         }
         if self.is_at_successor() {
-            self.at += 3;
-            return Ok(Pat::new(self.since(first), PatKind::Unsupported("an n+k pattern")));
+            let arguments = vec![self.atomic_pattern()?];
+            let constructor = Notation::Successor.at(self.here());
+            self.at += 2;
+            return Ok(Pat::new(self.since(first), PatKind::Con { constructor, arguments, is_infix: true }));
         }
         let head = self.atomic_pattern()?;
         let kind = match head.kind {
             PatKind::Con { .. } if self.peek() == Kind::Prefix(Prefix::TypeArgument) => {
                 self.atomic_patterns().map(|_| PatKind::Unsupported(TYPE_ARGUMENT))?
             }
+            PatKind::Con { ref arguments, .. } if !arguments.is_empty() => return Ok(head),
             PatKind::Con { constructor, .. } => {
                 PatKind::Con { constructor, arguments: self.atomic_patterns()?, is_infix: false }
             }
@@ -100,8 +103,10 @@ impl Parser<'_> {
 
     fn atomic_pattern_kind(&mut self) -> Parsed<PatKind> {
         if self.peek() == Kind::OpenParen && self.is_at_unboxed() {
-            self.skip();
-            return Ok(PatKind::Unsupported(UNBOXED));
+            return Ok(match self.unboxed(Self::delimited_pattern) {
+                Some((constructor, arguments)) => PatKind::Con { constructor, arguments, is_infix: false },
+                None => PatKind::Unsupported(UNBOXED),
+            });
         }
         if self.name_ahead().is_some() {
             return self.named_pattern();

@@ -174,8 +174,12 @@ impl Parser<'_> {
         let inside = self.ahead(1);
         let is_star = self.has(Extension::StarIsType) && is_star(self.text_ahead(1));
         if self.is_at_unboxed() {
-            self.skip();
-            return Ok(TypeKind::Unsupported(UNBOXED));
+            let first = self.here();
+            let Some((head, parts)) = self.unboxed(Self::kinded_type) else {
+                return Ok(TypeKind::Unsupported(UNBOXED));
+            };
+            let apply = |kind, part| TypeKind::App(Box::new(TypeExpr { span: first, kind }), Box::new(part));
+            return Ok(parts.into_iter().fold(TypeKind::Con(head), apply));
         }
         if self.ahead(2) == Kind::CloseParen && (inside == Kind::Arrow || inside.is_symbol() && !is_star) {
             return Ok(TypeKind::Con(self.token_as_name(true)));
