@@ -67,7 +67,7 @@ enum Command {
 struct GlobalArgs {
     #[command(flatten)]
     console: ConsoleArgs,
-    /// The number of threads [default: one for each core]
+    /// The number of threads, up to 16 [default: one for each core]
     #[arg(long, short, global = true, value_name = "N")]
     jobs: Option<NonZeroUsize>,
 }
@@ -118,8 +118,8 @@ fn start_log() {
 /// The passes recurse as deeply as the code nests. Only the pages that they touch take memory.
 const STACK_BYTES: usize = if cfg!(debug_assertions) { 1 << 30 } else { 1 << 28 };
 
-/// More threads than this only use up address space.
-const MAX_THREADS: usize = 64;
+/// Each thread's heap takes some 5 MB, in huge pages. More threads than this would take a large project past 300 MB.
+const MAX_THREADS: usize = 16;
 
 fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<rayon::ThreadPool> {
     let threads = jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get).min(MAX_THREADS);
