@@ -62,10 +62,13 @@ fn imports_translated_alone(prepared: &Prepared, decisions: &Decisions) -> Resul
     let mut translated = Changes::new();
     let Some(only) = plan.options.only else { return Ok(translated) };
     let homes = plan.constructors.keys().filter_map(|name| plan.project.home_of(*name));
-    for index in homes.map(|home| home.index).filter(|&index| index != only).collect::<BTreeSet<usize>>() {
+    let homes: BTreeSet<usize> = homes.map(|home| home.index).filter(|&index| index != only).collect();
+    let translate_alone = |index| {
         let (workspace, options) = (Workspace::default(), Options { only: Some(index), ..plan.options.clone() });
-        let import = prepare(&workspace, plan.project, &options, decisions)?;
-        translated.extend(translate(&import, &mut Memory::default())?.translation.changed);
+        translate(&prepare(&workspace, plan.project, &options, decisions)?, &mut Memory::default())
+    };
+    for outcome in parallel::map(Vec::from_iter(homes), translate_alone) {
+        translated.extend(outcome?.translation.changed);
     }
     Ok(translated)
 }

@@ -53,12 +53,16 @@ impl Source {
         let contents = self.includes().iter().filter_map(|include| include.contents.as_ref());
         let included: Vec<Token> = contents.flat_map(|file| Lexer::new(&file.code, 0, &self.extensions)).collect();
         let mut pasted = included.clone();
-        for token in self.tokens(self.span()).filter(is_quasi_quote) {
-            self.add_quoted(token.span, &mut pasted);
+        let mut used = FxHashSet::default();
+        for token in self.tokens(self.span()) {
+            if is_quasi_quote(&token) {
+                self.add_quoted(token.span, &mut pasted);
+            } else if self.macros().contains_key(token.text) && used.insert(token.text) {
+                pasted.extend(self.macro_tokens(&token));
+            }
         }
-        let mut seen = FxHashSet::default();
-        for token in self.tokens(self.span()).chain(included).filter(|token| seen.insert(token.text)) {
-            pasted.extend(self.macro_tokens(&token));
+        for token in included.iter().filter(|token| used.insert(token.text)) {
+            pasted.extend(self.macro_tokens(token));
         }
         words.extend(pasted.iter().filter(|token| token.is_name()).map(Token::name));
         words
