@@ -1,36 +1,10 @@
-//! The two ways to use gadtless from a Cabal build, on the example packages.
+//! The two routes, set up by hand.
 
 #![cfg(test)]
 
 mod common;
 
-use std::path::Path;
-use std::process::Command;
-
-use common::{Run, Scratch, isolate, repository};
-
-/// A program that finds both binaries on its PATH.
-fn in_package(package: &Scratch, program: &str) -> Command {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_gadtless-pp")).parent().unwrap().to_owned();
-    let inherited = std::env::var_os("PATH").unwrap_or_default();
-    let path = std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited))).unwrap();
-    let mut command = Command::new(program);
-    isolate(&mut command).current_dir(package.path()).env("PATH", path).env("LC_ALL", "C.UTF-8");
-    command
-}
-
-/// The configuration names no repository, so cabal uses only what is installed.
-fn cabal_run(package: &Scratch) -> Run {
-    package.write(".cabal/config", "-- No repositories.\n");
-    let mut cabal = in_package(package, "cabal");
-    cabal.env("CABAL_DIR", package.join(".cabal")).env("CABAL_CONFIG", package.join(".cabal/config"));
-    Run::of(cabal.args(["v2-run", "--offline", "--disable-optimization", "calc"]))
-}
-
-#[track_caller]
-fn prints(run: Run, line: &str) {
-    assert_eq!(run.succeeds().stdout.lines().last(), Some(line));
-}
+use common::{Run, Scratch, repository};
 
 #[test]
 fn a_pre_build_step_by_hand() {
@@ -39,16 +13,16 @@ fn a_pre_build_step_by_hand() {
     let sections = description.split("\n\n").filter(|section| !section.starts_with("custom-setup"));
     package.write("calc.cabal", sections.collect::<Vec<_>>().join("\n\n"));
     assert!(!package.gadtless("rewrite src --out gen").succeeds().stderr.contains("warning"));
-    prints(cabal_run(&package), "42");
+    package.cabal("run calc").prints("42");
 }
 
 #[test]
 fn a_pre_build_step_in_setup_hs() {
     let package = Scratch::copy_of(repository("fixtures/cabal/pre-build"));
-    prints(cabal_run(&package), "42");
+    package.cabal("run calc").prints("42");
     assert!(!package.read("gen/Calc/Term.hs").contains("GADTs"));
     package.write("src/Main.hs", package.read("src/Main.hs").replace("40", "50"));
-    prints(cabal_run(&package), "52");
+    package.cabal("run calc").prints("52");
 }
 
 fn preprocessed_package() -> Scratch {
@@ -58,18 +32,18 @@ fn preprocessed_package() -> Scratch {
 }
 
 fn ghc(package: &Scratch, arguments: &[&str]) -> Run {
-    Run::of(in_package(package, "ghc").args(["-v0", "-F", "-pgmF", "gadtless-pp", "-isrc"]).args(arguments))
+    Run::of(package.command("ghc").args(["-v0", "-F", "-pgmF", "gadtless-pp", "-isrc"]).args(arguments))
 }
 
 #[test]
 fn the_preprocessor_under_cabal() {
-    prints(cabal_run(&preprocessed_package()), "42");
+    preprocessed_package().cabal("run calc").prints("42");
 }
 
 #[test]
 fn the_preprocessor_turns_gadts_off() {
     let package = preprocessed_package();
-    let mut command = in_package(&package, "gadtless-pp");
+    let mut command = package.command("gadtless-pp");
     Run::of(command.args(["src/Calc/Term.hs", "src/Calc/Term.hs", "out.hs"])).succeeds();
     assert!(package.read("out.hs").starts_with("{-# LANGUAGE NoGADTs #-}\n{-# LANGUAGE NoGADTSyntax #-}\n"));
     Run::of(command.args(["--encoding", "auto"])).exits(2).says("needs the whole project");
@@ -90,7 +64,7 @@ fn a_literate_file_with_an_odd_name_is_preprocessed() {
     let name = "src/é #-} x.lhs";
     let code: String = package.read("src/Main.hs").lines().map(|line| format!("> {line}\n")).collect();
     package.write(name, format!("Prose.\n\n{code}"));
-    prints(ghc(&package, &["-e", "main", name]), "42");
+    ghc(&package, &["-e", "main", name]).prints("42");
     package.write(name, format!("Prose.\n\n{code}> f (Number n) = (n\n"));
     ghc(&package, &["-fno-code", name]).exits(1).says("G010").says("x.lhs:10:");
 }

@@ -90,6 +90,7 @@ impl Reading<'_> {
 
     fn missing_extensions(&self, target: crate::target::Target) -> Vec<(Span, Extension)> {
         let mut extensions = self.module.source.extensions.clone();
+        extensions.has_free_equalities &= target.has(crate::target::Ability::TypeFamilies);
         target.built_in_extensions().iter().for_each(|name| extensions.set(name));
         let is_class = |written: &Ident| {
             let name = self.project.scope(self.module).ok().and_then(|scope| scope.lookup(Namespace::Type, written));

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use super::choices::ChoiceArgs;
 use super::console::Console;
 use super::failure::{Failure, Result};
 use super::input::InputArgs;
-use super::rewrite::{ChoiceArgs, translate};
+use super::rewrite::translate;
 use crate::diagnostic::{Diagnostic, Place};
 use crate::rewrite::{GadtReport, Options, Verdict};
 
@@ -31,8 +32,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let input = args.input.read(&args.paths, None, console)?;
-    let outcome = translate(&input, &Options { keep_going: true, ..args.choices.options() }, console)?;
+    let input = args.input.read(&args.paths, None, console)?.with_dependencies()?;
+    let outcome = translate(&input, &Options { keep_going: true, ..args.choices.options(&input.config) }, console)?;
     console.diagnostics(&outcome.translation.warnings);
     let rows: Vec<Row> = outcome.gadts.iter().map(Row::of).collect();
     if console.wants_json() {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use super::choices::{StyleArgs, TargetArg};
 use super::console::Console;
 use super::failure::Result;
 use super::input::InputArgs;
 use super::output::{OutputArgs, VerifyArgs};
-use super::rewrite::{StyleArgs, TargetArg};
 use crate::defunc::{self, Options};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::rewrite;
@@ -24,9 +24,9 @@ pub struct Args {
     /// Source folders, or files: the whole program
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// The compiler that is to accept the result
-    #[arg(long, value_enum, default_value_t)]
-    target: TargetArg,
+    /// The compiler that is to accept the result [default: ghc]
+    #[arg(long, value_enum)]
+    target: Option<TargetArg>,
     /// Keep `Arrow` as a GADT, and the program's own GADTs too
     #[arg(long)]
     keep_gadt: bool,
@@ -41,21 +41,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    if args.keep_gadt && args.target == TargetArg::Hugs {
+    let input = args.output.read(&args.paths, &args.input, console)?;
+    let target = args.target.or(input.config.choices.target).unwrap_or_default();
+    if args.keep_gadt && target == TargetArg::Hugs {
         let error = Diagnostic::new(Code::Usage, "`--keep-gadt` cannot go with `--target hugs`: Hugs has no GADTs");
         return Err(error.help("drop one of the two").into());
     }
-    let input = args.output.read(&args.paths, &args.input, console)?;
     let translation = {
         let _progress = console.progress("Translating", None);
-        let rewrite = rewrite::Options {
-            target: args.target.into(),
-            width: args.style.width(),
-            erase_proofs: args.style.erase_proofs,
-            ..Default::default()
-        };
+        let rewrite = rewrite::Options { target: target.into(), ..args.style.options(&input.config) };
         defunc::defunctionalise(&input.project()?, &Options { rewrite, keep_gadt: args.keep_gadt })?
     };
-    args.verify.run(&input, &translation, args.target.into(), &args.output, console)?;
+    args.verify.run(&input, &translation, target.into(), &args.output, console)?;
     args.output.deliver(&input, &translation, console)
 }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
+use super::choices::WidthArg;
 use super::console::Console;
 use super::failure::Result;
 use super::input::{Input, InputArgs, source_root};
@@ -35,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     generic: Vec<PathBuf>,
     #[command(flatten)]
-    width: super::rewrite::WidthArg,
+    width: WidthArg,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -98,7 +99,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
         types: &args.types,
         packages: args.with.iter().map(|&package| package.into()).collect(),
         generic_modules: args.generic.iter().map(|file| input.index_of(file)).collect::<Result<_>>()?,
-        width: args.width.get(),
+        width: args.width.or_key_of(&input.config),
     };
     args.output.deliver(&input, &derive(&input.project()?, &request)?, console)
 }

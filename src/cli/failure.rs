@@ -13,6 +13,14 @@ pub type Result<T> = std::result::Result<T, Failure>;
 pub struct Failure(pub Vec<Diagnostic>);
 
 impl Failure {
+    /// Gives the first message that has this code the advice of a caller that knows better.
+    pub fn with_help_for(mut self, code: Code, help: &str) -> Self {
+        if let Some(diagnostic) = self.0.iter_mut().find(|diagnostic| diagnostic.code == code) {
+            *diagnostic = diagnostic.clone().help(help);
+        }
+        self
+    }
+
     pub fn exit_code(&self) -> ExitCode {
         let is_refusal = |diagnostic: &Diagnostic| !matches!(diagnostic.code, Code::Io | Code::Usage | Code::Encoding);
         ExitCode::from(if self.0.iter().all(is_refusal) { 1 } else { 2 })

@@ -33,7 +33,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let input = args.input.read(std::slice::from_ref(&args.file), None, console)?;
+    let input = args.input.read(std::slice::from_ref(&args.file), None, console)?.with_dependencies()?;
     let project = input.project()?;
     let report = mappable(&project, &project.modules[input.index_of(&args.file)?], &args.term, &args.spec)?;
     if console.wants_json() { console.json(&report.to_json()) } else { console.result(report.to_text(args.trace)) }

@@ -2,19 +2,25 @@
 
 mod cache;
 mod check;
+mod choices;
 mod completions;
+mod config;
 mod console;
 mod defunc;
 mod derive;
 mod explain;
 mod failure;
+mod init;
 mod input;
 mod man;
 mod mappable;
 mod output;
+mod outsiders;
+mod pre_build;
 mod preprocess;
 mod rewrite;
 mod support;
+mod support_package;
 pub mod survey;
 mod walk;
 
@@ -30,6 +36,7 @@ use crate::diagnostic::{Code, Diagnostic};
 
 const EXAMPLES: &str = "\
 Examples:
+  gadtless init                     Have cabal build this project without GADTs
   gadtless rewrite src --diff       Show what would change
   gadtless rewrite src --out gen    Write a translated copy of src
   gadtless check src                List each GADT and what would become of it
@@ -51,12 +58,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Init(init::Args),
     Rewrite(rewrite::Args),
     Check(check::Args),
     Defunc(defunc::Args),
     Derive(derive::Args),
     Mappable(mappable::Args),
     Support(support::Args),
+    PreBuild(pre_build::Args),
     Explain(explain::Args),
     Completions(completions::Args),
     Man(man::Args),
@@ -76,12 +85,14 @@ struct GlobalArgs {
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     run(&cli.global, |console| match &cli.command {
+        Command::Init(args) => init::run(args, console),
         Command::Rewrite(args) => rewrite::run(args, console),
         Command::Check(args) => check::run(args, console),
         Command::Defunc(args) => defunc::run(args, console),
         Command::Derive(args) => derive::run(args, console),
         Command::Mappable(args) => mappable::run(args, console),
         Command::Support(args) => support::run(args, console),
+        Command::PreBuild(args) => pre_build::run(args, console),
         Command::Explain(args) => explain::run(args, console),
         Command::Completions(args) => completions::run(args, console),
         Command::Man(args) => man::run(args, console),

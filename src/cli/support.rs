@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use super::choices::ChoiceArgs;
+use super::config::Config;
 use super::console::Console;
 use super::failure::Result;
+use super::input::real_folder_of;
 use super::output::write_support;
-use super::rewrite::ChoiceArgs;
 use crate::rewrite::support_modules;
 
 /// Write only the support modules that translated code imports
@@ -22,5 +24,6 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    write_support(&args.out, &support_modules(&args.choices.options())?, console)
+    let options = args.choices.options(&Config::above(&real_folder_of(&args.out))?);
+    write_support(&args.out, &support_modules(&options)?, console)
 }

@@ -12,7 +12,18 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::parallel;
 use crate::source::{Word, intern};
 
-pub(super) fn link_imports(modules: &mut [ProjectModule]) -> Result<()> {
+/// Where an import leads, as a package's description has it.
+#[derive(Clone, Copy, Debug)]
+pub enum Link {
+    Source(usize),
+    /// The module of this name in an installed package.
+    Library(Word),
+}
+
+/// By the importing source and the name that it imports. Any other import is matched by its name alone.
+pub type Links = FxHashMap<(usize, Word), Link>;
+
+pub(super) fn link_imports(modules: &mut [ProjectModule], links: &Links) -> Result<()> {
     let mut by_name: FxHashMap<(Word, bool), Vec<usize>> = FxHashMap::default();
     for module in modules.iter() {
         by_name.entry((module.outline.name, module.is_boot())).or_default().push(module.index);
@@ -27,6 +38,11 @@ pub(super) fn link_imports(modules: &mut [ProjectModule]) -> Result<()> {
         let mut imports: Vec<_> = importer.outline.imports.iter().map(|import| (import.name, import.boot)).collect();
         imports.push((intern("Prelude"), false));
         let imported = imports.into_iter().filter_map(|import| {
+            match links.get(&(index, import.0)).filter(|_| !import.1) {
+                Some(&Link::Source(other)) if other != index => return Some((import.0, other)),
+                Some(_) => return None,
+                None => {}
+            }
             let candidates = by_name.get(&import)?.iter().rev().copied().filter(|&other| other != index);
             Some((import.0, candidates.max_by_key(nearness)?))
         });
@@ -61,6 +77,14 @@ fn refuse_cycles(modules: &[ProjectModule]) -> Result<()> {
 }
 
 impl Project {
+    /// The module of an installed package that `importer` means by this name.
+    pub fn library_name(&self, importer: &ProjectModule, name: Word) -> Word {
+        match self.links.get(&(importer.index, name)) {
+            Some(&Link::Library(linked)) => self.library.original_name(linked),
+            _ => self.library.original_name(name),
+        }
+    }
+
     /// The module and those of the project that it imports, directly or not, the nearest first.
     pub fn reachable_from<'p>(&'p self, start: &'p ProjectModule) -> Vec<&'p ProjectModule> {
         self.reachable_through(start, |_| true)

@@ -95,7 +95,8 @@ impl Project {
             let mut libraries = IndexSet::<_, FxBuildHasher>::from_iter([intern("Prelude")]);
             for module in &reachable {
                 let imports = module.outline.imports.iter().map(|import| import.name);
-                libraries.extend(imports.filter(|name| !module.imported.contains_key(name)));
+                let outside = imports.filter(|name| !module.imported.contains_key(name));
+                libraries.extend(outside.map(|name| self.library_name(module, name)));
             }
             let mut all: IndexSet<Word, FxBuildHasher> = reachable.iter().map(|module| module.key).collect();
             for name in libraries {

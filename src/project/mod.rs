@@ -22,6 +22,7 @@ mod trees;
 use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
+pub use graph::{Link, Links};
 pub use kinds::{HeadKinds, KindInference, Kinding, LostKinds, PartKinds};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
@@ -39,6 +40,7 @@ use crate::syntax::{Decl, Module, Name, Namespace};
 pub struct Project {
     pub modules: Vec<ProjectModule>,
     pub library: Arc<Library>,
+    links: Arc<Links>,
     /// The module that each `Name::module` stands for.
     by_key: FxHashMap<Word, usize>,
     definitions: declare::Caches,
@@ -64,12 +66,17 @@ pub struct ProjectModule {
 }
 
 impl Project {
+    #[cfg(test)]
     pub fn new(sources: Vec<Arc<Source>>, library: Arc<Library>) -> Result<Self> {
-        let modules = parallel::each(sources).enumerate().map(|(index, source)| ProjectModule::new(index, source));
-        Self::of_modules(modules.collect(), library)
+        Self::linked(sources, Links::default(), library)
     }
 
-    fn of_modules(mut modules: Vec<ProjectModule>, library: Arc<Library>) -> Result<Self> {
+    pub fn linked(sources: Vec<Arc<Source>>, links: Links, library: Arc<Library>) -> Result<Self> {
+        let modules = parallel::each(sources).enumerate().map(|(index, source)| ProjectModule::new(index, source));
+        Self::of_modules(modules.collect(), Arc::new(links), library)
+    }
+
+    fn of_modules(mut modules: Vec<ProjectModule>, links: Arc<Links>, library: Arc<Library>) -> Result<Self> {
         let mut by_key = FxHashMap::default();
         for module in modules.iter_mut().filter(|module| !module.is_boot()) {
             if by_key.contains_key(&module.key) {
@@ -77,8 +84,15 @@ impl Project {
             }
             by_key.insert(module.key, module.index);
         }
-        graph::link_imports(&mut modules)?;
-        Ok(Self { modules, library, by_key, definitions: Default::default(), library_exports: Default::default() })
+        graph::link_imports(&mut modules, &links)?;
+        Ok(Self {
+            modules,
+            library,
+            links,
+            by_key,
+            definitions: Default::default(),
+            library_exports: Default::default(),
+        })
     }
 
     /// The same project with some of its sources replaced, and others added at the end.
@@ -100,7 +114,7 @@ impl Project {
             .par_iter()
             .enumerate()
             .map(|(at, source)| ProjectModule::new(self.modules.len() + at, source.clone()));
-        Self::of_modules(current.chain(added).collect(), self.library.clone())
+        Self::of_modules(current.chain(added).collect(), self.links.clone(), self.library.clone())
     }
 
     /// Says that only this module's code is of interest: of the others, only their interfaces.

@@ -20,6 +20,6 @@ impl Project {
             let outline = Outline { name: outline.name, words: outline.words.clone(), ..Outline::of(&blank) };
             ProjectModule::with_trees(*index, Arc::new(blank), Arc::new(outline), Arc::default())
         });
-        Self::of_modules(modules.collect(), self.library.clone())
+        Self::of_modules(modules.collect(), self.links.clone(), self.library.clone())
     }
 }

@@ -116,7 +116,7 @@ impl Project {
         if let Some(&index) = importer.imported.get(&import.module) {
             return self.exports(&self.modules[index]).clone();
         }
-        self.exports_of_library(import.module).unwrap_or_else(|| {
+        self.exports_of_library(self.library_name(importer, import.module)).unwrap_or_else(|| {
             let reason = Diagnostic::new(Code::UnknownImport, format!("module `{}` was not found", import.module))
                 .at_place(&importer.source.place(import.span), "it may come from here")
                 .note(self.library.why_missing(import.module))

@@ -55,8 +55,11 @@ fn analyse_module<'p>(
     let mut warnings = mentions::check(plan, module, decls)?;
     linear::check(plan, module, decls)?;
 
-    let keeps_gadts = match fate_of_pragma(plan, module, decls).map_err(refusal)? {
-        Pragma::Goes => false,
+    let fate = fate_of_pragma(plan, module, decls).map_err(refusal)?;
+    let bridges_refl = module.source.extensions.loses_equations() && matches!(fate, Pragma::Goes);
+    let keeps_equations = matches!(fate, Pragma::GoesButEquationsStay);
+    let keeps_gadts = match fate {
+        Pragma::Goes | Pragma::GoesButEquationsStay => false,
         Pragma::StaysWithGadts => true,
         Pragma::StaysFor(reason) => {
             warnings
@@ -65,15 +68,16 @@ fn analyse_module<'p>(
         }
     };
     refuse_mixed_synonyms(plan, module, decls)?;
-    let mode =
-        Mode { bridges_refl: module.source.extensions.loses_equations() && !keeps_gadts, checks_existentials: false };
-    let inferred = memory.recall_or(module, mode, || infer(plan, inference, module, decls, mode))?;
+    let mode = Mode { bridges_refl, ..Mode::default() };
+    let inferred = memory.recall_or(module, mode, || infer(plan, inference, module, decls, mode, keeps_equations))?;
     Ok(Analysis { module, decls, keeps_gadts, warnings, inferred })
 }
 
 /// What becomes of a module's `GADTs`.
 enum Pragma {
     Goes,
+    /// The module has a `~` or matches another package's GADT, which its compiler allows with no extension.
+    GoesButEquationsStay,
     /// The module declares or matches one that is left as it is.
     StaysWithGadts,
     StaysFor(Diagnostic),
@@ -86,10 +90,13 @@ fn fate_of_pragma(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Result
     if !module.source.extensions.loses_equations() {
         return Ok(Pragma::Goes);
     }
+    let are_free = module.source.extensions.has_free_equalities && plan.has(Ability::TypeFamilies);
+    let unless_hidden = |fate| mentions::hidden_need_for_gadts(plan, module, decls).map_or(fate, Pragma::StaysFor);
     match need_for_extension(plan, module, decls) {
+        Some(_) if are_free => Ok(unless_hidden(Pragma::GoesButEquationsStay)),
         Some(reason) if plan.options.keep_going => Ok(Pragma::StaysFor(reason)),
         Some(reason) => Err(reason),
-        None => Ok(mentions::hidden_need_for_gadts(plan, module, decls).map_or(Pragma::Goes, Pragma::StaysFor)),
+        None => Ok(unless_hidden(Pragma::Goes)),
     }
 }
 
@@ -112,6 +119,7 @@ fn infer<'p>(
     module: &'p ProjectModule,
     decls: &[Decl],
     mode: Mode,
+    keeps_equations: bool,
 ) -> Refusable<Inferred> {
     let with_code = || decls.iter().enumerate().filter(|(_, decl)| has_code(decl));
     let checked = with_code().map(|(position, decl)| {
@@ -127,10 +135,11 @@ fn infer<'p>(
     gather(checked)?.into_iter().for_each(|more| facts.extend(more));
 
     let had_mono_local_binds = module.source.extensions.has(Extension::MonoLocalBinds);
-    let needs_mono_local_binds = mode.bridges_refl
+    let needs_mono_local_binds = (mode.bridges_refl || keeps_equations)
         && had_mono_local_binds
         && !module.source.names_extension("MonoLocalBinds")
-        && (facts.hides_instances
+        && (keeps_equations
+            || facts.hides_instances
             || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
     let mut monomorphic_locals = FxHashMap::default();
     if had_mono_local_binds && plan.lacks(Ability::Pragmas) {

@@ -45,6 +45,7 @@ pub fn edit(prepared: &Prepared, analyses: &[Analysis], choice: &Choice) -> Refu
 fn add_support(translation: &mut Translation, source: Arc<Source>, project: &Project, options: &Options) {
     match project.modules.iter().find(|module| module.source.file.path.ends_with(&source.file.path)) {
         Some(existing) if existing.source.text() == source.text() || options.only.is_some() => {}
+        Some(existing) if options.dependencies.contains(&existing.index) => {}
         Some(existing) => {
             let replaced = existing.source.edited(source.text().to_owned(), Default::default());
             translation.changed.insert(existing.index, Arc::new(replaced));

@@ -16,12 +16,18 @@ use crate::syntax::Name;
 pub struct Exclusions {
     /// With the refusal that blocks it, unless the user asked to skip it.
     pub gadts: BTreeMap<Name, Option<Diagnostic>>,
-    modules: BTreeMap<usize, Diagnostic>,
+    /// With the reason, unless it is a dependency.
+    modules: BTreeMap<usize, Option<Diagnostic>>,
 }
 
 impl Exclusions {
     pub fn of(project: &Project, options: &Options) -> Result<Self> {
         let mut exclusions = Self::default();
+        for &index in &options.dependencies {
+            let declared = declared_gadts(project, &project.modules[index]).unwrap_or_default();
+            exclusions.gadts.extend(declared.into_iter().map(|(name, ..)| (name, None)));
+            exclusions.modules.insert(index, None);
+        }
         for skipped in &options.skip {
             let mut is_found = false;
             for module in &project.modules {
@@ -32,7 +38,7 @@ impl Exclusions {
                     }
                 }
             }
-            if !is_found && options.only.is_none() {
+            if !is_found && options.only.is_none() && !options.skips_beyond_project {
                 return Err(Problem::UnknownSkip { written: skipped }.into());
             }
         }
@@ -54,7 +60,7 @@ impl Exclusions {
                 && blamed.is_empty()
                 && !self.modules.contains_key(module)
             {
-                self.modules.insert(*module, diagnostic.clone());
+                self.modules.insert(*module, Some(diagnostic.clone()));
                 blamed = gadts_mentioned_in(project, &project.modules[*module]);
             }
             for name in blamed {
@@ -66,7 +72,8 @@ impl Exclusions {
 
     /// Why modules were left as they are. The reasons for GADTs are in their reports.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        self.modules.values().map(|reason| reason.clone().into_warning().note("this module is left as it is")).collect()
+        let reasons = self.modules.values().flatten();
+        reasons.map(|reason| reason.clone().into_warning().note("this module is left as it is")).collect()
     }
 }
 

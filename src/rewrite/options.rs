@@ -18,7 +18,11 @@ pub struct Options {
     pub encoding: Encoding,
     pub assume_injective: bool,
     pub skip: Vec<String>,
+    /// Whether `skip` is meant for a larger project, and so can name what this one lacks.
+    pub skips_beyond_project: bool,
     pub keep_going: bool,
+    /// The sources that are only there to be imported, and are compiled as they are.
+    pub dependencies: Vec<usize>,
     pub width: Width,
     /// Whether the support modules cast by coercion. No other module depends on this.
     pub erase_proofs: bool,

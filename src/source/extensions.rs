@@ -1,5 +1,7 @@
 //! Which language extensions a module has on.
 
+use std::hash::Hash;
+
 use strum::{Display, EnumString};
 
 use super::lexer::{Lexer, TokenKind};
@@ -36,6 +38,8 @@ pub enum Extension {
     Ghc2021,
     #[strum(to_string = "GHC2024")]
     Ghc2024,
+    Haskell2010,
+    Haskell98,
     HexFloatLiterals,
     ImplicitParams,
     ImplicitPrelude,
@@ -97,6 +101,15 @@ impl Extension {
         1 << self as u32
     }
 
+    fn is_edition(self) -> bool {
+        matches!(self, Self::Haskell98 | Self::Haskell2010 | Self::Ghc2021 | Self::Ghc2024)
+    }
+
+    /// The bits of the extension and of all that it implies.
+    fn closure(self) -> u128 {
+        self.implies().iter().fold(self.bit(), |bits, implied| bits | implied.closure())
+    }
+
     fn implies(self) -> &'static [Extension] {
         use Extension::*;
         match self {
@@ -142,41 +155,74 @@ impl Extension {
 }
 
 /// A set, with a bit for each extension: the lexer and the parser ask at every turn.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Extensions(u128);
+///
+/// As in GHC, the last edition counts, and what is switched on or off by name holds under any edition.
+#[derive(Clone, Debug, Eq)]
+pub struct Extensions {
+    on: u128,
+    named: u128,
+    /// From GHC 9.4, `~` and a match on a constructor with an equation need no extension.
+    pub has_free_equalities: bool,
+}
 
 impl Default for Extensions {
     fn default() -> Self {
         use Extension::*;
-        Self(FieldSelectors.bit() | ImplicitPrelude.bit() | MonomorphismRestriction.bit() | StarIsType.bit())
+        Self {
+            on: FieldSelectors.bit() | ImplicitPrelude.bit() | MonomorphismRestriction.bit() | StarIsType.bit(),
+            named: 0,
+            has_free_equalities: false,
+        }
+    }
+}
+
+impl PartialEq for Extensions {
+    fn eq(&self, other: &Self) -> bool {
+        (self.on ^ other.on) & !(Extension::Haskell98.bit() | Extension::Haskell2010.bit()) == 0
     }
 }
 
 impl Extensions {
+    /// Whatever could make a text read differently, now or after a pragma.
+    pub fn state(&self) -> impl Hash {
+        (self.on, self.named, self.has_free_equalities)
+    }
+
     /// Whether turning `GADTs` off forbids `~` and a match on a GADT, which `TypeFamilies` allows too.
     pub fn loses_equations(&self) -> bool {
         self.has(Extension::Gadts) && !self.has(Extension::TypeFamilies)
     }
 
     pub fn has(&self, extension: Extension) -> bool {
-        self.0 & extension.bit() != 0
+        self.on & extension.bit() != 0
     }
 
-    /// Applies one word of a pragma, such as `GADTs` or `NoImplicitPrelude`.
+    /// Whether a module can write `~`, and match on a constructor with an equation.
+    pub fn allows_equalities(&self) -> bool {
+        self.has_free_equalities || self.has(Extension::Gadts) || self.has(Extension::TypeFamilies)
+    }
+
+    /// Applies one word of a pragma, such as `GADTs`, `NoImplicitPrelude` or `Haskell2010`.
     pub fn set(&mut self, word: &str) {
-        if let Ok(extension) = word.parse() {
-            self.enable(extension);
-        } else if let Some(Ok(extension)) = word.strip_prefix("No").map(str::parse::<Extension>) {
-            self.0 &= !extension.bit();
+        match (word.parse::<Extension>(), word.strip_prefix("No").map(str::parse::<Extension>)) {
+            (Ok(edition), _) if edition.is_edition() => {
+                self.on = self.on & self.named | (Self::default().on | edition.closure()) & !self.named;
+            }
+            (Ok(extension), _) => {
+                self.on |= extension.closure();
+                self.named |= extension.closure();
+                if extension == Extension::RebindableSyntax {
+                    self.switch_off(Extension::ImplicitPrelude);
+                }
+            }
+            (_, Some(Ok(extension))) => self.switch_off(extension),
+            _ => {}
         }
     }
 
-    fn enable(&mut self, extension: Extension) {
-        self.0 |= extension.bit();
-        if extension == Extension::RebindableSyntax {
-            self.0 &= !Extension::ImplicitPrelude.bit();
-        }
-        extension.implies().iter().for_each(|&implied| self.enable(implied));
+    fn switch_off(&mut self, extension: Extension) {
+        self.on &= !extension.bit();
+        self.named |= extension.bit();
     }
 
     pub(super) fn with_pragmas_of(&self, code: &str) -> Self {
@@ -237,6 +283,14 @@ fn flags(text: &str, mut offset: usize) -> Vec<(&str, Span)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_edition_replaces_the_one_before_and_nothing_else() {
+        let mut extensions = Extensions::default();
+        ["GHC2021", "RankNTypes", "NoStarIsType", "Haskell2010"].iter().for_each(|word| extensions.set(word));
+        assert!(!extensions.has(Extension::TypeOperators) && !extensions.has(Extension::Ghc2021));
+        assert!(extensions.has(Extension::RankNTypes) && !extensions.has(Extension::StarIsType));
+    }
 
     #[test]
     fn pragmas_apply_in_order_and_only_at_the_head() {

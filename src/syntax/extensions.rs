@@ -1,4 +1,4 @@
-//! What GHC 9.0 rejects for lack of an extension, although the parser reads it.
+//! What GHC rejects for lack of an extension, although the parser reads it.
 
 use super::visit::Node;
 use super::*;
@@ -203,7 +203,9 @@ impl Audit<'_> {
             if is_quantified(constraint) {
                 self.require(QuantifiedConstraints, constraint.span);
             } else if constraint.as_equality().is_some() {
-                self.require_any(&[TypeFamilies, Gadts], constraint.span);
+                if !self.extensions.allows_equalities() {
+                    self.require(TypeFamilies, constraint.span);
+                }
             } else if matches!(&head.kind, TypeKind::Con(class) if (self.is_class)(class))
                 && !arguments.iter().all(|argument| matches!(argument.spine().0.kind, TypeKind::Var(_)))
             {

@@ -3,6 +3,8 @@
 // Each test file uses its own share of these, and a helper that fails should stop the test.
 #![allow(dead_code, clippy::unwrap_used, clippy::panic)]
 
+pub mod packages;
+
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::fs;
@@ -71,6 +73,12 @@ impl Run {
     pub fn says(self, message: &str) -> Self {
         assert!(self.stderr.contains(message), "{} did not say {message:?}:\n{}", self.command, self.stderr);
         self
+    }
+
+    /// It succeeds, and this is the last line of its output.
+    #[track_caller]
+    pub fn prints(self, line: &str) {
+        assert_eq!(self.succeeds().stdout.lines().last(), Some(line));
     }
 }
 
@@ -152,6 +160,40 @@ impl Scratch {
     /// Runs `gadtless` here. The arguments are split at spaces.
     pub fn gadtless(&self, arguments: &str) -> Run {
         gadtless(self.path(), arguments.split_whitespace())
+    }
+
+    /// A program that runs here, with both binaries on its PATH, and a cabal folder of its own.
+    pub fn command(&self, program: &str) -> Command {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_gadtless-pp")).parent().unwrap().to_owned();
+        let inherited = std::env::var_os("PATH").unwrap_or_default();
+        let path = std::env::join_paths([binaries].into_iter().chain(std::env::split_paths(&inherited))).unwrap();
+        // With no repository, cabal uses only what is installed.
+        self.write(".cabal/config", "-- No repositories.\n");
+        let mut command = Command::new(program);
+        isolate(&mut command).current_dir(self.path()).env("PATH", path).env("LC_ALL", "C.UTF-8");
+        command.env("CABAL_DIR", self.join(".cabal")).env("CABAL_CONFIG", self.join(".cabal/config"));
+        command
+    }
+
+    /// Runs `cabal` here, without optimisation. The arguments are split at spaces.
+    pub fn cabal(&self, arguments: &str) -> Run {
+        Run::of(self.command("cabal").args(arguments.split_whitespace()).args(["--offline", "-O0"]))
+    }
+
+    /// Replaces a piece of a file's text, which has to be there.
+    #[track_caller]
+    pub fn edit(&self, relative: &str, old: &str, new: &str) {
+        let text = self.read(relative);
+        assert!(text.contains(old), "{relative} lacks {old:?}:\n{text}");
+        self.write(relative, text.replacen(old, new, 1));
+    }
+
+    /// Writes a shell script that can be run.
+    #[cfg(unix)]
+    pub fn write_script(&self, relative: &str, commands: &str) {
+        use std::os::unix::fs::PermissionsExt;
+        self.write(relative, format!("#!/bin/sh\n{commands}\n"));
+        fs::set_permissions(self.join(relative), fs::Permissions::from_mode(0o755)).unwrap();
     }
 }
 

@@ -13,7 +13,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let ghc = Ghc { program: args.ghc, ..Ghc::default() };
+    let ghc = Ghc::at(args.ghc);
     for (package, text) in generate::embedded_packages(&ghc).map_err(Error::msg)? {
         println!("{package}: {} kB", text.len() / 1000);
         std::fs::write(crate::repository().join(format!("interfaces/{package}.txt")), text)?;

@@ -2,6 +2,7 @@
 
 mod bench;
 mod corpus;
+mod fixtures;
 mod interfaces;
 mod test;
 
@@ -16,6 +17,8 @@ use clap::Parser;
 enum Task {
     /// Run every test, first installing GHC, Hugs and cabal where they are missing
     Test(test::Args),
+    /// Run the fixtures, before and after translation, on any GHC
+    Fixtures(fixtures::Args),
     /// Regenerate the embedded library interfaces from an installed GHC
     Interfaces(interfaces::Args),
     /// Translate Haskell source trees, and count what is translated, refused and wrong
@@ -27,6 +30,7 @@ enum Task {
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Test(args) => test::run(&args),
+        Task::Fixtures(args) => fixtures::run(&args),
         Task::Interfaces(args) => interfaces::run(args),
         Task::Corpus(args) => corpus::run(&args),
         Task::Bench(args) => bench::run(&args),

@@ -150,7 +150,7 @@ impl Typer<'_, '_> {
     fn may_be_inferred(&self, wanted: &Wanted) -> Checks {
         let is_variable = |ty: &&Type| matches!(ty.head(), Type::Meta(_) | Type::Skolem(_));
         let (what, extension) = match wanted.constraint.as_equality() {
-            Some(_) if self.has(Extension::Gadts) => return Ok(()),
+            Some(_) if self.module.source.extensions.allows_equalities() => return Ok(()),
             Some(_) => ("an inferred equality", Extension::TypeFamilies),
             None if wanted.constraint.head_name().is_none() || wanted.constraint.spine().1.iter().all(is_variable) => {
                 return Ok(());

@@ -128,7 +128,7 @@ impl Typer<'_, '_> {
 
     fn open(&mut self, ident: &Ident, scrutinee: &Type) -> Checks<(Arc<Constructor>, Substitution)> {
         let declared = self.pattern_type(ident)?;
-        if declared.constructor.refines() && !self.has(Extension::Gadts) && !self.has(Extension::TypeFamilies) {
+        if declared.constructor.refines() && !self.module.source.extensions.allows_equalities() {
             let what = "a match on a constructor with an equation";
             return Err(FaultKind::NeedsExtension { what, extension: Extension::Gadts }.at(ident.span));
         }

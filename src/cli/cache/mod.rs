@@ -13,24 +13,28 @@ use self::record::{Key, Record};
 use super::console::{Console, count};
 use super::failure::Result;
 use super::input::Input;
+use super::outsiders::{self, Rewritten};
+use super::rewrite::{translate, translate_project};
 use crate::diagnostic::Diagnostic;
 use crate::emit::Translation;
-use crate::rewrite::{self, GadtReport, Options, Outcome, Verdict};
+use crate::rewrite::{GadtReport, Options, Outcome, Verdict};
 
 /// What `rewrite` shows and writes.
 pub struct Product {
     pub translation: Translation,
     /// A warning for each GADT that `--keep-going` leaves.
     pub blocked: Vec<Diagnostic>,
+    pub rewritten: Rewritten,
 }
 
-impl From<Outcome> for Product {
-    fn from(outcome: Outcome) -> Self {
+impl Product {
+    fn of(input: &Input, outcome: Outcome) -> Self {
+        let rewritten = outsiders::rewritten(input, &outcome);
         let warning = |gadt: GadtReport| {
             let Verdict::Blocked(reason) = gadt.verdict else { return None };
             Some(reason.note(format!("`{}` is left as it is ({})", gadt.name, gadt.place)).into_warning())
         };
-        Self { translation: outcome.translation, blocked: outcome.gadts.into_iter().filter_map(warning).collect() }
+        Self { translation: outcome.translation, blocked: outcome.gadts.into_iter().filter_map(warning).collect(), rewritten }
     }
 }
 
@@ -47,14 +51,13 @@ impl Cache {
 
     pub fn translate(&mut self, input: &Input, options: &Options, console: &Console) -> Result<Product> {
         let Some((file, key)) = self.file.as_ref().and_then(|file| Some((file, Key::of(input, options)?))) else {
-            return super::rewrite::translate(input, options, console).map(Product::from);
+            return translate(input, options, console).map(|outcome| Product::of(input, outcome));
         };
         let report = |redone: usize| {
             let all = input.sources.len();
             console.status(&format!("Reused the last result for {} of {}.", all - redone, count(all, "module")));
         };
-        input.choose_packages();
-        let last = file::read(file).filter(|last| last.has_setting_of(&key, &input.library));
+        let last = file::read(file).filter(|last| last.has_setting_of(&key, &input.settings.library));
         if let Some(last) = last.as_ref().filter(|last| last.key == key) {
             report(0);
             return Ok(last.product(input));
@@ -63,12 +66,12 @@ impl Cache {
         let progress = console.progress("Translating", None);
         // The process is about to end, which frees all this at once.
         let project = ManuallyDrop::new(input.project()?);
-        if let Some((record, redone)) = last.and_then(|last| partial::update(last, key.clone(), &project, options)) {
+        if let Some((record, redone)) = last.and_then(|last| partial::update(last, key.clone(), input, &project, options)) {
             drop(progress);
             report(redone);
             return Ok(self.unsaved.insert(record).product(input));
         }
-        let (product, record) = Record::beside(rewrite::rewrite(&project, options)?, key, &project, options);
+        let (product, record) = Record::beside(translate_project(input, &project, options)?, key, input, &project, options);
         self.unsaved = record;
         Ok(product)
     }

@@ -17,16 +17,18 @@ use petgraph::visit::{Dfs, IntoNeighbors, Reversed, Visitable, Walker};
 use rustc_hash::FxHashMap;
 
 use super::record::{Key, Record};
+use crate::cli::input::Input;
+use crate::cli::rewrite::translate_project;
 use crate::diagnostic::StoredWarning;
 use crate::project::{Project, ProjectModule};
-use crate::rewrite::{self, Options, ties};
+use crate::rewrite::{Options, ties};
 use crate::source::{Outline, Source};
 
 type Modules = BTreeSet<usize>;
 
 /// The new record, and how many modules were redone for it. `None` if the whole project has to be, and so for
 /// every refusal.
-pub fn update(last: Record, key: Key, project: &Project, options: &Options) -> Option<(Record, usize)> {
+pub fn update(last: Record, key: Key, input: &Input, project: &Project, options: &Options) -> Option<(Record, usize)> {
     let edited = project.modules.iter().filter(|module| last.key.sources[module.index] != key.sources[module.index]);
     let keeps_ties =
         |module: &ProjectModule| last.modules[module.index].ties == ties::fingerprint(module, options.target);
@@ -39,8 +41,8 @@ pub fn update(last: Record, key: Key, project: &Project, options: &Options) -> O
     }
     let narrowed = ManuallyDrop::new(project.narrowed_to(&part).ok()?);
     let poly_kinded_for = last.poly_kinded_for.filter(|index| !part.contains(index));
-    let outcome = rewrite::rewrite(&narrowed, &Options { poly_kinded_for, ..options.clone() }).ok()?;
-    let new = Record::beside(outcome, key, project, options).1?;
+    let outcome = translate_project(input, &narrowed, &Options { poly_kinded_for, ..options.clone() }).ok()?;
+    let new = Record::beside(outcome, key, input, project, options).1?;
     agrees_on_the_whole(&last, &new, &part).then(|| (merged(last, new, &part), part.len()))
 }
 

@@ -8,7 +8,7 @@ use std::{env, fs};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 use super::Product;
 use crate::cli::input::Input;
@@ -23,7 +23,7 @@ use crate::source::{Source, intern};
 /// All that decides a translation, but for the libraries: which of those count is known only afterwards.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Key {
-    /// Of the tool, the flags, and the list of files with the extensions that are set for each.
+    /// Of the tool, the compiler, the flags, and the list of files with the extensions that are set for each.
     setting: u128,
     pub sources: Vec<u128>,
 }
@@ -50,6 +50,8 @@ pub struct ModuleRecord {
     /// `None` if it is left as it is.
     pub translation: Option<String>,
     pub imports: Vec<usize>,
+    /// Its types that gain witnesses.
+    pub rewritten: Vec<String>,
     /// See [`ties::fingerprint`].
     pub ties: u64,
 }
@@ -62,23 +64,29 @@ impl Key {
         let mut hasher = Xxh3::new();
         (env!("CARGO_PKG_VERSION"), program, build.len(), build.modified().ok()?).hash(&mut hasher);
         format!("{options:?}").hash(&mut hasher);
-        for source in &input.sources {
-            (source.file.path.as_os_str(), source.default_extensions()).hash(&mut hasher);
+        (input.built_as_they_are(), input.settings.library.compiler_version().to_string()).hash(&mut hasher);
+        for (source, entry) in input.sources.iter().zip(&input.entries) {
+            (source.file.path.as_os_str(), entry.role as u8, source.default_extensions().state()).hash(&mut hasher);
         }
-        let sources = input.sources.par_iter().map(|source| source.fingerprint()).collect();
+        let mut sources: Vec<u128> = input.sources.par_iter().map(|source| source.fingerprint()).collect();
+        // Where an import leads can change with no change to the importer. A sum does not mind the order.
+        for ((importer, name), link) in &input.links {
+            sources[*importer] = sources[*importer].wrapping_add(xxh3_128(format!("{name} {link:?}").as_bytes()));
+        }
         Some(Self { setting: hasher.digest128(), sources })
     }
 }
 
 impl Record {
     /// The product of an outcome, and its record, unless a warning points outside the sources.
-    pub fn beside(outcome: Outcome, key: Key, project: &Project, options: &Options) -> (Product, Option<Self>) {
+    pub fn beside(outcome: Outcome, key: Key, input: &Input, project: &Project, options: &Options) -> (Product, Option<Self>) {
         let (poly_kinded_for, is_divisible) = (outcome.poly_kinded_for, ties::is_divisible(project, options, &outcome));
-        let product = Product::from(outcome);
-        let Product { translation: Translation { changed, added, warnings }, blocked } = &product;
+        let product = Product::of(input, outcome);
+        let Product { translation: Translation { changed, added, warnings }, blocked, rewritten } = &product;
         let module = |module: &ProjectModule| ModuleRecord {
             translation: changed.get(&module.index).map(|source| source.text().to_owned()),
             imports: module.imported.values().copied().collect(),
+            rewritten: rewritten.get(&module.index).into_iter().flatten().map(|name| name.to_string()).collect(),
             ties: ties::fingerprint(module, options.target),
         };
         let library = |name| (format!("{name}"), project.library.fingerprint(name));
@@ -113,7 +121,9 @@ impl Record {
         };
         let translation =
             Translation { changed: changed.collect(), added: added.collect(), warnings: restored(&self.warnings) };
-        Product { translation, blocked: restored(&self.blocked) }
+        let homes = self.modules.iter().enumerate().filter(|(_, module)| !module.rewritten.is_empty());
+        let rewritten = homes.map(|(index, module)| (index, module.rewritten.iter().map(|name| intern(name)).collect()));
+        Product { translation, blocked: restored(&self.blocked), rewritten: rewritten.collect() }
     }
 }
 

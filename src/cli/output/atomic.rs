@@ -48,6 +48,19 @@ pub fn stage(path: &Path, bytes: &[u8], permissions: Option<Permissions>) -> Res
     create(&staged, bytes, permissions).inspect_err(|_| _ = fs::remove_file(&staged)).map_err(cannot("write", path))
 }
 
+/// The same for a symbolic link.
+pub fn stage_link(path: &Path, target: &Path) -> Result<()> {
+    #[cfg(unix)]
+    use std::os::unix::fs::symlink;
+    #[cfg(windows)]
+    use std::os::windows::fs::symlink_file as symlink;
+
+    let staged = staged(path);
+    let _ = fs::remove_file(&staged);
+    let linked = fs::create_dir_all(path.parent().unwrap_or(Path::new(""))).and_then(|()| symlink(target, &staged));
+    linked.map_err(cannot("write", path))
+}
+
 pub fn commit(path: &Path) -> Result<()> {
     fs::rename(staged(path), path).map_err(cannot("write", path))
 }

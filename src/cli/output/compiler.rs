@@ -4,16 +4,20 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
+use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use tempfile::TempDir;
 
-use super::{MANIFEST, folder, package, tree};
+use super::{Content, fill_folder, tree};
 use crate::cli::failure::{Result, cannot};
-use crate::cli::input::{Input, source_root};
+use crate::cli::input::{Entry, Input, Role, source_root};
+use crate::diagnostic::File;
 use crate::emit::Translation;
-use crate::project::settings::Flags;
+use crate::project::Link;
+use crate::project::library::autogen;
+use crate::project::settings::{Flags, module_path};
 use crate::source::Outline;
 use crate::target::Target;
 
@@ -29,7 +33,9 @@ pub struct Batch<'a> {
 pub fn batches(input: &Input) -> BTreeMap<Batch<'_>, Vec<usize>> {
     let (mut batches, mut namesakes) = (BTreeMap::<Batch, Vec<usize>>::new(), FxHashMap::default());
     for (index, (entry, source)) in input.entries.iter().zip(&input.sources).enumerate() {
-        if entry.relative.extension().is_some_and(|suffix| suffix == "hs" || suffix == "lhs") {
+        // A module for another configuration need not compile in this one.
+        let is_built = entry.role != Role::Dependency && !entry.unit().is_some_and(|unit| unit.is_dormant);
+        if is_built && entry.relative.extension().is_some_and(|suffix| suffix == "hs" || suffix == "lhs") {
             let root = source_root(&entry.relative, source);
             let mut flags = input.settings.flags(entry.membership.as_ref());
             flags.include_dirs.push(entry.root.join(root));
@@ -39,6 +45,32 @@ pub fn batches(input: &Input) -> BTreeMap<Batch<'_>, Vec<usize>> {
         }
     }
     batches
+}
+
+/// The source root, in a draft, of what [`surroundings`] gives.
+const SURROUNDINGS: &str = ".surroundings";
+
+/// The modules that the build would provide: dependencies, those that Cabal generates, and those that it renames.
+fn surroundings(input: &Input, translation: &Translation) -> Vec<File> {
+    let module = |name: &str, text| File { path: module_path(name).with_extension("hs"), text, origin: None };
+    let mut files = Vec::new();
+    for index in input.dependencies() {
+        let (entry, source) = (&input.entries[index], translation.changed.get(&index).unwrap_or(&input.sources[index]));
+        files.push(File { path: entry.relative.clone(), text: source.text().to_owned(), origin: None });
+    }
+    for (index, source) in input.sources.iter().enumerate() {
+        for name in Outline::imports_of(source).iter().map(|import| import.name) {
+            let original = match input.links.get(&(index, name)) {
+                Some(&Link::Source(other)) => Outline::name_of(&input.sources[other]),
+                Some(&Link::Library(original)) => original,
+                None => name,
+            };
+            let alias =
+                (original != name).then(|| format!("module {name} (module {original}) where\nimport {original}\n"));
+            files.extend(alias.or_else(|| autogen::stand_in(&name)).map(|text| module(&name, text)));
+        }
+    }
+    files
 }
 
 pub enum Answer {
@@ -58,15 +90,26 @@ pub struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn of(input: &'a Input, translation: &Translation, target: Target) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(cannot("create a folder in", &std::env::temp_dir()))?;
-        let mut tree = tree(input, translation)?;
+        let added =
+            translation.added.iter().map(|it| (Entry::new(Path::new(""), it.file.path.clone()), it.file.clone()));
+        let mut tree = tree(input, translation, added.collect())?;
         // Of the other files, only a header can matter to the compiler, and it has a name of any kind.
         let uses_headers = input.sources.iter().any(|source| !source.directives().is_empty());
         tree.retain(|_, content| content.text.is_some() || uses_headers);
-        folder::write(folder.path(), MANIFEST, &tree)?;
+        for file in surroundings(input, translation) {
+            tree.insert(
+                Path::new(SURROUNDINGS).join(&file.path),
+                Content { text: Some(Arc::new(file)), original: None },
+            );
+        }
+        fill_folder(folder.path(), &tree)?;
 
-        let added = package::added_files(input, translation);
-        let support_roots = added.iter().map(|(entry, source)| source_root(&entry.relative, source));
-        let roots = support_roots.chain(batches(input).keys().map(|batch| batch.root)).map(Path::to_owned).collect();
+        let roots = batches(input)
+            .keys()
+            .map(|batch| batch.root)
+            .chain(["", SURROUNDINGS].map(Path::new))
+            .map(Path::to_owned)
+            .collect();
         Ok(Self { input, target, folder, roots })
     }
 
@@ -84,7 +127,7 @@ impl<'a> Draft<'a> {
     }
 
     fn ask_ghc(&self, batch: &Batch, roots: OsString, files: Vec<OsString>) -> Result<Answer> {
-        let mut ghc = self.input.ghc.command();
+        let mut ghc = self.input.settings.library.compiler();
         ghc.args(["--make", "-fno-code", "-v0", "-w", "-i"]).arg([OsString::from("-i"), roots].join("".as_ref()));
         let output = self.run(ghc.args(batch.flags.ghc_arguments()).args(files))?;
         if output.status.success() {

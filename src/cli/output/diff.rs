@@ -6,7 +6,7 @@ use std::path::{Component, Path};
 use anstyle::{AnsiColor, Style};
 use similar::{Algorithm, ChangeTag, capture_diff_slices, group_diff_ops};
 
-use super::Change;
+use super::{Change, FileKind};
 
 const CONTEXT_LINES: usize = 3;
 
@@ -20,15 +20,19 @@ pub fn patch(change: &Change, colored: bool) -> Vec<u8> {
     let (old_name, new_name) = (quoted("a/", &path), quoted("b/", &path));
     let bold = Style::new().bold();
     print(bold, &format!("diff --git {old_name} {new_name}"), b"");
+    let mode: &[u8] = if change.kind == FileKind::Link { b"120000" } else { b"100644" };
     if change.old.is_none() {
-        print(bold, "new file mode 100644", b"");
+        print(bold, "new file mode ", mode);
+    } else if change.new.is_none() {
+        print(bold, "deleted file mode ", mode);
     }
     print(bold, "--- ", if change.old.is_none() { b"/dev/null" } else { old_name.as_bytes() });
-    print(bold, "+++ ", new_name.as_bytes());
+    print(bold, "+++ ", if change.new.is_none() { b"/dev/null" } else { new_name.as_bytes() });
 
     // Only a line feed ends a line of a patch, and the text need not be UTF-8.
     let lines = |text| <[u8]>::split_inclusive(text, |&byte| byte == b'\n').collect::<Vec<_>>();
-    let (old, new) = (lines(change.old.as_deref().unwrap_or_default()), lines(&change.new));
+    let (old, new) =
+        (lines(change.old.as_deref().unwrap_or_default()), lines(change.new.as_deref().unwrap_or_default()));
     for hunk in group_diff_ops(capture_diff_slices(Algorithm::Patience, &old, &new), CONTEXT_LINES) {
         let Some(first) = hunk.first() else { continue };
         let old_lines = hunk.iter().map(|op| op.old_range().len()).sum::<usize>();

@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use super::atomic::{self, fingerprint, read_if_there};
 use crate::cli::failure::cannot;
-use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::source::Source;
+use crate::diagnostic::{Code, Diagnostic, File, Result};
+use crate::source::encode_text;
 
 /// Lists the files that the tool wrote into a folder.
 pub const MANIFEST: &str = ".gadtless-files";
@@ -21,9 +21,10 @@ type Manifest = BTreeMap<String, BTreeSet<String>>;
 
 pub type Tree = BTreeMap<PathBuf, Content>;
 
+#[derive(Clone)]
 pub struct Content {
     /// Without one, the original is copied.
-    pub text: Option<Arc<Source>>,
+    pub text: Option<Arc<File>>,
     /// The user's file that this one stands for, and takes its permissions from.
     pub original: Option<PathBuf>,
 }
@@ -31,7 +32,7 @@ pub struct Content {
 impl Content {
     fn bytes(&self) -> Result<Vec<u8>> {
         match (&self.text, &self.original) {
-            (Some(source), _) => Ok(source.to_bytes()),
+            (Some(file), _) => Ok(encode_text(&file.text)),
             (None, Some(original)) => fs::read(original).map_err(cannot("read", original)),
             (None, None) => Ok(Vec::new()),
         }
@@ -60,6 +61,17 @@ pub fn write(folder: &Path, manifest_name: &str, tree: &Tree) -> Result<Written>
         let _ = fs::remove_dir_all(&staged);
         written
     })
+}
+
+/// Removes what the tool has written in a folder, and the folder if that is all.
+pub fn clear(folder: &Path) -> Result<()> {
+    let manifest = folder.join(MANIFEST);
+    if manifest.is_file() {
+        update(folder, MANIFEST, &Tree::new())?;
+        fs::remove_file(&manifest).map_err(cannot("remove", &manifest))?;
+        let _ = fs::remove_dir(folder);
+    }
+    Ok(())
 }
 
 /// Fills a hidden folder and renames it, which is quicker than renaming each file.

@@ -9,10 +9,11 @@ use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use super::Change;
 use super::atomic::{self, fingerprint, read_if_there};
+use super::{Change, FileKind};
 use crate::cli::console::Console;
 use crate::cli::failure::cannot;
+use crate::cli::input::Role;
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 const JOURNAL: &str = ".gadtless-journal";
@@ -20,18 +21,30 @@ const JOURNAL: &str = ".gadtless-journal";
 /// Each file, from the journal's folder, with the fingerprint of what it held.
 type Journal = Vec<(OsString, Option<String>)>;
 
+/// Files are removed last, in the order given, once nothing that is left refers to them.
 pub fn write(root: &Path, changes: &[Change]) -> Result<()> {
+    let (replacements, removals): (Vec<&Change>, Vec<&Change>) = changes.iter().partition(|it| it.new.is_some());
+    replace(root, &replacements)?;
+    for path in removals.iter().map(|change| change.entry.path()) {
+        fs::remove_file(&path).map_err(cannot("remove", &path))?;
+        // This fails, as it should, at the first folder that still holds something.
+        let _ = path.ancestors().skip(1).try_for_each(fs::remove_dir);
+    }
+    Ok(())
+}
+
+fn replace(root: &Path, changes: &[&Change]) -> Result<()> {
     if changes.is_empty() {
         return Ok(());
     }
     let root = fs::canonicalize(Path::new(".").join(root)).map_err(cannot("read", root))?;
-    let targets = changes.iter().map(target).collect::<Result<Vec<PathBuf>>>()?;
+    let targets = changes.iter().copied().map(target).collect::<Result<Vec<PathBuf>>>()?;
     let journal: Journal = std::iter::zip(&targets, changes)
         .map(|(path, change)| (path.strip_prefix(&root).unwrap_or(path).into(), change.old.as_deref().map(fingerprint)))
         .collect();
     let journal_path = root.join(JOURNAL);
     let prepare = || {
-        std::iter::zip(&targets, changes).try_for_each(|(path, change)| stage_on_disk(path, &change.new))?;
+        std::iter::zip(&targets, changes).try_for_each(|(path, change)| stage_change(path, change))?;
         refuse_if_edited(&root, &journal)?;
         stage_on_disk(&journal_path, serde_json::json!(journal).to_string().as_bytes())?;
         atomic::commit(&journal_path)
@@ -43,7 +56,7 @@ pub fn write(root: &Path, changes: &[Change]) -> Result<()> {
 /// The file to replace: for a link, what it leads to.
 fn target(change: &Change) -> Result<PathBuf> {
     let path = change.entry.path();
-    if !change.entry.is_named {
+    if change.entry.role != Role::Named {
         let message = format!("{} has to change too, but is not among the paths that were given", path.display());
         return Err(Diagnostic::new(Code::Usage, message).help("name it as well, or name its folder"));
     }
@@ -54,6 +67,14 @@ fn target(change: &Change) -> Result<PathBuf> {
     fs::canonicalize(&path).or_else(|_| std::path::absolute(&path)).map_err(cannot("write", &path))
 }
 
+fn stage_change(path: &Path, change: &Change) -> Result<()> {
+    let bytes = change.new.as_deref().unwrap_or_default();
+    match change.kind {
+        FileKind::Regular => stage_on_disk(path, bytes),
+        FileKind::Link => atomic::stage_link(path, Path::new(&*String::from_utf8_lossy(bytes))),
+    }
+}
+
 fn stage_on_disk(path: &Path, bytes: &[u8]) -> Result<()> {
     let permissions = fs::metadata(path).ok().map(|metadata| metadata.permissions());
     atomic::stage(path, bytes, permissions)?.sync_all().map_err(cannot("write", path))
@@ -61,7 +82,10 @@ fn stage_on_disk(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// The files whose new text is still waiting.
 fn pending<'a>(root: &'a Path, journal: &'a Journal) -> impl Iterator<Item = (PathBuf, &'a Option<String>)> {
-    journal.iter().map(|(path, old)| (root.join(path), old)).filter(|(path, _)| atomic::staged(path).exists())
+    journal
+        .iter()
+        .map(|(path, old)| (root.join(path), old))
+        .filter(|(path, _)| atomic::staged(path).symlink_metadata().is_ok())
 }
 
 fn refuse_if_edited(root: &Path, journal: &Journal) -> Result<()> {

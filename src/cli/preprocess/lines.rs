@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::cli::input::relative_to;
 use crate::diagnostic::{File, OffsetMap, Span};
 use crate::source::{Source, Token, TokenKind};
 
@@ -72,6 +73,13 @@ pub fn with_pragmas(source: &Source, original: &File) -> String {
         counted += 1;
     }
     text
+}
+
+/// GHC compiles a module again when a file that a `LINE` pragma names has changed. It overlooks those under its
+/// temporary folder, unless the path is relative.
+pub fn dependence_on(real_file: &Path) -> String {
+    let here = std::env::current_dir().unwrap_or_default();
+    format!("{{-# LINE 1 \"{}\" #-}}\n", quoted(&relative_to(&here, real_file)))
 }
 
 /// The pragma has only the escape `\`, and takes only what is printable.

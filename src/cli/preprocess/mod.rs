@@ -8,15 +8,16 @@ use std::sync::Arc;
 
 use clap::Parser;
 
-use super::GlobalArgs;
+use super::choices::ChoiceArgs;
 use super::console::Console;
 use super::failure::{Result, cannot};
-use super::input::{Entry, InputArgs};
-use super::rewrite::{ChoiceArgs, translate};
-use crate::diagnostic::{Code, Diagnostic, File};
-use crate::project::settings::read_limited;
-use crate::rewrite::{Encoding, Options};
-use crate::source::{Extension, Source, decode_text, encode_text};
+use super::input::{Entry, InputArgs, Reach, real_folder_of};
+use super::rewrite::translate;
+use super::{GlobalArgs, support_package};
+use crate::diagnostic::File;
+use crate::project::settings::{Invocation, Membership, Settings, is_under_cabal, module_path, read_limited};
+use crate::rewrite::Options;
+use crate::source::{Dialect, Extension, Outline, Source, decode_text, encode_text};
 
 const EXAMPLES: &str = "\
 Example:
@@ -26,7 +27,7 @@ Example:
 /// Translates the GADTs of one module, as a preprocessor for `ghc -F -pgmF gadtless-pp`
 #[derive(Parser)]
 #[command(name = "gadtless-pp", version, after_help = EXAMPLES)]
-#[command(mut_arg("encoding", |encoding| encoding.default_value("leibniz")))]
+#[command(mut_arg("encoding", |it| it.help("How a constructor holds its type equations [default: leibniz]")))]
 pub struct Args {
     /// The file that the user wrote
     original: PathBuf,
@@ -46,33 +47,55 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
-    let options = Options { only: Some(0), ..args.choices.options() };
-    if matches!(options.encoding, Encoding::Auto) {
-        return Err(Diagnostic::new(
-            Code::Usage,
-            "`--encoding auto` needs the whole project, and GHC gives one module",
-        )
-        .help("choose `leibniz` or `pairs`, or run `gadtless rewrite` before the build")
-        .into());
-    }
+    // Under Cabal a module can be generated far from its package, which is the current folder.
+    let folder = real_folder_of(if is_under_cabal() { Path::new(".") } else { &args.original });
+    let invocation = Invocation::of_parent();
+    let mut input = args.reading.start(&folder, invocation.as_ref())?;
+    let options = Options { only: Some(0), ..args.choices.options_for_preprocessor(&input.config)? };
+
     let read = |path: &Path| decode_text(path, &read_limited(path)?);
     let original = Arc::new(File { path: args.original.clone(), text: read(&args.original)?, origin: None });
-
-    let mut input = args.reading.start()?;
+    let text = read(&args.input)?;
+    let name = Outline::name_of(&Source::new(lines::without_markers(&text, &original), &Dialect::default()));
     let mut entry = Entry::new(Path::new(""), args.original.clone());
-    entry.membership = input.settings.membership(&args.original)?;
-    let dialect = input.settings.dialect(entry.membership.as_ref());
-    let source = Arc::new(Source::new(lines::without_markers(&read(&args.input)?, &original), &dialect));
-    entry.move_root_to_module(&source);
-    input.list(entry);
+    entry.membership = membership(&input.settings, &args.original, &name)?;
+    let mut search_path = args.search_path.clone();
+    if let Some(invocation) = invocation {
+        search_path.extend(invocation.component.source_dirs.iter().cloned());
+        input.settings.follow(invocation, entry.unit().cloned());
+    }
+    let is_support = entry.unit().is_some_and(|unit| unit.package.name == support_package::NAME);
+    let index = input.list(entry)?;
+    let dialect = input.settings.dialect(input.entries[index].membership.as_ref());
+    let source = Arc::new(Source::new(lines::without_markers(&text, &original), &dialect));
+    input.entries[index].move_root_to_module(&source);
     input.sources.push(source.clone());
-    input.follow_imports(vec![0], &args.search_path)?;
 
-    let translation = translate(&input, &options, console)?.translation;
-    console.diagnostics(&translation.warnings);
-    let translated = translation.changed.get(&0).unwrap_or(&source);
-    let text = switch_off_pragmas(&source, translated) + &lines::with_pragmas(translated, &original);
+    let settings = input.config.path.as_deref().map(lines::dependence_on).unwrap_or_default();
+    let support = if is_support { support_package::modules(&options)? } else { Vec::new() };
+    // The copy on disk was written for the settings of its day.
+    let text = if let Some(current) = support.iter().find(|module| Outline::name_of(module) == name) {
+        settings + &lines::with_pragmas(current, &original)
+    } else {
+        // If neither the module nor its package asks for the preprocessor, the build runs it on every package.
+        let translates_all = !input.is_translated_by_build(index);
+        input.follow_imports(vec![index], &Reach::Build { search_path, translates_all })?;
+        let translation = translate(&input, &options, console)?.translation;
+        console.diagnostics(&translation.warnings);
+        let translated = translation.changed.get(&index).unwrap_or(&source);
+        switch_off_pragmas(&source, translated) + &settings + &lines::with_pragmas(translated, &original)
+    };
     Ok(fs::write(&args.output, encode_text(&text)).map_err(cannot("write", &args.output))?)
+}
+
+fn membership(settings: &Settings, file: &Path, module: &str) -> Result<Option<Membership>> {
+    let by_place = settings.membership(file)?;
+    let is_listed =
+        |found: &Membership| found.unit.as_ref().is_some_and(|unit| unit.modules.contains(&module_path(module)));
+    if module == "Main" || by_place.as_ref().is_some_and(is_listed) {
+        return Ok(by_place);
+    }
+    Ok(settings.membership_by_name(module)?.or(by_place))
 }
 
 /// GHC has read the pragmas of the input already, so to leave one out does not turn it off.

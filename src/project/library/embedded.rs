@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 use memchr::memmem;
 use rustc_hash::FxHashMap;
 
+use super::Version;
+
 macro_rules! packages {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../interfaces/", $name, ".txt")))),*] };
 }
@@ -13,26 +15,35 @@ macro_rules! packages {
 pub static PACKAGES: [(&str, &str); 7] =
     packages!["base", "ghc-prim", "ghc-bignum", "containers", "mtl", "transformers", "array"];
 
-pub static MODULES: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
+/// The packages that cannot be replaced without replacing GHC, which has parts of them wired in.
+pub const COMPILERS_OWN: [&str; 3] = ["base", "ghc-prim", "ghc-bignum"];
+
+#[derive(Clone, Copy)]
+pub struct Embedded {
+    pub package: &'static str,
+    pub text: &'static str,
+}
+
+pub static MODULES: LazyLock<FxHashMap<&str, Embedded>> = LazyLock::new(|| {
     let mut modules = FxHashMap::default();
-    for (_, package) in PACKAGES {
-        let mut starts = memmem::find_iter(package.as_bytes(), "\nmodule ").map(|newline| newline + 1).peekable();
+    for (package, all) in PACKAGES {
+        let mut starts = memmem::find_iter(all.as_bytes(), "\nmodule ").map(|newline| newline + 1).peekable();
         while let Some(start) = starts.next() {
-            let text = &package[start..starts.peek().copied().unwrap_or(package.len())];
-            modules.extend(text.split_whitespace().nth(1).map(|name| (name, text)));
+            let text = &all[start..starts.peek().copied().unwrap_or(all.len())];
+            modules.extend(text.split_whitespace().nth(1).map(|name| (name, Embedded { package, text })));
         }
     }
     modules
 });
 
-pub fn module(name: &str) -> Option<&'static str> {
+pub fn module(name: &str) -> Option<Embedded> {
     MODULES.get(name).copied()
 }
 
-pub fn package_version(package: &str) -> Option<&'static str> {
-    PACKAGES.iter().find(|(name, _)| *name == package)?.1.split_whitespace().nth(2)
+pub fn package_version(package: &str) -> Option<Version> {
+    Version::parse(PACKAGES.iter().find(|(name, _)| *name == package)?.1.split_whitespace().nth(2)?)
 }
 
-pub fn compiler_version() -> &'static str {
-    PACKAGES[0].1.split_whitespace().nth(4).unwrap_or_default()
+pub fn compiler_version() -> Version {
+    PACKAGES[0].1.split_whitespace().nth(4).and_then(Version::parse).unwrap_or_default()
 }

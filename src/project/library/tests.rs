@@ -65,7 +65,7 @@ fn fixities_instances_equations_and_orphans_are_found() {
 #[test]
 fn other_packages_are_read_from_ghc() {
     assert!(Library::embedded().module(intern("Control.DeepSeq")).is_none());
-    let library = Library::with_ghc(Ghc::default());
+    let library = Library::with(Toolchain::default());
     let deepseq = library.module(intern("Control.DeepSeq")).unwrap();
     assert!(matches!(deepseq.declarations(Namespace::Value, intern("rnf"))[0].kind, DeclKind::Class(_)));
     assert_eq!(deepseq.unreadable(), Vec::<&str>::new());
@@ -74,7 +74,7 @@ fn other_packages_are_read_from_ghc() {
 
 #[test]
 fn without_ghc_the_missing_module_is_named() {
-    let library = Library::with_ghc(Ghc { program: "/no/such/ghc".into(), ..Ghc::default() });
+    let library = Library::with(Toolchain { ghc: Ghc::at("/no/such/ghc".into()), ..Toolchain::default() });
     assert!(library.module(intern("Data.Text")).is_none());
     let reason = library.why_missing(intern("Data.Text"));
     assert!(reason.contains("`Data.Text`") && reason.contains("could not be run"), "{reason}");
@@ -89,7 +89,7 @@ fn read_everything(text: String) -> usize {
 #[test]
 fn a_damaged_cache_entry_is_read_as_far_as_it_goes() {
     let samples =
-        ["Data.Type.Equality", "Control.Monad.State.Class"].map(|name| embedded::module(name).unwrap().into());
+        ["Data.Type.Equality", "Control.Monad.State.Class"].map(|name| embedded::module(name).unwrap().text.into());
     crate::mutate::fuzz(&samples, |bytes| {
         assert!(read_everything(String::from_utf8_lossy(bytes).into()) <= bytes.len())
     });
@@ -98,7 +98,8 @@ fn a_damaged_cache_entry_is_read_as_far_as_it_goes() {
 #[test]
 fn strange_output_of_ghc_is_trimmed_as_far_as_it_goes() {
     let ghc = Ghc::default();
-    let file = ghc.packages().unwrap().iter().find_map(|package| package.interface_file("Data.Type.Equality")).unwrap();
+    let file =
+        ghc.own_packages().unwrap().iter().find_map(|package| package.interface_file("Data.Type.Equality")).unwrap();
     let show = |flags: &[&str]| ghc::output_of(ghc.command().arg("--show-iface").arg(&file).args(flags)).unwrap();
     let (plain, debug) = (show(&ghc::PRINTING_FLAGS), show(&["-dppr-debug", ghc::PRINTING_FLAGS[0]]));
     let exports = debug.split("module dependencies").next().unwrap();

@@ -1,20 +1,22 @@
-//! The conditions of a `.cabal` file. Each test becomes 0 or 1, and what is left reads as C.
+//! The conditions of a `.cabal` file or of `cabal.project`.
 
 use std::env::consts::{ARCH, OS};
 
 use rustc_hash::FxHashMap;
 
-use crate::source::evaluate_condition;
+use super::layout::{Item, Section};
+use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::project::library::{Version, evaluate_tests};
 
 pub struct Facts<'a> {
-    /// Each flag, in lower case, with its default.
+    /// Each flag, in lower case, with its value.
     pub flags: FxHashMap<String, bool>,
-    pub compiler_version: &'a dyn Fn() -> String,
+    pub compiler_version: &'a dyn Fn() -> Version,
 }
 
 impl Facts<'_> {
-    pub fn holds(&self, condition: &str) -> Option<bool> {
-        with_tests_replaced(&condition.to_lowercase(), |text| {
+    fn holds(&self, condition: &str) -> Option<bool> {
+        evaluate_tests(&condition.to_lowercase(), |text| {
             let (test, rest) = text.split_at(text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len()));
             if let "true" | "false" = test {
                 return Some((test == "true", rest));
@@ -40,41 +42,27 @@ impl Facts<'_> {
         if name != "ghc" || range.trim().is_empty() {
             return Some(name == "ghc");
         }
-        let version = numbers(&(self.compiler_version)())?;
-        with_tests_replaced(range, |text| {
-            let operator =
-                ["^>=", ">=", "<=", "==", ">", "<"].into_iter().find(|operator| text.starts_with(operator))?;
-            let rest = text[operator.len()..].trim_start();
-            let (written, rest) = rest.split_at(rest.find(|c: char| !"0123456789.*".contains(c)).unwrap_or(rest.len()));
-            let bound = numbers(written.trim_end_matches(".*"))?;
-            let value = match operator {
-                "==" if written.ends_with('*') => version.starts_with(&bound),
-                "==" => version == bound,
-                "^>=" => version >= bound && version.starts_with(&bound[..bound.len().min(2)]),
-                ">=" => version >= bound,
-                "<=" => version <= bound,
-                ">" => version > bound,
-                _ => version < bound,
-            };
-            Some((value, rest))
-        })
+        (self.compiler_version)().is_within(range)
     }
-}
 
-/// `test` takes one test from the front of a text, and gives its value and what follows it.
-fn with_tests_replaced(mut text: &str, test: impl Fn(&str) -> Option<(bool, &str)>) -> Option<bool> {
-    let mut expression = String::new();
-    while let Some(first) = text.chars().next() {
-        if first.is_whitespace() || "()!&|".contains(first) {
-            expression.push(first);
-            text = &text[first.len_utf8()..];
-        } else {
-            let (value, rest) = test(text)?;
-            expression.push_str(if value { " 1 " } else { " 0 " });
-            text = rest;
+    /// Each `if`, `elif` and `else` among the items, in order, and whether it is taken.
+    pub fn branches<'i, 't>(&self, items: &'i [Item<'t>]) -> Result<Vec<(&'i Section<'t>, bool)>> {
+        let (mut branches, mut is_settled) = (Vec::new(), true);
+        for section in items.iter().filter_map(Item::as_section) {
+            is_settled &= section.keyword != "if";
+            let is_taken = match section.keyword.as_str() {
+                "if" | "elif" if !is_settled => self.holds(section.argument.text).ok_or_else(|| {
+                    Diagnostic::new(Code::Package, "this condition cannot be evaluated")
+                        .at(section.argument.span(), "it is malformed, or names a flag that is not declared")
+                })?,
+                "elif" | "else" => !is_settled,
+                _ => continue,
+            };
+            is_settled |= is_taken;
+            branches.push((section, is_taken));
         }
+        Ok(branches)
     }
-    Some(evaluate_condition(&expression)? != 0)
 }
 
 /// What is inside the parentheses that start `text`, and what follows them.
@@ -85,8 +73,4 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
         depth == 0
     })?;
     Some((inside[..close].trim(), &inside[close + 1..]))
-}
-
-fn numbers(version: &str) -> Option<Vec<u64>> {
-    version.split('.').map(|part| part.parse().ok()).collect()
 }

@@ -1,28 +1,83 @@
-//! The fields and sections of a `.cabal` file, nested by their indentation.
+//! The fields and sections of a `.cabal` file or of `cabal.project`, nested by indentation or by braces.
 
-use std::iter::Peekable;
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
 
-use crate::diagnostic::Span;
+/// Real files nest a handful of conditionals.
+pub const MAX_DEPTH: usize = 100;
 
 /// A piece of the file's text.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Piece<'a> {
     pub text: &'a str,
     pub start: usize,
 }
 
+#[derive(Clone)]
 pub enum Item<'a> {
-    /// The name is in lower case, and the value is a piece for each line.
-    Field {
-        name: String,
-        value: Vec<Piece<'a>>,
-    },
-    Section {
-        keyword: String,
-        heading: Span,
-        argument: Piece<'a>,
-        items: Vec<Item<'a>>,
-    },
+    Field(Field<'a>),
+    Section(Section<'a>),
+}
+
+#[derive(Clone)]
+pub struct Field<'a> {
+    /// In lower case.
+    pub name: String,
+    pub span: Span,
+    /// A piece for each line that has some of the value.
+    pub value: Vec<Piece<'a>>,
+}
+
+#[derive(Clone, Default)]
+pub struct Section<'a> {
+    /// In lower case.
+    pub keyword: String,
+    pub heading: Span,
+    pub argument: Piece<'a>,
+    pub items: Vec<Item<'a>>,
+    /// Where its `}` is, if it has one.
+    pub closing_brace: Option<usize>,
+}
+
+impl<'a> Item<'a> {
+    pub fn as_field(&self) -> Option<&Field<'a>> {
+        if let Item::Field(field) = self { Some(field) } else { None }
+    }
+
+    pub fn as_section(&self) -> Option<&Section<'a>> {
+        if let Item::Section(section) = self { Some(section) } else { None }
+    }
+}
+
+/// The fields of this name, other than those inside sections.
+pub fn fields<'i, 'a>(items: &'i [Item<'a>], name: &str) -> impl Iterator<Item = &'i Field<'a>> {
+    items.iter().filter_map(Item::as_field).filter(move |field| field.name == name)
+}
+
+pub fn first_word<'a>(items: &[Item<'a>], field: &str) -> Option<&'a str> {
+    fields(items, field).flat_map(Field::words).next().map(|word| word.text)
+}
+
+impl<'a> Field<'a> {
+    /// The value, parted at spaces.
+    pub fn words(&self) -> Vec<Piece<'a>> {
+        self.value.iter().flat_map(|line| line.words(&[])).collect()
+    }
+
+    /// The value, parted at spaces and commas.
+    pub fn list(&self) -> Vec<Piece<'a>> {
+        self.value.iter().flat_map(|line| line.words(&[','])).collect()
+    }
+
+    /// The value, parted at the commas that no bracket holds. An entry can span lines.
+    pub fn entries(&self) -> Vec<String> {
+        let joined = self.value.iter().map(|line| line.text).collect::<Vec<_>>().join(" ");
+        let mut depth = 0_isize;
+        let entries = joined.split(|c| {
+            depth += isize::from("({".contains(c)) - isize::from(")}".contains(c));
+            c == ',' && depth == 0
+        });
+        entries.map(str::trim).filter(|entry| !entry.is_empty()).map(String::from).collect()
+    }
 }
 
 impl<'a> Piece<'a> {
@@ -30,25 +85,29 @@ impl<'a> Piece<'a> {
         Span::new(self.start, self.start + self.text.len())
     }
 
-    fn split_at(self, offset: usize) -> (Self, Self) {
+    pub fn split_at(self, offset: usize) -> (Self, Self) {
         let (before, after) = self.text.split_at(offset);
         (Self { text: before, start: self.start }, Self { text: after, start: self.start + offset })
     }
 
-    fn trim(self, extra: &[char]) -> Self {
+    pub fn trim(self, extra: &[char]) -> Self {
         let is_blank = |c: char| c.is_whitespace() || extra.contains(&c);
         let rest = self.text.trim_start_matches(is_blank);
         Self { text: rest.trim_end_matches(is_blank), start: self.start + self.text.len() - rest.len() }
     }
 
     /// The entries of a list, which spaces or `separators` part. An entry may be in quotes.
-    pub fn words(mut self, separators: &[char]) -> Vec<Piece<'a>> {
+    fn words(mut self, separators: &[char]) -> Vec<Piece<'a>> {
         let mut words = Vec::new();
         loop {
             self = self.trim(separators);
+            let mut in_braces = false;
             let length = match self.text.strip_prefix('"') {
                 Some(quoted) => quoted.find('"').map(|close| close + 2),
-                None => self.text.find(|c: char| c.is_whitespace() || separators.contains(&c)),
+                None => self.text.find(|c: char| {
+                    in_braces = c == '{' || in_braces && c != '}';
+                    c.is_whitespace() || separators.contains(&c) && !in_braces
+                }),
             };
             let (word, rest) = self.split_at(length.unwrap_or(self.text.len()));
             if word.text.is_empty() {
@@ -60,54 +119,123 @@ impl<'a> Piece<'a> {
     }
 }
 
-struct Line<'a> {
+pub fn parse(text: &str) -> Result<Vec<Item<'_>>> {
+    let mut parser = Parser { rest: Piece { text, start: 0 }, indent: 0, starts_line: true };
+    parser.take_while(|c| c == '\u{feff}');
+    let items = parser.items(0, 0)?;
+    match parser.rest.text {
+        "" => Ok(items),
+        _ => Err(parser.error("this `}` closes nothing")),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Parser<'a> {
+    rest: Piece<'a>,
+    /// That of the line which `rest` starts in.
     indent: usize,
-    content: Piece<'a>,
+    /// Whether only that indentation comes before `rest`.
+    starts_line: bool,
 }
 
-pub fn parse(text: &str) -> Vec<Item<'_>> {
-    let mut start = 0;
-    let lines = text.split_inclusive('\n').filter_map(|text| {
-        let content = Piece { text, start }.trim(&['\u{feff}']);
-        let indent = text[..content.start - start].trim_start_matches('\u{feff}').len();
-        start += text.len();
-        let is_filler = content.trim(&['{', '}']).text.is_empty() || content.text.starts_with("--");
-        (!is_filler).then_some(Line { indent, content })
-    });
-    items(&mut lines.peekable(), 0)
-}
-
-fn items<'a>(lines: &mut Peekable<impl Iterator<Item = Line<'a>>>, least_indent: usize) -> Vec<Item<'a>> {
-    let mut found = Vec::new();
-    while let Some(Line { indent, content }) = lines.next_if(|line| line.indent >= least_indent) {
-        let (name, rest) = split_name(content.trim(&['}']));
-        if rest.text.starts_with(':') {
-            let continued = std::iter::from_fn(|| lines.next_if(|line| line.indent > indent)).map(|line| line.content);
-            found.push(field(name, rest, continued));
-        } else {
-            // Braces are read where they agree with the indentation, or hold one field on one line.
-            let (argument, inside) = rest.split_at(rest.text.find('{').unwrap_or(rest.text.len()));
-            let (argument, _) = argument.split_at(argument.text.find(" --").unwrap_or(argument.text.len()));
-            let (inner_name, inner_rest) = split_name(inside.trim(&['{']));
-            let mut inner = items(lines, indent + 1);
-            inner.extend(inner_rest.text.starts_with(':').then(|| field(inner_name, inner_rest, None)));
-            found.push(Item::Section {
-                keyword: name,
-                heading: content.span(),
-                argument: argument.trim(&[]),
-                items: inner,
+impl<'a> Parser<'a> {
+    fn items(&mut self, least_indent: usize, depth: usize) -> Result<Vec<Item<'a>>> {
+        if depth > MAX_DEPTH {
+            return Err(self.error("the sections are nested too deeply"));
+        }
+        let mut items = Vec::new();
+        loop {
+            self.skip_filler();
+            let has_ended = self.rest.text.is_empty() || self.rest.text.starts_with('}');
+            if has_ended || self.starts_line && self.indent < least_indent {
+                return Ok(items);
+            }
+            let start = *self;
+            let name = self.take_while(|c| c.is_alphanumeric() || c == '-' || c == '_').text.to_lowercase();
+            self.take_while(|c| c == ' ' || c == '\t');
+            items.push(match self.eat(':') {
+                true => Item::Field(self.field(name, start)),
+                false => Item::Section(self.section(name, start, depth)?),
             });
         }
     }
-    found
-}
 
-fn split_name(line: Piece<'_>) -> (String, Piece<'_>) {
-    let length = line.text.find(|c: char| !(c.is_alphanumeric() || c == '-' || c == '_'));
-    let (name, rest) = line.split_at(length.unwrap_or(line.text.len()));
-    (name.text.to_lowercase(), rest.trim(&[]))
-}
+    fn field(&mut self, name: String, start: Self) -> Field<'a> {
+        let mut end = self.rest.start;
+        self.take_while(|c| c == ' ' || c == '\t');
+        let is_braced = self.eat('{');
+        let mut value = Vec::new();
+        loop {
+            // A field that does not start its line is inside braces, and ends with them.
+            let ends_at_brace = is_braced || !start.starts_line;
+            let line = self.take_while(|c| c != '\n' && !(ends_at_brace && c == '}')).trim(&[]);
+            if !line.text.is_empty() {
+                end = line.span().end;
+                value.push(line);
+            }
+            self.skip_filler();
+            let is_closed = is_braced && self.eat('}');
+            let is_continued = is_braced || start.starts_line && self.indent > start.indent;
+            if is_closed || !is_continued || self.rest.text.is_empty() {
+                return Field {
+                    name,
+                    span: Span::new(start.rest.start, if is_closed { self.rest.start } else { end }),
+                    value,
+                };
+            }
+        }
+    }
 
-fn field<'a>(name: String, from_colon: Piece<'a>, continued: impl IntoIterator<Item = Piece<'a>>) -> Item<'a> {
-    Item::Field { name, value: [from_colon.split_at(1).1].into_iter().chain(continued).collect() }
+    fn section(&mut self, keyword: String, start: Self, depth: usize) -> Result<Section<'a>> {
+        let line = self.rest.text.split(['\n', '{', '}']).next().unwrap_or_default();
+        let argument = self.take(if line.starts_with("--") { 0 } else { line.find(" --").unwrap_or(line.len()) });
+        let heading = start.rest.split_at(self.rest.start - start.rest.start).0.trim(&[]).span();
+        let mut section = Section { keyword, heading, argument: argument.trim(&['"']), ..Section::default() };
+        self.skip_filler();
+        let opening = *self;
+        if !self.eat('{') {
+            section.items = self.items(start.indent + 1, depth + 1)?;
+            return Ok(section);
+        }
+        section.items = self.items(0, depth + 1)?;
+        section.closing_brace = Some(self.rest.start);
+        if self.eat('}') { Ok(section) } else { Err(opening.error("this `{` is never closed")) }
+    }
+
+    /// Passes over white space and comments.
+    fn skip_filler(&mut self) {
+        loop {
+            let starts_line = self.starts_line;
+            let space = self.take_while(char::is_whitespace).text;
+            self.starts_line = starts_line || space.contains('\n');
+            match space.rsplit_once('\n') {
+                Some((_, indentation)) => self.indent = indentation.chars().count(),
+                None if starts_line => self.indent += space.chars().count(),
+                None => {}
+            }
+            if !self.rest.text.starts_with("--") {
+                return;
+            }
+            self.take_while(|c| c != '\n');
+        }
+    }
+
+    fn eat(&mut self, wanted: char) -> bool {
+        self.rest.text.starts_with(wanted) && !self.take(wanted.len_utf8()).text.is_empty()
+    }
+
+    fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> Piece<'a> {
+        self.take(self.rest.text.find(|c| !is_wanted(c)).unwrap_or(self.rest.text.len()))
+    }
+
+    fn take(&mut self, length: usize) -> Piece<'a> {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest;
+        self.starts_line &= taken.text.trim_start_matches('\u{feff}').is_empty();
+        taken
+    }
+
+    fn error(&self, message: &str) -> Diagnostic {
+        Diagnostic::new(Code::Package, message).at(Span::new(self.rest.start, self.rest.start + 1), "")
+    }
 }

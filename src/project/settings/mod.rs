@@ -1,8 +1,18 @@
-//! How each file is to be read: by the command line, and by the nearest `.cabal` file above it.
+//! How each file is to be read: by the command line, by its package, and by the build that the package is part of.
 
+mod component;
 mod condition;
+pub mod edit;
+mod hpack;
+mod invocation;
 mod layout;
+pub mod overlay;
 mod package;
+mod plan;
+mod toolchain;
+mod unit;
+mod workspace;
+mod yaml;
 
 use std::ffi::OsString;
 use std::fs;
@@ -10,12 +20,18 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use package::{Component, Package};
-use rustc_hash::FxHashMap;
+pub use component::{ComponentKind, ComponentName, is_gadtless_pp, module_path};
+use indexmap::IndexMap;
+pub use invocation::Invocation;
+pub use package::{Package, module_files};
+pub use plan::is_under_cabal;
+pub use toolchain::Choices;
+pub use unit::{Origin, Unit};
+pub use workspace::{CABAL_PROJECT, STACK_PROJECT, Workspace};
 
-use super::library::Library;
+use super::library::{Ghc, Library};
 use crate::diagnostic::{Code, Diagnostic, File, Result};
-use crate::source::{Dialect, Environment, Extensions, ParserChoice, Preprocessor};
+use crate::source::{Dialect, Environment, Extensions, ParserChoice, Preprocessor, decode_text};
 
 /// The largest file that is read as text: several times the largest generated parsers.
 const MAX_FILE_BYTES: u64 = 16 << 20;
@@ -34,87 +50,220 @@ pub struct Flags {
 pub struct Membership {
     pub package: Arc<Package>,
     /// None for a file that only lies in the package's folder.
-    component: Option<usize>,
+    pub unit: Option<Unit>,
     /// The number of path components from its source folder down to the file.
     pub depth: usize,
 }
 
+impl Membership {
+    pub fn of(unit: Unit, module: &str) -> Self {
+        Self { package: unit.package.clone(), unit: Some(unit), depth: module.split('.').count() }
+    }
+}
+
 pub struct Settings {
     command_line: Flags,
-    library: Arc<Library>,
-    /// For each folder that has been asked about, the nearest package at or above it.
-    packages: Mutex<FxHashMap<PathBuf, Option<Arc<Package>>>>,
-    real_folders: Mutex<FxHashMap<PathBuf, Option<PathBuf>>>,
+    pub library: Arc<Library>,
+    /// The GHC that is running, and the component that it is compiling.
+    running: Option<(Invocation, Option<Unit>)>,
+    /// By the real folder that was asked about: the nearest at or above it.
+    packages: Memo<Option<Arc<Package>>>,
+    workspaces: Memo<Option<Arc<Workspace>>>,
+    real_folders: Memo<Option<PathBuf>>,
+}
+
+struct Memo<T>(Mutex<IndexMap<PathBuf, T>>);
+
+impl<T: Clone> Memo<T> {
+    fn new() -> Self {
+        Self(Mutex::default())
+    }
+
+    /// `compute` may ask about other folders.
+    fn get(&self, folder: &Path, compute: impl FnOnce() -> Result<T>) -> Result<T> {
+        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(value) = known().get(folder) {
+            return Ok(value.clone());
+        }
+        let value = compute()?;
+        Ok(known().entry(folder.to_owned()).or_insert(value).clone())
+    }
+
+    fn values(&self) -> Vec<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).values().cloned().collect()
+    }
 }
 
 impl Settings {
     pub fn new(command_line: Flags, library: Arc<Library>) -> Self {
-        Self { command_line, library, packages: Mutex::default(), real_folders: Mutex::default() }
+        let (packages, workspaces, real_folders) = (Memo::new(), Memo::new(), Memo::new());
+        Self { command_line, library, running: None, packages, workspaces, real_folders }
+    }
+
+    /// With the compiler and the packages that a build of the real `folder` would use.
+    pub fn for_build(
+        folder: &Path,
+        command_line: Flags,
+        choices: &Choices,
+        running: Option<&Invocation>,
+    ) -> Result<Self> {
+        let version = || choices.ghc.clone().map(Ghc::at).unwrap_or_default().version().unwrap_or_default();
+        let workspace = Workspace::around(folder, &version)?;
+        Ok(Self::new(
+            command_line,
+            Arc::new(Library::with(toolchain::find(choices, folder, workspace.as_ref(), running))),
+        ))
+    }
+
+    /// The modules of `unit` are read with the flags of this GHC, rather than with those that its package implies.
+    pub fn follow(&mut self, invocation: Invocation, unit: Option<Unit>) {
+        self.running = Some((invocation, unit));
     }
 
     pub fn membership(&self, file: &Path) -> Result<Option<Membership>> {
         let Some((folder, name)) = file.parent().zip(file.file_name()) else { return Ok(None) };
         let Some(folder) = self.real_folder(folder) else { return Ok(None) };
-        let Some(package) = self.package_above(&folder)? else { return Ok(None) };
-        let root = std::path::absolute(package.folder().join(".")).unwrap_or_default();
-        let stem = folder.strip_prefix(root).unwrap_or(&folder).join(name).with_extension("");
-        let best = package
-            .components
-            .iter()
-            .enumerate()
-            .filter_map(|(index, component)| Some((component.fit(&stem)?, index)))
-            .min();
-        Ok(Some(Membership {
-            package,
-            component: best.map(|(_, index)| index),
-            depth: best.map_or(1, |(fit, _)| fit.1),
-        }))
+        let stem = folder.join(name).with_extension("");
+        let nearest = self.package_above(&folder)?;
+        if let Some(membership) = self.best_fit(nearest.as_slice(), &stem) {
+            return Ok(Some(membership));
+        }
+        // A source folder can lie outside its package.
+        let others = self.workspace_around(&folder)?.map(|workspace| self.packages_of(&workspace)).transpose()?;
+        let stray = nearest.map(|package| Membership { package, unit: None, depth: 1 });
+        Ok(self.best_fit(&others.unwrap_or_default(), &stem).or(stray))
+    }
+
+    /// For a file that Cabal has generated: the component, of the package in the current folder, that lists the module.
+    pub fn membership_by_name(&self, module: &str) -> Result<Option<Membership>> {
+        let Some(package) = self.package_in(Path::new(""))? else { return Ok(None) };
+        let path = module_path(module);
+        let unit = Unit::all_of(&package).find(|unit| unit.modules.contains(&path));
+        Ok(unit.map(|unit| Membership::of(unit, module)))
+    }
+
+    fn best_fit(&self, packages: &[Arc<Package>], stem: &Path) -> Option<Membership> {
+        let fits = packages.iter().flat_map(Unit::all_of).filter_map(|unit| Some((self.fit(&unit, stem)?, unit)));
+        let ((_, depth), unit) = fits.min_by_key(|(fit, _)| *fit)?;
+        Some(Membership { package: unit.package.clone(), unit: Some(unit), depth })
+    }
+
+    /// `stem` is a real path with no suffix. The number is the file's depth.
+    fn fit(&self, unit: &Unit, stem: &Path) -> Option<(Fit, usize)> {
+        let inside = unit.source_folders().filter_map(|folder| stem.strip_prefix(self.real_folder(&folder)?).ok());
+        let inside =
+            inside.map(|tail| (if unit.modules.contains(tail) { Fit::Listed } else { Fit::InSourceFolder }, tail));
+        let in_package = self.real_folder(unit.package.folder()).and_then(|root| stem.strip_prefix(root).ok());
+        let tails = in_package.into_iter().flat_map(|it| it.ancestors().filter_map(move |up| it.strip_prefix(up).ok()));
+        let elsewhere =
+            tails.filter(|tail| unit.modules.contains(*tail)).last().map(|tail| (Fit::ListedElsewhere, tail));
+        inside.chain(elsewhere).map(|(fit, tail)| (fit, tail.components().count())).min()
+    }
+
+    /// Every component that compiles the file. Several can share a source folder.
+    pub fn compilers_of(&self, file: &Path, membership: &Membership) -> Result<Vec<Unit>> {
+        let stem = fs::canonicalize(file).unwrap_or_default().with_extension("");
+        let packages = self.siblings(&membership.package)?;
+        let lists_it = |unit: &Unit| matches!(self.fit(unit, &stem), Some((Fit::Listed, _)));
+        Ok(membership.unit.iter().cloned().chain(packages.iter().flat_map(Unit::all_of).filter(lists_it)).collect())
     }
 
     /// The path without links. Each folder is looked up once, for all its files.
     pub fn real_folder(&self, folder: &Path) -> Option<PathBuf> {
-        let mut known = self.real_folders.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(folder.to_owned()).or_insert_with(|| fs::canonicalize(Path::new(".").join(folder)).ok()).clone()
+        self.real_folders.get(folder, || Ok(fs::canonicalize(Path::new(".").join(folder)).ok())).ok()?
+    }
+
+    /// The nearest package at or above a folder.
+    pub fn package_in(&self, folder: &Path) -> Result<Option<Arc<Package>>> {
+        self.real_folder(folder).map_or(Ok(None), |real| self.package_above(&real))
     }
 
     fn package_above(&self, folder: &Path) -> Result<Option<Arc<Package>>> {
-        let known = || self.packages.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(package) = known().get(folder) {
-            return Ok(package.clone());
-        }
-        let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-        let package = match (files.filter(|path| is_package_file(path)).min(), folder.parent()) {
-            (Some(path), _) => Some(Arc::new(self.read_package(&path)?)),
-            (None, Some(parent)) => self.package_above(parent)?,
-            (None, None) => None,
-        };
-        Ok(known().entry(folder.to_owned()).or_insert(package).clone())
+        self.packages.get(folder, || match (description_in(folder), folder.parent()) {
+            (Some(path), _) => Ok(Some(Arc::new(self.read_package(&path)?))),
+            (None, Some(parent)) => self.package_above(parent),
+            (None, None) => Ok(None),
+        })
     }
 
     pub fn read_package(&self, path: &Path) -> Result<Package> {
-        let text = String::from_utf8_lossy(&read_limited(path)?).into_owned();
-        let here = std::env::current_dir().unwrap_or_default();
-        let path = path.strip_prefix(here).unwrap_or(path).to_owned();
-        Package::parse(File { path, text, origin: None }, &|| self.library.compiler_version())
+        let workspace = self.workspace_around(path.parent().unwrap_or(path))?;
+        let configure = |name: &str| workspace.as_ref().map(|it| it.configuration(name)).unwrap_or_default();
+        let package = Package::parse(read_file(path)?, &configure, &|| self.library.compiler_version())?;
+        self.library.add_local_package(&package.name, &package.version);
+        Ok(package)
     }
 
-    /// The package's settings, and then the command line's, which so win.
+    pub fn workspace_around(&self, folder: &Path) -> Result<Option<Arc<Workspace>>> {
+        let Some(folder) = self.real_folder(folder) else { return Ok(None) };
+        let marks_root = [CABAL_PROJECT, STACK_PROJECT].iter().any(|name| folder.join(name).is_file());
+        self.workspaces.get(&folder, || match folder.parent() {
+            Some(parent) if !marks_root && description_in(&folder).is_none() => self.workspace_around(parent),
+            _ => Ok(Workspace::around(&folder, &|| self.library.compiler_version())?.map(Arc::new)),
+        })
+    }
+
+    pub fn packages_of(&self, workspace: &Workspace) -> Result<Vec<Arc<Package>>> {
+        workspace.package_folders.iter().filter_map(|folder| self.package_above(folder).transpose()).collect()
+    }
+
+    /// The package, those of its workspace, and then any other that has been read in this run.
+    pub fn siblings(&self, package: &Arc<Package>) -> Result<Vec<Arc<Package>>> {
+        let mut all = vec![package.clone()];
+        if let Some(workspace) = self.workspace_around(package.folder())? {
+            all.extend(self.packages_of(&workspace)?);
+        }
+        all.extend(self.packages.values().into_iter().flatten());
+        let mut seen = rustc_hash::FxHashSet::default();
+        all.retain(|package| seen.insert(Arc::as_ptr(package)));
+        Ok(all)
+    }
+
+    /// Tells the library which packages and versions the modules of a unit mean, before any of them is read.
+    pub fn announce(&self, unit: &Unit) -> Result<()> {
+        self.library.depend_on(&unit.dependencies);
+        // Reading the other packages makes their versions known.
+        self.siblings(&unit.package).map(drop)
+    }
+
+    /// The build's settings, and then the command line's, which so win.
     pub fn flags(&self, membership: Option<&Membership>) -> Flags {
+        let unit = membership.and_then(|membership| membership.unit.as_ref());
+        let of_build = match &self.running {
+            Some((invocation, compiled)) if compiled.as_ref() == unit => Some((&invocation.component, Path::new(""))),
+            _ => unit.map(|unit| (&**unit, unit.package.folder())),
+        };
         let mut flags = self.command_line.clone();
-        if let Some((component, Membership { package, .. })) =
-            membership.and_then(Membership::component).zip(membership)
-        {
-            flags.extensions.splice(..0, component.extensions.iter().map(|(name, _)| name.clone()));
+        if let Some((component, folder)) = of_build {
+            flags.extensions.splice(..0, component.language_words().map(|(name, _)| name.clone()));
             flags.macros.splice(..0, component.macros.iter().cloned());
-            flags.include_dirs.extend(component.include_dirs.iter().map(|folder| package.folder().join(folder)));
+            flags.include_dirs.extend(component.include_dirs.iter().map(|inner| folder.join(inner)));
+        }
+        flags.macros.splice(..0, self.macros_for_every_package());
+        // Cabal names an edition even where the package does not.
+        if unit.is_some_and(|unit| unit.language.is_none()) && self.default_edition().is_some() {
+            flags.extensions.insert(0, "Haskell98".to_owned());
         }
         flags
+    }
+
+    /// Those that the running GHC has and its package does not explain. They come from cabal's command line.
+    fn macros_for_every_package(&self) -> Vec<String> {
+        let Some((invocation, Some(compiled))) = &self.running else { return Vec::new() };
+        // Another build tool leaves no plan, and without one the flags that explain a macro are not known.
+        invocation.component.macros.difference(&compiled.macros).filter(|_| is_under_cabal()).cloned().collect()
+    }
+
+    /// What the user's GHC takes where no edition is named, if that is more than Haskell 2010.
+    fn default_edition(&self) -> Option<&'static str> {
+        self.library.compiler_version().is_at_least(&[9, 2]).then_some("GHC2021")
     }
 
     pub fn dialect(&self, membership: Option<&Membership>) -> Dialect {
         let Flags { extensions: words, macros, include_dirs, parser } = self.flags(membership);
         let mut extensions = Extensions::default();
-        words.iter().for_each(|word| extensions.set(word));
+        extensions.has_free_equalities = self.library.compiler_version().is_at_least(&[9, 4]);
+        self.default_edition().into_iter().chain(words.iter().map(String::as_str)).for_each(|it| extensions.set(it));
         Dialect {
             extensions,
             preprocessor: Preprocessor { macros, include_dirs, environment: Some(self.library.clone()) },
@@ -136,12 +285,6 @@ impl Flags {
     }
 }
 
-impl Membership {
-    pub fn component(&self) -> Option<&Component> {
-        self.package.components.get(self.component?)
-    }
-}
-
 /// How a file comes to be in a component, the surest way first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Fit {
@@ -151,26 +294,17 @@ enum Fit {
     InSourceFolder,
 }
 
-impl Component {
-    /// `stem` leads from the package's folder to a file. The number is the file's depth.
-    fn fit(&self, stem: &Path) -> Option<(Fit, usize)> {
-        let inside = self.source_dirs.iter().filter_map(|folder| stem.strip_prefix(folder).ok());
-        let inside =
-            inside.map(|tail| (if self.modules.contains(tail) { Fit::Listed } else { Fit::InSourceFolder }, tail));
-        let tails = stem.ancestors().filter_map(|folder| stem.strip_prefix(folder).ok());
-        let elsewhere =
-            tails.filter(|tail| self.modules.contains(*tail)).last().map(|tail| (Fit::ListedElsewhere, tail));
-        inside.chain(elsewhere).map(|(fit, tail)| (fit, tail.components().count())).min()
-    }
-}
-
 impl Environment for Library {
     fn compiler_version(&self) -> String {
-        Library::compiler_version(self)
+        Library::compiler_version(self).to_string()
     }
 
     fn package_version(&self, package: &str) -> Option<String> {
-        Library::package_version(self, package)
+        Library::package_version(self, package).map(|version| version.to_string())
+    }
+
+    fn compiler_macro(&self, name: &str) -> Option<String> {
+        self.predefined_macros()?.get(name).cloned()
     }
 
     fn read_header(&self, path: &Path) -> Option<String> {
@@ -180,7 +314,23 @@ impl Environment for Library {
 }
 
 pub fn is_package_file(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "cabal") && path.is_file()
+    (path.extension().is_some_and(|suffix| suffix == "cabal") || path.ends_with(hpack::FILE_NAME)) && path.is_file()
+}
+
+/// The `.cabal` file of a folder, which is what Cabal builds from, or else its `package.yaml`.
+fn description_in(folder: &Path) -> Option<PathBuf> {
+    let files = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    files.filter(|path| is_package_file(path)).min_by_key(|path| (path.ends_with(hpack::FILE_NAME), path.clone()))
+}
+
+/// A real path as the user would write it.
+pub fn from_here(path: &Path) -> PathBuf {
+    let here = std::env::current_dir().unwrap_or_default();
+    path.strip_prefix(here).unwrap_or(path).to_owned()
+}
+
+pub fn read_file(path: &Path) -> Result<File> {
+    Ok(File { path: from_here(path), text: decode_text(path, &read_limited(path)?)?, origin: None })
 }
 
 pub fn read_limited(path: &Path) -> Result<Vec<u8>> {

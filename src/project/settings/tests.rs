@@ -1,11 +1,18 @@
+use super::component::Component;
 use super::*;
+use crate::project::library::Version;
 
 fn parse(text: &str) -> Result<Package> {
-    Package::parse(File { path: "p.cabal".into(), text: text.into(), origin: None }, &|| "9.4.7".into())
+    parse_as("p.cabal", text)
+}
+
+fn parse_as(name: &str, text: &str) -> Result<Package> {
+    let file = File { path: name.into(), text: text.into(), origin: None };
+    Package::parse(file, &|_| Default::default(), &|| Version::parse("9.4.7").unwrap())
 }
 
 fn extensions(component: &Component) -> Vec<&str> {
-    component.extensions.iter().map(|(name, _)| name.as_str()).collect()
+    component.language_words().map(|(name, _)| name.as_str()).collect()
 }
 
 const PACKAGE: &str = "\
@@ -41,8 +48,9 @@ fn fields_common_stanzas_and_options_are_read() {
     assert_eq!(extensions(demo), ["BangPatterns"]);
     assert_eq!(Vec::from_iter(&library.macros), ["A=1", "B=two words"]);
     assert_eq!(Vec::from_iter(&library.source_dirs), [Path::new("gen"), Path::new("more src")]);
-    assert_eq!(Vec::from_iter(&library.dependencies), ["base", "text-short"]);
-    assert_eq!(package.file.text[library.extensions[1].1.range()], *"GADTs");
+    let dependencies = library.dependencies.iter().map(|it| (it.package.as_str(), it.range.as_str()));
+    assert_eq!(Vec::from_iter(dependencies), [("base", ">=4 && <5"), ("text-short", "^>=0.1")]);
+    assert_eq!(package.file.text[library.extensions[0].1.range()], *"GADTs");
 }
 
 #[test]
@@ -66,12 +74,51 @@ fn braces_and_the_sectionless_format_are_read() {
     let text = "library {\n  if false {\n    extensions: A\n  } else {\n    extensions: B\n  }\n  if true { extensions: C }\n}\n";
     assert_eq!(extensions(&parse(text).unwrap().components[0]), ["B", "C"]);
     assert_eq!(extensions(&parse("name: old\nextensions: CPP\n").unwrap().components[0]), ["CPP"]);
+    let flush =
+        parse("library\n{\nextensions: A,\n B\nif true {\nextensions: { C\nD }\n}\n}\nexecutable e { extensions: E }")
+            .unwrap();
+    assert_eq!(flush.components.iter().map(extensions).collect::<Vec<_>>(), [vec!["A", "B", "C", "D"], vec!["E"]]);
+}
+
+#[test]
+fn a_branch_that_would_bring_sources_gives_a_dormant_component() {
+    let text =
+        "library\n  hs-source-dirs: src\n  if false\n    extensions: A\n    if false\n      hs-source-dirs: more\n";
+    let [active, dormant] = &parse(text).unwrap().components[..] else { panic!() };
+    assert!(!active.is_dormant && dormant.is_dormant && extensions(active).is_empty());
+    assert_eq!((extensions(dormant), dormant.source_dirs.len()), (vec!["A"], 2));
+}
+
+#[test]
+fn package_yaml_is_read_as_hpack_would() {
+    let text = "name: p\nflags: {fast: {default: false, manual: true}}\n_shared: &shared\n  ghc-options: -XA -Wall\n\
+                default-extensions: B\ndependencies:\n  base: '>= 4'\nexecutable:\n  <<: *shared\n  language: GHC2021\n  \
+                when:\n  - condition: flag(fast)\n    then: {default-extensions: [C]}\n    else: {default-extensions: [D]}\n";
+    let [program] = &parse_as("package.yaml", text).unwrap().components[..] else { panic!() };
+    assert_eq!((program.name.name.as_str(), extensions(program)), ("p", vec!["GHC2021", "B", "A", "D"]));
+    assert_eq!(program.dependencies[0].range, ">= 4");
+    assert_eq!(parse_as("package.yaml", "é: [1\nname: }").unwrap_err().place().unwrap().line_and_column().0, 2);
+}
+
+#[test]
+fn the_flags_of_a_running_ghc_are_read() {
+    let words = |line: &str| line.split(' ').map(String::from).collect();
+    let ghc = "/lib/ghc -B/lib -i -isrc:gen -optP-DBIG -XCPP -package-id text-2 -package-db db -F -pgmF gadtless-pp";
+    let invocation = Invocation::read(words(ghc)).unwrap();
+    assert_eq!(Vec::from_iter(&invocation.component.source_dirs), [Path::new("src"), Path::new("gen")]);
+    assert_eq!(
+        (Vec::from_iter(&invocation.component.macros), extensions(&invocation.component)),
+        (vec![&"BIG".into()], vec!["CPP"])
+    );
+    assert_eq!((invocation.units, invocation.package_dbs), (vec!["text-2".to_owned()], vec!["db".into()]));
+    assert!(Invocation::read(words("editor -XCPP -pgmF gadtless-pp")).is_none());
 }
 
 #[test]
 fn mistakes_are_refused_at_their_place() {
     assert_eq!(parse("library\n  import: lost\n").unwrap_err().place().unwrap().to_string(), "p.cabal:2:11");
     assert_eq!(parse("library\n  if flag(lost)\n").unwrap_err().place().unwrap().to_string(), "p.cabal:2:6");
+    assert_eq!(parse("library {\nname: p\n").unwrap_err().place().unwrap().to_string(), "p.cabal:1:9");
 }
 
 #[test]
@@ -83,11 +130,11 @@ fn a_file_finds_its_component() {
         let file = folder.path().join(file);
         fs::create_dir_all(file.parent().unwrap()).unwrap();
         let membership = settings.membership(&file).unwrap().unwrap();
-        (membership.component, membership.depth)
+        (membership.unit.map(|unit| unit.is_library()), membership.depth)
     };
-    assert_eq!(place_of("gen/Shape/Circle.hs"), (Some(0), 2));
-    assert_eq!(place_of("src/Shape/Circle.hs"), (Some(0), 2));
-    assert_eq!(place_of("app/Unlisted.hs"), (Some(1), 1));
+    assert_eq!(place_of("gen/Shape/Circle.hs"), (Some(true), 2));
+    assert_eq!(place_of("src/Shape/Circle.hs"), (Some(true), 2));
+    assert_eq!(place_of("app/Unlisted.hs"), (Some(false), 1));
     assert_eq!(place_of("Setup.hs").0, None);
 }
 

@@ -17,7 +17,8 @@ use crate::target::Ability;
 
 /// Substitutes the equalities away if that removes them all, and otherwise leaves all as they are written.
 pub(super) fn substitute_or_allow(subject: &Subject, edits: &mut Edits) {
-    if !subject.source.extensions.loses_equations() {
+    let are_free = subject.source.extensions.has_free_equalities && subject.plan.has(Ability::TypeFamilies);
+    if are_free || !subject.source.extensions.loses_equations() {
         return;
     }
     let solvable = contexts::substitute_equalities(subject, &mut Edits::default());

@@ -84,11 +84,15 @@ impl<'a> Macros<'a> {
         match name {
             "__GLASGOW_HASKELL__" => Some(compiler(0)?.saturating_mul(100).saturating_add(compiler(1)?)),
             "__GLASGOW_HASKELL_PATCHLEVEL1__" => compiler(2),
-            "__GLASGOW_HASKELL_TH__" => Some(1),
+            "__GLASGOW_HASKELL_TH__" | "__IO_MANAGER_MIO__" => Some(1),
             // It comes from `MachDeps.h`, which lies inside GHC's installation.
             "WORD_SIZE_IN_BITS" => Some(usize::BITS.into()),
-            _ => (name.strip_suffix("_HOST_OS") == Some(os) || name.strip_suffix("_HOST_ARCH") == Some(ARCH))
-                .then_some(1),
+            _ if name.strip_suffix("_HOST_OS") == Some(os) || name.strip_suffix("_HOST_ARCH") == Some(ARCH) => Some(1),
+            // Only names of these shapes are worth starting the compiler for. Some stand for no number.
+            _ if name.starts_with('_') || name.contains("_HOST_") || name.contains("_BUILD_") => {
+                self.environment?.compiler_macro(name).map(|body| evaluate(&body).unwrap_or(1))
+            }
+            _ => None,
         }
     }
 

@@ -21,6 +21,8 @@ const MAX_INCLUDES: usize = 200;
 pub trait Environment: Send + Sync {
     fn compiler_version(&self) -> String;
     fn package_version(&self, package: &str) -> Option<String>;
+    /// The body of a macro that the compiler defines.
+    fn compiler_macro(&self, name: &str) -> Option<String>;
     fn read_header(&self, path: &Path) -> Option<String>;
 }
 

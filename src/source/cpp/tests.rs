@@ -12,6 +12,10 @@ impl Environment for Fixed {
         (package == "my-lib").then(|| "1.2".into())
     }
 
+    fn compiler_macro(&self, name: &str) -> Option<String> {
+        (name == "__SSE2__").then(|| "1".into())
+    }
+
     fn read_header(&self, path: &Path) -> Option<String> {
         match path.to_str()? {
             "include/two.h" => Some("#define TWO 2\n#define ZERO (Lit 0)\n".into()),

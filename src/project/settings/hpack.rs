@@ -1,0 +1,115 @@
+//! Reads a `package.yaml` as the `.cabal` file that hpack would make of it.
+
+use super::component::{ComponentKind, ComponentName};
+use super::layout::{Field, Item, Piece, Section};
+use super::yaml::{Node, Value};
+use crate::diagnostic::{Code, Diagnostic, Result};
+
+pub const FILE_NAME: &str = "package.yaml";
+
+/// The keys that hold a mapping from names to components.
+const NAMED_COMPONENTS: [(&str, ComponentKind); 4] = [
+    ("internal-libraries", ComponentKind::Library),
+    ("executables", ComponentKind::Executable),
+    ("tests", ComponentKind::TestSuite),
+    ("benchmarks", ComponentKind::Benchmark),
+];
+
+/// The keys that go by another name in a `.cabal` file.
+const RENAMED: [(&str, &str); 4] = [
+    ("source-dirs", "hs-source-dirs"),
+    ("dependencies", "build-depends"),
+    ("language", "default-language"),
+    ("main", "main-is"),
+];
+
+/// The key for a field of a `.cabal` file.
+pub fn key_for(field: &str) -> &str {
+    RENAMED.iter().find(|(_, in_cabal)| *in_cabal == field).map_or(field, |(key, _)| key)
+}
+
+/// Each component, with its key and its mapping.
+pub fn components(document: &Node) -> Vec<(ComponentName, &(Node, Node))> {
+    let name_in = |node: &Node| node.scalar().map(|name| name.text.to_owned()).unwrap_or_default();
+    let mut components = Vec::new();
+    for pair @ (key, value) in document.pairs() {
+        if key.is("library") {
+            components.push((ComponentName::MAIN_LIBRARY, pair));
+        } else if key.is("executable") {
+            let name = document.get("name").map(name_in).unwrap_or_default();
+            components.push((ComponentName { kind: ComponentKind::Executable, name }, pair));
+        } else if let Some(&(_, kind)) = NAMED_COMPONENTS.iter().find(|(name, _)| key.is(name)) {
+            components
+                .extend(value.pairs().into_iter().map(|pair| (ComponentName { kind, name: name_in(&pair.0) }, pair)));
+        }
+    }
+    components
+}
+
+pub fn items(document: &Node) -> Result<Vec<Item<'_>>> {
+    let mut items = fields(document)?;
+    let shared = items.clone();
+    for (key, flag) in document.get("flags").map(Node::pairs).unwrap_or_default() {
+        items.push(section("flag", key, key.scalar(), fields(flag)?));
+    }
+    for (name, (key, component)) in components(document) {
+        let argument = if key.is("executable") { document.get("name").and_then(Node::scalar) } else { key.scalar() };
+        let argument = argument.filter(|_| name != ComponentName::MAIN_LIBRARY);
+        items.push(section(name.kind.into(), key, argument, [shared.clone(), fields(component)?].concat()));
+    }
+    Ok(items)
+}
+
+fn section<'a>(keyword: &str, key: &Node, argument: Option<Piece<'a>>, items: Vec<Item<'a>>) -> Item<'a> {
+    let argument = argument.unwrap_or_default();
+    Item::Section(Section { keyword: keyword.to_owned(), heading: key.span, argument, items, closing_brace: None })
+}
+
+fn fields(mapping: &Node) -> Result<Vec<Item<'_>>> {
+    let mut items = Vec::new();
+    for (key, value) in mapping.pairs() {
+        let written = key.scalar().unwrap_or_default().text;
+        let name = RENAMED.iter().find(|(key, _)| *key == written).map_or(written, |(_, in_cabal)| in_cabal);
+        let field = |name: &str, value| Item::Field(Field { name: name.to_owned(), span: key.span, value });
+        match written {
+            "defaults" => {
+                let error = Diagnostic::new(Code::Package, "the `defaults` of a package.yaml are not read");
+                return Err(error.at(key.span, "").help("run `hpack` first; the .cabal file that it writes is read"));
+            }
+            "when" => {
+                for conditional in value.elements() {
+                    items.extend(branches(conditional)?);
+                }
+            }
+            "dependencies" => {
+                for (package, details) in dependencies(value) {
+                    let range = details.map(|it| it.get("version").unwrap_or(it));
+                    items.push(field(name, package.scalar().into_iter().chain(range.and_then(Node::scalar)).collect()));
+                    for mixin in details.and_then(|it| it.get("mixin")).map(Node::elements).unwrap_or_default() {
+                        items.push(field("mixins", package.scalar().into_iter().chain(mixin.scalar()).collect()));
+                    }
+                }
+            }
+            _ => items.extend(value.elements().iter().filter_map(Node::scalar).map(|entry| field(name, vec![entry]))),
+        }
+    }
+    Ok(items)
+}
+
+/// Each is `NAME RANGE`, `{name: NAME, ...}` or `NAME: DETAILS`.
+fn dependencies(list: &Node) -> Vec<(&Node, Option<&Node>)> {
+    if let Value::Mapping(_) = &*list.value {
+        return list.pairs().into_iter().map(|(name, details)| (name, Some(details))).collect();
+    }
+    list.elements().iter().map(|entry| entry.get("name").map_or((entry, None), |name| (name, Some(entry)))).collect()
+}
+
+fn branches(conditional: &Node) -> Result<Vec<Item<'_>>> {
+    let condition = conditional.get("condition").and_then(Node::scalar);
+    let mut items =
+        vec![section("if", conditional, condition, fields(conditional.get("then").unwrap_or(conditional))?)];
+    if let Some(otherwise) = conditional.get("else") {
+        items.push(section("else", otherwise, None, fields(otherwise)?));
+    }
+    Ok(items)
+}
