@@ -21,6 +21,13 @@ pub struct Report {
 }
 
 impl Report {
+    /// The type constructor of the record that the dot before this label selects from, if that is settled.
+    pub fn record_at(&self, label: Span) -> Option<Name> {
+        let units = self.units.iter().filter(|unit| unit.span.contains(label));
+        let dictionary = units.flat_map(|unit| &unit.dictionaries).find(|dictionary| dictionary.span == label)?;
+        dictionary.record
+    }
+
     /// For each top-level declaration, what is wrong with it. A rejection goes before a doubt.
     pub fn by_declaration(&self) -> impl Iterator<Item = Option<&Fault>> {
         let mut worst = std::collections::BTreeMap::<Option<usize>, Option<&Fault>>::new();
@@ -69,6 +76,8 @@ pub struct Dictionary {
     pub span: Span,
     pub class: Name,
     pub need: Need,
+    /// For `HasField`, the type constructor of the record.
+    pub record: Option<Name>,
     /// The heads of the instances that were chosen from among overlapping ones.
     pub contested: Vec<Type>,
 }

@@ -98,7 +98,7 @@ impl<'p> Checker<'_, 'p> {
                 self.clauses(clauses, &[matched], &ty, expr.span)?;
                 ty
             }
-            Do(_) | Sequence(_) if self.has(Extension::RebindableSyntax) => {
+            Do(_) | Sequence(_) | Projection(..) | ProjectionSection(_) if self.has(Extension::RebindableSyntax) => {
                 return Err(unsupported("`RebindableSyntax` under a refining match", expr.span));
             }
             Do(stmts) => {
@@ -133,9 +133,26 @@ impl<'p> Checker<'_, 'p> {
                 Type::list(element)
             }
             Record(head, fields) => self.record(expr, head, fields)?,
+            Projection(record, _) => {
+                let ty = self.infer(record)?;
+                self.projected(expr, ty)
+            }
+            ProjectionSection(_) => {
+                let record = self.fresh();
+                Type::function(record.clone(), self.projected(expr, record))
+            }
             Paren(_) | Let(..) => self.infer(expr)?,
             Chain(_) => return Err(unsupported("this use of operators", expr.span)),
             Unsupported(what) => return Err(unsupported(what, expr.span)),
+        })
+    }
+
+    /// The type of the field that the dots select from a record of this type.
+    fn projected(&mut self, dots: &Expr, record: Type) -> Type {
+        dots.projected_labels().iter().fold(record, |record, label| {
+            let field = self.fresh();
+            self.want(Type::has_field(label.base, record, field.clone()), dots.id, label.span);
+            field
         })
     }
 

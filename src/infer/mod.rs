@@ -59,6 +59,8 @@ pub struct Inference<'p> {
 pub struct Mode {
     /// Whether a match on base's `Refl` gives a witness.
     pub bridges_refl: bool,
+    /// Whether a match on any constructor of a GADT is checked. One that gives no witness can still leave others out.
+    pub checks_siblings: bool,
     /// Whether to check a match on any existential, even if it binds no witness.
     pub checks_existentials: bool,
 }

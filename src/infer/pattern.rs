@@ -4,7 +4,7 @@ use super::application::field_type;
 use super::checker::{BoundName, Checker, Site, known};
 use crate::diagnostic::{Code, Diagnostic, Result, unsupported};
 use crate::proof::Witness;
-use crate::syntax::{Ident, Literal, Name, Pat, PatKind};
+use crate::syntax::{Ident, Literal, Name, Pat, PatKind, TypeExpr, TypeKind};
 use crate::types::{Kind, Substitution, Type};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -99,6 +99,10 @@ impl<'p> Checker<'_, 'p> {
                 } else {
                     types.extend(self.fresh_for(&constructor.existentials));
                 }
+                for ((_, variable), written) in constructor.written_variables.iter().zip(pattern.type_arguments()) {
+                    let actual = types.get(*variable).cloned().unwrap_or_else(|| self.fresh());
+                    self.type_abstraction(written, actual)?;
+                }
                 let parts: Vec<(&Pat, &Type)> = match &pattern.kind {
                     PatKind::Record(_, fields) => {
                         let typed = fields
@@ -122,6 +126,22 @@ impl<'p> Checker<'_, 'p> {
             PatKind::Chain(_) => return Err(unsupported("this use of operators", pattern.span)),
             PatKind::Unsupported(what) => return Err(unsupported(what, pattern.span)),
         }
+        Ok(())
+    }
+
+    /// The `@t` of a constructor's pattern. No cast can go there.
+    fn type_abstraction(&mut self, written: &TypeExpr, actual: Type) -> Result<()> {
+        if let TypeKind::Var(name) = written.kind {
+            self.push_bound(BoundName::TypeVariable(name), actual);
+            return Ok(());
+        }
+        for (name, _) in written.free_variables() {
+            let unknown = self.fresh();
+            self.push_bound(BoundName::TypeVariable(name), unknown);
+        }
+        let shape = self.converter.ty(written)?;
+        let shape = self.close(&shape);
+        self.meet(actual, shape, Site::Rigid, written.span);
         Ok(())
     }
 

@@ -22,10 +22,16 @@ impl<'p> Checker<'_, 'p> {
         let (witnessed, bridges_refl) = (self.inference.witnessed, self.mode.bridges_refl);
         let (project, checks_existentials) = (self.project, self.mode.checks_existentials);
         let is_existential = |name| project.constructor(name).is_some_and(|found| !found.existentials.is_empty());
+        let checks_siblings = self.mode.checks_siblings;
+        let has_witnessed_sibling = |name| {
+            let data = project.constructor(name).and_then(|found| project.data_type(found.data_type));
+            data.is_some_and(|data| data.constructors.iter().any(|sibling| witnessed.contains(&sibling.name)))
+        };
         let is_witnessed = |name| {
             witnessed.contains(&name)
                 || bridges_refl && super::is_base_refl(name)
                 || checks_existentials && is_existential(name)
+                || checks_siblings && has_witnessed_sibling(name)
         };
         let binds_witness = |node: Node| match node {
             Node::Pat(pattern) => pattern.constructor().and_then(Ident::global).is_some_and(is_witnessed),

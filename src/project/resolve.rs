@@ -236,12 +236,14 @@ impl<'p> Resolver<'p> {
         self.group_macro_call(expr);
         match &mut expr.kind {
             Name(name) => self.refer(name),
-            Literal(_) | Unsupported(_) => {}
+            Literal(_) | ProjectionSection(_) | Unsupported(_) => {}
             App(a, b) | LeftSection { left: a, operator: b } | RightSection { operator: a, right: b } => {
                 self.expr(a);
                 self.expr(b);
             }
-            TypeApp(inner, _) | Negate(inner) | Paren(inner) | Typed(inner, _) => self.expr(inner),
+            TypeApp(inner, _) | Negate(inner) | Paren(inner) | Typed(inner, _) | Projection(inner, _) => {
+                self.expr(inner)
+            }
             Infix { left, operator, right } => [left, operator, right].into_iter().for_each(|part| self.expr(part)),
             Chain(items) => {
                 let mut items = std::mem::take(items);
@@ -400,7 +402,8 @@ impl Operators<Pat, Ident> for Resolver<'_> {
 
     fn apply(&mut self, left: Pat, constructor: Ident, right: Pat) -> Pat {
         let span = left.span.to(right.span);
-        let kind = PatKind::Con { constructor, arguments: vec![left, right], is_infix: true };
+        let kind =
+            PatKind::Con { constructor, type_arguments: Box::default(), arguments: vec![left, right], is_infix: true };
         Pat { id: NodeId(self.number()), span, kind }
     }
 }

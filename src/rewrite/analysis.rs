@@ -9,7 +9,7 @@ use super::memory::{Inferred, Memory};
 use super::plan::Plan;
 use super::prepare::Prepared;
 use super::problem::{Construct, Problem};
-use super::{Refusable, Refusal, gather, linear, mentions, splices};
+use super::{Refusable, Refusal, gather, linear, mentions, splices, warnings};
 use crate::diagnostic::Diagnostic;
 use crate::infer::{Facts, Inference, Mode, is_base_refl};
 use crate::parallel;
@@ -123,9 +123,15 @@ fn infer<'p>(
 ) -> Refusable<Inferred> {
     let with_code = || decls.iter().enumerate().filter(|(_, decl)| has_code(decl));
     let checked = with_code().map(|(position, decl)| {
-        // It helps to know what is solved under any existential, but only what binds a witness has to be understood.
-        if plan.lacks(Ability::SolvingUnderPatterns)
-            && let Ok(facts) = inference.facts(module, position, Mode { checks_existentials: true, ..mode })
+        // It helps to know more, but only what binds a witness has to be understood.
+        let checks_existentials = plan.lacks(Ability::SolvingUnderPatterns);
+        if let Ok(facts) =
+            inference.facts(module, position, Mode { checks_existentials, checks_siblings: true, ..mode })
+        {
+            return Ok(facts);
+        }
+        if checks_existentials
+            && let Ok(facts) = inference.facts(module, position, Mode { checks_existentials, ..mode })
         {
             return Ok(facts);
         }
@@ -140,6 +146,7 @@ fn infer<'p>(
         && !module.source.names_extension("MonoLocalBinds")
         && (keeps_equations
             || facts.hides_instances
+            || plan.has(Ability::Pragmas) && warnings::has_simplifiable_context(plan, module, decls)
             || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
     let mut monomorphic_locals = FxHashMap::default();
     if had_mono_local_binds && plan.lacks(Ability::Pragmas) {

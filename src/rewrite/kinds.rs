@@ -69,10 +69,13 @@ impl ProofWriter<'_> {
         if ty.any(&mut { is_promoted }) {
             self.extensions.insert(Extension::DataKinds);
         }
+        // From GHC 9.4, `-Wall` warns of `*`.
+        let writes_star = module.source.extensions.has(Extension::StarIsType)
+            && !project.library.compiler_version().is_at_least(&[9, 4]);
         let mut missing = None;
         let scope = project.scope(module).ok();
         let text = ty.to_hs(&mut |namespace, name| {
-            let is_star = Type::Con(name).is_star() && module.source.extensions.has(Extension::StarIsType);
+            let is_star = Type::Con(name).is_star() && writes_star;
             match (scope.and_then(|scope| scope.spell(namespace, name)), exporter_of_kind(project, namespace, name)) {
                 (Some(spelled), _) => spelled,
                 (None, _) if is_star => intern("*"),

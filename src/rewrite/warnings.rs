@@ -7,15 +7,15 @@ use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
 use super::plan::Plan;
-use crate::diagnostic::Span;
 use crate::emit::Edits;
 use crate::hs::{Hs, Piece, hs};
 use crate::infer::is_exhaustive;
+use crate::project::ProjectModule;
 use crate::source::Source;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::target::Ability;
-use crate::types::ValueDefinition;
+use crate::types::{Instance, Substitution, Type, ValueDefinition, match_type};
 
 const UNI_PATTERNS: &str = "-Wno-incomplete-uni-patterns";
 const PATTERNS: &str = "-Wno-incomplete-patterns";
@@ -26,16 +26,19 @@ pub fn silence(plan: &Plan, analysis: &Analysis, edits: &mut Edits) {
         return;
     }
     let source = &*analysis.module.source;
-    let pragmas = option_pragmas(source);
-    let sets = |flag: &str| pragmas.iter().any(|&pragma| source.slice(pragma).contains(flag));
-    let finder = Finder { plan, analysis, fails_on_warnings: sets("-Werror") };
+    let finder = Finder { plan, analysis, fails_on_warnings: sets_flag(source, "-Werror") };
     let mut flags = BTreeSet::new();
     for decl in
         analysis.decls.iter().filter(|_| finder.fails_on_warnings || !analysis.facts.complete_matches.is_empty())
     {
         flags.extend(Node::Decl(decl).descendants().filter_map(|node| finder.flag_for(node)));
     }
-    flags.retain(|flag| !sets(flag));
+    add_flags(source, flags, edits);
+}
+
+/// Adds a pragma with those of the flags that the module does not have yet.
+pub fn add_flags(source: &Source, mut flags: BTreeSet<&'static str>, edits: &mut Edits) {
+    flags.retain(|flag| !sets_flag(source, flag));
     if flags.is_empty() {
         return;
     }
@@ -52,10 +55,29 @@ pub fn silence(plan: &Plan, analysis: &Analysis, edits: &mut Edits) {
     }
 }
 
-fn option_pragmas(source: &Source) -> Vec<Span> {
+/// Whether a signature has a constraint such as `Show [a]`, of which GHC warns unless `MonoLocalBinds` is on.
+pub fn has_simplifiable_context(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> bool {
+    let Ok(converter) = plan.project.converter(module) else { return false };
+    let has_instance = |constraint: &Type| {
+        let fits = |instance: &Instance| match_type(&instance.head, constraint, &mut Substitution::default());
+        constraint.spine().1.iter().any(|argument| argument.head_name().is_some())
+            && plan.project.instances(module, constraint).any(|instances| instances.iter().any(fits))
+    };
+    let is_simplifiable = |ty: &TypeExpr| match &ty.kind {
+        TypeKind::Qualified(context, _) => {
+            converter.context(Some(context)).is_ok_and(|all| all.iter().any(has_instance))
+        }
+        _ => false,
+    };
+    let nodes = decls.iter().flat_map(|decl| Node::Decl(decl).descendants());
+    let signed = nodes.filter(|node| !matches!(node, Node::Decl(Decl { kind: DeclKind::Instance(_), .. })));
+    signed.flat_map(Node::types).flat_map(TypeExpr::descendants).any(is_simplifiable)
+}
+
+fn sets_flag(source: &Source, flag: &str) -> bool {
     let header = source.lex(source.span()).take_while(|token| token.is_trivia());
     let is_options = |text: &str| text.starts_with("{-#") && text.to_uppercase().contains("OPTIONS");
-    header.filter(|token| is_options(token.text)).map(|token| token.span).collect()
+    header.filter(|token| is_options(token.text)).any(|token| token.text.contains(flag))
 }
 
 struct Finder<'a> {

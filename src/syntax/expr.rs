@@ -59,6 +59,10 @@ pub enum ExprKind {
     Typed(Box<Expr>, Box<TypeExpr>),
     /// A construction if the head is a constructor, and otherwise an update.
     Record(Box<Expr>, Box<Fields<Expr>>),
+    /// `record.label`. Only the record's type says which field that is, so the label is never resolved.
+    Projection(Box<Expr>, Box<Ident>),
+    /// `(.outer.inner)`
+    ProjectionSection(Vec<Ident>),
     Unsupported(&'static str),
 }
 
@@ -149,6 +153,8 @@ pub enum PatKind {
     Literal(Literal),
     Con {
         constructor: Ident,
+        /// The `@t` of `C @t x`. Their variables are new ones.
+        type_arguments: Box<[TypeExpr]>,
         arguments: Vec<Pat>,
         is_infix: bool,
     },
@@ -220,6 +226,15 @@ impl Expr {
         (head, arguments)
     }
 
+    /// The labels that record dot syntax selects here, from the left.
+    pub fn projected_labels(&self) -> &[Ident] {
+        match &self.kind {
+            ExprKind::Projection(_, label) => std::slice::from_ref(label),
+            ExprKind::ProjectionSection(labels) => labels,
+            _ => &[],
+        }
+    }
+
     /// Whether it may end inside a layout block.
     pub fn ends_in_block(&self) -> bool {
         use ExprKind::*;
@@ -250,7 +265,16 @@ impl Expr {
                 | Sequence(_)
                 | Comprehension(..)
                 | Paren(_)
+                | Projection(..)
+                | ProjectionSection(_)
         )
+    }
+}
+
+impl PatKind {
+    /// A constructor in front of its arguments.
+    pub fn prefix(constructor: Ident, arguments: Vec<Pat>) -> Self {
+        Self::Con { constructor, type_arguments: Box::default(), arguments, is_infix: false }
     }
 }
 
@@ -269,7 +293,7 @@ impl Pat {
     /// Whether it can be an argument without parentheses.
     pub fn is_atomic(&self) -> bool {
         match &self.kind {
-            PatKind::Con { arguments, .. } => arguments.is_empty(),
+            PatKind::Con { type_arguments, arguments, .. } => type_arguments.is_empty() && arguments.is_empty(),
             PatKind::Chain(_) | PatKind::Typed(..) | PatKind::View(..) => false,
             _ => true,
         }
@@ -333,6 +357,10 @@ impl Pat {
     /// The variables that it binds, from the left.
     pub fn binders(&self) -> Vec<&Ident> {
         self.descendants().into_iter().filter_map(Pat::binder).collect()
+    }
+
+    pub fn type_arguments(&self) -> &[TypeExpr] {
+        if let PatKind::Con { type_arguments, .. } = &self.kind { type_arguments } else { &[] }
     }
 
     pub fn constructor(&self) -> Option<&Ident> {

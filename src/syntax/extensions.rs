@@ -70,6 +70,9 @@ impl Audit<'_> {
                 self.monotype(ty);
             }
             PatKind::Record(_, fields) => self.fields(fields),
+            PatKind::Con { type_arguments, .. } => {
+                type_arguments.iter().for_each(|ty| self.require(TypeApplications, ty.span))
+            }
             _ => {}
         }
     }

@@ -30,6 +30,7 @@ impl<'a> Node<'a> {
         match self {
             Node::Expr(Expr { kind: ExprKind::Typed(_, ty) | ExprKind::TypeApp(_, ty), .. })
             | Node::Pat(Pat { kind: PatKind::Typed(_, ty), .. }) => vec![ty],
+            Node::Pat(pattern) => pattern.type_arguments().iter().collect(),
             Node::Decl(decl) => match &decl.kind {
                 DeclKind::Signature(_, ty)
                 | DeclKind::DefaultSignature(_, ty)
@@ -193,11 +194,13 @@ impl<'a, F: FnMut(Node<'a>)> Children<F> {
     fn of_expr(&mut self, expr: &'a Expr) {
         use ExprKind::*;
         match &expr.kind {
-            Name(_) | Literal(_) | Unsupported(_) => {}
+            Name(_) | Literal(_) | ProjectionSection(_) | Unsupported(_) => {}
             App(a, b) | LeftSection { left: a, operator: b } | RightSection { operator: a, right: b } => {
                 self.exprs([&**a, b]);
             }
-            TypeApp(inner, _) | Negate(inner) | Paren(inner) | Typed(inner, _) => self.exprs([&**inner]),
+            TypeApp(inner, _) | Negate(inner) | Paren(inner) | Typed(inner, _) | Projection(inner, _) => {
+                self.exprs([&**inner])
+            }
             Chain(items) => self.exprs(items.iter().filter_map(|item| match item {
                 ChainItem::Operand(part) | ChainItem::Operator(part) => Some(part),
                 ChainItem::Minus(_) => None,

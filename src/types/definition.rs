@@ -199,6 +199,15 @@ impl Constructor {
         of_head.chain(parameters).chain(self.used_existentials()).collect()
     }
 
+    /// Type arguments that were written for GADT syntax, in their new places. `None` stands for `@_`.
+    pub fn in_plain_order<'t, T>(&self, written: &'t [T]) -> Vec<Option<&'t T>> {
+        let given = |name| self.written_variables.iter().zip(written).find(|((_, own), _)| *own == name);
+        let mut reordered: Vec<_> =
+            self.variables_in_plain_syntax().into_iter().map(|name| Some(given(name)?.1)).collect();
+        while reordered.pop_if(|last| last.is_none()).is_some() {}
+        reordered
+    }
+
     /// The result type as GADT syntax writes it, with each index in its place.
     pub fn refined_result(&self) -> Type {
         self.refined(&self.result)

@@ -63,6 +63,12 @@ impl Binder {
 }
 
 impl Type {
+    /// The constraint that `record.label` needs.
+    pub fn has_field(label: Word, record: Type, field: Type) -> Type {
+        let arguments = [Type::Literal(crate::source::intern(&format!("\"{label}\""))), record, field];
+        arguments.into_iter().fold(Type::Con(Name::new("GHC.Records", "HasField")), Type::app)
+    }
+
     pub fn app(function: Type, argument: Type) -> Self {
         Type::App(Arc::new(function), Arc::new(argument))
     }

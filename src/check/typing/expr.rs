@@ -106,6 +106,16 @@ impl Typer<'_, '_> {
                 Some(constructor) => self.construction(constructor, fields, expected),
                 None => self.update(head, fields, expected),
             },
+            Projection(record, _) => {
+                let record = self.infer(record)?;
+                self.projected(expr, record).map(|field| self.equate(&field, expected, span))
+            }
+            ProjectionSection(_) => {
+                let record = self.fresh();
+                let field = self.projected(expr, record.clone())?;
+                self.equate(&Type::function(record, field), expected, span);
+                Ok(())
+            }
             Chain(_) => Err(Fault::unreadable(unsupported("this use of operators", span), span)),
             Unsupported(what) => Err(Fault::unreadable(unsupported(what, span), span)),
         }

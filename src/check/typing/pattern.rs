@@ -105,6 +105,13 @@ impl Typer<'_, '_> {
             }
             Con { constructor: ident, arguments, .. } => {
                 let (constructor, types) = self.open(ident, ty)?;
+                if let Some(extra) = pattern.type_arguments().get(constructor.written_variables.len()) {
+                    return Err(FaultKind::NotPolymorphic(self.metas.zonk(ty)).at(extra.span));
+                }
+                for ((_, variable), written) in constructor.written_variables.iter().zip(pattern.type_arguments()) {
+                    let actual = types.get(*variable).cloned().unwrap_or_else(|| self.fresh());
+                    self.type_abstraction(written, actual)?;
+                }
                 let (fields, patterns) = (constructor.fields.len(), arguments.len());
                 if fields != patterns {
                     return Err(FaultKind::Arity { constructor: ident.base, fields, patterns }.at(span));

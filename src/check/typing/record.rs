@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::Typer;
+use super::literal::rebound;
 use super::pattern::PatternType;
 use crate::check::fault::{Checks, Fault, FaultKind};
 use crate::diagnostic::unsupported;
-use crate::source::Word;
+use crate::source::{Extension, Word};
 use crate::syntax::{Expr, Fields, Ident, Name};
 use crate::types::{Binder, Constructor, Field, Substitution, Type, ValueDefinition};
 
@@ -32,6 +33,18 @@ impl Typer<'_, '_> {
         let (field, record) = visible_field(constructor, &Ident { base: name.base, ..*ident })?;
         let binders = record.free_variables().into_iter().map(Binder::named).collect();
         Ok(Type::forall(binders, Vec::new(), Type::function(record, field)))
+    }
+
+    /// The type of the field that the dots select from a record of this type.
+    pub(super) fn projected(&mut self, dots: &Expr, record: Type) -> Checks<Type> {
+        if self.has(Extension::RebindableSyntax) {
+            return Err(rebound("getField", dots.span));
+        }
+        Ok(dots.projected_labels().iter().fold(record, |record, label| {
+            let field = self.fresh();
+            self.want(Type::has_field(label.base, record, field.clone()), label.span);
+            field
+        }))
     }
 
     pub(super) fn construction(&mut self, ident: &Ident, fields: &Fields<Expr>, expected: &Type) -> Checks {

@@ -166,6 +166,10 @@ impl<'a> Typer<'a, '_> {
         let equations = &self.known(origin.scope, knowledge).givens.equations;
         let constraint = equations.normalise(&self.metas.zonk(&origin.constraint));
         let class = constraint.head_name()?;
+        let record = match constraint.spine().1[..] {
+            [_, record, _] if class.is("GHC.Records", "HasField") => record.head_name(),
+            _ => None,
+        };
         let is_open = |part: &Type| match part {
             Type::Skolem(skolem) => is_generalised(skolem),
             _ => matches!(part, Type::Meta(_)),
@@ -177,7 +181,7 @@ impl<'a> Typer<'a, '_> {
         } else {
             Need::Closed(constraint)
         };
-        Some(Dictionary { span: origin.span, class, need, contested: origin.contested.clone() })
+        Some(Dictionary { span: origin.span, class, need, record, contested: origin.contested.clone() })
     }
 }
 

@@ -76,6 +76,19 @@ impl Typer<'_, '_> {
         self.with_wildcards(written)
     }
 
+    /// The `t` of the pattern `C @t`, all of whose variables are new.
+    pub(super) fn type_abstraction(&mut self, written: &TypeExpr, actual: Type) -> Checks {
+        if let TypeKind::Var(name) = written.kind {
+            self.here.type_variables.insert(name, actual);
+            return Ok(());
+        }
+        for (name, _) in written.free_variables() {
+            let ty = self.fresh();
+            self.here.type_variables.insert(name, ty);
+        }
+        self.with_wildcards(written).map(|shape| self.equate(&shape, &actual, written.span))
+    }
+
     fn with_wildcards(&mut self, written: &TypeExpr) -> Checks<Type> {
         let ty = self.converter.ty(written).map_err(|error| Fault::unreadable(error, written.span))?;
         let ty = self.here.type_variables.apply(&ty);

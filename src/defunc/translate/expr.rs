@@ -69,6 +69,7 @@ impl<'p> Translator<'_, 'p> {
                 self.written_type(ty, 0, Precedence::Top)?;
             }
             Record(head, fields) => self.record(head, fields)?,
+            Projection(..) | ProjectionSection(_) => return Err(unsupported("record dot syntax", expr.span)),
             Chain(_) => return Err(unsupported("this use of operators", expr.span)),
             Unsupported(what) => return Err(unsupported(what, expr.span)),
         }
@@ -147,6 +148,9 @@ impl<'p> Translator<'_, 'p> {
             match &pattern.kind {
                 PatKind::Var(name) | PatKind::As(name, _) => self.rename(name),
                 PatKind::Typed(_, ty) => self.written_type(ty, 0, Precedence::Operand)?,
+                PatKind::Con { type_arguments, .. } => {
+                    type_arguments.iter().try_for_each(|ty| self.written_type(ty, 0, Precedence::Argument))?
+                }
                 PatKind::View(view, _) => {
                     let function = Hs::from(self.applier(1)).applied_to([self.expr(view)?]);
                     self.place(view, function, Precedence::Top);

@@ -218,7 +218,9 @@ impl KindChecker<'_> {
     fn annotation_in(&mut self, node: Node, ty: &TypeExpr) {
         self.flexibly(|this| this.bind_implicit([ty], &[]));
         match node {
-            Node::Expr(Expr { kind: ExprKind::TypeApp(..), .. }) => drop(self.infer(ty)),
+            Node::Expr(Expr { kind: ExprKind::TypeApp(..), .. }) | Node::Pat(Pat { kind: PatKind::Con { .. }, .. }) => {
+                drop(self.infer(ty))
+            }
             _ => self.signature(ty),
         }
     }

@@ -93,7 +93,8 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.construct(expr, position)?
             }
             Name(_) => self.use_tied(expr, position),
-            Literal(_) | Chain(_) | Unsupported(_) => {}
+            Literal(_) | Chain(_) | ProjectionSection(_) | Unsupported(_) => {}
+            Projection(record, _) => self.expr(record, Precedence::Argument)?,
             App(function, argument) => {
                 self.expr(function, Precedence::Operand)?;
                 self.expr(argument, Precedence::Argument)?;
@@ -210,27 +211,10 @@ impl<'a> BodyRewriter<'a, '_> {
             return Ok(());
         }
         let witnesses = self.witnesses(head, constructor)?;
-        // The variables are now in another order: the parameters of the type come first.
-        let given = |name| {
-            constructor
-                .written_variables
-                .iter()
-                .zip(&type_arguments)
-                .find(|((_, to), _)| *to == name)
-                .map(|(_, ty)| *ty)
-        };
-        let mut reordered: Vec<Option<&TypeExpr>> = Vec::new();
-        if !type_arguments.is_empty() {
-            reordered.extend(constructor.variables_in_plain_syntax().into_iter().map(given));
-            while reordered.pop_if(|last| last.is_none()).is_some() {}
-        }
-        let is_reordered =
-            !reordered.iter().map(|ty| ty.map(|ty| ty.span)).eq(type_arguments.iter().map(|ty| Some(ty.span)));
-        let mut applied = hs![if is_reordered { head.span } else { expr.span }];
-        for ty in reordered.iter().filter(|_| is_reordered) {
-            applied.push(ty.map_or(hs![" @_"], |ty| hs![" @", ty.span]));
-        }
-        if is_reordered || !witnesses.is_empty() {
+        let type_arguments: Vec<Span> = type_arguments.iter().map(|ty| ty.span).collect();
+        let reordered = reordered_types(head.span, constructor, &type_arguments);
+        if reordered.is_some() || !witnesses.is_empty() {
+            let applied = reordered.unwrap_or(hs![expr.span]);
             self.edits
                 .replace(expr.span, applied.with_precedence(Precedence::Operand).applied_to(witnesses).at(position));
         }
@@ -285,6 +269,19 @@ impl<'a> BodyRewriter<'a, '_> {
             self.edits.wrap(Hs::separated(added, ", ").then(if first.text == "}" { "" } else { ", " }), first.span, "");
         }
     }
+}
+
+/// A constructor with its type arguments, if they have to move: the parameters of its type now come first.
+pub(super) fn reordered_types(name: Span, constructor: &Constructor, written: &[Span]) -> Option<Hs> {
+    let reordered = if written.is_empty() { Vec::new() } else { constructor.in_plain_order(written) };
+    if reordered.iter().copied().eq(written.iter().map(Some)) {
+        return None;
+    }
+    let mut applied = hs![name];
+    for ty in reordered {
+        applied.push(ty.map_or(hs![" @_"], |ty| hs![" @", *ty]));
+    }
+    Some(applied)
 }
 
 fn argument(operand: &Expr) -> Hs {

@@ -72,7 +72,7 @@ impl<'a> Member<'a> {
             }
             (PatKind::Con { constructor: a, .. }, PatKind::Con { constructor: b, .. }) => {
                 self.constructors.push((first, bare));
-                a.target == b.target
+                a.target == b.target && first.type_arguments().is_empty() && bare.type_arguments().is_empty()
             }
             (PatKind::Tuple(_), PatKind::Tuple(_)) => true,
             _ => false,

@@ -1,7 +1,8 @@
 //! Binds witnesses in patterns.
 
 use super::BodyRewriter;
-use crate::diagnostic::Result;
+use super::expr::reordered_types;
+use crate::diagnostic::{Result, Span};
 use crate::hs::{Hs, Precedence, hs};
 use crate::infer::is_base_refl;
 use crate::rewrite::problem::Construct;
@@ -31,7 +32,11 @@ impl<'a> BodyRewriter<'a, '_> {
                 let follows_symbol = self.source.code()[..pattern.span.start].ends_with(crate::source::is_symbol_char);
                 self.edits.replace(pattern.span, name.strict().parenthesised_if(follows_symbol));
             }
-            Con { constructor, arguments, is_infix } => {
+            Con { constructor, type_arguments, .. } if !type_arguments.is_empty() => {
+                is_prefix = true;
+                self.constructor_with_types(pattern, constructor);
+            }
+            Con { constructor, arguments, is_infix, .. } => {
                 let witnesses = self.witness_binders(pattern.id, self.equations_of(constructor));
                 is_prefix = !*is_infix || !witnesses.is_empty();
                 match &arguments[..] {
@@ -58,6 +63,19 @@ impl<'a> BodyRewriter<'a, '_> {
         }
         let needs_atoms = is_prefix || matches!(pattern.kind, As(..) | Lazy(_) | Bang(_));
         pattern.children().into_iter().try_for_each(|part| self.pattern(part, needs_atoms && part.is_atomic()))
+    }
+
+    /// The witnesses go after the types.
+    fn constructor_with_types(&mut self, pattern: &Pat, name: &Ident) {
+        let types: Vec<Span> = pattern.type_arguments().iter().map(|ty| ty.span).collect();
+        let whole = types.last().map_or(name.span, |last| name.span.to(*last));
+        let constructor = name.global().and_then(|name| self.plan.constructors.get(&name));
+        let reordered = constructor.and_then(|constructor| reordered_types(name.span, constructor, &types));
+        let witnesses = self.witness_binders(pattern.id, self.equations_of(name));
+        if reordered.is_some() || !witnesses.is_empty() {
+            let head = reordered.unwrap_or(hs![whole]).with_precedence(Precedence::Operand);
+            self.edits.replace(whole, head.applied_to(witnesses));
+        }
     }
 
     fn is_bridged(&self, constructor: &Ident) -> bool {

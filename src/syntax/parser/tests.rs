@@ -166,7 +166,7 @@ fn what_the_tree_has_no_form_for_is_named() {
         ("TemplateHaskell", "$(g ''T)", "a Template Haskell splice"),
         ("QuasiQuotes", "[text|(\"|]", "a Template Haskell splice"),
         ("UnboxedTuples, MagicHash", "(# 1#, #)", "an unboxed tuple or sum"),
-        ("OverloadedRecordDot", "r.a.b", "record dot syntax"),
+        ("OverloadedRecordDot", "r { a.b = 1 }", "an update of a field inside a field"),
         ("RecursiveDo", "mdo a", "a recursive or qualified `do`"),
         ("ImplicitParams", "?callStack", "an implicit parameter"),
     ];

@@ -5,6 +5,7 @@
 //! is flattened: it becomes an ordinary constructor and selector functions.
 
 mod declaration;
+mod dots;
 mod indices;
 mod lists;
 mod patterns;
@@ -19,14 +20,15 @@ use rustc_hash::FxHashSet;
 
 use self::uses::Uses;
 use super::{Changes, Subject, edit_modules};
+use crate::check::Checked;
 use crate::diagnostic::{Result, Span};
 use crate::emit::{Edits, Imports, edit_extensions};
 use crate::hs::Hs;
 use crate::project::{Project, ProjectModule, Scope};
-use crate::rewrite::Refusable;
 use crate::rewrite::gadt::Gadt;
 use crate::rewrite::plan::Plan;
-use crate::source::{Extension, Word};
+use crate::rewrite::{Refusable, warnings};
+use crate::source::{Extension, Token, Word};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 use crate::target::Ability;
@@ -42,6 +44,8 @@ struct Label<'p> {
 
 struct Records<'p> {
     project: &'p Project,
+    /// Asked only which record a dot selects from.
+    checked: Checked<'p>,
     labels: IndexMap<Name, Label<'p>>,
     flattened: Vec<&'p Gadt<'p>>,
     /// The function that stands for a field of a flattened record, if one is needed.
@@ -55,6 +59,8 @@ struct Editor<'a, 'i> {
     imports: &'a mut Imports<'i>,
     edits: &'a mut Edits,
     extensions: BTreeSet<Extension>,
+    /// Those that turn off a warning which the edits would draw.
+    flags: BTreeSet<&'static str>,
     /// How many variables the patterns of the current declaration have been given.
     variables: usize,
 }
@@ -76,18 +82,19 @@ impl Label<'_> {
 }
 
 pub(super) fn preserve(plan: &Plan) -> Refusable<Changes> {
-    let mut records =
-        Records { project: plan.project, labels: labels_of(plan), flattened: Vec::new(), functions: IndexMap::new() };
-    if records.labels.is_empty() {
+    let (project, labels) = (plan.project, labels_of(plan));
+    if labels.is_empty() {
         return Ok(Changes::new());
     }
+    let checked = Checked::new(project);
+    let mut records = Records { project, checked, labels, flattened: Vec::new(), functions: IndexMap::new() };
     let words: FxHashSet<Word> = records.words().collect();
     let is_concerned = |module: &&ProjectModule| words.iter().any(|word| module.outline.words.contains(word));
     let modules: Vec<&ProjectModule> = plan.project.modules.iter().filter(is_concerned).collect();
     records.decide(plan, &Uses::in_modules(plan, &records, &modules));
     edit_modules(plan, modules, |subject, imports, edits| {
-        let mut editor =
-            Editor { records: &records, subject, imports, edits, extensions: BTreeSet::new(), variables: 0 };
+        let (extensions, flags) = Default::default();
+        let mut editor = Editor { records: &records, subject, imports, edits, extensions, flags, variables: 0 };
         editor.module().map_err(|error| subject.refusal(error, records.mentioned_in(subject.module)))
     })
 }
@@ -206,6 +213,7 @@ impl Editor<'_, '_> {
         self.extensions.retain(|&extension| !subject.source.extensions.has(extension));
         let added: Vec<String> = self.extensions.iter().map(Extension::to_string).collect();
         edit_extensions(self.edits, subject.source, &[], &added);
+        warnings::add_flags(subject.source, std::mem::take(&mut self.flags), self.edits);
         Ok(())
     }
 
@@ -217,6 +225,12 @@ impl Editor<'_, '_> {
                 None => self.update(decl, *span, head, fields),
             },
             Node::Expr(Expr { kind: ExprKind::Name(name), .. }) => self.selector(name),
+            Node::Expr(whole @ Expr { kind: ExprKind::Projection(record, label), .. }) => {
+                self.projection(whole, record, label)
+            }
+            Node::Expr(whole @ Expr { kind: ExprKind::ProjectionSection(labels), .. }) => {
+                self.projection_section(decl, whole, labels)
+            }
             _ => Ok(()),
         }
     }
@@ -245,6 +259,7 @@ impl Editor<'_, '_> {
         let before = source.code()[..record.start].trim_end_matches(' ');
         let starts_expression = ["(", "[", ",", " =", " ->", " <-", " $"].iter().any(|opener| before.ends_with(opener));
         let next = source.tokens(Span::new(record.end, source.code().len())).next();
-        !starts_expression || next.is_some_and(|next| next.text == "{")
+        let binds_tighter = |next: Token| next.text == "{" || next.text == "." && next.span.start == record.end;
+        !starts_expression || next.is_some_and(binds_tighter)
     }
 }

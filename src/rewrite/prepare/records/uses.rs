@@ -106,9 +106,15 @@ impl Editor<'_, '_> {
             return Ok(());
         }
         let is_flat = |name: &Name| records.labels.get(name).is_some_and(|label| records.is_flattened(label.gadt));
-        if let Some((name, token)) =
-            by_has_field(records, subject.module, subject.scope).iter().find(|(n, _)| is_flat(n))
-        {
+        let is_in_tree = |token: &Token| {
+            let has_it = |node: Node| match node {
+                Node::Expr(expr) => expr.projected_labels().iter().any(|label| label.span == token.span),
+                _ => false,
+            };
+            subject.decls().iter().any(|decl| decl.span.contains(token.span) && Node::Decl(decl).any(&has_it))
+        };
+        let reached = by_has_field(records, subject.module, subject.scope);
+        if let Some((name, token)) = reached.iter().find(|(name, token)| is_flat(name) && !is_in_tree(token)) {
             return Err(Problem::LosesHasField { field: *name, at: token.span }.into());
         }
         for text in opaque::all_in(subject.source, subject.decls()) {

@@ -1,6 +1,6 @@
 //! Expressions in parentheses and square brackets, and the braces of records.
 
-use super::expr::{RECORD_DOT, UNBOXED};
+use super::expr::UNBOXED;
 use super::{Kind, Parsed, Parser, build};
 use crate::source::Extension;
 use crate::syntax::{Expr, ExprKind, Fields, Ident, QUOTE};
@@ -30,6 +30,10 @@ impl Parser<'_> {
         let kind = match self.peek() {
             Kind::CloseParen => ExprKind::Tuple(Vec::new()),
             Kind::Comma => self.tuple(None)?,
+            _ if self.is_at_projection() => {
+                let labels = std::iter::from_fn(|| self.is_at_projection().then(|| self.projected_label()));
+                ExprKind::ProjectionSection(labels.collect())
+            }
             first => match (first != Kind::Minus).then(|| self.infix()).flatten() {
                 Some(operator) => {
                     ExprKind::RightSection { operator: Box::new(operator), right: Box::new(self.chain()?) }
@@ -43,11 +47,7 @@ impl Parser<'_> {
     /// What the parenthesis here holds, if that is something that the tree has no form for.
     fn opaque_parenthesis(&self) -> Option<&'static str> {
         let inside = Self { at: self.at + 1, ..*self };
-        if inside.is_at_projection() {
-            Some(RECORD_DOT)
-        } else {
-            (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("arrow notation")
-        }
+        (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("arrow notation")
     }
 
     fn after_first_operand(&mut self) -> Parsed<ExprKind> {

@@ -3,10 +3,9 @@
 use super::build::{self, IMPLICIT_PARAMETER};
 use super::{Kind, Parsed, Parser, Prefix};
 use crate::source::{Extension, intern};
-use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Notation, QUOTE, SPLICE};
+use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Ident, Notation, QUOTE, SPLICE};
 
 pub(super) const REQUIRED_TYPE: &str = "a required type argument";
-pub(super) const RECORD_DOT: &str = "record dot syntax";
 pub(super) const UNBOXED: &str = "an unboxed tuple or sum";
 
 impl Parser<'_> {
@@ -89,13 +88,12 @@ impl Parser<'_> {
             let expr = Expr::new(self.since(first), kind);
             if self.peek() == Kind::OpenBrace && self.is_at_nested_update() {
                 self.skip();
-                kind = ExprKind::Unsupported(RECORD_DOT);
+                kind = ExprKind::Unsupported("an update of a field inside a field");
             } else if self.peek() == Kind::OpenBrace {
                 let fields = self.fields(Self::expr, |name| Expr::new(name.span, ExprKind::Name(name)))?;
                 kind = ExprKind::Record(Box::new(expr), fields);
             } else if self.is_at_projection() && self.is_tight(self.at - 1) {
-                self.at += 2;
-                kind = ExprKind::Unsupported(RECORD_DOT);
+                kind = ExprKind::Projection(Box::new(expr), Box::new(self.projected_label()));
             } else {
                 return self.end_row(row).map(|()| expr);
             }
@@ -108,6 +106,12 @@ impl Parser<'_> {
             && self.text() == "."
             && self.is_tight(self.at)
             && self.ahead(1) == Kind::Variable
+    }
+
+    /// Reads a dot and the label after it.
+    pub(super) fn projected_label(&mut self) -> Ident {
+        self.advance();
+        self.token_as_name(false)
     }
 
     fn atom(&mut self) -> Parsed<ExprKind> {

@@ -61,16 +61,19 @@ impl Parser<'_> {
             let arguments = vec![self.atomic_pattern()?];
             let constructor = Notation::Successor.at(self.here());
             self.at += 2;
-            return Ok(Pat::new(self.since(first), PatKind::Con { constructor, arguments, is_infix: true }));
+            let kind = PatKind::Con { constructor, type_arguments: Box::default(), arguments, is_infix: true };
+            return Ok(Pat::new(self.since(first), kind));
         }
         let head = self.atomic_pattern()?;
         let kind = match head.kind {
-            PatKind::Con { .. } if self.peek() == Kind::Prefix(Prefix::TypeArgument) => {
-                self.atomic_patterns().map(|_| PatKind::Unsupported(TYPE_ARGUMENT))?
-            }
             PatKind::Con { ref arguments, .. } if !arguments.is_empty() => return Ok(head),
             PatKind::Con { constructor, .. } => {
-                PatKind::Con { constructor, arguments: self.atomic_patterns()?, is_infix: false }
+                let mut types = Vec::new();
+                while self.eat(Kind::Prefix(Prefix::TypeArgument)) {
+                    types.push(self.atomic_type()?);
+                }
+                let arguments = self.atomic_patterns()?;
+                PatKind::Con { constructor, type_arguments: types.into(), arguments, is_infix: false }
             }
             PatKind::Unsupported(UNBOXED) => self.atomic_patterns().map(|_| head.kind)?,
             _ => return Ok(head),
@@ -104,7 +107,7 @@ impl Parser<'_> {
     fn atomic_pattern_kind(&mut self) -> Parsed<PatKind> {
         if self.peek() == Kind::OpenParen && self.is_at_unboxed() {
             return Ok(match self.unboxed(Self::delimited_pattern) {
-                Some((constructor, arguments)) => PatKind::Con { constructor, arguments, is_infix: false },
+                Some((constructor, arguments)) => PatKind::prefix(constructor, arguments),
                 None => PatKind::Unsupported(UNBOXED),
             });
         }
@@ -112,7 +115,7 @@ impl Parser<'_> {
             return self.named_pattern();
         }
         if let Some(constructor) = self.tuple_name() {
-            return Ok(PatKind::Con { constructor, arguments: Vec::new(), is_infix: false });
+            return Ok(PatKind::prefix(constructor, Vec::new()));
         }
         let kind = self.peek();
         if !starts_pattern(kind) {
@@ -142,7 +145,7 @@ impl Parser<'_> {
                 let fields = self.fields(Self::delimited_pattern, |name| Pat::new(name.span, PatKind::Var(name)))?;
                 PatKind::Record(name, fields)
             }
-            (true, _) => PatKind::Con { constructor: name, arguments: Vec::new(), is_infix: false },
+            (true, _) => PatKind::prefix(name, Vec::new()),
             (false, Kind::At) => {
                 self.advance();
                 PatKind::As(name, self.inner_pattern()?)
@@ -156,7 +159,7 @@ impl Parser<'_> {
     }
 }
 
-const TYPE_ARGUMENT: &str = "a type application in a pattern";
+const TYPE_ARGUMENT: &str = "a type abstraction outside a constructor's pattern";
 
 pub(super) fn starts_pattern(kind: Kind) -> bool {
     use self::Prefix::{Bang, Lazy, Splice, TypeArgument};

@@ -41,7 +41,7 @@ fn application(node: Node) -> Lowered<Pat> {
         (Form::Apply, _) => {
             let (head, arguments) = node.spine()?;
             let PatKind::Con { constructor, .. } = atom(head)?.kind else { return Err(head.declined()) };
-            PatKind::Con { constructor, arguments: each(arguments.iter().copied(), atom)?, is_infix: false }
+            PatKind::prefix(constructor, each(arguments.iter().copied(), atom)?)
         }
         (Form::Negation, [_, number]) => match number.kind {
             Kind::Literal(literal) => PatKind::Literal(literal),
@@ -53,7 +53,7 @@ fn application(node: Node) -> Lowered<Pat> {
 }
 
 pub fn atom(node: Node) -> Lowered<Pat> {
-    let nullary = |constructor| PatKind::Con { constructor, arguments: Vec::new(), is_infix: false };
+    let nullary = |constructor| PatKind::prefix(constructor, Vec::new());
     let inner = || atom(node.first_child()?).map(Box::new);
     let kind = match (node.form(), node.first_token().kind) {
         (Form::Wildcard | Form::Variable, Kind::Underscore) => PatKind::Wildcard,
