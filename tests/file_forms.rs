@@ -142,14 +142,10 @@ fn other_packages_are_read_once_from_ghc() {
 
 #[cfg(unix)]
 #[test]
-fn common_libraries_do_not_start_ghc() {
-    use std::os::unix::fs::PermissionsExt;
+fn for_common_libraries_ghc_is_asked_only_its_version() {
     let text = PROGRAM.replace("data", "import Data.Map ()\nimport Control.Monad.State ()\ndata");
     let scratch = Scratch::with(&[("Main.hs", &text)]);
-    for program in ["bin/ghc", "bin/ghc-pkg"] {
-        scratch.write(program, "#!/bin/sh\ntouch started\n");
-        std::fs::set_permissions(scratch.join(program), std::fs::Permissions::from_mode(0o755)).unwrap();
-    }
+    scratch.write_script("bin/ghc", "echo $@ >>asked; echo 9.0.2");
     assert!(scratch.gadtless("rewrite . --diff --ghc bin/ghc").succeeds().stdout.contains("Gadtless"));
-    assert!(!scratch.join("started").exists());
+    assert_eq!(scratch.read("asked"), "--numeric-version\n");
 }

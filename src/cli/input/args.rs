@@ -56,7 +56,7 @@ impl InputArgs {
             ghc: anchored.ghc.or(file.ghc.clone()),
             package_dbs: anchored.package_dbs.or(file.package_dbs.clone()).unwrap_or_default(),
         };
-        for database in &choices.package_dbs {
+        for database in self.package_dbs.as_ref().or(file.package_dbs.as_ref()).into_iter().flatten() {
             fs::read_dir(database).map_err(cannot("read the package database", database))?;
         }
         Settings::for_build(folder, flags, &choices, running)

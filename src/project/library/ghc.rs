@@ -54,7 +54,10 @@ impl Ghc {
         if let Some(version) = real_program(&self.program).and_then(in_name).filter(|it| it.parts() >= 3) {
             return Ok(version);
         }
-        let printed = output_of(self.without_databases().arg("--numeric-version"))?;
+        let ask = || output_of(self.without_databases().arg("--numeric-version"));
+        // Anything but the compiler itself may be a shim, which stays the same while its target changes.
+        let printed =
+            if self.library_dir.is_some() { cache::remembered("version", &self.program, ask)? } else { ask()? };
         Version::parse(&printed).ok_or_else(|| format!("`{}` printed no version", self.program.display()))
     }
 

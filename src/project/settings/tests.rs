@@ -125,11 +125,10 @@ fn mistakes_are_refused_at_their_place() {
 fn a_file_finds_its_component() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("p.cabal"), PACKAGE).unwrap();
+    ["gen/Shape", "src/Shape", "app"].iter().for_each(|inner| fs::create_dir_all(folder.path().join(inner)).unwrap());
     let settings = Settings::new(Flags::default(), Arc::new(Library::embedded()));
     let place_of = |file: &str| {
-        let file = folder.path().join(file);
-        fs::create_dir_all(file.parent().unwrap()).unwrap();
-        let membership = settings.membership(&file).unwrap().unwrap();
+        let membership = settings.membership(&folder.path().join(file)).unwrap().unwrap();
         (membership.unit.map(|unit| unit.is_library()), membership.depth)
     };
     assert_eq!(place_of("gen/Shape/Circle.hs"), (Some(true), 2));

@@ -95,6 +95,9 @@ impl Reader<'_> {
             None => return Ok(None),
         };
         let mut span = Span::new(self.offset(marks.start.index()), self.offset(marks.end.index()));
+        if let Event::Scalar(_, _, 1.., _) | Event::SequenceStart(1.., _) | Event::MappingStart(1.., _) = event {
+            span.start = span.end - after_anchor(&self.text[span.range()]).len();
+        }
         let nodes_before = self.nodes;
         self.nodes += 1;
         if depth > MAX_DEPTH || self.nodes > MAX_NODES {
@@ -152,6 +155,15 @@ impl Reader<'_> {
         }
         Ok(children)
     }
+}
+
+/// The parser's span for a node starts at its `&anchor`, after which a comment can end the line.
+fn after_anchor(written: &str) -> &str {
+    let mut rest = written.trim_start_matches(|c: char| !c.is_whitespace()).trim_start();
+    while rest.starts_with('#') {
+        rest = rest.split_once('\n').map_or("", |(_, later)| later.trim_start());
+    }
+    rest
 }
 
 fn malformed(reason: &str, span: Span) -> Diagnostic {

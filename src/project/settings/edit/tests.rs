@@ -63,6 +63,7 @@ fn yaml_keeps_its_comments_and_its_style() {
         "library:\n  source-dirs: src«\n  dependencies: new»\n\ntests: {}\n",
         "library:«\n  dependencies: new»\nname: p\n",
         "x: &deps [base«, new»]\nlibrary:\n  dependencies: *deps\n",
+        "x: &my-deps # a-z\n  - &first base«\n  - new»\nlibrary:\n  dependencies: *my-deps\n",
     ] {
         adds("package.yaml", &dependency(), marked);
     }
