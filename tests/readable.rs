@@ -21,7 +21,7 @@ fn assert_has(text: &str, part: &str) {
 
 #[test]
 fn no_fixture_gains_a_long_line() {
-    let groups = ["portable", "ghc", "pairs"].map(|group| subfolders(repository(&format!("fixtures/{group}"))));
+    let groups = ["portable", "ghc", "pairs"].map(|group| subfolders(repository(format!("fixtures/{group}"))));
     let long_lines = |text: &str| text.lines().filter(|line| line.chars().count() > 100).count();
     for fixture in groups.into_iter().flatten() {
         let flags = if fixture.parent().unwrap().ends_with("pairs") { "" } else { "--assume-injective" };

@@ -57,7 +57,8 @@ pub fn mentions(input: &Input, rewritten: &Rewritten, output: Option<&Path>) -> 
     if outsiders.is_empty() {
         return Ok(Vec::new());
     }
-    let constructors = rewritten.iter().flat_map(|(&index, types)| constructors_of(&input.sources[index], types)).collect();
+    let constructors =
+        rewritten.iter().flat_map(|(&index, types)| constructors_of(&input.sources[index], types)).collect();
     // A file that cannot be read is none of this run's business.
     let sources = outsiders.iter().filter_map(|file| Some(Source::new(read_file(file).ok()?, &Dialect::default())));
     let sources: Vec<Source> = sources.collect();

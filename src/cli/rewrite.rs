@@ -66,7 +66,8 @@ pub fn translate(input: &Input, options: &Options, console: &Console) -> Result<
 
 /// The project is the input's, or a part of it.
 pub fn translate_project(input: &Input, project: &Project, options: &Options) -> Result<Outcome> {
-    let mut outcome = rewrite::rewrite(project, &Options { dependencies: input.built_as_they_are(), ..options.clone() })?;
+    let mut outcome =
+        rewrite::rewrite(project, &Options { dependencies: input.built_as_they_are(), ..options.clone() })?;
     let is_of_dependency =
         |gadt: &GadtReport| input.dependencies().any(|index| input.sources[index].file.path == gadt.place.file.path);
     outcome.gadts.retain(|gadt| !is_of_dependency(gadt));

@@ -50,7 +50,9 @@ pub struct Dialect {
 }
 
 /// What reads a module that is parsed in full. The tree is the same either way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Serialize, serde::Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, clap::ValueEnum, serde::Serialize, serde::Deserialize,
+)]
 #[serde(rename_all = "kebab-case")]
 pub enum ParserChoice {
     /// The tree-sitter grammar, and the built-in parser for each declaration that it cannot read

@@ -34,7 +34,11 @@ impl Product {
             let Verdict::Blocked(reason) = gadt.verdict else { return None };
             Some(reason.note(format!("`{}` is left as it is ({})", gadt.name, gadt.place)).into_warning())
         };
-        Self { translation: outcome.translation, blocked: outcome.gadts.into_iter().filter_map(warning).collect(), rewritten }
+        Self {
+            translation: outcome.translation,
+            blocked: outcome.gadts.into_iter().filter_map(warning).collect(),
+            rewritten,
+        }
     }
 }
 
@@ -66,12 +70,15 @@ impl Cache {
         let progress = console.progress("Translating", None);
         // The process is about to end, which frees all this at once.
         let project = ManuallyDrop::new(input.project()?);
-        if let Some((record, redone)) = last.and_then(|last| partial::update(last, key.clone(), input, &project, options)) {
+        if let Some((record, redone)) =
+            last.and_then(|last| partial::update(last, key.clone(), input, &project, options))
+        {
             drop(progress);
             report(redone);
             return Ok(self.unsaved.insert(record).product(input));
         }
-        let (product, record) = Record::beside(translate_project(input, &project, options)?, key, input, &project, options);
+        let (product, record) =
+            Record::beside(translate_project(input, &project, options)?, key, input, &project, options);
         self.unsaved = record;
         Ok(product)
     }

@@ -79,7 +79,13 @@ impl Key {
 
 impl Record {
     /// The product of an outcome, and its record, unless a warning points outside the sources.
-    pub fn beside(outcome: Outcome, key: Key, input: &Input, project: &Project, options: &Options) -> (Product, Option<Self>) {
+    pub fn beside(
+        outcome: Outcome,
+        key: Key,
+        input: &Input,
+        project: &Project,
+        options: &Options,
+    ) -> (Product, Option<Self>) {
         let (poly_kinded_for, is_divisible) = (outcome.poly_kinded_for, ties::is_divisible(project, options, &outcome));
         let product = Product::of(input, outcome);
         let Product { translation: Translation { changed, added, warnings }, blocked, rewritten } = &product;
@@ -122,7 +128,8 @@ impl Record {
         let translation =
             Translation { changed: changed.collect(), added: added.collect(), warnings: restored(&self.warnings) };
         let homes = self.modules.iter().enumerate().filter(|(_, module)| !module.rewritten.is_empty());
-        let rewritten = homes.map(|(index, module)| (index, module.rewritten.iter().map(|name| intern(name)).collect()));
+        let rewritten =
+            homes.map(|(index, module)| (index, module.rewritten.iter().map(|name| intern(name)).collect()));
         Product { translation, blocked: restored(&self.blocked), rewritten: rewritten.collect() }
     }
 }
