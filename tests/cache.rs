@@ -105,14 +105,18 @@ fn an_edit_redoes_its_importers_and_every_user_of_a_gadt_that_they_see() {
 #[test]
 fn an_edit_changes_the_other_users_of_a_type_that_it_forces_into_pairs() {
     let project = Project::new("");
-    project.module("Other", &format!("{TERM}{DECOMPOSES}"));
+    project.module("Other", TERM);
     project.reused();
     let with_leibniz_proofs = project.output("Eval.hs");
-    project.append("Size.hs", DECOMPOSES);
-    assert_eq!(project.reused(), 2);
+    project.append("Size.hs", "left :: Term (a, b) -> Term a\nleft (Pair (Lit n) _) = Lit n\n");
+    project.reused();
     assert_ne!(project.output("Eval.hs"), with_leibniz_proofs);
-    project.module("Size", "");
+    project.append("Eval.hs", "-- edited\n");
     assert_eq!(project.reused(), 2);
+    assert!(project.output("Eval.hs").contains("toEQ"));
+    project.module("Size", "");
+    project.module("Eval", EVAL);
+    project.reused();
     assert_eq!(project.output("Eval.hs"), with_leibniz_proofs);
 }
 

@@ -88,11 +88,11 @@ fn with_two_branches() -> Scratch {
 }
 
 #[test]
-fn cpp_directives_are_kept_and_the_other_branch_is_named() {
+fn cpp_directives_are_kept_and_headers_choose_the_branch() {
     let scratch = with_two_branches();
-    scratch.gadtless("rewrite src --out out -I headers").succeeds().says("Main.hs:14:").says("Number");
+    scratch.gadtless("rewrite src --out out -I headers").succeeds();
     assert_eq!(run_ghc_with(scratch.join("out"), &["-I../headers"]).succeeds().stdout, "10\n");
-    scratch.gadtless("rewrite src --out out -I headers -DFORCE --verify").succeeds().says("Main.hs:16:");
+    scratch.gadtless("rewrite src --out out -I headers -DFORCE --verify").succeeds();
     assert_eq!(run_ghc_with(scratch.join("out"), &["-I../headers", "-DFORCE"]).succeeds().stdout, "2\n");
     scratch.gadtless("rewrite src --out out").exits(1).says("`level.h` cannot be read");
 }
@@ -148,4 +148,23 @@ fn for_common_libraries_ghc_is_asked_only_its_version() {
     scratch.write_script("bin/ghc", "echo $@ >>asked; echo 9.0.2");
     assert!(scratch.gadtless("rewrite . --diff --ghc bin/ghc").succeeds().stdout.contains("Gadtless"));
     assert_eq!(scratch.read("asked"), "--numeric-version\n");
+}
+
+#[test]
+fn branches_that_cpp_leaves_out_are_translated_under_their_own_conditions() {
+    let module = "{-# LANGUAGE CPP, GADTs #-}\nimport Data.Char\n\
+                  data T a where\n  N :: Int -> T Int\n#ifdef TEXT\n  S :: String -> T String\n#endif\n\
+                  f :: T a -> a -> a\n\
+                  #ifdef TEXT\nf (S s) t = map toUpper (s ++ t)\n#endif\n\
+                  f (N n) _ =\n#if LEVEL > 1\n  n * n\n#elif LEVEL > 0\n  n + n\n#else\n  n\n#endif\n\
+                  main = do\n  print (f (N 3) 0)\n#ifdef TEXT\n  putStrLn (f (S \"a\") \"b\")\n#endif\n\
+                  #ifdef ELSEWHERE\n  print (unknown (N 1))\n#endif\n";
+    let project = Scratch::with(&[("src/Main.hs", module)]);
+    let run = project.gadtless("rewrite src --out out").succeeds().says("unknown (N 1)");
+    assert_eq!(run.stderr.matches("CPP leaves out").count(), 1, "{}", run.stderr);
+    for (macros, expected) in [("", "3\n"), ("-DLEVEL=1", "6\n"), ("-DLEVEL=2 -DTEXT", "9\nAB\n")] {
+        let mut ghc = std::process::Command::new("runghc");
+        ghc.current_dir(project.join("out")).args(macros.split_whitespace()).arg("Main.hs");
+        assert_eq!(common::Run::of(&mut ghc).succeeds().stdout, expected, "{macros}");
+    }
 }

@@ -14,7 +14,7 @@ fn long_lists_and_chains_translate() {
     let module = format!("{TERM}f :: T a -> a -> Int\nf (N _) x = sum [{list}]\nchain = {chain}\n");
     let translated = translate(Scratch::with(&[("A.hs", &module)]).path(), "").read("A.hs");
     assert_eq!(translated.matches("from p x").count(), 10_000);
-    assert_eq!(translated.matches("(:+) refl").count(), 4_999);
+    assert_eq!(translated.matches(".+ ").count(), 4_999);
 }
 
 #[test]

@@ -29,7 +29,9 @@ fn occurrences<'t>(text: &'t str, words: &[&str]) -> Vec<(Range<usize>, &'t str)
     let found = words.iter().flat_map(|word| text.match_indices(word)).map(|(at, word)| (at..at + word.len(), word));
     let is_whole =
         |range: &Range<usize>| !text[..range.start].ends_with(is_in_word) && !text[range.end..].starts_with(is_in_word);
-    found.filter(|(range, _)| range.start > code && is_whole(range)).collect()
+    // A changed rule passes with a warning that says so.
+    let is_in_pragma = |at: usize| text[..at].rfind("{-#") > text[..at].rfind("#-}");
+    found.filter(|(range, _)| range.start > code && is_whole(range) && !is_in_pragma(range.start)).collect()
 }
 
 /// The end of the name or the parentheses that follow a space at `start`.
@@ -63,8 +65,16 @@ fn dropped_witnesses(text: &str) -> Vec<Damage> {
 }
 
 /// The check does not look for these: gadtless neither drops them nor writes anything that needs them.
-const ONLY_THE_USERS: [&str; 4] =
-    ["DerivingStrategies", "GeneralizedNewtypeDeriving", "NumericUnderscores", "Trustworthy"];
+const ONLY_THE_USERS: &[&str] = &[
+    "DeriveAnyClass",
+    "DeriveGeneric",
+    "DerivingStrategies",
+    "GeneralizedNewtypeDeriving",
+    "NumericUnderscores",
+    "ParallelListComp",
+    "Strict",
+    "Trustworthy",
+];
 
 fn dropped_pragmas(text: &str) -> Vec<Damage> {
     let mut damages = Vec::new();

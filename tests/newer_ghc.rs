@@ -44,10 +44,7 @@ fn newer_programs_are_translated() {
 
 #[test]
 fn an_equality_needs_an_extension_before_9_4_and_on_hugs() {
-    fixture("equality-without-extension", "9.2.8")
-        .gadtless("rewrite . --diff")
-        .exits(1)
-        .says("needs the GADTs extension");
+    fixture("equality-without-extension", "9.2.8").gadtless("rewrite . --diff").succeeds().says("gains `TypeFamilies`");
     fixture("equality-without-extension", "9.6.6")
         .gadtless("rewrite . --diff --target hugs")
         .exits(1)

@@ -149,7 +149,7 @@ fn a_module_keeps_its_pragma_for_what_cannot_be_seen() {
     let uses = [
         ("", "next :: Ty a -> a -> a\nnext TInt n = n + 1", "`TInt` may be a constructor of a GADT"),
         (", TemplateHaskell", "singletons ''Bool", "this splice may declare or match a GADT"),
-        (", RecursiveDo", "f p = mdo { Refl <- p; return () }", "`Refl` is a constructor of a GADT"),
+        (", Arrows", "f g = proc p -> (| g (case p of Refl -> g -< ()) |)", "`Refl` is a constructor of a GADT"),
     ];
     for (extensions, code, warning) in uses {
         let module = format!(

@@ -100,7 +100,11 @@ impl Comparison<'_> {
         let unchanged = self.by_tokens.get(&self.after.fingerprint(unit)).copied();
         let counterpart = self.counterpart(unit).or(unchanged);
         // The original is taken to compile. Where the check says otherwise, it is the check that falls short.
-        let is_decided = !fault.is_undecided() && counterpart.is_none_or(|own| own.fault.is_none());
+        // A missing instance is reported last, so any other fault is new beside it.
+        let lacks_instance = |fault: &Fault| matches!(*fault.kind, FaultKind::NoInstance(_)) && !fault.is_undecided();
+        let was_free_of_it =
+            |own: &Unit| own.fault.as_ref().is_none_or(|old| lacks_instance(old) && !lacks_instance(fault));
+        let is_decided = !fault.is_undecided() && counterpart.is_none_or(was_free_of_it);
         let (place, what) = (self.after.source().place(fault.span), describe(unit));
         if is_decided {
             let message = format!("the translation of {what} would not compile, which is a fault in gadtless");

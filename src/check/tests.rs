@@ -127,7 +127,7 @@ fn an_implicit_parameter_has_to_be_given() {
 fn what_cannot_be_read_is_undecided() {
     check("import Nowhere\nf :: Int\nf = g", "undecided");
     check("f :: Int\nf = g", "rejected: `g` is not in scope");
-    check("{-# LANGUAGE RecursiveDo #-}\nf :: IO ()\nf = mdo return ()", "undecided");
+    check("{-# LANGUAGE Arrows #-}\nf = proc x -> (| id (id -< x) |)", "undecided");
 }
 
 /// The codes of what stands against putting `new` in the place of each `old`.

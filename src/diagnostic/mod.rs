@@ -1,5 +1,6 @@
 //! Spans, messages with stable codes, and their rendering.
 
+mod cause;
 mod code;
 mod file;
 mod render;
@@ -9,6 +10,7 @@ mod stored;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
+pub use cause::Cause;
 pub use code::Code;
 pub use file::{File, Place};
 pub use span::{OffsetMap, Span};
@@ -32,6 +34,8 @@ pub struct Contents {
     pub severity: Severity,
     pub code: Code,
     pub message: String,
+    /// If it is not the usual one for the code.
+    cause: Option<Cause>,
     labels: Vec<Label>,
     notes: Vec<String>,
     help: Option<String>,
@@ -65,6 +69,7 @@ impl Diagnostic {
             severity: Severity::Error,
             code,
             message: message.into(),
+            cause: None,
             labels: Vec::new(),
             notes: Vec::new(),
             help: None,

@@ -47,6 +47,6 @@ impl StoredWarning {
             text,
         };
         let labels = labels.into_iter().map(label).collect();
-        Diagnostic(Box::new(Contents { severity: Severity::Warning, code, message, labels, notes, help }))
+        Diagnostic(Box::new(Contents { severity: Severity::Warning, code, message, cause: None, labels, notes, help }))
     }
 }

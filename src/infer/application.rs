@@ -122,7 +122,7 @@ impl<'p> Checker<'_, 'p> {
         Ok((name, self.project.value(name).map_err(needed)?))
     }
 
-    fn variable(&mut self, ident: &Ident) -> Result<Type> {
+    pub fn variable(&mut self, ident: &Ident) -> Result<Type> {
         if let Some(variable) = self.variables.get(&ident.target) {
             return Ok(variable.ty.clone());
         }

@@ -14,6 +14,9 @@ impl<'p> Checker<'_, 'p> {
         if decls.is_empty() {
             return Ok(());
         }
+        if decls.iter().any(|decl| matches!(decl.kind, DeclKind::ImplicitBinding(..))) {
+            return self.implicit_bindings(decls);
+        }
         let signatures = signatures(decls);
         for decl in decls {
             if let DeclKind::Unsupported(what) = decl.kind {
@@ -38,6 +41,18 @@ impl<'p> Checker<'_, 'p> {
                 self.signed_function(decl, &variable.ty, signatures.get(&name.target).copied(), |_| true)?;
             }
         }
+        Ok(())
+    }
+
+    fn implicit_bindings(&mut self, decls: &'p [Decl]) -> Result<()> {
+        let mut givens = Vec::new();
+        for decl in decls {
+            let DeclKind::ImplicitBinding(name, rhs) = &decl.kind else { continue };
+            let ty = self.fresh();
+            self.rhs(rhs, &ty)?;
+            givens.push(Type::implicit_parameter(*name, ty));
+        }
+        self.assume(givens, Vec::new());
         Ok(())
     }
 

@@ -43,7 +43,13 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     pub fn dictionaries_at(&self, assumptions: usize) -> Vec<Type> {
         let assumed = self.assumptions_from(assumptions).flat_map(|assumed| &assumed.dictionaries);
-        assumed.map(|dictionary| self.metas.zonk(dictionary)).collect()
+        let mut visible: Vec<Type> = Vec::new();
+        for dictionary in assumed {
+            if !dictionary.is_implicit_parameter() || !visible.iter().any(|inner| inner.rebinds(dictionary)) {
+                visible.push(self.metas.zonk(dictionary));
+            }
+        }
+        visible
     }
 
     pub fn with_what_is_known(&self, wanted: Vec<Wanted>) -> Vec<Asked<'a>> {

@@ -1,21 +1,17 @@
-//! Checks expressions, clauses and statements.
+//! Checks expressions and clauses.
 
 use super::checker::{BoundName, Checker, Destination, Site, known};
+use super::statement::Block;
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::source::Extension;
 use crate::syntax::*;
 use crate::types::Type;
 
-/// What the statements of a block draw from.
-#[derive(Clone, Copy)]
-enum Block<'t> {
-    Do(&'t Type),
-    Comprehension,
-    Guards,
-}
-
 impl<'p> Checker<'_, 'p> {
     pub fn check(&mut self, expr: &'p Expr, expected: &Type) -> Result<()> {
+        if let Some((arrow, output)) = expected.as_command() {
+            return self.command(expr, arrow, output);
+        }
         if self.here.outermost.is_none() {
             return self.scoped(|this| {
                 this.push_bound(BoundName::Result(expr.id), expected.clone());
@@ -38,7 +34,7 @@ impl<'p> Checker<'_, 'p> {
                 });
             }
             ExprKind::Do(stmts) if stmts.iter().rev().skip(1).all(|stmt| matches!(stmt.kind, StmtKind::Let(_))) => {
-                return self.statements_then(stmts, Block::Guards, expr.span, expected);
+                return self.statements_then(stmts, Block::Guards, expr, expected);
             }
             _ => self.actual_type(expr, expected)?,
         };
@@ -98,16 +94,9 @@ impl<'p> Checker<'_, 'p> {
                 self.clauses(clauses, &[matched], &ty, expr.span)?;
                 ty
             }
-            Do(_) | Sequence(_) | Projection(..) | ProjectionSection(_) if self.has(Extension::RebindableSyntax) => {
-                return Err(unsupported("`RebindableSyntax` under a refining match", expr.span));
-            }
-            Do(stmts) => {
-                let monad = self.fresh();
-                let ty = Type::app(monad.clone(), self.fresh());
-                self.want(known::constraint("GHC.Base", "Monad", &monad), expr.id, expr.span);
-                self.statements_then(stmts, Block::Do(&monad), expr.span, &ty)?;
-                ty
-            }
+            Do(stmts) => self.do_block(expr, stmts)?,
+            Proc(clause) => self.procedure(expr, clause)?,
+            Feed(_) => return Err(unsupported("a command outside `proc`", expr.span)),
             Tuple(parts) => {
                 let types: Vec<Type> = parts.iter().map(|_| self.fresh()).collect();
                 let present = parts.iter().zip(&types).filter_map(|(part, ty)| Some((part.as_ref()?, ty)));
@@ -119,27 +108,21 @@ impl<'p> Checker<'_, 'p> {
             List(elements) | Sequence(elements) => {
                 let (list, element) = self.list_and_element(expr.id, expr.span);
                 if matches!(expr.kind, Sequence(_)) {
+                    self.refuse_rebindable_syntax(expr.span)?;
                     self.want(known::constraint("GHC.Enum", "Enum", &element), expr.id, expr.span);
                 }
                 elements.iter().try_for_each(|part| self.check(part, &element))?;
                 list
             }
-            Comprehension(head, stmts) => {
-                let element = self.fresh();
-                self.scoped(|this| {
-                    this.statements(stmts, Block::Comprehension)?;
-                    this.check(head, &element)
-                })?;
-                Type::list(element)
-            }
+            Comprehension(head, stmts) => self.comprehension(expr, head, stmts)?,
             Record(head, fields) => self.record(expr, head, fields)?,
             Projection(record, _) => {
                 let ty = self.infer(record)?;
-                self.projected(expr, ty)
+                self.projected(expr, ty)?
             }
             ProjectionSection(_) => {
                 let record = self.fresh();
-                Type::function(record.clone(), self.projected(expr, record))
+                Type::function(record.clone(), self.projected(expr, record)?)
             }
             Paren(_) | Let(..) => self.infer(expr)?,
             Chain(_) => return Err(unsupported("this use of operators", expr.span)),
@@ -148,12 +131,13 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// The type of the field that the dots select from a record of this type.
-    fn projected(&mut self, dots: &Expr, record: Type) -> Type {
-        dots.projected_labels().iter().fold(record, |record, label| {
+    fn projected(&mut self, dots: &Expr, record: Type) -> Result<Type> {
+        self.refuse_rebindable_syntax(dots.span)?;
+        Ok(dots.projected_labels().iter().fold(record, |record, label| {
             let field = self.fresh();
             self.want(Type::has_field(label.base, record, field.clone()), dots.id, label.span);
             field
-        })
+        }))
     }
 
     pub fn literal(&mut self, literal: Literal, node: NodeId, span: Span) -> Result<Type> {
@@ -242,46 +226,9 @@ impl<'p> Checker<'_, 'p> {
     fn branches(&mut self, branches: &'p [Guarded], expected: &Type) -> Result<()> {
         branches.iter().try_for_each(|branch| {
             self.scoped(|this| {
-                this.statements(&branch.guards, Block::Guards)?;
+                this.statements(&branch.guards, Block::Guards, branch.body.id)?;
                 this.check(&branch.body, expected)
             })
         })
-    }
-
-    /// Checks a `do` block, whose last statement has the type of the whole.
-    fn statements_then(&mut self, stmts: &'p [Stmt], block: Block, span: Span, expected: &Type) -> Result<()> {
-        let Some((Stmt { kind: StmtKind::Expr(last), .. }, earlier)) = stmts.split_last() else {
-            return Err(unsupported("a `do` block that does not end in an expression", span));
-        };
-        self.scoped(|this| {
-            this.statements(earlier, block)?;
-            this.check(last, expected)
-        })
-    }
-
-    fn statements(&mut self, stmts: &'p [Stmt], block: Block) -> Result<()> {
-        for stmt in stmts {
-            let value = self.fresh();
-            let source = match block {
-                Block::Do(monad) => Type::app(monad.clone(), value.clone()),
-                Block::Comprehension => Type::list(value.clone()),
-                Block::Guards => value.clone(),
-            };
-            match (&stmt.kind, block) {
-                (StmtKind::Let(decls), _) => self.local_bindings(decls)?,
-                (StmtKind::Expr(action), Block::Do(_)) => self.check(action, &source)?,
-                (StmtKind::Expr(condition), _) => self.check(condition, &known::primitive("Bool"))?,
-                (StmtKind::Bind(pattern, from), _) => {
-                    self.check(from, &source)?;
-                    if let Block::Do(monad) = block
-                        && self.can_fail(pattern)
-                    {
-                        self.want(known::constraint("Control.Monad.Fail", "MonadFail", monad), from.id, pattern.span);
-                    }
-                    self.pattern(pattern, &value)?;
-                }
-            }
-        }
-        Ok(())
     }
 }

@@ -79,10 +79,13 @@ fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens
     }
     let mut error =
         Diagnostic::new(Code::Type, format!("`{actual}` does not match `{expected}`")).at(junction.span, "");
+    if actual.to_string() == expected.to_string() {
+        error = error.note("they look alike, but have different variables or types of one name in them");
+    }
     for (witness, left, right) in &givens.witnesses {
         error = error.at(witness.span, format!("this gives `{left} = {right}`"));
     }
-    error.help("check that the module compiles; if it does, a type signature here may help")
+    error.help("a type signature here may help")
 }
 
 fn no_room_for_cast(actual: &Type, expected: &Type, junction: &Junction) -> Diagnostic {

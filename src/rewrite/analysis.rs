@@ -146,6 +146,8 @@ fn infer<'p>(
         && !module.source.names_extension("MonoLocalBinds")
         && (keeps_equations
             || facts.hides_instances
+            // A binding that is generalised takes an implicit parameter from its user, and not from its own place.
+            || module.source.extensions.has(Extension::ImplicitParams)
             || plan.has(Ability::Pragmas) && warnings::has_simplifiable_context(plan, module, decls)
             || with_code().any(|(position, _)| inference.relies_on_mono_local_binds(module, position)));
     let mut monomorphic_locals = FxHashMap::default();

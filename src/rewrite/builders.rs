@@ -223,8 +223,10 @@ fn declaration(
     let context = Hs::context(written.context.iter().flat_map(TypeExpr::constraints).map(copy).collect());
     let fields = written.each_field().map(|(_, field)| copy(&field.ty));
     let ty = hs![context, Hs::function_type(fields, written.result.as_ref().map(copy).unwrap_or_default())];
+    // An import may bring the same name.
+    let spelled = writer.plan.project.scope(gadt.module)?.spell(Namespace::Value, constructor.name);
     let witnesses = constructor.equations.iter().map(|_| writer.witness(constructor.name, None));
-    let body = Hs::from(constructor.name.base).applied_to(witnesses.collect::<Result<Vec<_>>>()?);
+    let body = Hs::from(spelled.unwrap_or(constructor.name.base)).applied_to(witnesses.collect::<Result<Vec<_>>>()?);
     let mut lines = vec![Hs::signature(name, ty), Hs::clause(name.into(), body)];
     if gadt.module.declares_fixity(constructor.name.base) {
         lines.push(Hs::fixity(writer.plan.project.fixity(constructor.name), name));

@@ -61,7 +61,7 @@ impl Decisions {
             return Ok(());
         }
         let mut seen = BTreeSet::new();
-        let diagnostics = refusals.into_iter().map(|refusal| refusal.diagnostic);
+        let diagnostics = refusals.into_iter().map(|refusal| refusal.diagnostic.with_cause_told());
         Err(diagnostics.filter(|diagnostic| seen.insert(diagnostic.render())).collect())
     }
 }

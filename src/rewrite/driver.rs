@@ -1,7 +1,7 @@
 //! The stages of a rewrite, and its one loop.
 //!
 //! ```text
-//! prepare -> infer -> choose encodings -> edit -> fit -> check
+//! prepare -> infer -> choose encodings -> edit -> fit -> check -> other CPP branches
 //!    ^                                                     |
 //!    +------------------- a `Setback` ---------------------+
 //! ```
@@ -12,8 +12,9 @@ use super::decisions::{Decisions, Setback};
 use super::encoding::Choice;
 use super::memory::Memory;
 use super::prepare::{Changes, Prepared, Workspace, prepare};
-use super::{Options, Outcome, analysis, edit, result};
+use super::{Options, Outcome, analysis, branches, edit, result};
 use crate::diagnostic::Diagnostic;
+use crate::emit::Translation;
 use crate::parallel;
 use crate::project::Project;
 
@@ -46,6 +47,10 @@ fn attempt(
     let imports = imports_translated_alone(&prepared, decisions)?;
     let warnings = result::check(prepared.as_written(), &outcome.translation, imports).map_err(Setback::Rejected)?;
     outcome.translation.warnings.extend(warnings);
+    if options.only.is_none() {
+        let translate = |project: &Project, options: &Options| translate_alone(project, options, decisions).ok();
+        branches::translate_untaken(prepared.as_written(), &mut outcome, &translate);
+    }
     Ok(outcome)
 }
 
@@ -63,12 +68,15 @@ fn imports_translated_alone(prepared: &Prepared, decisions: &Decisions) -> Resul
     let Some(only) = plan.options.only else { return Ok(translated) };
     let homes = plan.constructors.keys().filter_map(|name| plan.project.home_of(*name));
     let homes: BTreeSet<usize> = homes.map(|home| home.index).filter(|&index| index != only).collect();
-    let translate_alone = |index| {
-        let (workspace, options) = (Workspace::default(), Options { only: Some(index), ..plan.options.clone() });
-        translate(&prepare(&workspace, plan.project, &options, decisions)?, &mut Memory::default())
-    };
-    for outcome in parallel::map(Vec::from_iter(homes), translate_alone) {
-        translated.extend(outcome?.translation.changed);
+    let translate =
+        |index| translate_alone(plan.project, &Options { only: Some(index), ..plan.options.clone() }, decisions);
+    for translation in parallel::map(Vec::from_iter(homes), translate) {
+        translated.extend(translation?.changed);
     }
     Ok(translated)
+}
+
+fn translate_alone(project: &Project, options: &Options, decisions: &Decisions) -> Result<Translation, Setback> {
+    let workspace = Workspace::default();
+    Ok(translate(&prepare(&workspace, project, options, decisions)?, &mut Memory::default())?.translation)
 }

@@ -6,7 +6,7 @@ use super::problem::Problem;
 use super::{Refusable, Refusal, gather};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::project::{ProjectModule, Scope};
-use crate::source::{Source, Token, TokenKind, intern};
+use crate::source::{Source, Token, TokenKind};
 use crate::syntax::visit::Node;
 use crate::syntax::*;
 
@@ -26,7 +26,7 @@ pub(super) fn check(plan: &Plan, module: &ProjectModule, decls: &[Decl]) -> Refu
     let unread = unread.map(|(_, error)| {
         error.into_warning().note("the declaration uses no rewritten constructor, and is left as it is")
     });
-    Ok(unread.chain(inactive_branches(plan, source)).collect())
+    Ok(unread.collect())
 }
 
 /// An unreadable declaration is passed through if an extension could explain it: the parser may lag
@@ -133,16 +133,6 @@ impl Mentions<'_> {
         self.lookup(Namespace::Type, token)
             .filter(|name| self.plan.gadts.iter().any(|gadt| gadt.data.name == *name && gadt.data.refines()))
     }
-}
-
-/// One warning for each branch that CPP leaves out and that names a constructor with witnesses.
-fn inactive_branches(plan: &Plan, source: &Source) -> Vec<Diagnostic> {
-    let mut found = source.inactive_mentions(|word| {
-        plan.words.contains(&intern(word)) && plan.witnessed.iter().any(|name| name.base == word)
-    });
-    found.dedup_by_key(|(_, at)| source.inactive().iter().position(|branch| branch.contains(*at)));
-    let warning = |(name, at): (&str, Span)| Problem::LeftOutByCpp { constructor: name, at: source.place(at) }.worded();
-    found.into_iter().map(warning).collect()
 }
 
 /// Why the module may need `GADTs` for something that the tool cannot see.

@@ -4,6 +4,7 @@
 
 mod analysis;
 mod body;
+mod branches;
 mod builders;
 mod decisions;
 mod declaration;

@@ -13,7 +13,8 @@ use crate::emit::Translation;
 use crate::parallel;
 use crate::project::{Project, ProjectModule};
 use crate::source::{Extension, ExtensionPragma, Source, Token};
-use crate::syntax::Namespace;
+use crate::syntax::{Namespace, first_new_error};
+use crate::target::Target;
 
 /// Gives the warnings. `plan` is that of the sources as the user wrote them. `imports` are the translations of
 /// modules that are not part of this one.
@@ -37,6 +38,13 @@ pub(super) fn check(plan: &Plan, translation: &Translation, imports: Changes) ->
     warnings.extend(subjects.iter().filter_map(|&at| gains_equalities(&plan.project.modules[at], &result.modules[at])));
     parallel::discard(result);
     Ok(warnings)
+}
+
+/// Whether the check has no doubt at all about this module.
+pub(super) fn accepts(original: &Project, result: &Project, index: usize, target: Target) -> bool {
+    let (before, after) = (&original.modules[index], &result.modules[index]);
+    before.syntax().is_ok_and(|syntax| first_new_error(&after.source, &before.source, syntax).is_ok())
+        && check::findings(original, result, &[index], target, &|_| true).is_empty()
 }
 
 fn gains_equalities(before: &ProjectModule, after: &ProjectModule) -> Option<Diagnostic> {

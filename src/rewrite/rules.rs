@@ -11,7 +11,7 @@ use crate::project::Scope;
 use crate::source::{Source, Token, TokenKind};
 use crate::syntax::Namespace;
 
-/// Returns a warning for each rule that it leaves out.
+/// Returns a warning for each rule that it leaves out, or changes where the check cannot see.
 pub fn rewrite(source: &Source, scope: &Scope, writer: &mut ProofWriter, edits: &mut Edits) -> Result<Vec<Diagnostic>> {
     let (plan, mut warnings) = (writer.plan, Vec::new());
     let constructor = |token: &Token| {
@@ -46,6 +46,9 @@ pub fn rewrite(source: &Source, scope: &Scope, writer: &mut ProofWriter, edits: 
                     .push(Problem::RuleLeftOut { constructor: code[at].text, at: source.place(code[at].span) }.into());
                 edits.wrap("{- ", span, " -}");
                 continue;
+            }
+            if !uses.is_empty() {
+                warnings.push(Problem::RuleNotChecked { name: rule[0].text, at: source.place(rule[0].span) }.into());
             }
             for (at, found) in uses {
                 let witnesses = found.equations.iter().map(|_| writer.witness(found.name, None));

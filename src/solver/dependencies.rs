@@ -11,7 +11,8 @@ use crate::types::{Metas, Substitution, Type, match_type};
 impl Solver<'_> {
     /// Solves the unknowns that a constraint leaves no choice about, by the givens and the instances.
     pub fn improve(&self, wanted: &Type, givens: &Givens, metas: &mut Metas, level: usize) {
-        if !wanted.has_metas() {
+        // The binding of an implicit parameter is the one given whose own type can be unknown.
+        if !wanted.has_metas() && !wanted.is_implicit_parameter() {
             return;
         }
         for implied in self.with_superclasses([wanted.clone()]) {

@@ -53,6 +53,9 @@ impl Solver<'_> {
                     has_new_equations = true;
                 } else if let Some(parts) = conjuncts(&constraint) {
                     waiting.extend(parts);
+                } else if constraint.is_implicit_parameter() {
+                    givens.dictionaries.retain(|outer| !constraint.rebinds(outer));
+                    givens.dictionaries.insert(constraint);
                 } else if givens.dictionaries.insert(constraint.clone()) {
                     waiting.extend(self.superclasses(&constraint));
                 }

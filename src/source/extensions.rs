@@ -83,6 +83,7 @@ pub enum Extension {
     StrictData,
     TemplateHaskell,
     TemplateHaskellQuotes,
+    TransformListComp,
     TupleSections,
     TypeApplications,
     TypeFamilies,

@@ -15,7 +15,7 @@ use std::hash::Hash;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use cpp::{Environment, Include, Macro, Preprocessor, evaluate as evaluate_condition};
+pub use cpp::{Branch, Condition, Environment, Include, Macro, Preprocessor, evaluate as evaluate_condition};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_capital, is_symbol_char};
@@ -89,6 +89,14 @@ impl Source {
         Self::new(File { path: self.file.path.clone(), text, origin }, &self.dialect.of_output())
     }
 
+    /// The same text, with the CPP branches that these conditions choose.
+    pub fn assuming(&self, conditions: &[Condition]) -> Self {
+        let mut dialect = self.dialect.clone();
+        dialect.preprocessor.assumed = conditions.to_vec();
+        let File { path, text, origin } = &*self.file;
+        Self::new(File { path: path.clone(), text: text.clone(), origin: origin.clone() }, &dialect)
+    }
+
     /// Directives that make no sense stay in the code, where the parser finds them.
     pub fn new(file: File, dialect: &Dialect) -> Self {
         Self::read(file, dialect).0
@@ -137,6 +145,16 @@ impl Source {
     /// Each CPP directive, in order. It has to keep its line to itself, from the margin.
     pub fn directives(&self) -> &[Span] {
         &self.preprocessed.directives
+    }
+
+    pub fn branches(&self) -> &[Branch] {
+        &self.preprocessed.branches
+    }
+
+    /// What lies between the directive of one of those and the next.
+    pub fn branch_text(&self, index: usize) -> Span {
+        let end = self.branches().get(index + 1).map_or(self.text().len(), |next| next.directive.start);
+        Span::new(self.branches().get(index).map_or(end, |branch| branch.directive.end), end)
     }
 
     pub fn macros(&self) -> &rustc_hash::FxHashMap<String, Macro> {

@@ -18,6 +18,8 @@ pub enum DeclKind {
     /// All the clauses of a function. A variable binding has one clause and no patterns.
     Function(Ident, Clauses),
     PatternBinding(Pat, Rhs),
+    /// `?name = value`, which is neither recursive nor a variable.
+    ImplicitBinding(Word, Rhs),
     Fixity(Fixity, Vec<Ident>),
     Data(Arc<DataDecl>),
     Synonym(TypeHead, TypeExpr),

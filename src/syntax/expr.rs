@@ -1,6 +1,6 @@
 //! Expressions and patterns.
 
-use super::{ChainItem, Decl, Ident, TypeExpr};
+use super::{ChainItem, Decl, Ident, Stmt, StmtKind, TypeExpr};
 use crate::diagnostic::Span;
 use crate::source::Source;
 
@@ -63,7 +63,19 @@ pub enum ExprKind {
     Projection(Box<Expr>, Box<Ident>),
     /// `(.outer.inner)`
     ProjectionSection(Vec<Ident>),
+    /// `proc pattern -> command`. A command has the form of an expression.
+    Proc(Box<Clause>),
+    Feed(Box<Feed>),
     Unsupported(&'static str),
+}
+
+/// The command `arrow -< input`, either way round.
+#[derive(Clone, Debug)]
+pub struct Feed {
+    pub arrow: Expr,
+    pub input: Expr,
+    /// `-<<`
+    pub is_higher_order: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,20 +137,6 @@ pub struct Guarded {
     pub body: Expr,
 }
 
-/// A statement of a `do`, a qualifier of a comprehension, or a guard.
-#[derive(Clone, Debug)]
-pub struct Stmt {
-    pub span: Span,
-    pub kind: StmtKind,
-}
-
-#[derive(Clone, Debug)]
-pub enum StmtKind {
-    Bind(Pat, Expr),
-    Let(Vec<Decl>),
-    Expr(Expr),
-}
-
 #[derive(Clone, Debug)]
 pub struct Pat {
     pub id: NodeId,
@@ -186,6 +184,7 @@ impl Rhs {
         self.branches.iter().any(|branch| {
             branch.guards.iter().all(|guard| match &guard.kind {
                 StmtKind::Let(_) => true,
+                StmtKind::Group(..) => false,
                 StmtKind::Bind(pattern, _) => pattern.matches_anything(),
                 StmtKind::Expr(condition) => condition.as_name().and_then(Ident::global).is_some_and(is_true),
             })
@@ -242,7 +241,8 @@ impl Expr {
             Case(..) | LambdaCase(_) | Do(_) | MultiIf(_) => true,
             App(_, last) | Infix { right: last, .. } | Negate(last) | Let(_, last) => last.ends_in_block(),
             If(parts) => parts[2].ends_in_block(),
-            Lambda(clause) => clause.rhs.branches.iter().any(|branch| branch.body.ends_in_block()),
+            Feed(_) => true,
+            Lambda(clause) | Proc(clause) => clause.rhs.branches.iter().any(|branch| branch.body.ends_in_block()),
             _ => false,
         }
     }

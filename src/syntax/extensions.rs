@@ -209,6 +209,8 @@ impl Audit<'_> {
                 if !self.extensions.allows_equalities() {
                     self.require(TypeFamilies, constraint.span);
                 }
+            } else if matches!(head.kind, TypeKind::Var(_)) {
+                self.require(ConstraintKinds, constraint.span);
             } else if matches!(&head.kind, TypeKind::Con(class) if (self.is_class)(class))
                 && !arguments.iter().all(|argument| matches!(argument.spine().0.kind, TypeKind::Var(_)))
             {
@@ -336,6 +338,7 @@ mod tests {
             ("InstanceSigs", "instance C T where { m :: T }"),
             ("FlexibleContexts", "f :: Show [a] => a"),
             ("FlexibleContexts", "data T = C\nf = (g :: Eq () => a)"),
+            ("ConstraintKinds", "f :: c a => a"),
             ("FlexibleInstances", "instance C (T Int)"),
             ("FlexibleInstances", "instance C (a, a)"),
             ("MultiParamTypeClasses", "class C a b"),

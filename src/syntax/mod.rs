@@ -10,6 +10,7 @@ mod module;
 mod name;
 mod notation;
 mod parser;
+mod statement;
 mod ty;
 pub mod visit;
 
@@ -23,4 +24,5 @@ pub use notation::Notation;
 pub use parser::{
     compare_parsers, first_new_error, parse_again, parse_declarations, parse_interface, parse_module, syntax_error,
 };
+pub use statement::*;
 pub use ty::*;

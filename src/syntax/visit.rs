@@ -25,6 +25,12 @@ impl<'a> Node<'a> {
         children
     }
 
+    pub fn of_statement(stmt: &'a Stmt) -> Vec<Node<'a>> {
+        let mut children = Vec::new();
+        Children(|child| children.push(child)).stmts(std::slice::from_ref(stmt));
+        children
+    }
+
     /// The types that are written in the node itself, other than those of constructors.
     pub fn types(self) -> Vec<&'a TypeExpr> {
         match self {
@@ -83,11 +89,7 @@ impl<'a> Node<'a> {
             Node::Decl(Decl { kind: DeclKind::PatternBinding(_, Rhs { bindings: decls, .. }), .. })
             | Node::Expr(Expr { kind: ExprKind::Let(decls, _), .. }) => vec![decls],
             Node::Expr(Expr { kind: ExprKind::Do(stmts) | ExprKind::Comprehension(_, stmts), .. }) => {
-                let block = |stmt: &'a Stmt| match &stmt.kind {
-                    StmtKind::Let(decls) => Some(&decls[..]),
-                    _ => None,
-                };
-                stmts.iter().filter_map(block).collect()
+                stmts.iter().flat_map(Stmt::local_declarations).collect()
             }
             _ => Vec::new(),
         }
@@ -183,6 +185,7 @@ impl<'a, F: FnMut(Node<'a>)> Children<F> {
                 self.0(Node::Pat(pattern));
                 self.rhs(rhs);
             }
+            DeclKind::ImplicitBinding(_, rhs) => self.rhs(rhs),
             DeclKind::PatternSynonym(synonym) => {
                 self.0(Node::Pat(&synonym.pattern));
                 self.clauses(&synonym.builder);
@@ -206,7 +209,8 @@ impl<'a, F: FnMut(Node<'a>)> Children<F> {
                 ChainItem::Minus(_) => None,
             })),
             Infix { left, operator, right } => self.exprs([&**left, operator, right]),
-            Lambda(clause) => self.clauses(std::slice::from_ref(clause)),
+            Feed(feed) => self.exprs([&feed.arrow, &feed.input]),
+            Lambda(clause) | Proc(clause) => self.clauses(std::slice::from_ref(clause)),
             LambdaCase(clauses) => self.clauses(clauses),
             Let(decls, body) => {
                 self.decls(decls);
@@ -264,7 +268,14 @@ impl<'a, F: FnMut(Node<'a>)> Children<F> {
                 }
                 StmtKind::Let(decls) => self.decls(decls),
                 StmtKind::Expr(expr) => self.exprs([expr]),
+                StmtKind::Group(grouping, inner) => {
+                    self.stmts(inner);
+                    if let Grouping::Transformed(transform) = grouping {
+                        self.exprs([&transform.using].into_iter().chain(&transform.key));
+                    }
+                }
             }
+            self.exprs(stmt.rebound.iter().flat_map(|rebound| [&rebound.operator, &rebound.fail]));
         }
     }
 }

@@ -8,6 +8,7 @@ mod family;
 mod kind;
 mod normalise;
 mod substitute;
+mod sugar;
 mod ty;
 mod unify;
 

@@ -51,9 +51,14 @@ impl Typer<'_, '_> {
         if decls.is_empty() {
             return Ok(());
         }
-        let mut signatures = Signatures::default();
+        let (mut signatures, mut implicit) = (Signatures::default(), Vec::new());
         for decl in decls {
             match &decl.kind {
+                DeclKind::ImplicitBinding(name, rhs) => {
+                    let ty = self.fresh();
+                    self.check_rhs(rhs, &ty)?;
+                    implicit.push(Type::implicit_parameter(*name, ty));
+                }
                 DeclKind::Signature(names, written) if is_partial(written) => {
                     signatures.partial.extend(names.iter().map(|name| (name.target, written)));
                 }
@@ -67,6 +72,10 @@ impl Typer<'_, '_> {
                 DeclKind::Unsupported(what) => return Err(Fault::unreadable(unsupported(what, decl.span), decl.span)),
                 _ => {}
             }
+        }
+        if !implicit.is_empty() {
+            self.enter(&[]);
+            self.assume(implicit);
         }
         for group in inference_order(decls, |name| signatures.complete.contains_key(&name.target)) {
             self.infer_group(&group.iter().map(|&position| &decls[position]).collect::<Vec<_>>(), &signatures)?;

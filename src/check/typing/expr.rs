@@ -1,11 +1,11 @@
-//! Expressions and statements.
+//! Expressions.
 
 use super::Typer;
 use super::literal::{Sugar, primitive, rebound};
 use crate::check::fault::{Checks, Fault};
 use crate::diagnostic::unsupported;
 use crate::source::Extension;
-use crate::syntax::{Expr, ExprKind, Stmt, StmtKind, builtin};
+use crate::syntax::{Expr, ExprKind, builtin};
 use crate::types::Type;
 
 impl Typer<'_, '_> {
@@ -48,6 +48,9 @@ impl Typer<'_, '_> {
     /// `expected` has no `forall` at the top.
     pub(super) fn check_instantiated(&mut self, expr: &Expr, expected: &Type) -> Checks {
         use ExprKind::*;
+        if let Some((arrow, output)) = expected.as_command() {
+            return self.command(expr, arrow, output);
+        }
         let span = expr.span;
         match &expr.kind {
             Paren(inner) => self.check_instantiated(inner, expected),
@@ -96,12 +99,9 @@ impl Typer<'_, '_> {
                 }
                 elements.iter().try_for_each(|each| self.check(each, &element))
             }
-            Comprehension(head, qualifiers) => self.scoped(|this| {
-                let element = this.fresh();
-                this.equate(&Type::list(element.clone()), expected, span);
-                this.qualifiers(qualifiers)?;
-                this.check(head, &element)
-            }),
+            Comprehension(head, qualifiers) => self.scoped(|this| this.comprehension(head, qualifiers, expected, span)),
+            Proc(clause) => self.procedure(clause, expected),
+            Feed(_) => Err(Fault::unreadable(unsupported("a command outside `proc`", span), span)),
             Record(head, fields) => match head.as_constructor() {
                 Some(constructor) => self.construction(constructor, fields, expected),
                 None => self.update(head, fields, expected),
@@ -118,53 +118,6 @@ impl Typer<'_, '_> {
             }
             Chain(_) => Err(Fault::unreadable(unsupported("this use of operators", span), span)),
             Unsupported(what) => Err(Fault::unreadable(unsupported(what, span), span)),
-        }
-    }
-
-    fn do_block(&mut self, stmts: &[Stmt], expected: &Type) -> Checks {
-        for (position, stmt) in stmts.iter().enumerate() {
-            let (pattern, action) = match &stmt.kind {
-                StmtKind::Let(decls) => {
-                    self.bindings(decls)?;
-                    continue;
-                }
-                StmtKind::Expr(last) if position + 1 == stmts.len() => return self.check(last, expected),
-                StmtKind::Expr(action) => (None, action),
-                StmtKind::Bind(pattern, action) => (Some(pattern), action),
-            };
-            let (monad, value, result) = (self.fresh(), self.fresh(), self.fresh());
-            self.equate(&Type::app(monad.clone(), result), expected, stmt.span);
-            self.want_sugar(if pattern.is_some() { Sugar::BIND } else { Sugar::THEN }, &monad, stmt.span)?;
-            self.check(action, &Type::app(monad.clone(), value.clone()))?;
-            if let Some(pattern) = pattern {
-                if self.can_fail(pattern) {
-                    self.want_sugar(Sugar::FAIL, &monad, pattern.span)?;
-                }
-                self.pattern(pattern, &value)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn qualifiers(&mut self, qualifiers: &[Stmt]) -> Checks {
-        for qualifier in qualifiers {
-            match &qualifier.kind {
-                StmtKind::Bind(pattern, list) => {
-                    let element = self.fresh();
-                    self.check(list, &Type::list(element.clone()))?;
-                    self.pattern(pattern, &element)?;
-                }
-                _ => self.guard(qualifier)?,
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn guard(&mut self, guard: &Stmt) -> Checks {
-        match &guard.kind {
-            StmtKind::Let(decls) => self.bindings(decls),
-            StmtKind::Expr(condition) => self.check(condition, &primitive("Bool")),
-            StmtKind::Bind(pattern, value) => self.infer(value).and_then(|ty| self.pattern(pattern, &ty)),
         }
     }
 }

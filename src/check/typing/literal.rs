@@ -26,6 +26,14 @@ impl Sugar {
     pub const BIND: Self = Self { module: "GHC.Base", class: "Monad", method: ">>=" };
     pub const THEN: Self = Self { method: ">>", ..Self::BIND };
     pub const FAIL: Self = Self { module: "Control.Monad.Fail", class: "MonadFail", method: "fail" };
+    pub const FIX: Self = Self { module: "Control.Monad.Fix", class: "MonadFix", method: "mfix" };
+    pub const GUARD: Self = Self { module: "GHC.Base", class: "Alternative", method: "guard" };
+    pub const ZIP: Self = Self { module: "Control.Monad.Zip", class: "MonadZip", method: "mzip" };
+    pub const MAP: Self = Self { module: "GHC.Base", class: "Functor", method: "fmap" };
+    pub const ARROW: Self = Self { module: "Control.Arrow", class: "Arrow", method: "arr" };
+    pub const APPLY: Self = Self { class: "ArrowApply", method: "app", ..Self::ARROW };
+    pub const CHOICE: Self = Self { class: "ArrowChoice", method: "|||", ..Self::ARROW };
+    pub const LOOP: Self = Self { class: "ArrowLoop", method: "loop", ..Self::ARROW };
 }
 
 pub(super) fn primitive(base: &str) -> Type {

@@ -3,6 +3,7 @@
 mod application;
 mod binding;
 mod clause;
+mod command;
 mod declaration;
 mod expr;
 mod generalise;
@@ -12,6 +13,7 @@ mod name;
 mod pattern;
 mod record;
 mod solving;
+mod statement;
 mod synonym;
 mod written;
 

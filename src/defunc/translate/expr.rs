@@ -71,6 +71,7 @@ impl<'p> Translator<'_, 'p> {
             Record(head, fields) => self.record(head, fields)?,
             Projection(..) | ProjectionSection(_) => return Err(unsupported("record dot syntax", expr.span)),
             Chain(_) => return Err(unsupported("this use of operators", expr.span)),
+            Proc(_) | Feed(_) => return Err(unsupported("arrow notation", expr.span)),
             Unsupported(what) => return Err(unsupported(what, expr.span)),
         }
         Ok(Hs::of_expr(expr))
@@ -126,6 +127,9 @@ impl<'p> Translator<'_, 'p> {
     fn statements(&mut self, stmts: &'p [Stmt], is_do: bool) -> Result<()> {
         for (position, stmt) in stmts.iter().enumerate() {
             match &stmt.kind {
+                _ if stmt.rebound.is_some() => return Err(unsupported("a `do` with other operators", stmt.span)),
+                StmtKind::Group(Grouping::Branch, branch) => self.statements(branch, false)?,
+                StmtKind::Group(..) => return Err(unsupported("a recursive or transforming statement", stmt.span)),
                 StmtKind::Bind(pattern, from) => {
                     self.pattern(pattern)?;
                     self.in_place(from, Precedence::Top)?;

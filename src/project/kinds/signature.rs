@@ -144,7 +144,7 @@ impl KindChecker<'_> {
                 let decls = module.interface_declarations(Namespace::Value, synonym.name.base).into_iter().flatten();
                 self.binding(decl, signature_of(&synonym.name, decls));
             }
-            DeclKind::PatternBinding(..) => self.binding(decl, None),
+            DeclKind::PatternBinding(..) | DeclKind::ImplicitBinding(..) => self.binding(decl, None),
             DeclKind::Unreadable(_) => drop(self.inference.give_up("the kind of what cannot be parsed")),
             DeclKind::Synonym(..) | DeclKind::Family(_) | DeclKind::Fixity(..) => {}
             DeclKind::DefaultSignature(..) | DeclKind::Unsupported(_) => {}

@@ -266,7 +266,12 @@ impl Settings {
         self.default_edition().into_iter().chain(words.iter().map(String::as_str)).for_each(|it| extensions.set(it));
         Dialect {
             extensions,
-            preprocessor: Preprocessor { macros, include_dirs, environment: Some(self.library.clone()) },
+            preprocessor: Preprocessor {
+                macros,
+                include_dirs,
+                environment: Some(self.library.clone()),
+                assumed: Vec::new(),
+            },
             parser,
         }
     }

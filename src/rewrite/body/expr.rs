@@ -127,7 +127,10 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.keep_infix(operator);
                 self.expr(operand, Precedence::Operand)?
             }
-            Lambda(clause) => self.clauses(std::slice::from_ref(clause), Form::Lambda)?,
+            Feed(feed) => {
+                [&feed.arrow, &feed.input].into_iter().try_for_each(|part| self.expr(part, Precedence::Operand))?
+            }
+            Lambda(clause) | Proc(clause) => self.clauses(std::slice::from_ref(clause), Form::Lambda)?,
             LambdaCase(clauses) => self.alternatives(expr, clauses)?,
             Case(scrutinee, clauses) => {
                 self.expr(scrutinee, Precedence::Top)?;

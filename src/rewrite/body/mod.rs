@@ -113,6 +113,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
                 self.pattern(pattern, false)?;
                 self.rhs(rhs)
             }
+            DeclKind::ImplicitBinding(_, rhs) => self.rhs(rhs),
             DeclKind::PatternSignature(names, ty) => self.synonym_signature(names, ty),
             DeclKind::PatternSynonym(synonym) => self.synonym(synonym),
             _ => self.decls(decl.members()),

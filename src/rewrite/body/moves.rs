@@ -116,6 +116,13 @@ impl<'a> BodyRewriter<'a, '_> {
                 }
                 StmtKind::Expr(expr) => self.expr(expr, Precedence::Top)?,
                 StmtKind::Bind(pattern, value) => self.bind(stmt, pattern, value, block)?,
+                StmtKind::Group(grouping, inner) => {
+                    self.stmts(inner, block)?;
+                    if let Grouping::Transformed(transform) = grouping {
+                        self.expr(&transform.using, Precedence::Top)?;
+                        transform.key.iter().try_for_each(|key| self.expr(key, Precedence::Top))?;
+                    }
+                }
             }
         }
         Ok(())
@@ -133,7 +140,8 @@ impl<'a> BodyRewriter<'a, '_> {
     /// Each moved pattern gets a statement of its own, so that failure means what it did.
     fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: Block) -> Result<()> {
         let stages = staged(self.facts, holes(self.facts, [pattern]));
-        if !self.can_move(&stages) || !stages.is_empty() && !self.can_add_statement(block) {
+        let can_add_statement = stmt.rebound.is_none() && self.can_add_statement(block);
+        if !self.can_move(&stages) || !stages.is_empty() && !can_add_statement {
             self.expr(value, Precedence::Top)?;
             return self.with_views(std::slice::from_ref(pattern), false);
         }

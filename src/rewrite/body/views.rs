@@ -58,7 +58,7 @@ impl<'a> BodyRewriter<'a, '_> {
         let has = |extension| self.source.extensions.has(extension);
         self.plan.lacks(Ability::Pragmas)
             || match block {
-                Block::Do => !has(Extension::ApplicativeDo),
+                Block::Do => !has(Extension::ApplicativeDo) && !has(Extension::Arrows),
                 Block::Comprehension => !has(Extension::MonadComprehensions) && !has(Extension::OverloadedLists),
                 Block::Guards => true,
             }

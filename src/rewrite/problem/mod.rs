@@ -23,6 +23,7 @@ pub enum Problem<'a> {
     UsedOutOfSight { name: &'a str, inside: &'a str, at: Span },
     Promoted { constructor: &'a str, gadt: Name, at: Span },
     RuleLeftOut { constructor: &'a str, at: Place },
+    RuleNotChecked { name: &'a str, at: Place },
     LeftOutByCpp { constructor: &'a str, at: Place },
     UnreadableInclude { file: &'a str, at: Span },
     SpliceFindsConstructors { first: Name, at: Span },

@@ -1,7 +1,7 @@
 //! How each problem is told to the user.
 
 use super::Problem;
-use crate::diagnostic::{Code, Diagnostic, unsupported};
+use crate::diagnostic::{Cause, Code, Diagnostic, unsupported};
 use crate::syntax::Name;
 
 const USE_GHC: &str = "use `--target ghc`";
@@ -17,12 +17,16 @@ fn limit(message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Code::Unsupported, message)
 }
 
+fn beyond_haskell_98(message: impl Into<String>) -> Diagnostic {
+    limit(message).because_of(Cause::Haskell98)
+}
+
 fn not_on_target(message: impl Into<String>) -> Diagnostic {
     Diagnostic::new(Code::NotOnTarget, message)
 }
 
 fn to_import(name: Name, message: String) -> Diagnostic {
-    Diagnostic::new(Code::NotInScope, message).help(format!("import `{name}` in this module"))
+    Diagnostic::new(Code::NotInScope, message).help(format!("import `{name}` in this module")).because_of(Cause::Tool)
 }
 
 impl Problem<'_> {
@@ -36,12 +40,13 @@ impl Problem<'_> {
             DeclaredTwice { name, other } => Diagnostic::new(Code::Type, format!("`{name}` is declared twice"))
                 .at(name.span, "")
                 .at(other, "the other declaration")
+                .because_of(Cause::Program)
                 .help("rename one of them"),
-            RefinesKind { gadt, at, how } => limit(format!("a constructor of `{gadt}` refines a kind"))
+            RefinesKind { gadt, at, how } => beyond_haskell_98(format!("a constructor of `{gadt}` refines a kind"))
                 .at(at, how)
                 .note("a witness relates two types of one kind")
                 .help(format!("leave it as it is, with `--skip {gadt}`")),
-            Unlifted { gadt, kind } => limit(format!("`{gadt}` is unlifted"))
+            Unlifted { gadt, kind } => beyond_haskell_98(format!("`{gadt}` is unlifted"))
                 .at(kind, "only GADT syntax has a place for this kind")
                 .help(format!("leave it as it is, with `--skip {gadt}`")),
             UnderivableClass { class, at } => {
@@ -64,21 +69,28 @@ impl Problem<'_> {
                     .at(at, "")
                     .help("move this use into an ordinary definition, or leave the type as it is with `--skip`")
             }
-            Promoted { constructor, gadt, at } => {
-                limit(format!("`{constructor}` is used as a type, and a constructor with a witness cannot be promoted"))
-                    .at(at, "")
-                    .help(format!("leave its type as it is, with `--skip {gadt}`"))
-            }
+            Promoted { constructor, gadt, at } => beyond_haskell_98(format!(
+                "`{constructor}` is used as a type, and a constructor with a witness cannot be promoted"
+            ))
+            .at(at, "")
+            .help(format!("leave its type as it is, with `--skip {gadt}`")),
             RuleLeftOut { constructor, at } => {
                 limit(format!("this rule matches `{constructor}`, and is kept as a comment"))
                     .at_place(&at, "")
                     .note("a rule cannot match a witness; the program means the same without it")
                     .into_warning()
             }
+            RuleNotChecked { name, at } => {
+                Diagnostic::new(Code::Unchecked, format!("the translation of the rule {name} is not checked"))
+                    .at_place(&at, "")
+                    .note("it only gains `refl`")
+                    .into_warning()
+            }
             LeftOutByCpp { constructor, at } => {
                 limit(format!("`{constructor}` is used in code that CPP leaves out, which is not translated"))
                     .at_place(&at, "")
-                    .help("to translate another branch instead, set its macros with `-D`")
+                    .note("under its own conditions it cannot be read, or does not fit the translation around it")
+                    .help("to translate that branch instead, set its macros with `-D`")
                     .into_warning()
             }
             UnreadableInclude { file, at } => {
@@ -93,7 +105,7 @@ impl Problem<'_> {
                     )
             }
             MayBeLinear { constructor, gadt } => {
-                limit(format!("`{constructor}` is matched in code that may be linear"))
+                beyond_haskell_98(format!("`{constructor}` is matched in code that may be linear"))
                     .at(constructor.span, "")
                     .note("without GADT syntax every field is linear, and a linear function could not drop or copy it")
                     .help(format!("leave its type as it is, with `--skip {gadt}`"))
@@ -101,11 +113,11 @@ impl Problem<'_> {
 
             ForeignGadt { constructor, gadt } => {
                 let home = gadt.module;
-                limit(format!("`{constructor}` is a constructor of `{gadt}`, a GADT of another package"))
+                beyond_haskell_98(format!("`{constructor}` is a constructor of `{gadt}`, a GADT of another package"))
                     .at(constructor.span, "this match needs the GADTs extension")
                     .help(format!("add the sources of `{home}` to the paths, or use `--target ghc`"))
             }
-            EqualityNeedsGadts { at } => limit("this equality constraint needs the GADTs extension")
+            EqualityNeedsGadts { at } => beyond_haskell_98("this equality constraint needs the GADTs extension")
                 .at(at, "it cannot be solved by substitution")
                 .help("take a proof as an argument, or use `--target ghc`"),
             MayBeMatched { constructor, inside, at } => {
@@ -129,7 +141,9 @@ impl Problem<'_> {
             }
             FieldTypeNotExported(name) => {
                 let message = format!("the type of this field has to be written, and `{name}` is not exported");
-                Diagnostic::new(Code::NotInScope, message).help(format!("export `{name}` from `{}`", name.module))
+                Diagnostic::new(Code::NotInScope, message)
+                    .help(format!("export `{name}` from `{}`", name.module))
+                    .because_of(Cause::Tool)
             }
             UnderUnknownType(name) => {
                 let message = format!("a cast must go under `{name}`, which comes from a module that was not found");

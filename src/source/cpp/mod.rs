@@ -1,12 +1,14 @@
 //! The C preprocessor's conditionals. Directives and the branches that are not taken are blanked
 //! out, so that offsets stay the same. Macros are expanded in conditions, and never in code.
 
+mod branch;
 mod condition;
 mod macros;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use branch::{Branch, Condition};
 pub use condition::evaluate;
 pub use macros::Macro;
 use macros::Macros;
@@ -32,6 +34,8 @@ pub struct Preprocessor {
     pub macros: Vec<String>,
     pub include_dirs: Vec<PathBuf>,
     pub environment: Option<Arc<dyn Environment>>,
+    /// These are taken to be so, whatever the macros say.
+    pub assumed: Vec<Condition>,
 }
 
 impl std::fmt::Debug for Preprocessor {
@@ -44,6 +48,7 @@ impl std::fmt::Debug for Preprocessor {
 #[derive(Debug, Default)]
 pub struct Findings {
     pub directives: Vec<Span>,
+    pub branches: Vec<Branch>,
     /// The branches that are not taken, and the bodies of macros: code that no pass sees.
     pub inactive: Vec<Span>,
     pub includes: Vec<Include>,
@@ -103,6 +108,8 @@ struct Conditional {
     is_active: bool,
     /// Whether no later branch can be taken.
     is_settled: bool,
+    /// Those of the branches so far, as they are in the last one.
+    conditions: Vec<Condition>,
 }
 
 struct Run<'a> {
@@ -141,6 +148,9 @@ impl Run<'_> {
                 match name {
                     "if" | "ifdef" | "ifndef" | "elif" | "else" | "endif" => {
                         self.conditional(name, &argument, span, &mut open, &mut findings)?;
+                        let is_taken = open.last().is_none_or(|inner| inner.is_active);
+                        let conditions = open.iter().flat_map(|each| each.conditions.clone()).collect();
+                        findings.branches.push(Branch { directive: span, is_taken, conditions });
                     }
                     _ if !is_active => {}
                     "define" => self.macros.define(&argument),
@@ -177,16 +187,23 @@ impl Run<'_> {
     ) -> Result<()> {
         if name.starts_with("if") {
             let is_settled = open.last().is_some_and(|outer| !outer.is_active);
-            open.push(Conditional { opened: span, is_active: false, is_settled });
+            open.push(Conditional { opened: span, is_active: false, is_settled, conditions: Vec::new() });
         }
         let current = open.last_mut().ok_or_else(|| error(format!("this `#{name}` has no `#if`"), span))?;
         let macro_name = argument.split_whitespace().next().unwrap_or_default();
+        if let Some(previous) = current.conditions.last_mut() {
+            previous.holds = !previous.holds;
+        }
+        let own = Condition::of(name, argument);
+        let assumed = own.as_ref().and_then(|own| self.settings.assumed.iter().find(|it| it.test == own.test));
+        current.conditions.extend(own.clone());
         current.is_active = match name {
             "endif" => {
                 open.pop();
                 return Ok(());
             }
             _ if current.is_settled => false,
+            _ if assumed.is_some() => assumed == own.as_ref(),
             "else" => true,
             "ifdef" => self.macros.is_defined(macro_name),
             "ifndef" => !self.macros.is_defined(macro_name),

@@ -27,8 +27,12 @@ impl Environment for Fixed {
 
 fn read(path: &str, text: &str) -> Result<Source> {
     let macros = vec!["ON".into(), "LEVEL=3".into()];
-    let preprocessor =
-        Preprocessor { macros, include_dirs: vec!["include".into()], environment: Some(Arc::new(Fixed)) };
+    let preprocessor = Preprocessor {
+        macros,
+        include_dirs: vec!["include".into()],
+        environment: Some(Arc::new(Fixed)),
+        assumed: Vec::new(),
+    };
     let mut dialect = Dialect { preprocessor, ..Dialect::default() };
     dialect.extensions.set("CPP");
     Source::decode(path.into(), text.as_bytes(), &dialect)

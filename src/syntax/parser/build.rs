@@ -5,7 +5,6 @@ use crate::diagnostic::Span;
 use crate::source::{intern, is_capital};
 use crate::syntax::*;
 
-pub const IMPLICIT_PARAMETER: &str = "an implicit parameter";
 pub const FOREIGN_EXPORT: &str = "a foreign export";
 pub const ROLE_ANNOTATION: &str = "a role annotation";
 
@@ -37,10 +36,27 @@ impl ClauseHead {
 }
 
 pub fn lambda(span: Span, patterns: Vec<Pat>, arrow: Span, body: Expr) -> ExprKind {
+    ExprKind::Lambda(abstraction(span, patterns, arrow, body))
+}
+
+pub fn abstraction(span: Span, patterns: Vec<Pat>, arrow: Span, body: Expr) -> Box<Clause> {
     let from_arrow = arrow.to(body.span);
     let rhs =
         Rhs { span: from_arrow, branches: vec![Guarded { guards: Vec::new(), arrow, body }], bindings: Vec::new() };
-    ExprKind::Lambda(Box::new(Clause { span, patterns, is_infix: false, rhs }))
+    Box::new(Clause { span, patterns, is_infix: false, rhs })
+}
+
+pub fn comprehension(head: Expr, mut branches: Vec<Vec<Stmt>>) -> ExprKind {
+    let qualifiers = match branches.len() {
+        1 => branches.remove(0),
+        _ => branches.into_iter().filter_map(|branch| group(Grouping::Branch, branch)).collect(),
+    };
+    ExprKind::Comprehension(Box::new(head), qualifiers)
+}
+
+/// `None` if there are no statements.
+pub fn group(grouping: Grouping, stmts: Vec<Stmt>) -> Option<Stmt> {
+    Some(Stmt::new(stmts.first()?.span.to(stmts.last()?.span), StmtKind::Group(grouping, stmts)))
 }
 
 /// A field with no value stands for the variable of its name, which `pun` makes an expression or a pattern of.

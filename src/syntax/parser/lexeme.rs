@@ -36,8 +36,11 @@ pub enum Kind {
     DoubleColon,
     Equals,
     LeftArrow,
+    /// `-<` and its kin
+    Tail,
     Underscore,
 
+    By,
     Case,
     Class,
     Data,
@@ -62,6 +65,7 @@ pub enum Kind {
     Rec,
     Then,
     Type,
+    Using,
     Where,
 
     /// The `#` of `(#` or of `#)`.
@@ -248,6 +252,8 @@ fn word(source: &Source, token: &Token) -> Kind {
         b"where" => Kind::Where,
         // Haskell 98 does not reserve it.
         b"foreign" if is_followed_by(source, token, &["import", "export"]) => Kind::Foreign,
+        b"by" if has(Extension::TransformListComp) => Kind::By,
+        b"using" if has(Extension::TransformListComp) => Kind::Using,
         b"proc" if has(Extension::Arrows) => Kind::Proc,
         b"rec" if has(Extension::Arrows) || has(Extension::RecursiveDo) => Kind::Rec,
         b"mdo" if has(Extension::RecursiveDo) => Kind::OtherDo,
@@ -272,6 +278,7 @@ fn symbol(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
         "\\" => return Kind::Backslash,
         ".." => return Kind::DotDot,
         "-" => return Kind::Minus,
+        "-<" | "-<<" | ">-" | ">>-" | "⤙" | "⤛" | "⤚" | "⤜" if has(Extension::Arrows) => return Kind::Tail,
         "⟦" if has(Extension::TemplateHaskellQuotes) => return Kind::OpenBracket,
         "⟧" if has(Extension::TemplateHaskellQuotes) => return Kind::CloseBracket,
         "@" if !is_prefix(source, token, previous) => return Kind::At,

@@ -161,13 +161,13 @@ fn an_operator_can_name_a_field() {
 #[test]
 fn what_the_tree_has_no_form_for_is_named() {
     let cases = [
-        ("Arrows", "proc x -> g -< x", "arrow notation"),
+        ("Arrows", "(| f (g -< x) |)", "a control operator in banana brackets"),
         ("TemplateHaskell", "[d| a = 1 |]", "a Template Haskell quote"),
         ("TemplateHaskell", "$(g ''T)", "a Template Haskell splice"),
         ("QuasiQuotes", "[text|(\"|]", "a Template Haskell splice"),
         ("UnboxedTuples, MagicHash", "(# 1#, #)", "an unboxed tuple or sum"),
         ("OverloadedRecordDot", "r { a.b = 1 }", "an update of a field inside a field"),
-        ("RecursiveDo", "mdo a", "a recursive or qualified `do`"),
+        ("RecursiveDo, QualifiedDo", "M.mdo a", "a qualified `do` that is recursive or applicative"),
         ("ImplicitParams", "?callStack", "an implicit parameter"),
     ];
     for (extensions, text, expected) in cases {

@@ -1,6 +1,6 @@
 //! The declarations that may be local: signatures, fixities, function clauses and pattern bindings.
 
-use super::build::{self, ClauseHead, IMPLICIT_PARAMETER, group_clauses};
+use super::build::{self, ClauseHead, group_clauses};
 use super::pattern::starts_pattern;
 use super::{Kind, Parsed, Parser, Prefix};
 use crate::syntax::{Decl, DeclKind, Fixity, Ident, Literal, TypeExpr};
@@ -25,8 +25,7 @@ impl Parser<'_> {
             return self.fixity();
         }
         if self.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
-            self.name()?;
-            return self.rhs(Kind::Equals).map(|_| DeclKind::Unsupported(IMPLICIT_PARAMETER));
+            return Ok(DeclKind::ImplicitBinding(self.name()?.base, self.rhs(Kind::Equals)?));
         }
         if self.multiplicity()? {
             return Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(Kind::Equals)?));

@@ -47,7 +47,7 @@ impl Parser<'_> {
     /// What the parenthesis here holds, if that is something that the tree has no form for.
     fn opaque_parenthesis(&self) -> Option<&'static str> {
         let inside = Self { at: self.at + 1, ..*self };
-        (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("arrow notation")
+        (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("a control operator in banana brackets")
     }
 
     fn after_first_operand(&mut self) -> Parsed<ExprKind> {
@@ -55,7 +55,7 @@ impl Parser<'_> {
         if let Some(operator) = self.infix() {
             return Ok(ExprKind::LeftSection { left: Box::new(left), operator: Box::new(operator) });
         }
-        let first = self.with_signature(left)?;
+        let first = self.completed(left)?;
         if self.peek() == Kind::Comma { self.tuple(Some(first)) } else { Ok(ExprKind::Paren(Box::new(first))) }
     }
 
@@ -80,12 +80,11 @@ impl Parser<'_> {
             elements.extend((self.peek() != Kind::CloseBracket).then(|| self.expr()).transpose()?);
             ExprKind::Sequence(elements)
         } else if self.peek() == Kind::Bar && elements.len() == 1 {
-            // The branches of a parallel comprehension are typed as if they came one after the other.
-            let mut qualifiers = Vec::new();
+            let mut branches = Vec::new();
             while self.eat(Kind::Bar) {
-                qualifiers.extend(self.separated(Kind::Comma, Self::statement)?);
+                branches.push(self.qualifiers()?);
             }
-            ExprKind::Comprehension(Box::new(elements.remove(0)), qualifiers)
+            build::comprehension(elements.remove(0), branches)
         } else {
             ExprKind::List(elements)
         };

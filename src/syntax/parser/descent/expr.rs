@@ -1,9 +1,8 @@
 //! Expressions, but for those in brackets.
 
-use super::build::{self, IMPLICIT_PARAMETER};
-use super::{Kind, Parsed, Parser, Prefix};
+use super::{Kind, Parsed, Parser, Prefix, build};
 use crate::source::{Extension, intern};
-use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Ident, Notation, QUOTE, SPLICE};
+use crate::syntax::{ChainItem, Clause, Expr, ExprKind, Feed, Ident, Notation, QUOTE, SPLICE};
 
 pub(super) const REQUIRED_TYPE: &str = "a required type argument";
 pub(super) const UNBOXED: &str = "an unboxed tuple or sum";
@@ -11,10 +10,20 @@ pub(super) const UNBOXED: &str = "an unboxed tuple or sum";
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Parsed<Expr> {
         let chain = self.chain()?;
-        self.with_signature(chain)
+        self.completed(chain)
     }
 
-    pub(super) fn with_signature(&mut self, expr: Expr) -> Parsed<Expr> {
+    /// A chain with what binds less tightly than any operator: a signature, or the tail of an arrow.
+    pub(super) fn completed(&mut self, expr: Expr) -> Parsed<Expr> {
+        if self.peek() == Kind::Tail {
+            let (tail, first) = (self.text(), expr.span);
+            let is_higher_order = matches!(tail, "-<<" | ">>-" | "⤛" | "⤜");
+            let arrow_is_first = matches!(tail, "-<" | "-<<" | "⤙" | "⤛");
+            self.advance();
+            let other = self.nested(Self::expr)?;
+            let (arrow, input) = if arrow_is_first { (expr, other) } else { (other, expr) };
+            return Ok(Expr::new(self.since(first), ExprKind::Feed(Box::new(Feed { arrow, input, is_higher_order }))));
+        }
         Ok(match self.behind(Kind::DoubleColon, Self::ty)? {
             Some(ty) => Expr::new(expr.span.to(ty.span), ExprKind::Typed(Box::new(expr), Box::new(ty))),
             None => expr,
@@ -148,7 +157,7 @@ impl Parser<'_> {
                 match prefix {
                     Prefix::Splice => SPLICE,
                     Prefix::Label => "an overloaded label",
-                    _ => IMPLICIT_PARAMETER,
+                    _ => "an implicit parameter",
                 }
             }
             _ => return Err(self.unexpected()),
@@ -170,7 +179,7 @@ impl Parser<'_> {
         if keyword == Kind::Backslash && !self.is_at_lambda_case() {
             return self.lambda();
         }
-        self.advance();
+        let (written, first) = (self.text(), self.advance());
         Ok(match keyword {
             Kind::Backslash if self.eat(Kind::Case) => ExprKind::LambdaCase(self.block(Self::alternative)?),
             Kind::Backslash => {
@@ -190,11 +199,10 @@ impl Parser<'_> {
             }
             Kind::Do => ExprKind::Do(self.statements()?),
             Kind::Proc => {
-                self.pattern()?;
-                self.expect(Kind::Arrow)?;
-                self.expr().map(|_| ExprKind::Unsupported("arrow notation"))?
+                let (pattern, arrow, command) = (self.pattern()?, self.expect(Kind::Arrow)?, self.expr()?);
+                ExprKind::Proc(build::abstraction(self.since(first), vec![pattern], arrow, command))
             }
-            _ => self.statements().map(|_| ExprKind::Unsupported("a recursive or qualified `do`"))?,
+            _ => self.other_do(written)?,
         })
     }
 

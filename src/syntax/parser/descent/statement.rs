@@ -1,8 +1,9 @@
 //! Statements, guards and right-hand sides.
 
 use super::expr::starts_block;
-use super::{Kind, Parsed, Parser};
-use crate::syntax::{Expr, ExprKind, Guarded, Rhs, Stmt, StmtKind};
+use super::{Kind, Parsed, Parser, build};
+use crate::source::{Extension, intern};
+use crate::syntax::{Expr, ExprKind, Grouping, Guarded, Ident, Rhs, Stmt, StmtKind, Target, Transform};
 
 impl Parser<'_> {
     pub(super) fn statements(&mut self) -> Parsed<Vec<Stmt>> {
@@ -10,10 +11,55 @@ impl Parser<'_> {
         if statements.is_empty() { Err(self.unexpected()) } else { Ok(statements) }
     }
 
+    /// The block after `mdo` or `M.do`.
+    pub(super) fn other_do(&mut self, keyword: &str) -> Parsed<ExprKind> {
+        let mut stmts = self.statements()?;
+        if keyword == "mdo" {
+            let last = stmts.pop();
+            return Ok(ExprKind::Do(build::group(Grouping::Segmented, stmts).into_iter().chain(last).collect()));
+        }
+        let is_plain =
+            !self.has(Extension::ApplicativeDo) && stmts.iter().all(|it| !matches!(it.kind, StmtKind::Group(..)));
+        let Some(module) = keyword.strip_suffix(".do").filter(|_| is_plain) else {
+            return Ok(ExprKind::Unsupported("a qualified `do` that is recursive or applicative"));
+        };
+        Stmt::rebind(&mut stmts, |base, span| {
+            let name = Ident { qualifier: Some(intern(module)), base: intern(base), span, target: Target::Unknown };
+            Expr::new(span, ExprKind::Name(name))
+        });
+        Ok(ExprKind::Do(stmts))
+    }
+
+    /// One branch of a comprehension.
+    pub(super) fn qualifiers(&mut self) -> Parsed<Vec<Stmt>> {
+        let (first, mut qualifiers, mut row) = (self.here(), Vec::new(), self.start_row());
+        loop {
+            if self.eat(Kind::Then) {
+                let transformed = StmtKind::Group(Grouping::Transformed(Box::new(self.transform()?)), qualifiers);
+                qualifiers = vec![Stmt::new(self.since(first), transformed)];
+                self.extend_row(&mut row)?;
+            } else {
+                qualifiers.push(self.statement()?);
+            }
+            if !self.eat(Kind::Comma) {
+                return self.end_row(row).map(|()| qualifiers);
+            }
+        }
+    }
+
+    fn transform(&mut self) -> Parsed<Transform> {
+        if self.text() == "group" && matches!(self.ahead(1), Kind::By | Kind::Using) {
+            self.advance();
+            let key = self.behind(Kind::By, Self::expr)?;
+            self.expect(Kind::Using)?;
+            return Ok(Transform { using: self.expr()?, key, is_group: true });
+        }
+        Ok(Transform { using: self.expr()?, key: self.behind(Kind::By, Self::expr)?, is_group: false })
+    }
+
     /// A statement of a `do`, a qualifier of a comprehension, or a guard.
     pub(super) fn statement(&mut self) -> Parsed<Stmt> {
         let first = self.here();
-        let unsupported = |this: &Self, what| StmtKind::Expr(Expr::new(this.since(first), ExprKind::Unsupported(what)));
         let kind = if self.eat(Kind::Let) {
             let decls = self.local_decls()?;
             match self.behind(Kind::In, Self::expr)? {
@@ -21,12 +67,7 @@ impl Parser<'_> {
                 None => StmtKind::Let(decls),
             }
         } else if self.eat(Kind::Rec) {
-            self.statements()?;
-            unsupported(self, "a `rec` block")
-        } else if self.eat(Kind::Then) {
-            // `group`, `by` and `using` pass for arguments.
-            self.expr()?;
-            unsupported(self, "a transforming comprehension")
+            StmtKind::Group(Grouping::Recursive, self.nested(Self::statements)?)
         } else if self.is_at_generator() {
             let pattern = self.pattern()?;
             self.expect(Kind::LeftArrow)?;
@@ -34,7 +75,7 @@ impl Parser<'_> {
         } else {
             StmtKind::Expr(self.expr()?)
         };
-        Ok(Stmt { span: self.since(first), kind })
+        Ok(Stmt::new(self.since(first), kind))
     }
 
     /// Whether `<-` comes before anything that no pattern holds.
@@ -43,7 +84,7 @@ impl Parser<'_> {
         let decisive = self.outermost().map(|(_, kind)| kind).find(|&kind| {
             in_type |= kind == Kind::DoubleColon;
             use Kind::*;
-            matches!(kind, LeftArrow | Comma | Bar | Equals | Where | Then | Else | Of | In)
+            matches!(kind, LeftArrow | Comma | Bar | Equals | Where | Then | Else | Of | In | Tail)
                 || starts_block(kind)
                 || kind == Arrow && !in_type
         });

@@ -94,5 +94,5 @@ pub fn statement(node: Node) -> Lowered<Stmt> {
         Form::Exp | Form::Boolean => StmtKind::Expr(expr(node.first_child()?)?),
         _ => return Err(node.declined()),
     };
-    Ok(Stmt { span: node.span(), kind })
+    Ok(Stmt::new(node.span(), kind))
 }

@@ -119,8 +119,8 @@ fn atom(node: Node) -> Lowered<Expr> {
         }
         Form::ArithmeticSequence => ExprKind::Sequence(each(node.children(), expr)?),
         Form::ListComprehension => {
-            let qualifiers = node.children().skip(1).flat_map(Node::children);
-            ExprKind::Comprehension(Box::new(expr(node.first_child()?)?), each(qualifiers, statement)?)
+            let branches = each(node.children().skip(1), |branch| each(branch.children(), statement))?;
+            build::comprehension(expr(node.first_child()?)?, branches)
         }
         Form::Record => ExprKind::Record(Box::new(atom(node.first_child()?)?), fields(node, expr, variable)?),
         _ => return Err(node.declined()),

@@ -110,11 +110,11 @@ impl<'a> Place<'a> {
         self.touched().is_some_and(|next| next.text().starts_with(start))
     }
 
-    /// Whether it may start syntax that the typed tree has no form for, and that a stand-in would hide.
+    /// Whether it may start syntax that is not lowered, and that a stand-in would hide.
     fn is_opaque(self) -> bool {
         use Extension::*;
         match self.kind() {
-            Kind::Stray | Kind::Proc | Kind::Rec | Kind::OtherDo => true,
+            Kind::Stray | Kind::Proc | Kind::Tail | Kind::Rec | Kind::OtherDo | Kind::By | Kind::Using => true,
             Kind::Prefix(Prefix::Label | Prefix::Multiplicity | Prefix::ImplicitParameter) => true,
             Kind::OpenParen => (self.has(UnboxedTuples) || self.has(UnboxedSums)) && self.touches('#'),
             Kind::OpenBracket => self.touches('|') || self.text() != "[",

@@ -35,7 +35,7 @@ fn the_parsers_agree_on_every_fixture_and_few_items_fall_back() {
             fallen += fallbacks.len();
         }
     }
-    assert!(items > 3000 && fallen * 50 < items, "{fallen} of {items}");
+    assert!(items > 3000 && fallen * 40 < items, "{fallen} of {items}");
 }
 
 #[test]

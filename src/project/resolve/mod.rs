@@ -1,5 +1,7 @@
 //! Ties each name in an expression to its binder, groups operators, and numbers the nodes.
 
+mod statement;
+
 use rustc_hash::FxHashMap;
 
 use super::fields::{self, Choices};
@@ -32,6 +34,8 @@ struct Resolver<'p> {
     /// The names in `locals`, in the order in which they were bound.
     bound: Vec<Word>,
     local_fixities: FxHashMap<BinderId, Fixity>,
+    /// How much of `bound` lies outside the innermost `proc`.
+    procedure_start: Option<usize>,
     numbers: usize,
     chosen_fields: Choices,
 }
@@ -45,8 +49,8 @@ enum Binding {
 
 impl<'p> Resolver<'p> {
     fn new(project: &'p Project, scope: &'p Scope, source: &'p Source) -> Self {
-        let (locals, local_fixities, chosen_fields) = Default::default();
-        Self { project, scope, source, locals, bound: Vec::new(), local_fixities, numbers: 0, chosen_fields }
+        let (locals, bound, local_fixities, procedure_start, numbers, chosen_fields) = Default::default();
+        Self { project, scope, source, locals, bound, local_fixities, procedure_start, numbers, chosen_fields }
     }
 
     fn number(&mut self) -> usize {
@@ -145,7 +149,7 @@ impl<'p> Resolver<'p> {
         match &mut decl.kind {
             DeclKind::Signature(names, _) => names.iter_mut().for_each(|name| self.refer(name)),
             DeclKind::Function(_, clauses) => self.clauses(clauses),
-            DeclKind::PatternBinding(_, rhs) => self.rhs(rhs),
+            DeclKind::PatternBinding(_, rhs) | DeclKind::ImplicitBinding(_, rhs) => self.rhs(rhs),
             DeclKind::Class(class) => class.members.iter_mut().for_each(|member| self.top_level(member)),
             DeclKind::Instance(instance) => self.instance(instance),
             DeclKind::PatternSynonym(synonym) => {
@@ -182,6 +186,11 @@ impl<'p> Resolver<'p> {
     }
 
     fn local_decls(&mut self, decls: &mut [Decl]) {
+        self.local_binders(decls);
+        decls.iter_mut().for_each(|decl| self.definition(decl));
+    }
+
+    fn local_binders(&mut self, decls: &mut [Decl]) {
         decls.iter_mut().for_each(|decl| self.binders(decl, Binding::Local));
         for decl in decls.iter() {
             if let DeclKind::Fixity(fixity, names) = &decl.kind {
@@ -189,7 +198,6 @@ impl<'p> Resolver<'p> {
                 self.local_fixities.extend(ids.into_iter().map(|id| (id, *fixity)));
             }
         }
-        decls.iter_mut().for_each(|decl| self.definition(decl));
     }
 
     fn clauses(&mut self, clauses: &mut [Clause]) {
@@ -214,19 +222,6 @@ impl<'p> Resolver<'p> {
                 this.stmts(&mut branch.guards);
                 this.expr(&mut branch.body);
             });
-        }
-    }
-
-    fn stmts(&mut self, stmts: &mut [Stmt]) {
-        for stmt in stmts {
-            match &mut stmt.kind {
-                StmtKind::Bind(pattern, value) => {
-                    self.expr(value);
-                    self.pattern(pattern, Binding::Local);
-                }
-                StmtKind::Let(decls) => self.local_decls(decls),
-                StmtKind::Expr(expr) => self.expr(expr),
-            }
         }
     }
 
@@ -266,7 +261,9 @@ impl<'p> Resolver<'p> {
                 self.expr(scrutinee);
                 self.clauses(clauses);
             }
-            Do(stmts) => self.scoped(|this| this.stmts(stmts)),
+            Do(stmts) => self.do_block(stmts),
+            Proc(clause) => self.procedure(clause),
+            Feed(feed) => self.feed(feed),
             Tuple(parts) => parts.iter_mut().flatten().for_each(|part| self.expr(part)),
             List(parts) | Sequence(parts) => parts.iter_mut().for_each(|part| self.expr(part)),
             Comprehension(head, stmts) => self.scoped(|this| {
