@@ -36,6 +36,8 @@ pub struct Console {
     format: Format,
     color: ColorChoice,
     quiet: bool,
+    /// GHC takes any line of a preprocessor's with `file:line:` in it for an error.
+    is_read_by_ghc: bool,
 }
 
 /// A step that is over sooner than this shows no progress bar.
@@ -48,7 +50,11 @@ impl Console {
             clap::ColorChoice::Always => ColorChoice::Always,
             clap::ColorChoice::Never => ColorChoice::Never,
         };
-        Self { format: args.format, color, quiet: args.quiet }
+        Self { format: args.format, color, quiet: args.quiet, is_read_by_ghc: false }
+    }
+
+    pub fn for_preprocessor(args: &ConsoleArgs) -> Self {
+        Self { is_read_by_ghc: true, ..Self::new(args) }
     }
 
     pub fn wants_json(&self) -> bool {
@@ -77,6 +83,9 @@ impl Console {
     pub fn diagnostics<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
         for diagnostic in diagnostics.into_iter().filter(|d| !self.quiet || d.severity == Severity::Error) {
             match self.format {
+                Format::Human if self.is_read_by_ghc && diagnostic.severity == Severity::Warning => {
+                    self.message(&format!("{}\n", diagnostic.summary()))
+                }
                 Format::Human => self.message(&format!("{}\n", diagnostic.render())),
                 Format::Json => self.message(&diagnostic.to_json().to_string()),
             }

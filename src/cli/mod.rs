@@ -84,7 +84,7 @@ struct GlobalArgs {
 /// Runs `gadtless` with the arguments of this process.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    run(&cli.global, |console| match &cli.command {
+    run(&cli.global, Console::new(&cli.global.console), |console| match &cli.command {
         Command::Init(args) => init::run(args, console),
         Command::Rewrite(args) => rewrite::run(args, console),
         Command::Check(args) => check::run(args, console),
@@ -102,11 +102,10 @@ pub fn main() -> ExitCode {
 /// Runs `gadtless-pp` with the arguments of this process.
 pub fn preprocessor_main() -> ExitCode {
     let args = preprocess::Args::parse();
-    run(&args.global, |console| preprocess::run(&args, console))
+    run(&args.global, Console::for_preprocessor(&args.global.console), |console| preprocess::run(&args, console))
 }
 
-fn run(global: &GlobalArgs, command: impl FnOnce(&Console) -> Result<()> + Send) -> ExitCode {
-    let console = Console::new(&global.console);
+fn run(global: &GlobalArgs, console: Console, command: impl FnOnce(&Console) -> Result<()> + Send) -> ExitCode {
     start_log();
     // The threads end with the process, which spares them tidying their heaps.
     match thread_pool(global.jobs).map(ManuallyDrop::new).and_then(|pool| pool.install(|| command(&console))) {

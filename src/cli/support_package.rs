@@ -9,7 +9,7 @@ use super::output::Revision;
 use crate::diagnostic::Result;
 use crate::project::settings::edit::{Edit, List, Listing, Position};
 use crate::project::settings::{CABAL_PROJECT, STACK_PROJECT, Workspace, from_here};
-use crate::rewrite::{Options, support_modules};
+use crate::rewrite::{Options, safe_support_modules};
 use crate::source::Source;
 
 /// Also that of its folder, at the root of the workspace.
@@ -24,7 +24,7 @@ pub fn description_path() -> PathBuf {
 
 /// All that a build can come to need, however its settings change.
 pub fn modules(options: &Options) -> Result<Vec<Arc<Source>>> {
-    support_modules(&Options { assume_injective: true, ..options.clone() })
+    safe_support_modules(&Options { assume_injective: true, ..options.clone() })
 }
 
 /// The text of its `.cabal` file.

@@ -33,6 +33,13 @@ impl Diagnostic {
         Renderer::styled().render(&[group])
     }
 
+    /// A warning with its place in words, and no excerpt.
+    pub fn summary(&self) -> String {
+        let place = self.place().map(|at| format!("at line {} of {}", at.line_and_column().0, at.file.path.display()));
+        let details = place.iter().chain(&self.notes).chain(&self.help).map(|detail| format!("\n  {detail}"));
+        format!("warning[{}]: {}{}", self.code, self.message, details.collect::<String>())
+    }
+
     pub fn to_json(&self) -> Value {
         let labels = self.places().map(|(place, text)| json!({ "place": place.to_json(), "text": text }));
         json!({

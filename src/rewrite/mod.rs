@@ -41,4 +41,4 @@ pub use driver::rewrite;
 pub use options::{Encoding, Options};
 pub use outcome::{GadtReport, Outcome, Verdict};
 use refusal::{Refusable, Refusal, gather};
-pub use support::support_modules;
+pub use support::{safe_support_modules, support_modules};

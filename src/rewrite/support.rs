@@ -35,6 +35,8 @@ pub struct Dialect {
     pub poly_kinded: bool,
     /// Whether the package may turn on, for every module, an extension that would change what these mean.
     pub resets_extensions: bool,
+    /// Whether they say that they are `Safe`. GHC 9.0 fails a `Safe` importer under `-Winferred-safe-imports` otherwise.
+    pub is_safe: bool,
     /// Whether casts are coercions, which never look at their proofs.
     pub is_erased: bool,
     pub width: Width,
@@ -98,6 +100,8 @@ impl SupportModule {
             // A module that is `Safe` can then still import it.
             if is_erased {
                 added.push("Trustworthy".to_owned());
+            } else if dialect.is_safe {
+                added.push("Safe".to_owned());
             }
             if dialect.poly_kinded && ![Self::Match, Self::Never, Self::Pair, Self::Mixed].contains(&self) {
                 added.push("PolyKinds".to_owned());
@@ -117,6 +121,15 @@ pub fn is_support(source: &Source) -> bool {
 
 /// Every support module that output for these options can import, whatever the project.
 pub fn support_modules(options: &Options) -> Result<Vec<Arc<Source>>> {
+    all_for(options, false)
+}
+
+/// The same for a package of their own, where no setting of the user's can be at odds with `Safe`.
+pub fn safe_support_modules(options: &Options) -> Result<Vec<Arc<Source>>> {
+    all_for(options, true)
+}
+
+fn all_for(options: &Options, is_safe: bool) -> Result<Vec<Arc<Source>>> {
     let target = options.target;
     let modules = SupportModule::iter().filter(|module| match module {
         SupportModule::Injectivity => options.assume_injective,
@@ -128,6 +141,7 @@ pub fn support_modules(options: &Options) -> Result<Vec<Arc<Source>>> {
         target,
         poly_kinded: target.has(Ability::Kinds),
         resets_extensions: target.has(Ability::Pragmas),
+        is_safe,
         is_erased: options.erase_proofs,
         width: options.width,
     };

@@ -21,12 +21,17 @@ pub fn is_shaped_by_importers(module: &ProjectModule) -> bool {
         || !module.source.includes().is_empty()
 }
 
+/// The support modules then have to say so too.
+pub fn says_it_is_safe(module: &ProjectModule) -> bool {
+    module.source.names_extension("Safe") && SupportModule::named(module.outline.name).is_none()
+}
+
 /// It changes with any edit to the module that an unrelated one could feel.
 pub fn fingerprint(module: &ProjectModule, target: Target) -> u64 {
     let words = module.outline.words.iter().filter(|word| module.is_boot() || is_looked_for_everywhere(word, target));
     let mut words: Vec<&str> = words.map(Word::as_str).collect();
     words.sort_unstable();
-    FxBuildHasher.hash_one((module.outline.name.as_str(), words))
+    FxBuildHasher.hash_one((module.outline.name.as_str(), words, says_it_is_safe(module)))
 }
 
 /// A new name avoids every word of the project: `litProof`, `sizeOfVec`, `mkLit`, or `.+` for `:+`. For Hugs, it

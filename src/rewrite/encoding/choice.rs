@@ -16,6 +16,7 @@ use crate::rewrite::leibniz::Leibniz;
 use crate::rewrite::pairs::{self, Detachments, Forced, Holders, Pairs, Wording};
 use crate::rewrite::plan::Plan;
 use crate::rewrite::support::{CHANGE_MEANING, Dialect};
+use crate::rewrite::ties;
 use crate::rewrite::{Encoding, GadtReport, Options, Refusable, Refusal, Verdict, gather, hugs};
 use crate::source::Extension;
 use crate::syntax::Name;
@@ -55,7 +56,8 @@ impl Choice {
         let poly_kinded = poly_kinded_for.is_some();
         let mut defaults = plan.project.modules.iter().map(|module| module.source.default_extensions());
         let resets_extensions = defaults.any(|on| CHANGE_MEANING.into_iter().any(|extension| on.has(extension)));
-        let dialect = Dialect { target, poly_kinded, resets_extensions, is_erased: erase_proofs, width };
+        let is_safe = plan.project.modules.iter().any(ties::says_it_is_safe);
+        let dialect = Dialect { target, poly_kinded, resets_extensions, is_safe, is_erased: erase_proofs, width };
         Ok(Self { dialect, poly_kinded_for, holders, builders: Builders::choose(plan, analyses), forced, uses_lemma })
     }
 
