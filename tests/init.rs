@@ -250,13 +250,14 @@ fn every_command_reads_the_settings_and_flags_override_them() {
 
 #[test]
 fn a_safe_module_gets_support_that_says_it_is_safe_and_a_warning_is_no_error() {
-    let main = "{-# LANGUAGE GADTs, Safe #-}\n{-# OPTIONS_GHC -Winferred-safe-imports -Werror #-}\n\
+    let main = "{-# LANGUAGE Haskell2010, GADTs, Safe #-}\n{-# OPTIONS_GHC -Winferred-safe-imports -Werror #-}\n\
                 import Data.Type.Equality\ndata T a where\n  N :: T Int\n\
                 f :: T a -> (a :~~: b) -> b\nf N HRefl = 1\nmain = print (f N HRefl)\n";
     let by_hand = Scratch::with(&[("src/Main.hs", main)]);
     by_hand.gadtless("rewrite src --out out --verify").succeeds();
     let project = one_package(main);
     project.gadtless("init").succeeds();
-    let build = project.cabal("build all").succeeds().says("gains `TypeFamilies`");
+    // Before GHC 9.4, the match on `HRefl` draws a warning.
+    let build = project.cabal("build all").succeeds();
     assert!(!build.stderr.contains("error"), "{}", build.stderr);
 }

@@ -264,3 +264,21 @@ fn a_second_run_does_not_start_the_compiler() {
     project.gadtless(&format!("check src --ghc {program}")).succeeds();
     assert!(!project.join("started").exists());
 }
+
+#[test]
+fn a_pattern_synonym_of_an_installed_package_provides_its_equation() {
+    let library = "{-# LANGUAGE GADTs, PatternSynonyms #-}\nmodule Tags (Tag, pattern Whole) where\n\
+                   data Tag a where\n  Tag :: Tag Int\npattern Whole :: () => a ~ Int => Tag a\npattern Whole = Tag\n";
+    let user = "{-# LANGUAGE GADTs #-}\nmodule User where\nimport Tags\n\
+                data Shown a where\n  Shown :: Shown String\n\
+                render :: Tag a -> Shown b -> a -> b\nrender Whole Shown n = show (n + 1)\n";
+    let project = Scratch::with(&[("tags/Tags.hs", library), ("src/User.hs", user)]);
+    let unit = ["-c", "Tags.hs", "-this-unit-id", "tags-1"];
+    Run::of(project.command("ghc").current_dir(project.join("tags")).args(unit)).succeeds();
+    Run::of(project.command("ghc-pkg").args(["init", "db"])).succeeds();
+    let fields = format!("exposed: True\nexposed-modules: Tags\nimport-dirs: {}", project.join("tags").display());
+    project.write("db/tags.conf", format!("name: tags\nversion: 1\nid: tags-1\nkey: tags-1\n{fields}\n"));
+    Run::of(project.command("ghc-pkg").args(["recache", "--package-db", "db"])).succeeds();
+    project.gadtless("rewrite src --out out --package-db db --verify").succeeds();
+    assert!(project.read("out/User.hs").contains("render Whole (Shown p) n = to p"));
+}

@@ -7,7 +7,7 @@ use super::synonym::synonym_type;
 use super::top_level::RESTRICTED;
 use crate::diagnostic::{Code, Diagnostic, Result, Span, unsupported};
 use crate::syntax::{Expr, ExprKind, Fields, Ident, Name, Target, TypeExpr};
-use crate::types::{Constructor, Substitution, Type, ValueDefinition};
+use crate::types::{Constructor, EquationOrigin, Substitution, Type, ValueDefinition};
 
 impl<'p> Checker<'_, 'p> {
     /// The type of a name or an application, instantiated.
@@ -146,10 +146,10 @@ impl<'p> Checker<'_, 'p> {
     fn selector(&mut self, label: Name, constructor: &Constructor, span: Span) -> Type {
         let unknowns = self.fresh_for(constructor.variables());
         let field = constructor.field_index(label.base).map(|at| &constructor.fields[at].ty);
-        // Once its constructor holds witnesses, a selector no longer insists on the index.
+        // Once its constructor holds witnesses, a selector no longer insists on the index. It never did on a `~`.
         let is_general =
             self.is_witnessed(constructor.name) && !field.is_some_and(|ty| constructor.mentions_existential(ty));
-        for equation in &constructor.equations {
+        for equation in constructor.equations.iter().filter(|it| matches!(it.origin, EquationOrigin::Index(_))) {
             let site = if is_general { Site::Hint } else { Site::Rigid };
             self.meet(unknowns.apply(&equation.left), unknowns.apply(&equation.right), site, span);
         }

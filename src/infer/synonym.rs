@@ -5,7 +5,7 @@ use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::Project;
 use crate::proof::Witness;
 use crate::syntax::visit::Node;
-use crate::syntax::{DeclKind, Ident, Name, PatternSynonym, TypeExpr, TypeKind};
+use crate::syntax::{DeclKind, Ident, Name, Namespace, PatternSynonym, TypeExpr, TypeKind};
 use crate::types::{Binder, Constructor, Equation, EquationOrigin, Field, Type};
 
 pub struct SynonymType {
@@ -16,9 +16,9 @@ pub struct SynonymType {
 
 /// Splits `forall universals. required => forall existentials. provided => fields -> result`.
 pub fn synonym_type(project: &Project, name: Name, signature: &Type) -> SynonymType {
-    let module = project.home_of(name).and_then(|home| home.interface_syntax().ok());
+    let decls = project.declarations(Namespace::Value, name).map(|(_, decls)| decls).unwrap_or_default();
     let (mut definition, mut requires_nothing) = (None, false);
-    for decl in module.iter().flat_map(|module| &module.decls) {
+    for decl in &decls {
         match &decl.kind {
             DeclKind::PatternSynonym(synonym) if synonym.name.base == name.base => definition = Some(synonym),
             DeclKind::PatternSignature(names, ty) if names.iter().any(|signed| signed.base == name.base) => {

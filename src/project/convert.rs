@@ -114,7 +114,10 @@ impl Converter<'_> {
             TypeKind::Paren(inner) | TypeKind::Kinded(inner, _) => return self.spine(inner),
             TypeKind::App(function, argument) => {
                 let mut spine = self.spine(function)?;
-                spine.arguments.push(self.ty(argument)?);
+                // An interface leaves out the message of a `TypeError`, and that makes it no variable.
+                let is_message = matches!(argument.kind, TypeKind::Wildcard)
+                    && spine.head.head_name().is_some_and(|name| name.is("GHC.TypeLits", "TypeError"));
+                spine.arguments.push(if is_message { Type::Literal(intern("\"\"")) } else { self.ty(argument)? });
                 return Ok(spine);
             }
             TypeKind::Chain(items) => return self.chain(items, written.span),
@@ -175,6 +178,10 @@ impl Converter<'_> {
     fn finish(&self, Spine { head, mut arguments, span }: Spine) -> Result<Type> {
         use super::declare::Abbreviation;
         let Type::Con(name) = head else { return Ok(head.applied(arguments)) };
+        // From GHC 9.4 a bound such as `1 <= n` is written with this. It asks for what it did before.
+        if let ([condition, _], true) = (&arguments[..], name.is("GHC.TypeError", "Assert")) {
+            return Ok(Type::equality(condition.clone(), Type::Promoted(Name::new("GHC.Types", "True"))));
+        }
         let head = match self.project.abbreviation(name).map_err(|error| error.or_at(span))? {
             Abbreviation::Synonym(synonym) if synonym.parameters.len() <= arguments.len() => {
                 let own = arguments.drain(..synonym.parameters.len());

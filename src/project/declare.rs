@@ -153,7 +153,7 @@ impl Project {
     }
 
     /// The declarations about `name`, signatures first, and the means to read their types.
-    pub(super) fn declarations(&self, namespace: Namespace, name: Name) -> Result<(Converter<'_>, Vec<Cow<'_, Decl>>)> {
+    pub fn declarations(&self, namespace: Namespace, name: Name) -> Result<(Converter<'_>, Vec<Cow<'_, Decl>>)> {
         let Some(module) = self.home_of(name) else {
             let decls = self.library.module(name.module).map(|module| module.declarations(namespace, name.base));
             return Ok((self.library_converter(name.module), decls.into_iter().flatten().map(Cow::Owned).collect()));

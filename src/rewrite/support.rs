@@ -101,7 +101,8 @@ impl SupportModule {
             if is_erased {
                 added.push("Trustworthy".to_owned());
             } else if dialect.is_safe {
-                added.push("Safe".to_owned());
+                // GHC2021 has that extension, and GHC warns of it in a `Safe` module.
+                added.extend(["Safe", "NoGeneralizedNewtypeDeriving"].map(str::to_owned));
             }
             if dialect.poly_kinded && ![Self::Match, Self::Never, Self::Pair, Self::Mixed].contains(&self) {
                 added.push("PolyKinds".to_owned());

@@ -116,13 +116,19 @@ fn arithmetic(family: Name, arguments: &[Type]) -> Option<Type> {
         Ordering::Equal => promoted("EQ"),
         Ordering::Greater => promoted("GT"),
     };
-    if family.is("GHC.TypeLits", "CmpSymbol") {
+    // Newer versions of `base` declare some of them in an `Internal` module.
+    let module = family.module.trim_end_matches(".Internal");
+    let is_comparison = family.is("Data.Type.Ord", "Compare");
+    if is_comparison && let Some((a, b)) = number(left).zip(number(right)) {
+        return ordering(a.cmp(&b));
+    }
+    if module == "GHC.TypeLits" && family.base == "CmpSymbol" || is_comparison && symbol(left).is_some() {
         return ordering(if left == right { Ordering::Equal } else { symbol(left)?.cmp(symbol(right)?) });
     }
     if family.is("GHC.TypeLits", "AppendSymbol") {
         return Some(Type::Literal(intern(&format!("\"{}{}\"", symbol(left)?, symbol(right)?))));
     }
-    if family.module != "GHC.TypeNats" {
+    if module != "GHC.TypeNats" {
         return None;
     }
     let result = match (family.base.as_str(), number(left), number(right)) {
