@@ -1,7 +1,7 @@
 //! Generated code whose names stay abstract until it is spelled, so that it can go into any module.
 
 use super::known;
-use super::poly::Instance;
+use super::poly::Specialisation;
 use crate::hs::Hs;
 use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin, is_operator};
@@ -15,7 +15,7 @@ pub enum Reference {
     /// As a pattern, it is spelled `_` if nothing uses it.
     Local(Word),
     Global(Name),
-    Instance(Instance),
+    Specialised(Specialisation),
     /// Code that is already spelled for its module.
     Spelled(Box<Hs>),
 }
@@ -45,8 +45,8 @@ impl Expr {
         Expr::Name(Reference::Global(name))
     }
 
-    pub fn instance(instance: Instance) -> Self {
-        Expr::Name(Reference::Instance(instance))
+    pub fn specialised(specialisation: Specialisation) -> Self {
+        Expr::Name(Reference::Specialised(specialisation))
     }
 
     /// `x1` to `xn`, for the stem `x`.

@@ -3,7 +3,7 @@
 
 use super::code::{Expr, Function, capitalised, word_for};
 use super::known;
-use super::poly::{Environment, Instance, Operation, Specialiser, Variables, takes_argument};
+use super::poly::{Environment, Operation, Specialisation, Specialiser, Variables, takes_argument};
 use super::refusal::{Cause, Refusal};
 use crate::project::Project;
 use crate::source::intern;
@@ -12,7 +12,7 @@ use crate::types::{Binder, Kind, Substitution, Type, TypeDefinition};
 
 pub enum Hmap {
     /// Nothing has to be mapped under a transformed parameter, so those need not be functors: they may be GADTs.
-    Direct(Instance),
+    Direct(Specialisation),
     ThroughMap(Function),
 }
 
@@ -45,8 +45,8 @@ pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, mod
         return Err(Cause::Unsupported(format!("its kind, `{kind}`, has no parameter that is a functor")).into());
     }
     let varying = transformed.iter().map(|each| each.position).collect();
-    let wanted = Instance { operation: Operation::Hmap, subject, varying };
-    if specialiser.instance(wanted.clone()).is_ok_and(|found| found == wanted) {
+    let wanted = Specialisation { operation: Operation::Hmap, subject, varying };
+    if specialiser.specialise(wanted.clone()).is_ok_and(|found| found == wanted) {
         return Ok(Hmap::Direct(wanted));
     }
 

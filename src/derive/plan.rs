@@ -10,7 +10,7 @@ use super::code::Declaration;
 use super::hmap::{Hmap, hmap};
 use super::known;
 use super::output::{BANNER, DerivedModule, Exporters, header_of};
-use super::poly::{Generic, Host, Instance, Operation, Specialiser};
+use super::poly::{Generic, Host, Operation, Specialisation, Specialiser};
 use super::refusal::{Cause, Refusal, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::emit::{Translation, Width, new_module};
@@ -53,7 +53,7 @@ struct Plan<'p> {
     specialiser: Specialiser<'p>,
     /// By the index of the module that each stands beside.
     modules: IndexMap<usize, DerivedModule<'p>>,
-    public: FxHashMap<Instance, Name>,
+    public: FxHashMap<Specialisation, Name>,
     /// The types whose groups have had their fold or base functor.
     done: FxHashSet<(Package, Name)>,
     warnings: Vec<Diagnostic>,
@@ -166,7 +166,7 @@ impl<'p> Plan<'p> {
             Package::Functor => ("functor", self.algebra(package, subject, module)),
             Package::Hmap => {
                 let declarations = hmap(self.project, &mut self.specialiser, subject, &module).map(|made| match made {
-                    Hmap::Direct(instance) => Vec::from_iter(self.export(instance, home)),
+                    Hmap::Direct(specialisation) => Vec::from_iter(self.export(specialisation, home)),
                     Hmap::ThroughMap(function) => vec![Declaration::Function(function)],
                 });
                 ("hmap", declarations)
@@ -217,34 +217,36 @@ impl<'p> Plan<'p> {
         subject: Name,
         home: &'p ProjectModule,
     ) -> std::result::Result<Vec<Declaration>, Refusal> {
-        let (widest, held) = self.specialiser.widest_instance(operation, subject);
+        let (widest, held) = self.specialiser.widest_of(operation, subject);
         let kind = self.project.kind_of(subject);
         if widest.varying.is_empty() && kind != Kind::Star && operation != Operation::Equal {
             let none = || Cause::Unsupported(format!("its kind, `{kind}`, has no parameter that stands for values"));
             return Err(held.into_iter().next().map_or_else(|| none().into(), |(_, refusal)| refusal));
         }
-        let instance = self.specialiser.instance(widest)?;
+        let specialisation = self.specialiser.specialise(widest)?;
         for (position, refusal) in held {
-            let headline = format!("`{}` takes no argument for parameter {}", instance.suggested_name(), position + 1);
+            let headline =
+                format!("`{}` takes no argument for parameter {}", specialisation.suggested_name(), position + 1);
             self.warnings.push(self.explain(&refusal, &headline, subject).into_warning());
         }
-        Ok(Vec::from_iter(self.export(instance, home)))
+        Ok(Vec::from_iter(self.export(specialisation, home)))
     }
 
-    fn export(&mut self, instance: Instance, home: &'p ProjectModule) -> Option<Declaration> {
-        let function = self.specialiser.functions().find(|(each, _)| **each == instance)?.1.clone();
-        let name = Name::new(&self.module(home).name, &instance.suggested_name());
-        self.public.insert(instance, name).is_none().then_some(Declaration::Function(function))
+    fn export(&mut self, specialisation: Specialisation, home: &'p ProjectModule) -> Option<Declaration> {
+        let function = self.specialiser.functions().find(|(each, _)| **each == specialisation)?.1.clone();
+        let name = Name::new(&self.module(home).name, &specialisation.suggested_name());
+        self.public.insert(specialisation, name).is_none().then_some(Declaration::Function(function))
     }
 
     /// What was asked for is also exported for the project's other types that turned out to need it.
     fn export_dependencies(&mut self, packages: &IndexSet<Package>) {
-        let instances: Vec<Instance> = self.specialiser.functions().map(|(instance, _)| instance.clone()).collect();
-        for instance in instances {
-            if let Some(home) = self.project.home_of(instance.subject)
-                && packages.contains(&Package::Polykinded(instance.operation))
-                && self.specialiser.widest_instance(instance.operation, instance.subject).0 == instance
-                && let Some(declaration) = self.export(instance, home)
+        let specialisations: Vec<Specialisation> =
+            self.specialiser.functions().map(|(specialisation, _)| specialisation.clone()).collect();
+        for specialisation in specialisations {
+            if let Some(home) = self.project.home_of(specialisation.subject)
+                && packages.contains(&Package::Polykinded(specialisation.operation))
+                && self.specialiser.widest_of(specialisation.operation, specialisation.subject).0 == specialisation
+                && let Some(declaration) = self.export(specialisation, home)
             {
                 self.module(home).declarations.push(declaration);
             }

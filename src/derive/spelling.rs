@@ -2,7 +2,7 @@
 
 use super::code::{Clause, Expr, Function, Reference};
 use super::known;
-use super::poly::Instance;
+use super::poly::Specialisation;
 use crate::hs::Hs;
 use crate::source::Word;
 use crate::syntax::{Name, Namespace, builtin, is_operator};
@@ -13,7 +13,7 @@ pub trait Spelling {
     /// With a qualifier if it needs one. Built-in syntax is never asked for.
     fn name(&mut self, namespace: Namespace, name: Name) -> Word;
 
-    fn instance(&mut self, instance: &Instance) -> Word;
+    fn specialisation(&mut self, specialisation: &Specialisation) -> Word;
 
     /// A chance to rename a variable that would shadow another. Different names must stay different.
     fn local(&mut self, name: Word) -> Word {
@@ -84,7 +84,7 @@ impl Speller<'_> {
         match reference {
             Reference::Local(name) => self.0.local(*name).into(),
             Reference::Global(name) => self.value(*name).into(),
-            Reference::Instance(instance) => self.0.instance(instance).into(),
+            Reference::Specialised(specialisation) => self.0.specialisation(specialisation).into(),
             Reference::Spelled(code) => Hs::clone(code),
         }
     }

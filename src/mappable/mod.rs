@@ -8,13 +8,13 @@ mod adm;
 mod arguments;
 mod bounded;
 mod class;
+mod elaborate;
 mod report;
 mod term;
-mod typing;
 
 pub use report::Report;
 
-use self::typing::Typing;
+use self::elaborate::Elaborator;
 use crate::diagnostic::Result;
 use crate::project::{Project, ProjectModule};
 
@@ -22,10 +22,10 @@ use crate::project::{Project, ProjectModule};
 pub fn mappable(project: &Project, module: &ProjectModule, term: &str, specification: &str) -> Result<Report> {
     let (source, expression) = arguments::term(project, module, term)?;
     let specification = arguments::specification(project, module, specification)?;
-    let mut typing = Typing::new(project, module);
-    let term = typing.term(&source, &expression)?;
-    typing.fit(&term, &specification)?;
-    let types = typing.finish()?;
+    let mut elaborator = Elaborator::new(project, module);
+    let term = elaborator.term(&source, &expression)?;
+    elaborator.fit(&term, &specification)?;
+    let types = elaborator.finish()?;
     let run = adm::run(project, &term, &specification)?;
     Report::new(&term, &specification.ty, &types, &run)
 }

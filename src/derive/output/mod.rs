@@ -10,7 +10,7 @@ use imports::Imports;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::code::{Declaration, Expr, Reference};
-use super::poly::{Instance, Specialiser};
+use super::poly::{Specialisation, Specialiser};
 use super::spelling::{Speller, Spelling};
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::hs::{Hs, hs};
@@ -36,7 +36,7 @@ pub struct ModuleText {
 
 struct Names<'p> {
     imports: Imports<'p>,
-    instances: FxHashMap<Instance, Name>,
+    specialisations: FxHashMap<Specialisation, Name>,
 }
 
 impl Spelling for Names<'_> {
@@ -44,24 +44,24 @@ impl Spelling for Names<'_> {
         self.imports.spell(namespace, name)
     }
 
-    fn instance(&mut self, instance: &Instance) -> Word {
-        match self.instances.get(instance) {
+    fn specialisation(&mut self, specialisation: &Specialisation) -> Word {
+        match self.specialisations.get(specialisation) {
             Some(&name) => self.imports.spell(Namespace::Value, name),
-            None => intern(&instance.suggested_name()),
+            None => intern(&specialisation.suggested_name()),
         }
     }
 }
 
 impl DerivedModule<'_> {
-    /// `public` names the instances that some generated module exports.
+    /// `public` names the specialisations that some generated module exports.
     pub fn print(
         mut self,
         project: &Project,
         exporters: &Exporters,
         specialiser: &Specialiser,
-        public: &FxHashMap<Instance, Name>,
+        public: &FxHashMap<Specialisation, Name>,
     ) -> Result<ModuleText> {
-        let mut instances = public.clone();
+        let mut specialisations = public.clone();
         let (mut defined, mut exports) = (FxHashSet::default(), Vec::new());
         for declaration in &self.declarations {
             let names = self.names_defined_by(declaration, public);
@@ -74,12 +74,12 @@ impl DerivedModule<'_> {
                 _ => name.base.into(),
             }));
         }
-        self.add_helpers(specialiser, &mut instances, &mut defined);
+        self.add_helpers(specialiser, &mut specialisations, &mut defined);
 
         let extensions: BTreeSet<&str> =
             self.declarations.iter().flat_map(|declaration| declarations::extensions(project, declaration)).collect();
         let has_poly_kinds = extensions.contains("PolyKinds");
-        let mut names = Names { imports: Imports::new(exporters, defined), instances };
+        let mut names = Names { imports: Imports::new(exporters, defined), specialisations };
         let mut speller = Speller(&mut names);
         let body: Vec<Hs> =
             self.declarations.iter().map(|declaration| speller.declaration(declaration, has_poly_kinds)).collect();
@@ -97,11 +97,11 @@ impl DerivedModule<'_> {
         Ok(ModuleText { code, imported: names.imports.modules().collect() })
     }
 
-    /// Adds a private copy of each instance that is called here and exported nowhere.
+    /// Adds a private copy of each specialisation that is called here and exported nowhere.
     fn add_helpers(
         &mut self,
         specialiser: &Specialiser,
-        instances: &mut FxHashMap<Instance, Name>,
+        specialisations: &mut FxHashMap<Specialisation, Name>,
         defined: &mut FxHashSet<(Namespace, Name)>,
     ) {
         let functions: FxHashMap<_, _> = specialiser.functions().collect();
@@ -111,15 +111,15 @@ impl DerivedModule<'_> {
             let Declaration::Function(function) = declaration else { continue };
             let mut helpers = Vec::new();
             function.visit(&mut |part| {
-                if let Expr::Name(Reference::Instance(instance)) = part
-                    && !instances.contains_key(instance)
+                if let Expr::Name(Reference::Specialised(specialisation)) = part
+                    && !specialisations.contains_key(specialisation)
                 {
-                    let mut name = Name::new(&self.name, &instance.suggested_name());
+                    let mut name = Name::new(&self.name, &specialisation.suggested_name());
                     while !defined.insert((Namespace::Value, name)) {
                         name.base = format!("{name}'").into();
                     }
-                    instances.insert(instance.clone(), name);
-                    helpers.extend(functions.get(instance).map(|&helper| Declaration::Function(helper.clone())));
+                    specialisations.insert(specialisation.clone(), name);
+                    helpers.extend(functions.get(specialisation).map(|&helper| Declaration::Function(helper.clone())));
                 }
             });
             self.declarations.extend(helpers);
@@ -130,13 +130,13 @@ impl DerivedModule<'_> {
     fn names_defined_by(
         &self,
         declaration: &Declaration,
-        public: &FxHashMap<Instance, Name>,
+        public: &FxHashMap<Specialisation, Name>,
     ) -> Vec<(Namespace, Name)> {
         match declaration {
             Declaration::Function(function) => match &function.name {
                 Reference::Global(name) => vec![(Namespace::Value, *name)],
-                Reference::Instance(instance) => {
-                    Vec::from_iter(public.get(instance).map(|name| (Namespace::Value, *name)))
+                Reference::Specialised(specialisation) => {
+                    Vec::from_iter(public.get(specialisation).map(|name| (Namespace::Value, *name)))
                 }
                 _ => Vec::new(),
             },

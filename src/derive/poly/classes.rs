@@ -1,6 +1,6 @@
 //! Types whose constructors cannot be seen are reached through their class instances.
 
-use super::{Environment, Instance, Operation, Positions, Specialiser, Stop, takes_argument};
+use super::{Environment, Operation, Positions, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::{Clause, Expr, Function, Reference};
 use crate::derive::known;
 use crate::derive::refusal::Cause;
@@ -83,13 +83,13 @@ impl Specialiser<'_> {
 
     fn for_class(&mut self, operation: Operation, class: Name) -> Result<Expr, Stop> {
         let varying = if class == known::eq() { Positions::new() } else { [0].into() };
-        let instance = self.instance(Instance { operation, subject: class, varying })?;
-        Ok(Expr::instance(instance).applied(operation.leading_arguments()))
+        let specialisation = self.specialise(Specialisation { operation, subject: class, varying })?;
+        Ok(Expr::specialised(specialisation).applied(operation.leading_arguments()))
     }
 
     /// The function that serves every instance of a class.
-    pub(super) fn class_function(&self, instance: &Instance) -> Function {
-        let (op, subject) = (instance.operation, Type::Var("t".into()));
+    pub(super) fn class_function(&self, specialisation: &Specialisation) -> Function {
+        let (op, subject) = (specialisation.operation, Type::Var("t".into()));
         let [element, x, y] = ["onA", "x", "y"].map(Expr::local);
         let (patterns, body) = match (op, op.monoid()) {
             (_, Some((unit, operator))) => {
@@ -106,11 +106,11 @@ impl Specialiser<'_> {
                 (vec![x, y], Expr::conditional(same, zipped, Expr::global(known::nothing())))
             }
         };
-        let ty = self.signature(instance, &subject, &vec![Kind::Star; instance.varying.len()], &[]);
-        let constraint = Type::app(Type::Con(instance.subject), subject);
+        let ty = self.signature(specialisation, &subject, &vec![Kind::Star; specialisation.varying.len()], &[]);
+        let constraint = Type::app(Type::Con(specialisation.subject), subject);
         Function {
-            name: Reference::Instance(instance.clone()),
-            summary: op.summary(&format!("an instance of @{}@", instance.subject)),
+            name: Reference::Specialised(specialisation.clone()),
+            summary: op.summary(&format!("an instance of @{}@", specialisation.subject)),
             ty: Type::forall(Vec::new(), vec![constraint], ty),
             clauses: vec![Clause { patterns: [op.leading_arguments(), patterns].concat(), body }],
         }

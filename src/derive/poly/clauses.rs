@@ -1,6 +1,6 @@
-//! The definition of an instance: a clause for each constructor.
+//! The definition of a specialisation: a clause for each constructor.
 
-use super::{Environment, Instance, Operation, Specialiser, Stop};
+use super::{Environment, Operation, Specialisation, Specialiser, Stop};
 use crate::derive::code::{Clause, Expr, Function, Reference, absurd, capitalised};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site};
@@ -15,17 +15,17 @@ pub(super) struct Alternative {
 }
 
 impl Specialiser<'_> {
-    pub(super) fn function(&mut self, instance: &Instance) -> Result<Function, Stop> {
-        let (op, subject) = (instance.operation, instance.subject);
+    pub(super) fn function(&mut self, specialisation: &Specialisation) -> Result<Function, Stop> {
+        let (op, subject) = (specialisation.operation, specialisation.subject);
         let kinds = self.parameter_kinds(op, subject);
         let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unsupported(error.message.clone());
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;
         let mut names: Vec<Word> = match &definition {
             Some(TypeDefinition::Data(data)) if matches!(op, Operation::ToSum | Operation::FromSum) => {
-                return Ok(super::generic::conversion(instance, data));
+                return Ok(super::generic::conversion(specialisation, data));
             }
-            Some(TypeDefinition::Class(_)) => return Ok(self.class_function(instance)),
+            Some(TypeDefinition::Class(_)) => return Ok(self.class_function(specialisation)),
             Some(TypeDefinition::Data(data)) => data.parameters.iter().map(|binder| binder.name).collect(),
             Some(TypeDefinition::Synonym(synonym)) => synonym.parameters.iter().map(|binder| binder.name).collect(),
             Some(TypeDefinition::Family(_)) => {
@@ -40,7 +40,7 @@ impl Specialiser<'_> {
 
         let (mut env, mut arguments) = (Environment::default(), op.leading_arguments());
         for (position, (&name, kind)) in names.iter().zip(&kinds).enumerate() {
-            if instance.varying.contains(&position) {
+            if specialisation.varying.contains(&position) {
                 let argument = Expr::local(&format!("on{}", capitalised(&name)));
                 env.bind(Type::Var(name), kind.clone(), argument.clone());
                 arguments.push(argument);
@@ -55,10 +55,10 @@ impl Specialiser<'_> {
                 // A refined index is the deeper reason, so it is found before any field is looked at.
                 for constructor in &constructors {
                     self.check_result(op, constructor, &env)
-                        .map_err(|refusal| Stop::from(refusal).under(constructor, instance))?;
+                        .map_err(|refusal| Stop::from(refusal).under(constructor, specialisation))?;
                 }
                 let alternatives = constructors.iter().map(|constructor| {
-                    self.alternative(op, constructor, &env).map_err(|stop| stop.under(constructor, instance))
+                    self.alternative(op, constructor, &env).map_err(|stop| stop.under(constructor, specialisation))
                 });
                 let alternatives = alternatives.collect::<Result<Vec<_>, _>>()?;
                 match self.generic(op) {
@@ -70,15 +70,15 @@ impl Specialiser<'_> {
                 let body = synonym.body.clone().applied(names[written..].iter().map(|&name| Type::Var(name)));
                 vec![Clause { patterns: Vec::new(), body: self.term_at(op, &body, &Kind::Star, &env)? }]
             }
-            _ => vec![Clause { patterns: Vec::new(), body: iso_of_function(instance) }],
+            _ => vec![Clause { patterns: Vec::new(), body: iso_of_function(specialisation) }],
         };
         for clause in &mut clauses {
             clause.patterns.splice(0..0, arguments.iter().cloned());
         }
         Ok(Function {
-            name: Reference::Instance(instance.clone()),
+            name: Reference::Specialised(specialisation.clone()),
             summary: op.summary(&format!("@{}@", Type::Con(subject))),
-            ty: self.signature(instance, &Type::Con(subject), &kinds, &names),
+            ty: self.signature(specialisation, &Type::Con(subject), &kinds, &names),
             clauses,
         })
     }
@@ -208,9 +208,9 @@ fn iso_half(side: Name, alternatives: &[Alternative], subject: &Expr) -> Expr {
 }
 
 /// The `seq` keeps an undefined function undefined, where a bare lambda would be a value.
-fn iso_of_function(instance: &Instance) -> Expr {
+fn iso_of_function(specialisation: &Specialisation) -> Expr {
     let [function, value] = ["g", "v"].map(Expr::local);
-    let at = |position: usize, name: &str, side: Name| match instance.varying.contains(&position) {
+    let at = |position: usize, name: &str, side: Name| match specialisation.varying.contains(&position) {
         true => Expr::call(side, [Expr::local(name)]),
         false => Expr::global(known::id()),
     };

@@ -2,7 +2,7 @@
 
 use super::clauses::{Alternative, joined};
 use super::signature::BaseType;
-use super::{Environment, Instance, Operation, Positions, Specialiser, Stop};
+use super::{Environment, Operation, Positions, Specialisation, Specialiser, Stop};
 use crate::derive::code::{Clause, Expr, Function, Reference, capitalised, word_for};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site, place_of_type};
@@ -162,9 +162,9 @@ impl<'p> Specialiser<'p> {
         });
         let at_sum = joined(summands.collect(), &sum, unit.clone());
 
-        let conversion = |operation| Instance { operation, subject: data.name, varying: Positions::new() };
-        let from = Expr::instance(self.instance(conversion(Operation::FromSum))?);
-        let to = Expr::instance(self.instance(conversion(Operation::ToSum))?);
+        let conversion = |operation| Specialisation { operation, subject: data.name, varying: Positions::new() };
+        let from = Expr::specialised(self.specialise(conversion(Operation::FromSum))?);
+        let to = Expr::specialised(self.specialise(conversion(Operation::ToSum))?);
         let (mut one_way, mut both_ways) = (Environment::default(), Environment::default());
         let BaseType { copies, context, body, .. } = &generic.base_type;
         (one_way.givens, both_ways.givens) = (context.clone(), context.clone());
@@ -185,8 +185,8 @@ impl<'p> Specialiser<'p> {
 }
 
 /// The function from `data` to its sum of products, or the one back. Both nest to the right.
-pub(super) fn conversion(instance: &Instance, data: &DataType) -> Function {
-    let is_outward = instance.operation == Operation::ToSum;
+pub(super) fn conversion(specialisation: &Specialisation, data: &DataType) -> Function {
+    let is_outward = specialisation.operation == Operation::ToSum;
     let clauses = data.constructors.iter().enumerate().map(|(position, constructor)| {
         let fields = Expr::locals("x", constructor.fields.len());
         let mut summand = joined(fields.clone(), &Expr::global(builtin::tuple(2)), Expr::tupled(Vec::new()));
@@ -207,8 +207,8 @@ pub(super) fn conversion(instance: &Instance, data: &DataType) -> Function {
     let sum = nested(products.collect(), known::either());
     let whole = Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type));
     Function {
-        name: Reference::Instance(instance.clone()),
-        summary: instance.operation.summary(&format!("@{}@", Type::Con(data.name))),
+        name: Reference::Specialised(specialisation.clone()),
+        summary: specialisation.operation.summary(&format!("@{}@", Type::Con(data.name))),
         ty: if is_outward { Type::function(whole, sum) } else { Type::function(sum, whole) },
         clauses: clauses.collect(),
     }

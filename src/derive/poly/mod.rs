@@ -33,7 +33,7 @@ pub type Positions = BTreeSet<usize>;
 
 /// One generated function.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Instance {
+pub struct Specialisation {
     pub operation: Operation,
     /// A type constructor; or a class, for a function that serves all its instances.
     pub subject: Name,
@@ -41,7 +41,7 @@ pub struct Instance {
     pub varying: Positions,
 }
 
-impl Instance {
+impl Specialisation {
     /// Such as `mapTree`. Instances that differ only in `varying` get the same one.
     pub fn suggested_name(&self) -> String {
         format!("{}{}", self.operation.prefix(), word_for(self.subject))
@@ -88,9 +88,9 @@ enum Stop {
 }
 
 impl Stop {
-    fn under(mut self, constructor: &Constructor, instance: &Instance) -> Self {
+    fn under(mut self, constructor: &Constructor, specialisation: &Specialisation) -> Self {
         if let Stop::Refused(refusal) = &mut self {
-            refusal.trail.push((constructor.name, instance.varying.clone()));
+            refusal.trail.push((constructor.name, specialisation.varying.clone()));
         }
         self
     }
@@ -109,9 +109,9 @@ pub struct Specialiser<'p> {
     host: &'p dyn Host,
     generics: &'p [Generic],
     /// In the order of first use. An entry is empty while its clauses are being made.
-    functions: IndexMap<Instance, Option<Function>>,
-    /// What came of asking for an instance, where that was not the instance itself.
-    outcomes: FxHashMap<Instance, Result<Instance, Refusal>>,
+    functions: IndexMap<Specialisation, Option<Function>>,
+    /// What came of asking for a specialisation, where that was not the specialisation itself.
+    outcomes: FxHashMap<Specialisation, Result<Specialisation, Refusal>>,
     /// Set if each type is to have one function that varies all it can; this finds out what that is.
     scout: Option<Box<Specialiser<'p>>>,
 }
@@ -157,12 +157,12 @@ impl<'p> Specialiser<'p> {
 
     /// Generates `wanted` and all that it calls. The result may vary more parameters: to change `a` in
     /// `f a` takes an argument for `f`.
-    pub fn instance(&mut self, wanted: Instance) -> Result<Instance, Refusal> {
+    pub fn specialise(&mut self, wanted: Specialisation) -> Result<Specialisation, Refusal> {
         if self.functions.contains_key(&wanted) {
             return Ok(wanted);
         }
         if let Some(outcome) = self.outcomes.get(&wanted) {
-            return self.instance(outcome.clone()?);
+            return self.specialise(outcome.clone()?);
         }
         // A recursive use takes this entry on trust, so all that follows it goes if it fails.
         let position = self.functions.insert_full(wanted.clone(), None).0;
@@ -173,16 +173,16 @@ impl<'p> Specialiser<'p> {
             }
             Err(Stop::Refused(refusal)) => Err(refusal),
             Err(Stop::Needs(parameter)) => {
-                Ok(Instance { varying: wanted.varying.iter().copied().chain([parameter]).collect(), ..wanted })
+                Ok(Specialisation { varying: wanted.varying.iter().copied().chain([parameter]).collect(), ..wanted })
             }
         };
         self.functions.truncate(position);
         self.outcomes.insert(wanted.clone(), outcome);
-        self.instance(wanted)
+        self.specialise(wanted)
     }
 
-    /// The instance that varies all it can, and why each other parameter is held.
-    pub fn widest_instance(&mut self, operation: Operation, subject: Name) -> (Instance, Vec<(usize, Refusal)>) {
+    /// The specialisation that varies all it can, and why each other parameter is held.
+    pub fn widest_of(&mut self, operation: Operation, subject: Name) -> (Specialisation, Vec<(usize, Refusal)>) {
         let (project, user, host) = (self.project, self.user, self.host);
         let mut temporary = None;
         let scout = match &mut self.scout {
@@ -193,27 +193,27 @@ impl<'p> Specialiser<'p> {
         let (mut varying, mut held) = (Positions::new(), Vec::new());
         for (position, kind) in project.kind_of(subject).parameters().into_iter().enumerate() {
             if takes_argument(kind) {
-                match scout.instance(Instance { operation, subject, varying: [position].into() }) {
-                    Ok(instance) => varying.extend(instance.varying),
+                match scout.specialise(Specialisation { operation, subject, varying: [position].into() }) {
+                    Ok(specialisation) => varying.extend(specialisation.varying),
                     Err(refusal) => held.push((position, refusal)),
                 }
             }
         }
-        (Instance { operation, subject, varying }, held)
+        (Specialisation { operation, subject, varying }, held)
     }
 
     /// All that has been generated, in the order of first use.
-    pub fn functions(&self) -> impl Iterator<Item = (&Instance, &Function)> {
-        self.functions.iter().filter_map(|(instance, function)| Some((instance, function.as_ref()?)))
+    pub fn functions(&self) -> impl Iterator<Item = (&Specialisation, &Function)> {
+        self.functions.iter().filter_map(|(specialisation, function)| Some((specialisation, function.as_ref()?)))
     }
 
-    /// The rank of the instance's type. Hugs stops at 2.
-    pub fn rank(&self, instance: &Instance) -> usize {
+    /// The rank of the specialisation's type. Hugs stops at 2.
+    pub fn rank(&self, specialisation: &Specialisation) -> usize {
         fn order(kind: &Kind) -> usize {
             kind.parameters().into_iter().map(|parameter| order(parameter) + 1).max().unwrap_or(0)
         }
-        let kinds = self.parameter_kinds(instance.operation, instance.subject);
-        instance.varying.iter().filter_map(|&at| kinds.get(at)).map(|kind| order(kind) + 1).max().unwrap_or(1)
+        let kinds = self.parameter_kinds(specialisation.operation, specialisation.subject);
+        specialisation.varying.iter().filter_map(|&at| kinds.get(at)).map(|kind| order(kind) + 1).max().unwrap_or(1)
     }
 
     fn parameter_kinds(&self, operation: Operation, subject: Name) -> Vec<Kind> {

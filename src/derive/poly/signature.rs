@@ -1,6 +1,6 @@
-//! The type of an instance, which follows from the kind of its subject.
+//! The type of a specialisation, which follows from the kind of its subject.
 
-use super::{Instance, Operation, Specialiser, takes_argument};
+use super::{Operation, Specialisation, Specialiser, takes_argument};
 use crate::derive::known;
 use crate::source::{Word, intern};
 use crate::types::{Binder, Kind, Substitution, Type, unused_name};
@@ -76,13 +76,19 @@ impl Specialiser<'_> {
     }
 
     /// `head` is the subject as a type; `names` are the preferred names of its parameters.
-    pub(super) fn signature(&self, instance: &Instance, head: &Type, kinds: &[Kind], names: &[Word]) -> Type {
-        let base = self.base_type(instance.operation);
+    pub(super) fn signature(
+        &self,
+        specialisation: &Specialisation,
+        head: &Type,
+        kinds: &[Kind],
+        names: &[Word],
+    ) -> Type {
+        let base = self.base_type(specialisation.operation);
         let mut variables = Variables::avoiding(base.body.free_variables().into_iter().chain(head.free_variables()));
         let parameters = kinds.iter().enumerate().map(|(position, kind)| Parameter {
             stem: variables.fresh(names.get(position).map_or("", Word::as_str), kind),
             kind,
-            varies: instance.varying.contains(&position),
+            varies: specialisation.varying.contains(&position),
         });
         let parameters: Vec<Parameter> = parameters.collect();
         let (_, ty) = base.at(vec![head.clone(); base.copies.len()], &parameters, &variables);

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::{Instance, Operation, Positions, Specialiser, Stop, takes_argument};
+use super::{Operation, Positions, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::Expr;
 use crate::derive::known;
 use crate::derive::refusal::Cause;
@@ -177,37 +177,37 @@ impl Specialiser<'_> {
         if op == Operation::Hmap {
             // With no type constructor to transform, the ordinary map does.
             let operation = if needed.iter().all(|&at| kinds[at] == Kind::Star) { Operation::Map } else { op };
-            return self.call_instance(op, Instance { operation, subject, varying: needed }, &arguments, env);
+            return self.call_exactly(op, Specialisation { operation, subject, varying: needed }, &arguments, env);
         }
         if self.scout.is_some() {
-            let (widest, _) = self.widest_instance(op, subject);
+            let (widest, _) = self.widest_of(op, subject);
             // An argument for a parameter of any kind would pin that kind to `*`.
             let is_harmless = |at: &usize| needed.contains(at) || kinds[*at].is_haskell98();
             if widest.varying.is_superset(&needed) && widest.varying.iter().all(is_harmless) {
                 let before = self.functions.len();
-                match self.call_instance(op, widest, &arguments, env) {
+                match self.call_exactly(op, widest, &arguments, env) {
                     Ok(term) => return Ok(term),
                     Err(_) => self.functions.truncate(before),
                 }
             }
         }
-        self.call_instance(op, Instance { operation: op, subject, varying: needed }, &arguments, env)
+        self.call_exactly(op, Specialisation { operation: op, subject, varying: needed }, &arguments, env)
     }
 
-    fn call_instance(
+    fn call_exactly(
         &mut self,
         op: Operation,
-        wanted: Instance,
+        wanted: Specialisation,
         arguments: &[&Type],
         env: &Environment,
     ) -> Result<Expr, Stop> {
-        let instance = self.instance(wanted)?;
-        let kinds = self.parameter_kinds(instance.operation, instance.subject);
-        let mut terms = instance.operation.leading_arguments();
-        for &position in instance.varying.range(..arguments.len()) {
+        let specialisation = self.specialise(wanted)?;
+        let kinds = self.parameter_kinds(specialisation.operation, specialisation.subject);
+        let mut terms = specialisation.operation.leading_arguments();
+        for &position in specialisation.varying.range(..arguments.len()) {
             terms.push(self.term_at(op, arguments[position], &kinds[position], env)?);
         }
-        Ok(Expr::instance(instance).applied(terms))
+        Ok(Expr::specialised(specialisation).applied(terms))
     }
 
     /// A map over the arrow, applied to `arguments`.

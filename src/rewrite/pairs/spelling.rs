@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::pair_type_name;
 use super::term::{PARTS, Term, with_supplied_names};
-use crate::derive::poly::Instance;
+use crate::derive::poly::Specialisation;
 use crate::derive::{Expr, Reference, Speller, Spelling};
 use crate::diagnostic::Result;
 use crate::emit::Imports;
@@ -76,7 +76,7 @@ impl Encoder for Pairs {
 /// The names that a module's generated functions have been given.
 #[derive(Default)]
 pub struct Names {
-    liftings: FxHashMap<Instance, Word>,
+    liftings: FxHashMap<Specialisation, Word>,
     parts: FxHashMap<Name, Word>,
 }
 
@@ -158,10 +158,10 @@ impl Spelling for InModule<'_, '_> {
         })
     }
 
-    fn instance(&mut self, instance: &Instance) -> Word {
-        let known = self.names.liftings.get(instance).copied();
-        let given = known.unwrap_or_else(|| self.new_name(&instance.suggested_name()));
-        *self.names.liftings.entry(instance.clone()).or_insert(given)
+    fn specialisation(&mut self, lifting: &Specialisation) -> Word {
+        let known = self.names.liftings.get(lifting).copied();
+        let given = known.unwrap_or_else(|| self.new_name(&lifting.suggested_name()));
+        *self.names.liftings.entry(lifting.clone()).or_insert(given)
     }
 
     fn local(&mut self, mut name: Word) -> Word {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::obstruction::{advice, has_no_values};
 use super::{Detachments, Holders, Obstruction, PairTerms, Wording};
-use crate::derive::poly::Instance;
+use crate::derive::poly::Specialisation;
 use crate::diagnostic::{Code, Diagnostic, Place};
 use crate::infer::Cast;
 use crate::parallel;
@@ -65,7 +65,7 @@ fn index_without_values(plan: &Plan, name: Name) -> Option<Kind> {
     gadts.flat_map(|gadt| kinds_other_than_star(plan.project, gadt)).next()
 }
 
-pub(super) fn changes_witnesses(plan: &Plan, lifting: &Instance) -> bool {
+pub(super) fn changes_witnesses(plan: &Plan, lifting: &Specialisation) -> bool {
     let Some(data) = plan.project.data_type(lifting.subject) else { return false };
     data.constructors.iter().any(|constructor| {
         let mut varying = lifting.varying.iter().filter_map(|&position| constructor.universals.get(position));

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::{Obstruction, call, part};
-use crate::derive::poly::{Environment, Instance, Operation, Specialiser};
+use crate::derive::poly::{Environment, Operation, Specialisation, Specialiser};
 use crate::derive::{Expr, Function, known, word_for};
 use crate::hs::Precedence;
 use crate::infer::Cast;
@@ -93,12 +93,12 @@ impl<'p> PairTerms<'p> {
     }
 
     /// The lifting functions so far, in the order of first use.
-    pub fn liftings(&self) -> impl Iterator<Item = &Instance> {
-        self.specialiser.functions().map(|(instance, _)| instance)
+    pub fn liftings(&self) -> impl Iterator<Item = &Specialisation> {
+        self.specialiser.functions().map(|(lifting, _)| lifting)
     }
 
     pub fn rank(&self) -> usize {
-        self.liftings().map(|instance| self.specialiser.rank(instance)).max().unwrap_or(1)
+        self.liftings().map(|lifting| self.specialiser.rank(lifting)).max().unwrap_or(1)
     }
 
     pub fn functions(&self) -> Vec<Function> {

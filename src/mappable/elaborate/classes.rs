@@ -1,6 +1,6 @@
 //! Checks the class constraints of a term, and defaults the types of its numbers.
 
-use super::{Typing, ill_typed};
+use super::{Elaborator, ill_typed};
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::mappable::bounded::{LEVEL, resolve};
 use crate::mappable::report::Naming;
@@ -8,7 +8,7 @@ use crate::solver::{Answer, Givens, Solver};
 use crate::syntax::Name;
 use crate::types::{Equations, Type, TypeSet};
 
-impl Typing<'_> {
+impl Elaborator<'_> {
     pub(super) fn solve_constraints(&mut self) -> Result<()> {
         self.wanted = self.simplified()?;
         let stuck: Vec<Type> = self.wanted.iter().map(|(constraint, _)| constraint.clone()).collect();

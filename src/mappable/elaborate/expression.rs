@@ -1,7 +1,7 @@
 //! From an expression to a typed term.
 
 use super::classes::num;
-use super::{Typing, ill_typed};
+use super::{Elaborator, ill_typed};
 use crate::diagnostic::{Code, Diagnostic, Place, Result, Span};
 use crate::hs::Precedence;
 use crate::mappable::arguments::plain_right_side;
@@ -16,7 +16,7 @@ use crate::types::{Constructor, Type, ValueDefinition};
 /// Named values are written out, and each can double the term.
 const MAX_PARTS: usize = 200_000;
 
-impl Typing<'_> {
+impl Elaborator<'_> {
     pub fn term(&mut self, source: &Source, expr: &Expr) -> Result<Term> {
         self.applied(source, expr, expr, Vec::new())
     }

@@ -15,7 +15,7 @@ use crate::project::{Project, ProjectModule};
 use crate::syntax::{BinderId, Name};
 use crate::types::{Metas, Substitution, Type};
 
-pub struct Typing<'p> {
+pub struct Elaborator<'p> {
     project: &'p Project,
     /// The module whose scope and instances the term sees.
     module: &'p ProjectModule,
@@ -28,7 +28,7 @@ pub struct Typing<'p> {
     parts: usize,
 }
 
-impl<'p> Typing<'p> {
+impl<'p> Elaborator<'p> {
     pub fn new(project: &'p Project, module: &'p ProjectModule) -> Self {
         let (metas, wanted, locals, unfolding) = Default::default();
         Self { project, module, metas, wanted, locals, unfolding, parts: 0 }
