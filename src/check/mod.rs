@@ -52,6 +52,33 @@ pub fn findings(
     parallel::map(subjects, |&index| compare(&before, &after, index, is_proof_code)).into_iter().flatten().collect()
 }
 
+/// What is wrong with, or not known about, some code that the tool has added to a module.
+#[derive(Clone)]
+pub struct Objection {
+    pub span: Span,
+    pub reason: String,
+    pub is_certain: bool,
+}
+
+/// For each of `subjects`, all that stands against the code which `result` has and `original` has not.
+pub fn objections(original: &Project, result: &Project, subjects: &[usize]) -> Vec<Vec<Objection>> {
+    let before = Checked::new(original);
+    let after = before.translated(result);
+    parallel::map(subjects, |&index| {
+        let module = &result.modules[index];
+        let faults = after.report(module).units.iter().filter_map(|unit| unit.fault.as_ref()).map(|fault| Objection {
+            span: fault.span,
+            reason: fault.to_string(),
+            is_certain: !fault.is_undecided(),
+        });
+        let extensions = readback::missing_extensions_in(result, module)
+            .into_iter()
+            .map(|(span, extension)| Objection { span, reason: format!("it needs `{extension}`"), is_certain: true });
+        let is_added = |objection: &Objection| module.source.place(objection.span).original().span.is_empty();
+        faults.chain(extensions).filter(is_added).collect()
+    })
+}
+
 /// Checks each module of a project on first use.
 pub struct Checked<'p> {
     project: &'p Project,

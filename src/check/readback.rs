@@ -32,6 +32,10 @@ pub(super) fn findings(before: &Project, after: &Project, target: crate::target:
     checked.into_iter().flatten().collect()
 }
 
+pub(super) fn missing_extensions_in(project: &Project, module: &ProjectModule) -> Vec<(Span, Extension)> {
+    Reading { project, module }.missing_extensions(crate::target::Target::Ghc)
+}
+
 /// The types, functions and fields that `new` has and `old` has not.
 fn introduced_names(old: &ProjectModule, new: &ProjectModule) -> Vec<Word> {
     let functions = |module: &ProjectModule| -> FxHashSet<Word> {

@@ -92,6 +92,14 @@ impl Console {
         }
     }
 
+    /// Warnings that take one line each.
+    pub fn remarks(&self, warnings: &[Diagnostic]) {
+        match self.format {
+            Format::Human => warnings.iter().for_each(|warning| self.status(&warning.to_line())),
+            Format::Json => self.diagnostics(warnings),
+        }
+    }
+
     /// A line that says what was done.
     pub fn status(&self, text: &str) {
         if self.is_chatty() {

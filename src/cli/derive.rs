@@ -1,6 +1,7 @@
 //! `gadtless derive`.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 
@@ -9,13 +10,15 @@ use super::console::Console;
 use super::failure::Result;
 use super::input::{Input, InputArgs, source_root};
 use super::output::OutputArgs;
-use crate::derive::poly::Operation;
-use crate::derive::{Package, Request, derive};
-use crate::source::Outline;
+use crate::derive::poly::{Operation, Relation};
+use crate::derive::{Destination, EarlierText, Package, Request, Subjects, derive};
+use crate::mappable::example_command;
+use crate::source::{Outline, Source};
 
 const EXAMPLES: &str = "\
 Examples:
   gadtless derive src --type Expr --with fold              A fold, a build and their fusion rule
+  gadtless derive src --with geq,gshow --in-place          For every type that can have them
   gadtless derive src --type Rose --with map,equal --diff  Show the new module
   gadtless derive src --type Rose --generic Compare.hs     Specialise a function of your own";
 
@@ -26,8 +29,8 @@ pub struct Args {
     /// Source folders, or files
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// A type to derive for, as T or M.T
-    #[arg(long = "type", required = true, value_name = "TYPE", num_args = 1.., value_delimiter = ',')]
+    /// A type to derive for, as T or M.T [default: every data type that the request suits]
+    #[arg(long = "type", value_name = "TYPE", num_args = 1.., value_delimiter = ',')]
     types: Vec<String>,
     /// What to derive, with commas between
     #[arg(long, value_enum, value_delimiter = ',', value_name = "WHAT", required_unless_present = "generic")]
@@ -49,6 +52,8 @@ enum PackageArg {
     Fold,
     /// The higher-order base functor, its map and its fixed point
     Functor,
+    /// The same type without refinement, over left Kan extensions, and the isomorphism
+    Nested,
     /// Change the elements
     Map,
     /// Change the elements, with effects
@@ -68,6 +73,12 @@ enum PackageArg {
     Size,
     /// List the elements
     Flatten,
+    /// Compare across indices, with a proof that they are equal
+    Geq,
+    /// Order across indices, with such a proof
+    Gcompare,
+    /// Show at any index
+    Gshow,
 }
 
 impl From<PackageArg> for Package {
@@ -75,6 +86,7 @@ impl From<PackageArg> for Package {
         Package::Polykinded(match package {
             PackageArg::Fold => return Package::Fold,
             PackageArg::Functor => return Package::Functor,
+            PackageArg::Nested => return Package::Nested,
             PackageArg::Hmap => return Package::Hmap,
             PackageArg::Map => Operation::Map,
             PackageArg::MapM => Operation::MapM,
@@ -84,6 +96,9 @@ impl From<PackageArg> for Package {
             PackageArg::Reduce => Operation::Reduce,
             PackageArg::Size => Operation::Size,
             PackageArg::Flatten => Operation::Flatten,
+            PackageArg::Geq => Operation::Indexed(Relation::Eq),
+            PackageArg::Gcompare => Operation::Indexed(Relation::Ord),
+            PackageArg::Gshow => Operation::Indexed(Relation::Show),
         })
     }
 }
@@ -95,20 +110,41 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     if !neighbours.is_empty() {
         input = read(&neighbours)?;
     }
+    let named = (0..input.entries.len()).filter(|&index| input.entries[index].is_named);
     let request = Request {
-        types: &args.types,
+        subjects: if args.types.is_empty() { Subjects::AllIn(named.collect()) } else { Subjects::Named(&args.types) },
         packages: args.with.iter().map(|&package| package.into()).collect(),
         generic_modules: args.generic.iter().map(|file| input.index_of(file)).collect::<Result<_>>()?,
+        earlier: args.output.folder().map(|folder| texts_in(folder, &input)).unwrap_or_default(),
+        example: &example_command,
         width: args.width.or_key_of(&input.config),
     };
-    args.output.deliver(&input, &derive(&input.project()?, &request)?, console)
+    let derivation = derive(&input.project()?, &request)?;
+    console.remarks(&derivation.remarks);
+    args.output.deliver(&input, &derivation.translation, console)
+}
+
+/// What an earlier run has left in the output folder for each module: its copy, and its `M.Derived`.
+fn texts_in(folder: &Path, input: &Input) -> Vec<EarlierText> {
+    let mut texts = Vec::new();
+    for (home, (entry, source)) in input.entries.iter().zip(&input.sources).enumerate() {
+        let beside = derived_module_of(&entry.relative, source);
+        for (destination, path) in [(Destination::Beside, &beside), (Destination::Inside, &entry.relative)] {
+            let text = fs::read(folder.join(path)).map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+            texts.extend(text.map(|text| EarlierText { home, destination, text }));
+        }
+    }
+    texts
+}
+
+fn derived_module_of(path: &Path, source: &Source) -> PathBuf {
+    source_root(path, source).join(Outline::name_of(source).replace('.', "/")).join("Derived.hs")
 }
 
 /// A named file brings only its imports with it. A module `M.Derived` must be read too, or one that the
 /// user wrote would be replaced unseen.
 fn unread_derived_modules(input: &Input) -> Vec<PathBuf> {
-    let beside = input.entries.iter().zip(&input.sources).map(|(entry, source)| {
-        source_root(&entry.path(), source).join(Outline::name_of(source).replace('.', "/")).join("Derived.hs")
-    });
+    let beside =
+        input.entries.iter().zip(&input.sources).map(|(entry, source)| derived_module_of(&entry.path(), source));
     beside.filter(|path| path.is_file() && input.index_of(path).is_err()).collect()
 }

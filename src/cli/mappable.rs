@@ -5,12 +5,13 @@ use std::path::PathBuf;
 use super::console::Console;
 use super::failure::Result;
 use super::input::InputArgs;
-use crate::mappable::mappable;
+use crate::mappable::{Question, mappable};
 
 const EXAMPLES: &str = "\
 Examples:
   gadtless mappable Seq.hs --term 'Pair (Const 1) (Const True)' --spec 'Seq b'
-  gadtless mappable Seq.hs --term '[[1, 2], [3]]' --spec '[[b]]' --trace";
+  gadtless mappable Seq.hs --term '[[1, 2], [3]]' --spec '[[b]]' --trace
+  gadtless mappable Seq.hs --term sample --spec 'Seq b' --emit > Seq/Mapped.hs";
 
 /// Say which functions can be mapped over a term of a GADT
 #[derive(clap::Args)]
@@ -28,6 +29,9 @@ pub struct Args {
     /// Also show each call of the algorithm, with its constraints
     #[arg(long)]
     trace: bool,
+    /// Print the map instead, as a Haskell module
+    #[arg(long, conflicts_with = "trace")]
+    emit: bool,
     #[command(flatten)]
     input: InputArgs,
 }
@@ -35,6 +39,11 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> Result<()> {
     let input = args.input.read(std::slice::from_ref(&args.file), None, console)?.with_dependencies()?;
     let project = input.project()?;
-    let report = mappable(&project, &project.modules[input.index_of(&args.file)?], &args.term, &args.spec)?;
-    if console.wants_json() { console.json(&report.to_json()) } else { console.result(report.to_text(args.trace)) }
+    let question = Question { term: &args.term, specification: &args.spec, emits: args.emit };
+    let report = mappable(&project, &project.modules[input.index_of(&args.file)?], &question)?;
+    match &report.module {
+        _ if console.wants_json() => console.json(&report.to_json()),
+        Some(module) => console.result(module),
+        None => console.result(report.to_text(args.trace)),
+    }
 }

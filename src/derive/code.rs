@@ -125,11 +125,6 @@ impl Function {
     pub fn simple(name: Name, summary: String, ty: Type, patterns: Vec<Expr>, body: Expr) -> Self {
         Self { name: Reference::Global(name), summary, ty, clauses: vec![Clause { patterns, body }] }
     }
-
-    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
-        let parts = self.clauses.iter().flat_map(|clause| clause.patterns.iter().chain([&clause.body]));
-        parts.for_each(|part| part.visit(action));
-    }
 }
 
 /// What a function does with a value of a type that has no constructors. Haskell 98 has no empty `case`.
@@ -177,24 +172,51 @@ pub enum Declaration {
     Function(Function),
     Data(Data),
     Fusion(Box<Fusion>),
-    /// The type `Eql` and its constructor `Refl`.
+    Instance(ClassInstance),
+    /// Passes on the type `Eql` and its constructor `Refl`.
     Equality,
+}
+
+impl Declaration {
+    /// Calls `action` on every part of its patterns and expressions.
+    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
+        let clauses = match self {
+            Declaration::Function(function) => &function.clauses[..],
+            Declaration::Instance(instance) => &instance.clauses,
+            Declaration::Data(_) | Declaration::Fusion(_) | Declaration::Equality => &[],
+        };
+        let parts = clauses.iter().flat_map(|clause| clause.patterns.iter().chain([&clause.body]));
+        parts.for_each(|part| part.visit(action));
+    }
+
+    /// The types that it writes. The binders of a data type are given as `forall`s.
+    pub fn types(&self) -> Vec<Type> {
+        match self {
+            Declaration::Function(function) => vec![function.ty.clone()],
+            Declaration::Data(data) => {
+                let constructors =
+                    data.constructors.iter().map(|DataConstructor { existentials, context, fields, .. }| {
+                        let fields = Type::tuple(fields.iter().map(|field| field.ty.clone()).collect());
+                        Type::forall(existentials.clone(), context.clone(), fields)
+                    });
+                vec![Type::forall(data.parameters.clone(), Vec::new(), Type::tuple(constructors.collect()))]
+            }
+            Declaration::Fusion(fusion) => {
+                fusion.variables.iter().flat_map(|(_, ty)| ty).chain(&fusion.ty).cloned().collect()
+            }
+            Declaration::Instance(instance) => instance.context.iter().chain([&instance.head]).cloned().collect(),
+            Declaration::Equality => Vec::new(),
+        }
+    }
 }
 
 pub struct Data {
     pub name: Name,
     pub summary: String,
     pub is_newtype: bool,
+    /// Every binder here has its kind. Those that the compiler would infer are dropped when it is printed.
     pub parameters: Vec<Binder>,
     pub constructors: Vec<DataConstructor>,
-    pub kinds: Kinds,
-}
-
-/// The kinds of the parameters of a generated type, as far as they can be named.
-pub struct Kinds {
-    pub parameters: Vec<Option<Type>>,
-    /// Whether they are needed even where a kind that nothing constrains is `*`.
-    pub are_needed: bool,
 }
 
 pub struct DataConstructor {
@@ -204,13 +226,32 @@ pub struct DataConstructor {
     pub fields: Vec<Field>,
 }
 
+impl DataConstructor {
+    pub fn lazy(
+        name: Name,
+        existentials: Vec<Binder>,
+        context: Vec<Type>,
+        types: impl IntoIterator<Item = Type>,
+    ) -> Self {
+        let fields = types.into_iter().map(|ty| Field { label: None, ty, is_strict: false }).collect();
+        Self { name, existentials, context, fields }
+    }
+}
+
 impl Data {
     /// A newtype whose constructor has the same name.
-    pub fn newtype(name: Name, summary: String, parameters: &[Binder], ty: Type, kinds: Kinds) -> Self {
-        let fields = vec![Field { label: None, ty, is_strict: false }];
-        let constructors = vec![DataConstructor { name, existentials: Vec::new(), context: Vec::new(), fields }];
-        Self { name, summary, is_newtype: true, parameters: parameters.to_vec(), constructors, kinds }
+    pub fn newtype(name: Name, summary: String, parameters: &[Binder], ty: Type) -> Self {
+        let constructors = vec![DataConstructor::lazy(name, Vec::new(), Vec::new(), [ty])];
+        Self { name, summary, is_newtype: true, parameters: parameters.to_vec(), constructors }
     }
+}
+
+/// An instance of a class with one method.
+pub struct ClassInstance {
+    pub context: Vec<Type>,
+    pub head: Type,
+    pub method: Name,
+    pub clauses: Vec<Clause>,
 }
 
 /// The rule that rewrites `fold handlers (build ...)`, with the pragmas that give it time to fire.

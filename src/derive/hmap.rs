@@ -42,10 +42,10 @@ pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, mod
         })
         .collect();
     if transformed.is_empty() {
-        return Err(Cause::Unsupported(format!("its kind, `{kind}`, has no parameter that is a functor")).into());
+        return Err(Cause::NoFunctor(kind).into());
     }
     let varying = transformed.iter().map(|each| each.position).collect();
-    let wanted = Specialisation { operation: Operation::Hmap, subject, varying };
+    let wanted = Specialisation::new(Operation::Hmap, subject, varying);
     if specialiser.specialise(wanted.clone()).is_ok_and(|found| found == wanted) {
         return Ok(Hmap::Direct(wanted));
     }
@@ -85,8 +85,7 @@ fn through_map(
     let mut environment = Environment::default();
     for Transformed { position, kind, transformation } in transformed {
         if kind.parameters().len() != 1 || !kind.parameters().into_iter().all(takes_argument) {
-            let reason = format!("it would have to map under a parameter of the kind `{kind}`, which is no `Functor`");
-            return Err(Cause::Unsupported(reason).into());
+            return Err(Cause::NotAFunctor(kind.clone()).into());
         }
         let inner = Expr::local("k");
         let body = Expr::call(known::compose(), [transformation.clone(), Expr::call(known::fmap(), [inner.clone()])]);

@@ -1,16 +1,28 @@
 //! Generates functions from the declarations of types.
+//!
+//! `plan` turns a request into orders, `generate` makes their declarations with `algebra` and `poly`, and `output`
+//! spells and checks those.
 
 mod algebra;
 mod code;
+mod earlier;
+mod entailment;
+mod generate;
 mod hmap;
 pub(crate) mod known;
+mod order;
 mod output;
 mod plan;
 pub mod poly;
 mod refusal;
 mod spelling;
+mod standalone;
+mod support;
 
-pub use code::{Expr, Function, Reference, word_for};
-pub use plan::{Package, Request, derive};
+pub use code::{Clause, Expr, Function, Reference, word_for};
+pub use earlier::EarlierText;
+pub use order::{Destination, Package};
+pub use plan::{Request, Subjects, derive};
 pub use refusal::{Cause, Refusal, place_of_type};
 pub use spelling::{Speller, Spelling};
+pub use standalone::module_with_function;

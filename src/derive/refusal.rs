@@ -2,9 +2,10 @@
 
 use super::poly::Positions;
 use crate::diagnostic::{Code, Diagnostic, Place};
-use crate::project::Project;
+use crate::project::{KindObstacle, Project};
+use crate::source::Word;
 use crate::syntax::{DeclKind, Name, Namespace};
-use crate::types::Type;
+use crate::types::{Kind, Type};
 
 #[derive(Clone, Debug)]
 pub struct Refusal {
@@ -13,6 +14,8 @@ pub struct Refusal {
     pub site: Option<Site>,
     /// The constructors that it arose in, innermost first, each with the parameters that were to vary.
     pub trail: Vec<(Name, Positions)>,
+    /// A constraint on the variables in scope that would have done.
+    pub lacks: Option<Type>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,12 +38,116 @@ pub enum Cause {
     Abstract(Type, Option<Name>),
     /// An existential or a held variable, for which no argument is passed.
     Unknown(Type),
-    Unsupported(String),
+    /// Nothing proves that this variable is the same type in both values.
+    MayDiffer(Type),
+    NoInstance(Type),
+    Polymorphic(Type),
+    Family(Name),
+    Class,
+    Synonym,
+    /// The reader's own words.
+    Unreadable(String),
+    /// No use of the constructor could say what one of its variables is.
+    Ambiguous,
+    Kinds(KindObstacle),
+    /// A poly-kinded type at another kind than its function is for.
+    OtherKind(Type, Kind),
+    /// The kind has no parameter of the sort that the function is about.
+    NoValues(Kind),
+    NoFunctor(Kind),
+    NoIndex,
+    /// A parameter of this kind would have to be mapped under.
+    NotAFunctor(Kind),
+    /// `site` describes the field of another type that is in the way.
+    PassesThrough {
+        occurrence: Type,
+        site: String,
+        cause: Box<Cause>,
+    },
+    UnderUnknown {
+        occurrence: Type,
+        variable: Type,
+    },
+    /// What a user's polytypic function lacks.
+    MissingCase {
+        module: Word,
+        case: String,
+        subject: Type,
+    },
+    NoConstructors(Name),
+    /// A user's polytypic function of this type cannot open a constructor that hides something.
+    NotAConsumer(Word),
+}
+
+impl Cause {
+    /// For a type that only `class` could have looked into.
+    pub(super) fn out_of_reach(ty: &Type, class: Name) -> Self {
+        match ty.head() {
+            Type::Con(_) => Cause::Abstract(ty.clone(), Some(class)),
+            head => Cause::Unknown(head.clone()),
+        }
+    }
+
+    fn reason(&self) -> String {
+        match self {
+            Cause::Refined(parameter) => format!("the index `{parameter}` is refined"),
+            Cause::Constrained(constraint) => format!("the constraint `{constraint}` may not hold of another type"),
+            Cause::Negative(ty) => format!("`{ty}` is in a negative position, to the left of an arrow"),
+            Cause::Function(ty) => format!("a function, `{ty}`, cannot be looked into"),
+            Cause::Abstract(ty, None) => format!("the constructors of `{ty}` are not visible"),
+            Cause::Abstract(ty, Some(class)) => {
+                format!("the constructors of `{ty}` are not visible, and no `{class}` instance reaches what is in it")
+            }
+            Cause::Unknown(ty) => format!("nothing is known about the type `{ty}`"),
+            Cause::MayDiffer(ty) => format!("nothing says that `{ty}` is the same in two values"),
+            Cause::NoInstance(constraint) => format!("nothing gives `{constraint}`"),
+            Cause::Polymorphic(ty) => format!("`{ty}` is polymorphic"),
+            Cause::Family(name) => format!("`{name}` is a family"),
+            Cause::Class => "it is a class".to_owned(),
+            Cause::Synonym => "a synonym has no constructors of its own".to_owned(),
+            Cause::Unreadable(message) | Cause::Kinds(KindObstacle::Unknown(message)) => message.clone(),
+            Cause::Ambiguous => "a type variable is ambiguous".to_owned(),
+            Cause::Kinds(KindObstacle::Dependent(name)) => format!("a parameter of `{name}` is the kind of another"),
+            Cause::Kinds(KindObstacle::Refined(_)) => "a kind is refined".to_owned(),
+            Cause::Kinds(KindObstacle::Recursive(_)) => "the recursion is at another kind".to_owned(),
+            Cause::Kinds(KindObstacle::Loose(_, ty)) => format!("nothing around `{ty}` determines its kind"),
+            Cause::OtherKind(ty, kind) => format!("`{ty}` is used at a kind other than `{kind}`"),
+            Cause::NoValues(kind) => format!("its kind, `{kind}`, has no parameter that stands for values"),
+            Cause::NoFunctor(kind) => format!("its kind, `{kind}`, has no parameter that is a functor"),
+            Cause::NoIndex => "it has no parameter to be its index".to_owned(),
+            Cause::NotAFunctor(kind) => {
+                format!("it would have to map under a parameter of the kind `{kind}`, which is no `Functor`")
+            }
+            Cause::PassesThrough { occurrence, site, cause } => {
+                format!("the recursion on `{occurrence}` passes through {site}, where {}", cause.reason())
+            }
+            Cause::UnderUnknown { occurrence, variable } => {
+                format!("the recursion on `{occurrence}` is under `{variable}`, which has no known map")
+            }
+            Cause::MissingCase { module, case, subject } => {
+                format!("`{module}` has no case `{case}`, with a signature, for `{subject}`")
+            }
+            Cause::NoConstructors(name) => format!("`{name}` has no constructors to make a sum of"),
+            Cause::NotAConsumer(prefix) => {
+                format!("`{prefix}` does not just take one value apart, so it cannot open an existential or a context")
+            }
+        }
+    }
+}
+
+impl From<KindObstacle> for Refusal {
+    fn from(obstacle: KindObstacle) -> Self {
+        let site = match obstacle {
+            KindObstacle::Refined(name) | KindObstacle::Recursive(name) | KindObstacle::Loose(name, _) => Some(name),
+            KindObstacle::Dependent(_) | KindObstacle::Unknown(_) => None,
+        };
+        Self { site: site.map(Site::whole), ..Cause::Kinds(obstacle).into() }
+    }
 }
 
 impl From<Cause> for Refusal {
     fn from(cause: Cause) -> Self {
-        Self { cause, site: None, trail: Vec::new() }
+        Self { cause, site: None, trail: Vec::new(), lacks: None }
     }
 }
 
@@ -55,18 +162,7 @@ impl Refusal {
 
     /// One clause that says what is in the way.
     pub fn reason(&self) -> String {
-        match &self.cause {
-            Cause::Refined(parameter) => format!("the index `{parameter}` is refined"),
-            Cause::Constrained(constraint) => format!("the constraint `{constraint}` may not hold of another type"),
-            Cause::Negative(ty) => format!("`{ty}` is in a negative position, to the left of an arrow"),
-            Cause::Function(ty) => format!("a function, `{ty}`, cannot be looked into"),
-            Cause::Abstract(ty, None) => format!("the constructors of `{ty}` are not visible"),
-            Cause::Abstract(ty, Some(class)) => {
-                format!("the constructors of `{ty}` are not visible, and no `{class}` instance reaches what is in it")
-            }
-            Cause::Unknown(ty) => format!("nothing is known about the type `{ty}`"),
-            Cause::Unsupported(what) => what.clone(),
-        }
+        self.cause.reason()
     }
 
     /// `headline` says what was asked for. `fallback` is the place to show if no constructor is to blame.
@@ -81,6 +177,14 @@ impl Refusal {
 }
 
 impl Site {
+    pub fn whole(constructor: Name) -> Self {
+        Self { constructor, field: None }
+    }
+
+    pub fn field(constructor: Name, position: usize) -> Self {
+        Self { constructor, field: Some(position) }
+    }
+
     pub fn describe(self, project: &Project) -> String {
         let Some(position) = self.field else { return format!("the constructor `{}`", self.constructor) };
         let constructor = project.constructor(self.constructor);

@@ -6,7 +6,7 @@ use super::poly::Specialisation;
 use crate::hs::Hs;
 use crate::source::Word;
 use crate::syntax::{Name, Namespace, builtin, is_operator};
-use crate::types::Type;
+use crate::types::{Binder, Type};
 
 /// How the module that receives the code writes names.
 pub trait Spelling {
@@ -29,16 +29,25 @@ impl Speller<'_> {
         let name = self.reference(&function.name);
         let (_, context, body) = function.ty.split_forall();
         let ty = self.ty(&Type::forall(Vec::new(), context.to_vec(), body.clone()));
-        let mut lines = vec![Hs::signature(name.clone(), ty)];
-        for Clause { patterns, body } in &function.clauses {
-            let left = name.clone().applied_to(patterns.iter().map(|pattern| self.pattern(pattern, body)));
-            lines.push(Hs::clause(left, self.expr(body)));
-        }
-        Hs::lines(lines).documented(&function.summary)
+        let clauses = self.clauses(&name, &function.clauses);
+        Hs::lines([Hs::signature(name, ty)].into_iter().chain(clauses)).documented(&function.summary)
     }
 
     pub fn ty(&mut self, ty: &Type) -> Hs {
-        ty.to_hs(&mut |namespace, name| self.0.name(namespace, name))
+        ty.to_hs_with_kinds(&mut |namespace, name| self.0.name(namespace, name))
+    }
+
+    pub(super) fn binder(&mut self, binder: &Binder) -> Hs {
+        binder.to_hs(&mut |namespace, name| self.0.name(namespace, name))
+    }
+
+    /// The clauses of the function that is spelled `name`.
+    pub(super) fn clauses(&mut self, name: &Hs, clauses: &[Clause]) -> Vec<Hs> {
+        let clause = |Clause { patterns, body }: &Clause| {
+            let left = name.clone().applied_to(patterns.iter().map(|pattern| self.pattern(pattern, body)));
+            Hs::clause(left, self.expr(body))
+        };
+        clauses.iter().map(clause).collect()
     }
 
     pub fn expr(&mut self, expr: &Expr) -> Hs {

@@ -40,6 +40,11 @@ impl Diagnostic {
         format!("warning[{}]: {}{}", self.code, self.message, details.collect::<String>())
     }
 
+    /// The place and the message alone.
+    pub fn to_line(&self) -> String {
+        self.place().map_or(self.message.clone(), |place| format!("{place}: {}", self.message))
+    }
+
     pub fn to_json(&self) -> Value {
         let labels = self.places().map(|(place, text)| json!({ "place": place.to_json(), "text": text }));
         json!({

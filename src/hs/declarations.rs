@@ -63,6 +63,11 @@ impl Hs {
         }
     }
 
+    /// `head` has its context.
+    pub fn instance(head: Self, methods: impl IntoIterator<Item = Self>) -> Self {
+        hs!["instance ", head, " where", Self::block(2, methods)]
+    }
+
     pub fn fixity(Fixity { associativity, precedence }: Fixity, name: Word) -> Self {
         let keyword = match associativity {
             Associativity::Left => "infixl ",

@@ -34,6 +34,11 @@ impl<N> Hs<N> {
         Self::from("if ").then(condition).then(" then ").then(yes).then(" else ").then(no)
     }
 
+    pub fn list(elements: impl IntoIterator<Item = Self>) -> Self {
+        let elements = elements.into_iter().reduce(|earlier, next| earlier.then(", ").then(next));
+        Self::from("[").then(elements.unwrap_or_default()).then("]").with_precedence(Precedence::Argument)
+    }
+
     pub fn line(indent: usize) -> Self {
         Piece::Line(indent.cast_signed()).into()
     }

@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::Specification;
 use super::bounded::{LEVEL, too_large, unify};
-use super::class::{Signature, check_specification};
+use super::class::{Signature, check_results, check_specification};
 use super::term::{Form, Term};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::Project;
@@ -19,6 +19,8 @@ pub struct Run<'t> {
     pub calls: Vec<Call<'t>>,
     /// The parts of the term that a call was made on.
     pub essential: FxHashSet<usize>,
+    /// The function expression for each other part that is a field of one of those, unless its type is closed.
+    pub incidental: FxHashMap<usize, Type>,
     /// What the trace calls each function variable.
     pub names: FxHashMap<Type, Word>,
     pub solution: Metas,
@@ -29,6 +31,8 @@ pub struct Call<'t> {
     /// The position of the call that made this one.
     pub caller: Option<usize>,
     pub term: &'t Term,
+    /// Whether the type of the term has other constructors than the term's.
+    pub has_alternatives: bool,
     pub functions: Vec<Type>,
     pub specification: Type,
     /// Each argument of the specification against the constructor's index, peeled until one side is a variable.
@@ -39,8 +43,8 @@ pub struct Call<'t> {
 
 pub fn run<'t>(project: &Project, term: &'t Term, specification: &Specification) -> Result<Run<'t>> {
     check_specification(project, specification)?;
-    let (functions, calls, essential, names, solution) = Default::default();
-    let mut run = Run { functions, calls, essential, names, solution };
+    let (functions, calls, essential, incidental, names, solution) = Default::default();
+    let mut run = Run { functions, calls, essential, incidental, names, solution };
     let count = specification.ty.spine().1.len();
     for number in 1..=count {
         let function = run.function_variable(if count == 1 { "f".to_owned() } else { format!("f_{number}") });
@@ -122,13 +126,20 @@ impl<'t> Run<'t> {
         }
 
         self.essential.insert(term.id);
-        self.calls.push(Call { caller, term, functions, specification, assignments, constraints });
+        let has_alternatives = project.data_type(constructor.data_type).is_none_or(|data| data.constructors.len() > 1);
+        self.calls.push(Call { caller, term, has_alternatives, functions, specification, assignments, constraints });
         for (field, argument) in signature.fields.iter().zip(arguments) {
             let inner = known.apply(&renaming.apply(field));
             if inner.is_larger_than(MAX_TYPE_SIZE) {
                 return Err(too_large());
             }
-            if !matches!(inner, Type::Var(_)) && !inner.free_variables().is_empty() {
+            if inner.free_variables().is_empty() {
+                continue;
+            }
+            if matches!(inner, Type::Var(_)) || inner.as_function().is_some() {
+                check_results(project, &inner, &argument.place)?;
+                self.incidental.insert(argument.id, lifting.apply(&inner));
+            } else {
                 let functions = inner.spine().1.into_iter().map(|ty| lifting.apply(ty)).collect();
                 self.adm(project, Some(position), argument, functions, inner)?;
             }

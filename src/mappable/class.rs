@@ -1,5 +1,7 @@
 //! The class of types that the analysis covers. Only constructors in the essential structure are held to it.
 
+use rustc_hash::FxHashSet;
+
 use super::arguments::Specification;
 use crate::diagnostic::{Code, Diagnostic, Place, Result};
 use crate::project::Project;
@@ -47,6 +49,29 @@ pub fn check_specification(project: &Project, Specification { ty, place }: &Spec
     obstacle.map_or(Ok(()), |why| Err(outside("the specification", &why, place)))
 }
 
+/// The results of a function cannot be seen, so their type must be one that every function can be mapped over.
+pub fn check_results(project: &Project, function: &Type, place: &Place) -> Result<()> {
+    let (mut waiting, mut seen) = (vec![function.clone()], FxHashSet::default());
+    while let Some(ty) = waiting.pop() {
+        if ty.free_variables().is_empty() {
+            continue;
+        }
+        let mut obstacle = obstacle_in(project, &ty);
+        waiting.extend(ty.spine().1.into_iter().cloned());
+        let data = ty.head_name().filter(|&name| seen.insert(name)).and_then(|name| project.data_type(name));
+        for constructor in data.iter().flat_map(|data| &data.constructors) {
+            if constructor.refines() || !constructor.context.is_empty() {
+                obstacle = Some(format!("what can be mapped over `{ty}` depends on a shape that cannot be seen"));
+            }
+            waiting.extend(constructor.fields.iter().map(|field| field.ty.clone()));
+        }
+        if let Some(why) = obstacle {
+            return Err(outside("the result of this function", &why, place));
+        }
+    }
+    Ok(())
+}
+
 fn outside(what: &str, why: &str, place: &Place) -> Diagnostic {
     let message = format!("{what} is outside the class that the analysis covers: {why}");
     Diagnostic::new(Code::NotMappable, message).at_place(place, "")
@@ -60,7 +85,9 @@ fn obstacle_in(project: &Project, ty: &Type) -> Option<String> {
     let (head, arguments) = ty.spine();
     let is_higher_order = |kind: Kind| kind.parameters().iter().any(|parameter| !parameter.parameters().is_empty());
     match head {
-        _ if ty.as_function().is_some() => Some(format!("`{ty}` is a function type")),
+        _ if ty.as_function().is_some_and(|(parameter, _)| !parameter.free_variables().is_empty()) => {
+            Some(format!("`{ty}` has a variable to the left of its arrow"))
+        }
         Type::Var(name) if !arguments.is_empty() => Some(format!("the variable `{name}` is a type constructor")),
         Type::Forall(_) => Some(format!("`{ty}` is polymorphic")),
         Type::Family(name, _) => Some(format!("`{name}` is a type family")),

@@ -5,27 +5,51 @@
 //! to type the term and to solve the constraints.
 
 mod adm;
+mod answer;
 mod arguments;
 mod bounded;
 mod class;
 mod elaborate;
+mod emit;
+mod example;
 mod report;
 mod term;
 
+pub use example::example_command;
 pub use report::Report;
 
+use self::answer::Answer;
 use self::elaborate::Elaborator;
+use self::report::Naming;
+use crate::derive::module_with_function;
 use crate::diagnostic::Result;
 use crate::project::{Project, ProjectModule};
+use crate::source::intern;
 
-/// `term` and `specification` are Haskell, read in the scope of `module`.
-pub fn mappable(project: &Project, module: &ProjectModule, term: &str, specification: &str) -> Result<Report> {
-    let (source, expression) = arguments::term(project, module, term)?;
-    let specification = arguments::specification(project, module, specification)?;
+pub struct Question<'q> {
+    /// Both are Haskell, read in the scope of the module.
+    pub term: &'q str,
+    pub specification: &'q str,
+    /// Whether to write the map too.
+    pub emits: bool,
+}
+
+pub fn mappable(project: &Project, module: &ProjectModule, question: &Question) -> Result<Report> {
+    let (source, expression) = arguments::term(project, module, question.term)?;
+    let specification = arguments::specification(project, module, question.specification)?;
     let mut elaborator = Elaborator::new(project, module);
     let term = elaborator.term(&source, &expression)?;
     elaborator.fit(&term, &specification)?;
     let types = elaborator.finish()?;
     let run = adm::run(project, &term, &specification)?;
-    Report::new(&term, &specification.ty, &types, &run)
+    let answer = Answer::new(Naming::default().apply(&bounded::resolve(&types, &term.ty)?), &run)?;
+    let mut report = Report::new(&term, &specification.ty, &answer, &run);
+    if question.emits {
+        let name = intern(&format!("{}.Mapped", module.outline.name));
+        let source = module_with_function(project, module, name, |specialiser| {
+            emit::function(specialiser, name, &term, &run, &answer)
+        })?;
+        report.module = Some(source.text().to_owned());
+    }
+    Ok(report)
 }

@@ -4,14 +4,13 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::adm::{Call, Run};
-use super::bounded::resolve;
+use super::answer::Answer;
 use super::term::{Form, Term};
 use crate::derive::word_for;
-use crate::diagnostic::Result;
 use crate::hs::Precedence;
 use crate::source::intern;
 use crate::syntax::builtin;
-use crate::types::{Metas, Type};
+use crate::types::Type;
 
 /// How much of its term a call shows.
 const TERM_WIDTH: usize = 72;
@@ -41,6 +40,8 @@ pub struct Report {
     marked: String,
     structure: Value,
     calls: Vec<TracedCall>,
+    /// The text of a module that has the map, if that was asked for.
+    pub module: Option<String>,
 }
 
 struct TracedCall {
@@ -53,23 +54,18 @@ struct TracedCall {
 }
 
 impl Report {
-    pub(super) fn new(term: &Term, specification: &Type, types: &Metas, run: &Run) -> Result<Self> {
-        let ty = Naming::default().apply(&resolve(types, &term.ty)?);
-        let (mut variables, mut functions) = (IndexMap::new(), Vec::new());
-        for (function, domain) in run.functions.iter().zip(ty.spine().1) {
-            let function = number_variables(&resolve(&run.solution, function)?, domain, &mut variables);
-            functions.push(function_text(&function, Precedence::Top));
-        }
+    pub(super) fn new(term: &Term, specification: &Type, answer: &Answer, run: &Run) -> Self {
         let is_essential = |part: &Term| run.essential.contains(&part.id);
-        Ok(Self {
-            functions,
-            domains: variables.into_values().collect(),
+        Self {
+            functions: answer.function.spine().1.into_iter().map(|each| function_text(each, Precedence::Top)).collect(),
+            domains: answer.variables.values().cloned().collect(),
             specification: specification.clone(),
             marked: term.print(&is_essential, usize::MAX),
             structure: structure(term, &is_essential),
             calls: run.calls.iter().map(|call| TracedCall::new(call, run)).collect(),
-            ty,
-        })
+            ty: answer.domain.clone(),
+            module: None,
+        }
     }
 
     pub fn to_text(&self, with_trace: bool) -> String {
@@ -104,7 +100,7 @@ impl Report {
                 "constraints": call.constraints,
             })
         };
-        json!({
+        let mut object = json!({
             "function": tupled(&self.functions),
             "components": self.functions,
             "variables": self.domains.iter().zip(1..).map(variable).collect::<Value>(),
@@ -113,7 +109,11 @@ impl Report {
             "marked": self.marked,
             "structure": self.structure,
             "calls": self.calls.iter().zip(1..).map(call).collect::<Value>(),
-        })
+        });
+        if let Some(module) = &self.module {
+            object["module"] = module.as_str().into();
+        }
+        object
     }
 }
 
@@ -140,27 +140,6 @@ impl TracedCall {
     }
 }
 
-/// Names the unknowns of a function expression `f1`, `f2` and so on from the left, and notes the part of
-/// `domain` that each stands over.
-fn number_variables(function: &Type, domain: &Type, variables: &mut IndexMap<Type, Type>) -> Type {
-    match (function, domain) {
-        _ if is_promoted(domain) => domain.clone(),
-        (Type::Meta(_), _) => {
-            let position = variables.insert_full(function.clone(), domain.clone()).0;
-            Type::Var(intern(&format!("f{}", position + 1)))
-        }
-        (Type::App(f, a), Type::App(g, b)) => {
-            Type::app(number_variables(f, g, variables), number_variables(a, b, variables))
-        }
-        _ => function.clone(),
-    }
-}
-
-/// A type of a promoted kind has no values, and so no function but the identity.
-fn is_promoted(ty: &Type) -> bool {
-    matches!(ty.spine().0, Type::Promoted(_) | Type::Literal(_))
-}
-
 /// Each type constructor stands for its map, which is `id` if it has no arguments.
 fn function_text(function: &Type, at: Precedence) -> String {
     let (head, arguments) = function.spine();
@@ -170,6 +149,9 @@ fn function_text(function: &Type, at: Precedence) -> String {
     };
     let (text, tightness) = match head {
         Type::Var(name) => return name.to_string(),
+        Type::Con(_) if let Some((_, result)) = function.as_function().filter(|_| !function.is_closed()) => {
+            (format!("({} .)", function_text(result, Precedence::Operand)), Precedence::Argument)
+        }
         Type::Con(name) if arguments.is_empty() || *name == builtin::arrow() => return "id".to_owned(),
         Type::Con(name) if *name == builtin::tuple(2) && arguments.len() == 2 => operator("***"),
         Type::Con(name) if name.is("Data.Either", "Either") && arguments.len() == 2 => operator("+++"),

@@ -23,7 +23,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use convert::Converter;
 pub use graph::{Link, Links};
-pub use kinds::{HeadKinds, KindInference, Kinding, LostKinds, PartKinds};
+pub use kinds::{Annotator, GroupKinds, HeadKinds, KindInference, KindObstacle, Kinding, LostKinds, PartKinds};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 pub use scope::Scope;

@@ -79,6 +79,15 @@ impl Project {
         self.exports(module).named(namespace, name.base).any(|entity| entity.name == name)
     }
 
+    /// What the module of this name, in the project or in a library, exports as `base`.
+    pub fn export_of(&self, module: Word, namespace: Namespace, base: Word) -> Option<Name> {
+        let exports = match self.module_with_key(module) {
+            Some(module) => self.exports(module).clone(),
+            None => self.exports_of_library(module)?,
+        };
+        exports.named(namespace, base).next().map(|entity| entity.name)
+    }
+
     fn build_scope(&self, module: &ProjectModule) -> Result<Scope> {
         let (syntax, index) = module.interface()?;
         let mut imports = syntax.imports.clone();

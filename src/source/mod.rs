@@ -83,6 +83,11 @@ impl Source {
         Self::new(File { path: path.into(), text, origin: None }, &Dialect::default().of_output())
     }
 
+    /// A new file that is compiled with the same settings as this one.
+    pub fn sibling(&self, path: impl Into<PathBuf>, text: String) -> Self {
+        Self::new(File { path: path.into(), text, origin: None }, &self.dialect)
+    }
+
     /// The result of editing this source. Messages about it still point into the original.
     pub fn edited(&self, text: String, map: OffsetMap) -> Self {
         let origin = Some((self.file.clone(), map));

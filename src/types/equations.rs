@@ -3,6 +3,11 @@
 use super::{Binder, Constructor, EquationOrigin, Substitution, Type};
 
 impl Constructor {
+    /// Its type as a function.
+    pub fn signature(&self) -> Type {
+        self.close(Type::curried(self.fields.iter().map(|field| field.ty.clone()), self.result.clone()))
+    }
+
     /// Closes `ty`, which is over the constructor's variables, under its context. Each equation is
     /// substituted away if it can be, and stays in the context if not.
     pub fn close(&self, ty: Type) -> Type {

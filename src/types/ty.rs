@@ -57,6 +57,10 @@ impl Binder {
         Self { name, kind: None, inferred: false }
     }
 
+    pub fn of_kind(name: Word, kind: Kind) -> Self {
+        Self { kind: Some(kind), ..Self::named(name) }
+    }
+
     pub fn to_type(&self) -> Type {
         Type::Var(self.name)
     }

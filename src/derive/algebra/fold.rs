@@ -5,11 +5,15 @@ use crate::derive::code::{Clause, Data, Declaration, Expr, Function, Fusion, Ref
 use crate::derive::known;
 use crate::derive::poly::{Environment, Operation, Specialiser};
 use crate::derive::refusal::{Refusal, Site};
+use crate::project::ProjectModule;
+use crate::solver::Solver;
+use crate::source::Word;
 use crate::types::{Binder, Constructor, DataType, Kind, Substitution, Type, unused_name};
 
 /// What the folds of one group have in common.
 struct Algebra<'g> {
     group: &'g Group<'g>,
+    user: &'g ProjectModule,
     /// If nothing is refined or nested, a carrier is a plain type and `build` takes no seed.
     is_regular: bool,
     carriers: Vec<Binder>,
@@ -18,8 +22,16 @@ struct Algebra<'g> {
 }
 
 impl Group<'_> {
-    pub fn fold_package(&self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+    pub fn fold_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
         let arity = self.members.iter().map(|member| member.parameters.len()).max().unwrap_or(0);
+        let is_regular = (0..arity).all(|at| self.is_uniform(at)) && self.constructors().all(|c| !c.refines());
+        if is_regular {
+            self.fixed = arity;
+        }
+        self.with_context(|group| group.folds(specialiser, is_regular))
+    }
+
+    fn folds(&self, specialiser: &mut Specialiser, is_regular: bool) -> Result<Vec<Declaration>, Refusal> {
         let mut handlers: Vec<Expr> = Vec::new();
         for constructor in self.constructors() {
             let name = format!("on{}", word_for(constructor.name));
@@ -28,7 +40,8 @@ impl Group<'_> {
         }
         let mut algebra = Algebra {
             group: self,
-            is_regular: (0..arity).all(|at| self.is_uniform(at)) && self.constructors().all(|c| !c.refines()),
+            user: specialiser.user,
+            is_regular,
             carriers: self.carriers(&mut self.variables(), "r"),
             handlers,
             handler_types: Vec::new(),
@@ -44,8 +57,8 @@ impl Group<'_> {
 }
 
 impl Algebra<'_> {
-    fn carrier(&self, carriers: &[Binder], member: usize, arguments: &[Type]) -> Type {
-        carriers[member].to_type().applied(if self.is_regular { Vec::new() } else { arguments.to_vec() })
+    fn carrier(&self, member: usize, arguments: &[Type]) -> Type {
+        self.group.carried(&self.carriers[member], arguments)
     }
 
     fn fold_of(&self, member: usize) -> Expr {
@@ -63,12 +76,13 @@ impl Algebra<'_> {
         let values = Expr::locals("x", constructor.fields.len());
         let (mut fields, mut body) = (Vec::new(), self.handlers[self.handler_types.len()].clone());
         for (position, (field, value)) in constructor.fields.iter().zip(&values).enumerate() {
-            let site = Site { constructor: constructor.name, field: Some(position) };
+            let site = Site::field(constructor.name, position);
             let (ty, term) = self.folded(specialiser, site, &field.ty, &environment)?;
             fields.push(ty);
             body = body.apply(term.apply(value.clone()));
         }
-        let result = self.carrier(&self.carriers, member, &types_of(&constructor.universals));
+        let result =
+            self.carrier(member, &types_of(&constructor.universals[..self.group.members[member].parameters.len()]));
         self.handler_types.push(self.quantified(constructor, Type::curried(fields.into_iter(), result)));
         Ok(Clause { patterns: [self.handlers.clone(), vec![Expr::call(constructor.name, values)]].concat(), body })
     }
@@ -89,7 +103,7 @@ impl Algebra<'_> {
                 Some((arguments, inner)) => (arguments, Expr::call(known::compose(), [fold, inner])),
                 None => (occurrence.arguments, fold),
             };
-            fillings.push(self.carrier(&self.carriers, member, &arguments));
+            fillings.push(self.carrier(member, &arguments));
             terms.push((term, occurrence.missing));
         }
         Ok((holes.filled(&fillings), self.group.map_field(specialiser, site, (&holes, terms), environment)?))
@@ -125,12 +139,19 @@ impl Algebra<'_> {
 
     /// Closes the type of a handler over the variables that are not the fold's own.
     fn quantified(&self, constructor: &Constructor, ty: Type) -> Type {
-        if self.is_regular {
-            let shared = types_of(&self.group.members[0].parameters);
-            let ty = Type::forall(constructor.existentials.clone(), constructor.context.clone(), ty);
-            return Substitution::of(&constructor.universals, shared).apply(&ty);
+        let group = self.group;
+        let closed = match self.is_regular {
+            true => Type::forall(constructor.existentials.clone(), constructor.context.clone(), ty),
+            false => constructor.close(ty),
+        };
+        let (bound, context, body) = closed.split_forall();
+        let (fixed, kinded) = (&constructor.universals[..group.fixed], &group.kinds.constructors[&constructor.name]);
+        let mut binders: Vec<Binder> = Vec::new();
+        for binder in bound.iter().filter(|binder| fixed.iter().all(|outer| outer.name != binder.name)) {
+            bind_after_its_kind(binder.name, kinded, &mut binders);
         }
-        constructor.close(ty)
+        let shared = Substitution::of(fixed, types_of(&group.members[0].parameters));
+        shared.apply(&Type::forall(binders, context.to_vec(), body.clone()))
     }
 
     fn declarations(&self, member: usize, clauses: Vec<Clause>) -> Vec<Declaration> {
@@ -139,20 +160,15 @@ impl Algebra<'_> {
         let [fold, build] = ["fold", "build"].map(|prefix| group.name(prefix, data.name, ""));
         let mut variables = group.variables();
         group.carriers(&mut variables, "r");
-        let parameters =
-            if self.is_regular { group.members[0].parameters.clone() } else { group.indices(&mut variables, data) };
+        let parameters = [&group.parameters(0)[..group.fixed], &group.indices(&mut variables, member)].concat();
         let arguments = types_of(&parameters);
         let whole = subject.clone().applied(arguments.clone());
         let with_handlers = |rest: Type| Type::curried(self.handler_types.iter().cloned(), rest);
-        let result = self.carrier(&self.carriers, member, &arguments);
+        let result = self.carrier(member, &arguments);
         let mut declarations = vec![Declaration::Function(Function {
             name: Reference::Global(fold),
             summary: format!("Replaces each constructor of @{subject}@ by its handler."),
-            ty: Type::forall(
-                Vec::new(),
-                group.functor_context(&arguments),
-                with_handlers(Type::function(whole.clone(), result.clone())),
-            ),
+            ty: group.constrained(&arguments, with_handlers(Type::function(whole.clone(), result.clone()))),
             clauses: or_absurd(clauses, self.handlers.clone()),
         })];
 
@@ -160,10 +176,10 @@ impl Algebra<'_> {
         let (mut produced, mut built, mut bound) = (result.clone(), whole.clone(), self.carriers.clone());
         if !self.is_regular {
             let seed = Type::Var(variables.fresh("c", &group.project.kind_of(data.name)));
-            let own = group.indices(&mut variables, data);
-            let own_result = self.carrier(&self.carriers, member, &types_of(&own));
+            let own = group.indices(&mut variables, member);
+            let own_result = self.carriers[member].to_type().applied(types_of(&own));
             produced = Type::function(seed.clone().applied(types_of(&own)), own_result);
-            built = Type::function(seed.applied(arguments), built);
+            built = Type::function(seed.applied(arguments[group.fixed..].to_vec()), built);
             bound.extend(own);
             seeds.push(Expr::local("seed"));
         }
@@ -181,9 +197,11 @@ impl Algebra<'_> {
         let others = Substitution::of(&self.carriers, types_of(&group.carriers(&mut variables, "s")));
         let annotation = |ty: &Type| ty.any(&mut |part| matches!(part, Type::Forall(_))).then(|| others.apply(ty));
         let handlers = self.handlers.iter().cloned().zip(self.handler_types.iter().map(annotation));
-        // Under a constraint that is a variable, GHC will not unify a carrier from outside.
-        let is_open = |constraint: &Type| matches!(constraint.spine().0, Type::Var(_));
-        let is_pinned = group.constructors().any(|constructor| constructor.context.iter().any(is_open));
+        // Under a constraint that may be an equality, GHC will not unify a carrier from outside.
+        let solver = Solver::new(group.project, self.user);
+        let is_open = |constraint: &Type| constraint.head_name().is_none() || constraint.as_equality().is_some();
+        let contexts = self.handler_types.iter().flat_map(|ty| ty.split_forall().1).cloned();
+        let is_pinned = solver.with_superclasses(contexts).iter().any(is_open);
         let seed_type = built.as_function().map(|(seed, _)| seed.clone()).filter(|_| is_pinned);
         let typed_seeds = seeds.iter().map(|seed| (seed.clone(), seed_type.clone()));
         let rest = [(producer.clone(), Some(producer_type))].into_iter().chain(typed_seeds);
@@ -223,16 +241,11 @@ impl Algebra<'_> {
                 format!("The Church encoding of @{subject}@: a value as its own fold."),
                 parameters,
                 encoded,
-                group.newtype_kinds(data),
             )),
             Declaration::Function(Function::simple(
                 to,
                 format!("Encodes a value of @{subject}@. Its inverse is '{from}'."),
-                Type::forall(
-                    Vec::new(),
-                    group.functor_context(&arguments),
-                    Type::function(whole.clone(), church.clone()),
-                ),
+                group.constrained(&arguments, Type::function(whole.clone(), church.clone())),
                 vec![x],
                 Expr::call(name, [abstracted]),
             )),
@@ -244,5 +257,16 @@ impl Algebra<'_> {
                 g.applied(self.constructors()),
             )),
         ]
+    }
+}
+
+/// Adds the variable's binder from `kinded`, if it has one there, after those of the variables in its kind.
+fn bind_after_its_kind(variable: Word, kinded: &[Binder], binders: &mut Vec<Binder>) {
+    let Some(binder) = kinded.iter().find(|binder| binder.name == variable) else { return };
+    if !binders.contains(binder) {
+        for inner in binder.kind.iter().flat_map(|kind| kind.to_type().free_variables()) {
+            bind_after_its_kind(inner, kinded, binders);
+        }
+        binders.push(binder.clone());
     }
 }

@@ -1,13 +1,13 @@
 //! The higher-order base functor of a type, in the form of a left Kan extension: each refined index
 //! becomes existentials and an equality. With it come its map and its fixed point.
 
-use super::kinds::{parameter_kinds, whole_kind};
 use super::{Group, types_of};
-use crate::derive::code::{Clause, Data, DataConstructor, Declaration, Expr, Function, Kinds, Reference, or_absurd};
+use crate::derive::code::{Clause, Data, DataConstructor, Declaration, Expr, Function, Reference, or_absurd};
 use crate::derive::poly::Specialiser;
 use crate::derive::refusal::{Refusal, Site};
+use crate::derive::support;
 use crate::syntax::Name;
-use crate::types::{Binder, Constructor, DataType, Equation, Field, Type};
+use crate::types::{Binder, Constructor, Equation, Field, Type};
 
 /// What one constructor gives rise to.
 struct Layer {
@@ -19,36 +19,33 @@ struct Layer {
 }
 
 impl Group<'_> {
-    pub fn functor_package(&self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+    pub fn functor_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+        self.with_context(|group| group.base_functors(specialiser))
+    }
+
+    fn base_functors(&self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
         let carriers = self.carriers(&mut self.variables(), "r");
-        let carrier_kinds: Vec<_> =
-            self.members.iter().map(|each| whole_kind(&parameter_kinds(self.project, each))).collect();
         let mut declarations = Vec::new();
         if self.constructors().any(|constructor| constructor.refines()) {
             declarations.push(Declaration::Equality);
         }
-        for member in &self.members {
-            let layers = member.constructors.iter().map(|constructor| self.layer(specialiser, constructor, &carriers));
+        for (member, data) in self.members.iter().enumerate() {
+            let layers = data.constructors.iter().map(|constructor| self.layer(specialiser, constructor, &carriers));
             let layers = layers.collect::<Result<Vec<_>, _>>()?;
             let functions = [self.hfmap(member, &layers)].into_iter().chain(self.roll_and_unroll(member, &layers));
-            let functions: Vec<_> = functions.map(Declaration::Function).collect();
-            let fields = || layers.iter().flat_map(|layer| &layer.constructor.fields);
-            let is_used = |carrier: &Binder| fields().any(|field| field.ty.contains(&carrier.to_type()));
+            let mut parameters = self.parameters(member);
+            parameters.splice(self.fixed..self.fixed, carriers.clone());
             declarations.push(Declaration::Data(Data {
-                name: self.name("", member.name, "F"),
-                summary: format!("One layer of @{}@, with its recursion left open.", Type::Con(member.name)),
+                name: self.name("", data.name, "F"),
+                summary: format!("One layer of @{}@, with its recursion left open.", Type::Con(data.name)),
                 is_newtype: false,
-                parameters: [&carriers[..], &member.parameters].concat(),
-                kinds: Kinds {
-                    parameters: [carrier_kinds.clone(), parameter_kinds(self.project, member)].concat(),
-                    are_needed: self.has_higher_kinds()
-                        || !carriers.iter().all(is_used) && !member.parameters.is_empty(),
-                },
+                parameters,
                 constructors: layers.into_iter().map(|layer| layer.constructor).collect(),
             }));
-            declarations.extend(functions);
-            declarations.extend(self.fixed_point(member));
+            declarations.extend(functions.map(Declaration::Function));
         }
+        declarations.extend((0..self.members.len()).flat_map(|member| self.fixed_point(member)));
+        declarations.extend(self.hfunctor());
         Ok(declarations)
     }
 
@@ -58,8 +55,10 @@ impl Group<'_> {
     }
 
     /// The base functor of `member` at these carriers and arguments.
-    fn base(&self, member: &DataType, carriers: impl IntoIterator<Item = Type>, arguments: &[Binder]) -> Type {
-        Type::Con(self.name("", member.name, "F")).applied(carriers).applied(types_of(arguments))
+    pub(super) fn base(&self, member: usize, carriers: impl IntoIterator<Item = Type>, arguments: &[Type]) -> Type {
+        let (fixed, indices) = arguments.split_at(self.fixed);
+        let functor = Type::Con(self.name("", self.members[member].name, "F"));
+        functor.applied(fixed.to_vec()).applied(carriers).applied(indices.to_vec())
     }
 
     fn layer(
@@ -69,28 +68,23 @@ impl Group<'_> {
         carriers: &[Binder],
     ) -> Result<Layer, Refusal> {
         let name = self.name("", original.name, "F");
-        let witness = |equation: &Equation| Field {
-            label: None,
-            ty: Type::Con(Name::new(&self.module, "Eql")).applied([equation.left.clone(), equation.right.clone()]),
-            is_strict: false,
-        };
         let mut fields: Vec<Field> = original.equations.iter().map(witness).collect();
         let (proofs, values) = (Expr::locals("p", fields.len()), Expr::locals("x", original.fields.len()));
         let (transformations, environment) = (self.transformations(), self.environment(original));
         let mut mapped = Expr::call(name, proofs.clone());
         for (position, (field, value)) in original.fields.iter().zip(&values).enumerate() {
-            let (holes, occurrences) = self.holes(&field.ty);
+            let (holes, occurrences) = self.holes_of_layer(&field.ty);
             let terms = occurrences.iter().map(|each| (transformations[each.member].clone(), each.missing)).collect();
-            let site = Site { constructor: original.name, field: Some(position) };
+            let site = Site::field(original.name, position);
             mapped =
                 mapped.apply(self.map_field(specialiser, site, (&holes, terms), &environment)?.apply(value.clone()));
             let opened: Vec<Type> =
-                occurrences.into_iter().map(|each| carriers[each.member].to_type().applied(each.arguments)).collect();
+                occurrences.into_iter().map(|each| self.carried(&carriers[each.member], &each.arguments)).collect();
             fields.push(Field { label: None, ty: holes.filled(&opened), is_strict: field.is_strict });
         }
-        let reflexive = vec![Expr::global(Name::new(&self.module, "Refl")); proofs.len()];
+        let reflexive = vec![Expr::global(support::refl()); proofs.len()];
         let pattern = Expr::call(name, proofs).applied(values.clone());
-        let (existentials, context) = (original.existentials.clone(), original.context.clone());
+        let (existentials, context) = (self.existentials(original), original.context.clone());
         Ok(Layer {
             constructor: DataConstructor { name, existentials, context, fields },
             map: Clause { patterns: [transformations, vec![pattern]].concat(), body: mapped },
@@ -99,32 +93,38 @@ impl Group<'_> {
         })
     }
 
-    fn hfmap(&self, member: &DataType, layers: &[Layer]) -> Function {
+    fn hfmap(&self, member: usize, layers: &[Layer]) -> Function {
+        let (subject, arguments) = (self.members[member].name, types_of(&self.parameters(member)));
         let mut variables = self.variables();
         let [from, to] = ["r", "s"].map(|stem| types_of(&self.carriers(&mut variables, stem)));
-        let transformations = self.members.iter().zip(from.iter().zip(&to)).map(|(each, (from, to))| {
+        let transformations = from.iter().zip(&to).enumerate().map(|(each, (from, to))| {
             let indices = self.indices(&mut variables.clone(), each);
             let at = |carrier: &Type| carrier.clone().applied(types_of(&indices));
-            Type::forall(indices.clone(), self.functor_context(&types_of(&indices)), Type::function(at(from), at(to)))
+            let mut context = self.context_at(&[&arguments[..self.fixed], &types_of(&indices)].concat());
+            context.retain(|constraint| indices.iter().any(|index| constraint.contains(&index.to_type())));
+            Type::forall(indices.clone(), context, Type::function(at(from), at(to)))
         });
         let mut parameters: Vec<Type> = transformations.collect();
-        parameters.push(self.base(member, from, &member.parameters));
-        let ty = Type::curried(parameters.into_iter(), self.base(member, to, &member.parameters));
+        parameters.push(self.base(member, from, &arguments));
+        let functor = self.name("", subject, "F");
         Function {
-            name: Reference::Global(self.name("hfmap", member.name, "")),
-            summary: format!(
-                "Maps a natural transformation over the recursive positions of '{}'.",
-                self.name("", member.name, "F")
-            ),
-            ty: Type::forall(Vec::new(), self.functor_context(&types_of(&member.parameters)), ty),
+            name: Reference::Global(self.name("hfmap", subject, "")),
+            summary: format!("Maps a natural transformation over the recursive positions of '{functor}'."),
+            ty: self.constrained(&arguments, Type::curried(parameters.into_iter(), self.base(member, to, &arguments))),
             clauses: or_absurd(layers.iter().map(|layer| layer.map.clone()).collect(), self.transformations()),
         }
     }
 
-    fn roll_and_unroll(&self, member: &DataType, layers: &[Layer]) -> [Function; 2] {
-        let subject = Type::Con(member.name);
-        let whole = subject.clone().applied(types_of(&member.parameters));
-        let layer = self.base(member, self.members.iter().map(|each| Type::Con(each.name)), &member.parameters);
+    /// For each member, the type that `head` gives for it, at the arguments that the carriers do not take.
+    fn closed(&self, head: impl Fn(Name) -> Name, arguments: &[Type]) -> Vec<Type> {
+        self.members.iter().map(|each| Type::Con(head(each.name)).applied(arguments[..self.fixed].to_vec())).collect()
+    }
+
+    fn roll_and_unroll(&self, position: usize, layers: &[Layer]) -> [Function; 2] {
+        let member = &self.members[position];
+        let (subject, arguments) = (Type::Con(member.name), types_of(&member.parameters));
+        let whole = subject.clone().applied(arguments.clone());
+        let layer = self.base(position, self.closed(|name| name, &arguments), &arguments);
         let [roll, unroll] = ["roll", "unroll"].map(|prefix| self.name(prefix, member.name, ""));
         let clause = |from: &Expr, to: &Expr| Clause { patterns: vec![from.clone()], body: to.clone() };
         [
@@ -149,22 +149,21 @@ impl Group<'_> {
         ]
     }
 
-    fn fixed_point(&self, member: &DataType) -> [Declaration; 3] {
+    fn fixed_point(&self, position: usize) -> [Declaration; 3] {
+        let member = &self.members[position];
         let name = |prefix: &str| self.name(prefix, member.name, "");
         let of_each = |prefix| self.members.iter().map(move |each| self.name(prefix, each.name, ""));
         let (subject, arguments, x) = (Type::Con(member.name), types_of(&member.parameters), Expr::local("x"));
         let [whole, fixed] = [member.name, name("Fix")].map(|head| Type::Con(head).applied(arguments.clone()));
-        let conversion = |from: &Type, to: &Type| {
-            Type::forall(Vec::new(), self.functor_context(&arguments), Type::function(from.clone(), to.clone()))
-        };
+        let conversion =
+            |from: &Type, to: &Type| self.constrained(&arguments, Type::function(from.clone(), to.clone()));
         let inside = |prefix, layer: Expr| Expr::call(name("hfmap"), of_each(prefix).map(Expr::global)).apply(layer);
         [
             Declaration::Data(Data::newtype(
                 name("Fix"),
                 format!("@{subject}@ again, as the fixed point of its base functor."),
-                &member.parameters,
-                self.base(member, of_each("Fix").map(Type::Con), &member.parameters),
-                self.newtype_kinds(member),
+                &self.parameters(position),
+                self.base(position, self.closed(|each| self.name("Fix", each, ""), &arguments), &arguments),
             )),
             Declaration::Function(Function::simple(
                 name("toFix"),
@@ -182,4 +181,8 @@ impl Group<'_> {
             )),
         ]
     }
+}
+
+pub(super) fn witness(Equation { left, right, .. }: &Equation) -> Field {
+    Field { label: None, ty: Type::Con(support::eql()).applied([left.clone(), right.clone()]), is_strict: false }
 }

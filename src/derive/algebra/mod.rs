@@ -1,21 +1,22 @@
 //! Initial algebra packages, after "Foundations for Structured Programming with GADTs" by Patricia Johann
 //! and Neil Ghani.
 
+mod context;
 mod fold;
 mod functor;
+mod hfunctor;
 mod holes;
-mod kinds;
+mod nested;
 
 use std::sync::Arc;
 
 use indexmap::IndexSet;
 
 use self::holes::Holes;
-use super::code::{Expr, Kinds, word_for};
-use super::known;
+use super::code::{Expr, word_for};
 use super::poly::{Environment, Specialiser, Variables};
 use super::refusal::{Cause, Refusal, Site};
-use crate::project::Project;
+use crate::project::{GroupKinds, Project};
 use crate::source::Word;
 use crate::syntax::Name;
 use crate::types::{Binder, Constructor, DataType, Kind, Type};
@@ -25,10 +26,14 @@ pub struct Group<'p> {
     project: &'p Project,
     /// In the order of their declarations.
     pub members: Vec<Arc<DataType>>,
+    kinds: GroupKinds,
     /// The module that the generated code goes into.
     module: Word,
-    /// The positions of parameters that the recursion passes under, as in `f (Rose f a)`.
-    functors: Vec<usize>,
+    /// What the recursion needs in order to pass under parameters, as in `f (Rose f a)`. It is over those of the first
+    /// member.
+    context: Vec<Type>,
+    /// How many leading parameters the carriers do not take.
+    fixed: usize,
 }
 
 /// A member with its arguments. It may lack some, as in `Lan S Fin n`.
@@ -39,14 +44,10 @@ struct Occurrence {
 }
 
 impl<'p> Group<'p> {
-    pub fn of(project: &'p Project, data: &DataType, module: Word) -> Self {
-        let mut names = reachable(project, data.name);
-        names.retain(|&name| reachable(project, name).contains(&data.name));
-        names.sort_by_cached_key(|&name| super::place_of_type(project, name).map(|place| place.span.start));
-        let members = names.into_iter().filter_map(|name| project.data_type(name)).collect();
-        let mut group = Self { project, members, module, functors: Vec::new() };
-        group.functors = (0..data.parameters.len()).filter(|&position| group.recurses_under(position)).collect();
-        group
+    pub fn of(project: &'p Project, subject: Name, module: Word) -> Result<Self, Refusal> {
+        let members = members_with(project, subject);
+        let kinds = project.group_kinds(&members)?;
+        Ok(Self { project, members, kinds, module, context: Vec::new(), fixed: 0 })
     }
 
     fn constructors(&self) -> impl Iterator<Item = &Arc<Constructor>> {
@@ -69,8 +70,21 @@ impl<'p> Group<'p> {
         self.members.iter().any(|member| ty.contains(&Type::Con(member.name)))
     }
 
+    /// The outermost occurrences.
     fn holes(&self, ty: &Type) -> (Holes, Vec<Occurrence>) {
-        let holes = Holes::in_type(ty, |part| self.occurrence(part).is_some());
+        self.holes_outside(ty, |_| false)
+    }
+
+    /// Those that can be opened with no map but `hfmap`: in `h (T h) (T h a)`, the second stays as an index.
+    fn holes_of_layer(&self, ty: &Type) -> (Holes, Vec<Occurrence>) {
+        let is_partial = |argument: &Type| self.occurrence(argument).is_some_and(|each| each.missing > 0);
+        self.holes_outside(ty, |function| {
+            matches!(function.head(), Type::Var(_)) && matches!(function, Type::App(_, last) if is_partial(last))
+        })
+    }
+
+    fn holes_outside(&self, ty: &Type, takes_index: impl Fn(&Type) -> bool) -> (Holes, Vec<Occurrence>) {
+        let holes = Holes::in_type(ty, &|part| self.occurrence(part).is_some(), &takes_index);
         let occurrences = holes.parts().filter_map(|part| self.occurrence(part)).collect();
         (holes, occurrences)
     }
@@ -86,59 +100,28 @@ impl<'p> Group<'p> {
             })
     }
 
-    fn recurses_under(&self, position: usize) -> bool {
-        let unary = Kind::arrow(Kind::Star, Kind::Star);
-        let is_unary = |member: &Arc<DataType>| self.kinds(member).get(position) == Some(&unary);
-        self.is_uniform(position)
-            && self.members.iter().all(is_unary)
-            && self.constructors().any(|constructor| {
-                let parameter = constructor.universals[position].to_type();
-                let mut is_around_recursion = |part: &Type| match part {
-                    Type::App(head, argument) => {
-                        let is_passed_on = matches!(&**head, Type::App(_, earlier) if **earlier == parameter)
-                            && self.occurrence(part).is_none();
-                        (**head == parameter || is_passed_on) && self.mentions_member(argument)
-                    }
-                    _ => false,
-                };
-                constructor.fields.iter().any(|field| field.ty.any(&mut is_around_recursion))
-            })
+    /// The parameters of a member, with their kinds.
+    fn parameters(&self, member: usize) -> Vec<Binder> {
+        let kinded = self.members[member].parameters.iter().zip(self.kinds.types[member].parameters());
+        kinded.map(|(parameter, kind)| Binder::of_kind(parameter.name, kind.clone())).collect()
     }
 
-    /// The `Functor` constraints that a traversal of a member at these arguments needs.
-    fn functor_context(&self, arguments: &[Type]) -> Vec<Type> {
-        let constraint = |&position: &usize| Type::app(Type::Con(known::functor()), arguments[position].clone());
-        self.functors.iter().map(constraint).collect()
+    /// The variables that a constructor hides, with their kinds.
+    fn existentials(&self, constructor: &Constructor) -> Vec<Binder> {
+        let is_own = |binder: &&Binder| constructor.universals.iter().all(|parameter| parameter.name != binder.name);
+        self.kinds.constructors[&constructor.name].iter().filter(is_own).cloned().collect()
     }
 
-    fn environment(&self, constructor: &Constructor) -> Environment {
-        let mut environment = Environment::default();
-        environment.givens = self.functor_context(&types_of(&constructor.universals));
-        environment.givens.extend(constructor.context.iter().cloned());
-        environment
-    }
-
-    fn kinds(&self, member: &DataType) -> Vec<Kind> {
-        self.project.kind_of(member.name).parameters().into_iter().cloned().collect()
-    }
-
-    fn has_higher_kinds(&self) -> bool {
-        self.members.iter().flat_map(|member| self.kinds(member)).any(|kind| kind != Kind::Star)
-    }
-
-    /// For a newtype with the parameters of `member`, whose field ties their kinds as the member's fields do.
-    fn newtype_kinds(&self, member: &DataType) -> Kinds {
-        let mut parameters = self.members.iter().flat_map(|each| &each.parameters);
-        let is_annotated = parameters.any(|parameter| parameter.kind.is_some());
-        let are_needed = self.has_higher_kinds() && is_annotated;
-        Kinds { parameters: kinds::parameter_kinds(self.project, member), are_needed }
+    /// The kind of a member that has its first `given` arguments.
+    fn kind_after(&self, member: usize, given: usize) -> Kind {
+        Kind::function(self.kinds.types[member].parameters().into_iter().skip(given).cloned(), Kind::Star)
     }
 
     /// A supply of type variables that no declaration of the group uses.
     fn variables(&self) -> Variables {
         let parameters = self.members.iter().flat_map(|member| &member.parameters);
-        let mut taken: Vec<Word> =
-            parameters.chain(self.constructors().flat_map(|c| &c.existentials)).map(|binder| binder.name).collect();
+        let binders = parameters.chain(self.constructors().flat_map(|each| &self.kinds.constructors[&each.name]));
+        let mut taken: Vec<Word> = binders.map(|binder| binder.name).chain(self.kinds.variables.clone()).collect();
         for field in self.constructors().flat_map(|constructor| &constructor.fields) {
             field.ty.visit(|part| taken.extend(part.split_forall().0.iter().map(|binder| binder.name)));
         }
@@ -150,15 +133,19 @@ impl<'p> Group<'p> {
     /// A variable for each member: `r`, or `r1` and `r2`.
     fn carriers(&self, variables: &mut Variables, preferred: &str) -> Vec<Binder> {
         let stem = variables.fresh(preferred, &Kind::arrow(Kind::Star, Kind::Star));
-        match self.members.len() {
-            1 => vec![Binder::named(stem)],
-            count => (1..=count).map(|number| Binder::named(format!("{stem}{number}").into())).collect(),
-        }
+        let name = |member: usize| if self.members.len() == 1 { stem } else { format!("{stem}{}", member + 1).into() };
+        (0..self.members.len()).map(|at| Binder::of_kind(name(at), self.kind_after(at, self.fixed))).collect()
     }
 
-    /// Variables for the parameters of `member`.
-    fn indices(&self, variables: &mut Variables, member: &DataType) -> Vec<Binder> {
-        self.kinds(member).iter().map(|kind| Binder::named(variables.fresh("", kind))).collect()
+    /// The carrier in the place of a member at these arguments.
+    fn carried(&self, carrier: &Binder, arguments: &[Type]) -> Type {
+        carrier.to_type().applied(arguments.iter().skip(self.fixed).cloned())
+    }
+
+    /// New variables for the parameters of `member` that its carrier takes.
+    fn indices(&self, variables: &mut Variables, member: usize) -> Vec<Binder> {
+        let kinds = self.kinds.types[member].parameters().into_iter().skip(self.fixed);
+        kinds.map(|kind| Binder::of_kind(variables.fresh("", kind), kind.clone())).collect()
     }
 
     /// The function on a field that applies `terms` to its recursive occurrences.
@@ -171,24 +158,28 @@ impl<'p> Group<'p> {
     ) -> Result<Expr, Refusal> {
         holes.map(specialiser, terms, environment).map_err(|refusal| {
             // The user can change this field, but perhaps not the type that the recursion passes through.
-            let cause = match (refusal.site, holes.parts().next()) {
-                (Some(inner), Some(part)) => Cause::Unsupported(format!(
-                    "the recursion on `{part}` passes through {}, where {}",
-                    inner.describe(self.project),
-                    refusal.reason()
-                )),
-                (None, Some(part)) if let Cause::Unknown(variable) = &refusal.cause => Cause::Unsupported(format!(
-                    "the recursion on `{part}` is under `{variable}`, which has no known map"
-                )),
-                _ => refusal.cause,
+            let cause = match (refusal.site, holes.parts().next().cloned(), refusal.cause) {
+                (Some(inner), Some(occurrence), cause) => {
+                    Cause::PassesThrough { occurrence, site: inner.describe(self.project), cause: Box::new(cause) }
+                }
+                (None, Some(occurrence), Cause::Unknown(variable)) => Cause::UnderUnknown { occurrence, variable },
+                (_, _, cause) => cause,
             };
-            Refusal { site: Some(site), ..cause.into() }
+            Refusal { site: Some(site), lacks: refusal.lacks.map(|each| holes.restored(&each)), ..cause.into() }
         })
     }
 }
 
 fn types_of(binders: &[Binder]) -> Vec<Type> {
     binders.iter().map(Binder::to_type).collect()
+}
+
+/// The data types that are recursive with `name`, and that one, in the order of their declarations.
+pub fn members_with(project: &Project, name: Name) -> Vec<Arc<DataType>> {
+    let mut names = reachable(project, name);
+    names.retain(|&other| reachable(project, other).contains(&name));
+    names.sort_by_cached_key(|&name| super::place_of_type(project, name).map(|place| place.span.start));
+    names.into_iter().filter_map(|name| project.data_type(name)).collect()
 }
 
 /// `start`, and the data types of its module that its fields lead to.

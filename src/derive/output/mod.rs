@@ -1,158 +1,208 @@
-//! Puts the text of one generated module together.
+//! Turns drafts into sources, and checks those as the compiler would.
 
+mod beside;
 mod declarations;
+mod draft;
+mod exporters;
+mod extensions;
 mod imports;
+mod inside;
+mod kinds;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-pub use imports::Exporters;
-use imports::Imports;
-use rustc_hash::{FxHashMap, FxHashSet};
+pub use draft::Draft;
+pub use exporters::{Exporters, Viewpoint};
+use rustc_hash::FxHashSet;
 
-use super::code::{Declaration, Expr, Reference};
-use super::poly::{Specialisation, Specialiser};
-use super::spelling::{Speller, Spelling};
-use crate::diagnostic::{Code, Diagnostic, Place, Result};
-use crate::hs::{Hs, hs};
+use super::earlier::is_generated;
+use super::order::{Destination, Order, Setback};
+use super::support::{FILES, SupportFile, path_of};
+use crate::check::{self, Objection};
+use crate::diagnostic::{Code, Diagnostic, OffsetMap, Place, Result, Severity};
+use crate::emit::{Translation, Width};
 use crate::project::{Project, ProjectModule};
-use crate::source::{Word, intern};
-use crate::syntax::{Name, Namespace};
+use crate::source::{Source, Word};
+use crate::syntax::{DeclKind, Name};
+use crate::target::Target;
 
-/// The first line of every generated module. A module without it is never replaced.
-pub const BANNER: &str = "-- Written by gadtless derive. Changes are lost when it runs again.";
-
-/// A module `M.Derived` in the making.
-pub struct DerivedModule<'p> {
-    pub home: &'p ProjectModule,
-    pub name: Word,
-    /// What it exports. The functions that these need besides are added when it is printed.
-    pub declarations: Vec<Declaration>,
+/// A draft as text.
+struct Written {
+    source: Arc<Source>,
+    imported: Vec<Word>,
 }
 
-pub struct ModuleText {
-    pub code: Hs,
-    pub imported: Vec<Word>,
+/// What stands against one entry of a draft, with the position of its order.
+pub enum Flaw {
+    /// Something else has this name.
+    Clash(usize, Name),
+    /// This name cannot be imported.
+    Unreachable(usize, Name),
+    /// With the line of code that it is about.
+    Objection(usize, Objection, String),
+    /// The user's own code would no longer mean what it did.
+    Disturbance(usize, Diagnostic),
 }
 
-struct Names<'p> {
-    imports: Imports<'p>,
-    specialisations: FxHashMap<Specialisation, Name>,
-}
-
-impl Spelling for Names<'_> {
-    fn name(&mut self, namespace: Namespace, name: Name) -> Word {
-        self.imports.spell(namespace, name)
-    }
-
-    fn specialisation(&mut self, specialisation: &Specialisation) -> Word {
-        match self.specialisations.get(specialisation) {
-            Some(&name) => self.imports.spell(Namespace::Value, name),
-            None => intern(&specialisation.suggested_name()),
+/// The project with these changes, and with the support modules as they are shipped.
+pub fn with_support(project: &Project, mut changed: BTreeMap<usize, Arc<Source>>) -> Result<Project> {
+    let mut added = Vec::new();
+    for file in &FILES {
+        match project.module_with_key(file.name.into()) {
+            Some(module) => _ = changed.insert(module.index, file.source()),
+            None => added.push(file.source()),
         }
     }
+    project.with_sources(&changed, &added)
 }
 
-impl DerivedModule<'_> {
-    /// `public` names the specialisations that some generated module exports.
-    pub fn print(
-        mut self,
-        project: &Project,
-        exporters: &Exporters,
-        specialiser: &Specialiser,
-        public: &FxHashMap<Specialisation, Name>,
-    ) -> Result<ModuleText> {
-        let mut specialisations = public.clone();
-        let (mut defined, mut exports) = (FxHashSet::default(), Vec::new());
-        for declaration in &self.declarations {
-            let names = self.names_defined_by(declaration, public);
-            if let Some((_, name)) = names.iter().find(|entry| !defined.insert(**entry)) {
-                let message = format!("two declarations in `{}` would both be named `{name}`", self.name);
-                return Err(self.error(message).help("rename one of the types, or derive less for it"));
+pub fn write(
+    exporters: &Exporters,
+    drafts: Vec<Draft>,
+    orders: &[Order],
+    width: Width,
+) -> Result<std::result::Result<Translation, Vec<Setback>>> {
+    for draft in drafts.iter().filter(|draft| draft.destination == Destination::Beside) {
+        if let Some(other) = exporters.project.module_with_key(draft.name).filter(|other| !is_generated(other)) {
+            let error = Diagnostic::new(Code::DuplicateModule, format!("there is a module `{}` already", draft.name));
+            return Err(error.at_place(&header_of(other), "this was not generated").help("rename it"));
+        }
+    }
+    let setback = |flaw: Flaw| {
+        let (position, order) = (flaw.order(), &orders[flaw.order()]);
+        match &flaw {
+            Flaw::Unreachable(_, name)
+                if name.module == order.subject.module && order.destination == Destination::Beside =>
+            {
+                Setback::MustGoInside(position)
             }
-            exports.extend(names.first().map(|(namespace, name)| match namespace {
-                Namespace::Type if names.len() > 1 => Hs::from(name.base).with_all_children(),
-                _ => name.base.into(),
-            }));
+            _ => {
+                Setback::Refused(position, flaw.explained(|code, reason| order.error(exporters.project, code, reason)))
+            }
         }
-        self.add_helpers(specialiser, &mut specialisations, &mut defined);
+    };
+    Ok(checked_translation(exporters, drafts, width)?.map_err(|flaws| flaws.into_iter().map(setback).collect()))
+}
 
-        let extensions: BTreeSet<&str> =
-            self.declarations.iter().flat_map(|declaration| declarations::extensions(project, declaration)).collect();
-        let has_poly_kinds = extensions.contains("PolyKinds");
-        let mut names = Names { imports: Imports::new(exporters, defined), specialisations };
-        let mut speller = Speller(&mut names);
-        let body: Vec<Hs> =
-            self.declarations.iter().map(|declaration| speller.declaration(declaration, has_poly_kinds)).collect();
-        if let Some(&name) = names.imports.unreachable.first() {
-            let message = format!("`{}` needs `{name}`, which `{}` does not export", self.name, name.module);
-            let error = Diagnostic::new(Code::NotDerivable, message).help("add it to the export list");
-            return Err(error.at_place(&header_of(project.home_of(name).unwrap_or(self.home)), ""));
-        }
-        let pragmas = extensions.into_iter().map(|extension| Hs::pragma("LANGUAGE", extension.into()));
-        let summary = format!("Functions that follow from the types of \"{}\".", self.home.outline.name);
-        let header = hs!["module ", self.name, " ", Hs::listed(exports), " where"].documented(&summary);
-        let head = [Hs::lines([BANNER.into()].into_iter().chain(pragmas)), header];
-        let imports = Some(Hs::lines(names.imports.declarations())).filter(|imports| !imports.is_empty());
-        let code = Hs::paragraphs(head.into_iter().chain(imports).chain(body));
-        Ok(ModuleText { code, imported: names.imports.modules().collect() })
+/// The project must have the support modules.
+pub fn checked_translation(
+    exporters: &Exporters,
+    mut drafts: Vec<Draft>,
+    width: Width,
+) -> Result<std::result::Result<Translation, Vec<Flaw>>> {
+    let project = exporters.project;
+    let siblings: FxHashSet<Word> = drafts.iter().map(|draft| draft.name).collect();
+    let (mut written, mut flaws) = (Vec::new(), Vec::new());
+    for draft in &mut drafts {
+        flaws.extend(draft.clashes(project));
+        let extensions = draft.settle_kinds_and_extensions(project, &siblings);
+        written.push(match draft.destination {
+            Destination::Beside => beside::write(draft, (exporters, &siblings), extensions, width, &mut flaws),
+            Destination::Inside => inside::write(draft, exporters, extensions, width, &mut flaws)?,
+        });
+    }
+    if flaws.is_empty() {
+        flaws = objections(project, &drafts, &written)?;
+    }
+    if !flaws.is_empty() {
+        return Ok(Err(flaws));
     }
 
-    /// Adds a private copy of each specialisation that is called here and exported nowhere.
-    fn add_helpers(
-        &mut self,
-        specialiser: &Specialiser,
-        specialisations: &mut FxHashMap<Specialisation, Name>,
-        defined: &mut FxHashSet<(Namespace, Name)>,
-    ) {
-        let functions: FxHashMap<_, _> = specialiser.functions().collect();
-        let mut next = 0;
-        while let Some(declaration) = self.declarations.get(next) {
-            next += 1;
-            let Declaration::Function(function) = declaration else { continue };
-            let mut helpers = Vec::new();
-            function.visit(&mut |part| {
-                if let Expr::Name(Reference::Specialised(specialisation)) = part
-                    && !specialisations.contains_key(specialisation)
-                {
-                    let mut name = Name::new(&self.name, &specialisation.suggested_name());
-                    while !defined.insert((Namespace::Value, name)) {
-                        name.base = format!("{name}'").into();
-                    }
-                    specialisations.insert(specialisation.clone(), name);
-                    helpers.extend(functions.get(specialisation).map(|&helper| Declaration::Function(helper.clone())));
+    let imported: BTreeSet<&str> = written.iter().flat_map(|each| &each.imported).map(|name| name.as_str()).collect();
+    let mut translation = Translation::default();
+    for (draft, Written { source, .. }) in drafts.iter().zip(&written) {
+        match draft.destination {
+            Destination::Beside => translation.added.push(source.clone()),
+            Destination::Inside => _ = translation.changed.insert(draft.home.index, source.clone()),
+        }
+    }
+    translation.added.extend(FILES.iter().filter(|file| imported.contains(file.comes_with)).map(SupportFile::source));
+    Ok(Ok(translation))
+}
+
+/// The check tells added code from the user's by where it came from, so a new module is given as an edit of an empty one.
+fn objections(project: &Project, drafts: &[Draft], written: &[Written]) -> Result<Vec<Flaw>> {
+    let (mut emptied, mut added, mut changed, mut indices) = (BTreeMap::new(), Vec::new(), BTreeMap::new(), Vec::new());
+    for (draft, Written { source, .. }) in drafts.iter().zip(written) {
+        let (mut index, mut source) = (draft.home.index, source.clone());
+        if draft.destination == Destination::Beside {
+            let empty = Arc::new(draft.home.source.sibling(path_of(&draft.name), beside::empty_module(draft.name)));
+            source = Arc::new(empty.edited(source.text().to_owned(), OffsetMap::default()));
+            index = project.module_with_key(draft.name).map_or(project.modules.len() + added.len(), |old| old.index);
+            if index < project.modules.len() { _ = emptied.insert(index, empty) } else { added.push(empty) }
+        }
+        changed.insert(index, source);
+        indices.push(index);
+    }
+    let before = project.with_sources(&emptied, &added)?;
+    let after = before.with_sources(&changed, &[])?;
+    let mut flaws = Vec::new();
+    for ((draft, &index), objections) in drafts.iter().zip(&indices).zip(check::objections(&before, &after, &indices)) {
+        let module = &after.modules[index];
+        for objection in objections {
+            let line = module.source.place(objection.span).source_line().trim().to_owned();
+            let blamed = blamed_orders(draft, module, objection.span.start);
+            flaws.extend(blamed.into_iter().map(|order| Flaw::Objection(order, objection.clone(), line.clone())));
+        }
+    }
+    if !flaws.is_empty() {
+        return Ok(flaws);
+    }
+    for (draft, &index) in drafts.iter().zip(&indices).filter(|(draft, _)| draft.destination == Destination::Inside) {
+        let edited = project.with_sources(&[(index, changed[&index].clone())].into(), &[])?;
+        let findings = check::findings(project, &edited, &[index], Target::Ghc, &|_| false);
+        if let Some(finding) = findings.iter().find(|finding| finding.diagnostic.severity == Severity::Error) {
+            flaws.extend(draft.orders().into_iter().map(|order| Flaw::Disturbance(order, finding.diagnostic.clone())));
+        }
+    }
+    Ok(flaws)
+}
+
+/// The order of the last named declaration that starts before `offset`, or else all.
+fn blamed_orders(draft: &Draft, module: &ProjectModule, offset: usize) -> BTreeSet<usize> {
+    let earlier = module.syntax().into_iter().flat_map(|syntax| &syntax.decls).filter(|decl| decl.span.start <= offset);
+    let mut names = earlier.filter_map(|decl| match &decl.kind {
+        DeclKind::Signature(names, _) => names.first(),
+        _ => decl.declared_type(),
+    });
+    names.next_back().and_then(|name| draft.order_of(name.base)).map_or_else(|| draft.orders(), |order| [order].into())
+}
+
+impl Flaw {
+    fn order(&self) -> usize {
+        let (Flaw::Clash(order, _)
+        | Flaw::Unreachable(order, _)
+        | Flaw::Objection(order, ..)
+        | Flaw::Disturbance(order, _)) = self;
+        *order
+    }
+
+    /// `error` says what was asked for, and then the reason that it is given.
+    pub fn explained(self, error: impl Fn(Code, &str) -> Diagnostic) -> Diagnostic {
+        match self {
+            Flaw::Clash(_, name) => error(Code::NotDerivable, &format!("two things would both be named `{name}`"))
+                .help("rename one of them, or derive less"),
+            Flaw::Unreachable(_, name) if name.is_unknown() => {
+                error(Code::NotDerivable, &format!("it needs `{name}`, which is from a module that was not found"))
+                    .help("add the folder that holds that module to the paths, or install its package for GHC")
+            }
+            Flaw::Unreachable(_, name) => {
+                error(Code::NotDerivable, &format!("it needs `{name}`, which `{}` does not export", name.module))
+                    .help("add it to the export list")
+            }
+            Flaw::Objection(_, Objection { reason, is_certain, .. }, line) => match is_certain {
+                true => {
+                    error(Code::SelfCheck, &format!("the code would not compile, as {reason}")).help("please report it")
                 }
-            });
-            self.declarations.extend(helpers);
-        }
-    }
-
-    /// The first is the one to export.
-    fn names_defined_by(
-        &self,
-        declaration: &Declaration,
-        public: &FxHashMap<Specialisation, Name>,
-    ) -> Vec<(Namespace, Name)> {
-        match declaration {
-            Declaration::Function(function) => match &function.name {
-                Reference::Global(name) => vec![(Namespace::Value, *name)],
-                Reference::Specialised(specialisation) => {
-                    Vec::from_iter(public.get(specialisation).map(|name| (Namespace::Value, *name)))
-                }
-                _ => Vec::new(),
-            },
-            Declaration::Data(data) => {
-                let constructors = data.constructors.iter().map(|constructor| (Namespace::Value, constructor.name));
-                [(Namespace::Type, data.name)].into_iter().chain(constructors).collect()
+                false => error(Code::Unchecked, &format!("the code cannot be checked, as {reason}")),
             }
-            Declaration::Equality => {
-                vec![(Namespace::Type, Name::new(&self.name, "Eql")), (Namespace::Value, Name::new(&self.name, "Refl"))]
+            .note(format!("it would have `{line}`")),
+            Flaw::Disturbance(_, finding) => {
+                let error = error(finding.code, "the code has to go into the type's own module, and would disturb it");
+                finding.place().iter().fold(error, |error, place| error.at_place(place, "")).note(&finding.message)
             }
-            Declaration::Fusion(_) => Vec::new(),
         }
-    }
-
-    fn error(&self, message: String) -> Diagnostic {
-        Diagnostic::new(Code::NotDerivable, message).at_place(&header_of(self.home), "")
     }
 }
 

@@ -2,11 +2,10 @@
 
 use super::{Environment, Operation, Positions, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::{Clause, Expr, Function, Reference};
-use crate::derive::known;
-use crate::derive::refusal::Cause;
-use crate::solver::{Givens, Solver};
+use crate::derive::refusal::{Cause, Refusal};
+use crate::derive::{known, support};
 use crate::syntax::Name;
-use crate::types::{Equations, Kind, Metas, Type};
+use crate::types::{Kind, Type};
 
 impl Specialiser<'_> {
     /// `equal` or `zip` at a closed type that is built from library types alone.
@@ -22,7 +21,7 @@ impl Specialiser<'_> {
     fn through_eq(&mut self, op: Operation, ty: &Type) -> Option<Expr> {
         if !matches!(op, Operation::Equal | Operation::Zip)
             || !ty.free_variables().is_empty()
-            || !self.holds(known::eq(), ty, &[])
+            || self.unproved(known::eq(), ty, &Environment::default()).is_some()
         {
             return None;
         }
@@ -40,17 +39,15 @@ impl Specialiser<'_> {
             Operation::Equal => vec![known::eq1()],
             Operation::Zip => vec![known::eq1(), known::traversable()],
             Operation::Reduce | Operation::Size | Operation::Flatten => vec![known::foldable()],
-            Operation::Generic(_) | Operation::ToSum | Operation::FromSum => {
-                return Err(Cause::Unknown(ty.spine().0.clone()).into());
-            }
+            _ => return Err(Cause::Unknown(ty.head().clone()).into()),
         };
+        if let Some(term) = (op == Operation::Hmap).then(|| self.by_hfunctor(ty, kind, env)).flatten() {
+            return term;
+        }
         if let Some(term) = self.through_eq(op, ty).filter(|_| !env.varies(ty)) {
             return Ok(term);
         }
-        let refusal = |class| match ty.spine().0 {
-            Type::Con(_) => Cause::Abstract(ty.clone(), Some(class)),
-            head => Cause::Unknown(head.clone()),
-        };
+        let refusal = |class| Cause::out_of_reach(ty, class);
         let (container, element) = match (ty, &kind.parameters()[..]) {
             (Type::App(container, element), []) => (&**container, Some(&**element)),
             (_, [missing]) if takes_argument(missing) => (ty, None),
@@ -60,19 +57,20 @@ impl Specialiser<'_> {
         // Two values need not agree on a variable, so what is given about it does not help to compare them.
         let is_comparable = op.at_constant_type().is_some() || container.free_variables().is_empty();
         let fails =
-            |class: &Name| env.varies(container) || !is_comparable || !self.holds(*class, container, &env.givens);
+            |class: &Name| env.varies(container) || !is_comparable || self.unproved(*class, container, env).is_some();
         let ready_made = self.host.iso_by_class().into_iter().find(|(class, _)| op == Operation::Iso && !fails(class));
         if let Some((_, method)) = ready_made {
             return Ok(method.applied(element.map(|element| self.term_at(op, element, &Kind::Star, env)).transpose()?));
         }
         if let Some(class) = classes.into_iter().find(fails) {
-            return Err(refusal(class).into());
+            let lacks = self.unproved(class, container, env).filter(|_| !env.varies(container));
+            return Err(Refusal { lacks, ..refusal(class).into() }.into());
         }
         let method = match (op, op.monoid()) {
             (Operation::Map | Operation::Hmap, _) => Expr::global(known::fmap()),
             (Operation::MapM, _) => Expr::global(known::map_m()),
             (Operation::Equal, _) => Expr::global(known::lift_eq()),
-            (Operation::Zip, _) => Expr::global(known::zip_traversable()),
+            (Operation::Zip, _) => Expr::global(support::zip_traversable()),
             (Operation::Flatten, _) => Expr::global(known::concat_map()),
             (_, Some(_)) => self.for_class(op, known::foldable())?,
             (_, None) => self.for_class(op, known::functor())?,
@@ -83,7 +81,7 @@ impl Specialiser<'_> {
 
     fn for_class(&mut self, operation: Operation, class: Name) -> Result<Expr, Stop> {
         let varying = if class == known::eq() { Positions::new() } else { [0].into() };
-        let specialisation = self.specialise(Specialisation { operation, subject: class, varying })?;
+        let specialisation = self.specialise(Specialisation::new(operation, class, varying))?;
         Ok(Expr::specialised(specialisation).applied(operation.leading_arguments()))
     }
 
@@ -116,10 +114,8 @@ impl Specialiser<'_> {
         }
     }
 
-    fn holds(&self, class: Name, ty: &Type, assumed: &[Type]) -> bool {
-        let (solver, families) = (Solver::new(self.project, self.user), self.project.families(self.user));
-        let mut givens = Givens::new(Equations::new(&families));
-        solver.assume(&mut givens, assumed.iter().cloned());
-        solver.probe(&Type::app(Type::Con(class), ty.clone()), &givens, &mut Metas::default()).is_solved()
+    /// What keeps `ty` from being an instance of `class`, if anything does.
+    pub(super) fn unproved(&self, class: Name, ty: &Type, env: &Environment) -> Option<Type> {
+        self.entailment().unproved(&env.givens, &Type::app(Type::Con(class), ty.clone()))
     }
 }

@@ -1,12 +1,13 @@
 //! The definition of a specialisation: a clause for each constructor.
 
+use super::indexed::Agreement;
 use super::{Environment, Operation, Specialisation, Specialiser, Stop};
 use crate::derive::code::{Clause, Expr, Function, Reference, absurd, capitalised};
 use crate::derive::known;
-use crate::derive::refusal::{Cause, Refusal, Site};
+use crate::derive::refusal::{Cause, Site};
 use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin};
-use crate::types::{Constructor, Kind, Type, TypeDefinition, unused_name};
+use crate::types::{Constructor, DataType, Kind, Type, TypeDefinition, unused_name};
 
 /// A constructor, with the operation at each of its fields.
 pub(super) struct Alternative {
@@ -18,19 +19,24 @@ impl Specialiser<'_> {
     pub(super) fn function(&mut self, specialisation: &Specialisation) -> Result<Function, Stop> {
         let (op, subject) = (specialisation.operation, specialisation.subject);
         let kinds = self.parameter_kinds(op, subject);
-        let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unsupported(error.message.clone());
+        let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unreadable(error.message.clone());
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;
         let mut names: Vec<Word> = match &definition {
-            Some(TypeDefinition::Data(data)) if matches!(op, Operation::ToSum | Operation::FromSum) => {
-                return Ok(super::generic::conversion(specialisation, data));
+            Some(TypeDefinition::Data(data))
+                if matches!(op, Operation::ToSum | Operation::FromSum | Operation::OpenSum) =>
+            {
+                return super::sums::conversion(self.project, specialisation, data).map_err(Stop::from);
+            }
+            Some(TypeDefinition::Data(data))
+                if let Operation::Indexed(relation) | Operation::AtIndex(relation) = op =>
+            {
+                return self.indexed_function(specialisation, relation, data);
             }
             Some(TypeDefinition::Class(_)) => return Ok(self.class_function(specialisation)),
             Some(TypeDefinition::Data(data)) => data.parameters.iter().map(|binder| binder.name).collect(),
             Some(TypeDefinition::Synonym(synonym)) => synonym.parameters.iter().map(|binder| binder.name).collect(),
-            Some(TypeDefinition::Family(_)) => {
-                return Err(Cause::Unsupported(format!("`{subject}` is a family")).into());
-            }
+            Some(TypeDefinition::Family(_)) => return Err(Cause::Family(subject).into()),
             None => vec![intern("a"), intern("b")],
         };
         let written = names.len();
@@ -42,31 +48,23 @@ impl Specialiser<'_> {
         for (position, (&name, kind)) in names.iter().zip(&kinds).enumerate() {
             if specialisation.varying.contains(&position) {
                 let argument = Expr::local(&format!("on{}", capitalised(&name)));
-                env.bind(Type::Var(name), kind.clone(), argument.clone());
+                match specialisation.is_only_for_fields(position) {
+                    true => env.bind_index(Type::Var(name), kind.clone(), argument.clone()),
+                    false => env.bind(Type::Var(name), kind.clone(), argument.clone()),
+                }
                 arguments.push(argument);
-            } else {
+            } else if self.generic(op).is_none() || !self.is_in_equation(subject, position) {
                 env.held.push((name, position));
             }
-        }
-        let mut clauses = match &definition {
-            Some(TypeDefinition::Data(data)) => {
-                let constructors = data.constructors.iter().map(|original| self.host.constructor(original));
-                let constructors: Vec<_> = constructors.collect();
-                // A refined index is the deeper reason, so it is found before any field is looked at.
-                for constructor in &constructors {
-                    self.check_result(op, constructor, &env)
-                        .map_err(|refusal| Stop::from(refusal).under(constructor, specialisation))?;
-                }
-                let alternatives = constructors.iter().map(|constructor| {
-                    self.alternative(op, constructor, &env).map_err(|stop| stop.under(constructor, specialisation))
-                });
-                let alternatives = alternatives.collect::<Result<Vec<_>, _>>()?;
-                match self.generic(op) {
-                    Some(generic) => vec![self.generic_clause(generic, data, alternatives)?],
-                    None => clauses_for(op, &alternatives),
-                }
+            if op == Operation::Equal && !env.varies(&Type::Var(name)) && !specialisation.shared.contains(&position) {
+                env.shareable.push((name, position));
             }
+        }
+        env.has_indices = !specialisation.indices.is_empty();
+        let mut clauses = match &definition {
+            Some(TypeDefinition::Data(data)) => self.data_clauses(specialisation, data, &env)?,
             Some(TypeDefinition::Synonym(synonym)) => {
+                env.agreement = Agreement::new(&[], specialisation.shared.iter().map(|&position| names[position]));
                 let body = synonym.body.clone().applied(names[written..].iter().map(|&name| Type::Var(name)));
                 vec![Clause { patterns: Vec::new(), body: self.term_at(op, &body, &Kind::Star, &env)? }]
             }
@@ -83,39 +81,59 @@ impl Specialiser<'_> {
         })
     }
 
-    /// Whether the constructor can build a value at other arguments than it was matched at.
-    fn check_result(&self, op: Operation, constructor: &Constructor, env: &Environment) -> Result<(), Refusal> {
-        let mut sides = constructor.equations.iter().flat_map(|equation| [&equation.right, &equation.left]);
-        let refined = sides.find_map(|side| env.varying_in(side)).cloned().map(Cause::Refined);
-        let constraint = constructor.context.iter().find(|constraint| op.rebuilds() && env.varies(constraint));
-        match refined.or(constraint.cloned().map(Cause::Constrained)) {
-            Some(cause) => {
-                Err(Refusal::from(cause).within(self.project, Site { constructor: constructor.name, field: None }))
+    fn data_clauses(
+        &mut self,
+        wanted: &Specialisation,
+        data: &DataType,
+        env: &Environment,
+    ) -> Result<Vec<Clause>, Stop> {
+        let op = wanted.operation;
+        let constructors: Vec<_> = data.constructors.iter().map(|original| self.host.constructor(original)).collect();
+        // A refined index is the deeper reason, so it is found before any field is looked at.
+        for constructor in &constructors {
+            if let Some(cause) = super::indices::obstacle(wanted, constructor, env) {
+                return Err(Stop::from(cause)
+                    .within(self.project, Site::whole(constructor.name))
+                    .under(constructor, wanted));
             }
-            None => Ok(()),
+        }
+        if op == Operation::Equal {
+            let clauses = constructors
+                .iter()
+                .map(|each| self.equating(wanted, each, env).map_err(|stop| stop.under(each, wanted)));
+            return Ok(completed(op, clauses.collect::<Result<_, _>>()?));
+        }
+        let alternatives = constructors
+            .iter()
+            .map(|constructor| self.alternative(op, constructor, env).map_err(|stop| stop.under(constructor, wanted)));
+        let alternatives = alternatives.collect::<Result<Vec<_>, _>>()?;
+        match self.generic(op) {
+            Some(generic) => Ok(vec![self.generic_clause(generic, data, alternatives)?]),
+            None => Ok(clauses_for(op, &alternatives)),
         }
     }
 
-    fn alternative(
-        &mut self,
-        op: Operation,
-        constructor: &Constructor,
-        env: &Environment,
-    ) -> Result<Alternative, Stop> {
-        let mut env = env.for_new_clause();
-        env.givens.extend(constructor.context.iter().cloned());
+    fn equating(&mut self, wanted: &Specialisation, original: &Constructor, env: &Environment) -> Result<Clause, Stop> {
+        let (constructor, env) = env.inside(original, wanted.shared.iter().map(|&at| original.universals[at].name));
+        let patterns = ["x", "y"].map(|stem| Expr::call(original.name, Expr::locals(stem, original.fields.len())));
+        Ok(Clause { patterns: patterns.into(), body: self.comparison(Operation::Equal, &constructor, env)? })
+    }
+
+    fn alternative(&mut self, op: Operation, original: &Constructor, env: &Environment) -> Result<Alternative, Stop> {
+        let (constructor, env) = if op.monoid().is_some() {
+            env.inside(original, std::iter::empty())
+        } else {
+            let mut env = env.for_new_clause();
+            env.givens.extend(original.context.iter().cloned());
+            (original.clone(), env)
+        };
         let mut terms = Vec::new();
         for (position, field) in constructor.fields.iter().enumerate() {
             let term = match field.ty {
                 Type::Forall(_) if op == Operation::Iso => self.under_forall(op, &field.ty, &env),
                 _ => self.term_at(op, &field.ty, &Kind::Star, &env),
             };
-            terms.push(term.map_err(|stop| match stop {
-                Stop::Refused(refusal) => {
-                    refusal.within(self.project, Site { constructor: constructor.name, field: Some(position) }).into()
-                }
-                needs => needs,
-            })?);
+            terms.push(term.map_err(|stop| stop.within(self.project, Site::field(constructor.name, position)))?);
         }
         Ok(Alternative { constructor: constructor.name, terms })
     }
@@ -151,7 +169,7 @@ impl Alternative {
     }
 
     fn clause(&self, op: Operation) -> Clause {
-        let stems: &[&str] = if matches!(op, Operation::Equal | Operation::Zip) { &["x", "y"] } else { &["x"] };
+        let stems: &[&str] = if op == Operation::Zip { &["x", "y"] } else { &["x"] };
         let mut results = self.results(stems);
         let body = match (op, op.monoid()) {
             (_, Some((unit, operator))) => {
@@ -159,7 +177,6 @@ impl Alternative {
                 results.retain(|result| op == Operation::Reduce || *result != unit);
                 joined(results, &operator, unit)
             }
-            (Operation::Equal, _) => joined(results, &Expr::global(known::and()), Expr::global(known::true_value())),
             (Operation::Zip, _) => self.sequenced(results, known::just()),
             (Operation::MapM, _) => self.sequenced(results, known::return_value()),
             _ => Expr::call(self.constructor, results),
@@ -180,13 +197,18 @@ fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<Clause> {
             [known::fst(), known::snd()].map(|side| Expr::abstraction(x.clone(), iso_half(side, alternatives, &x)));
         return vec![Clause { patterns: Vec::new(), body: Expr::tupled(halves.into()) }];
     }
-    let mut clauses: Vec<Clause> = alternatives.iter().map(|alternative| alternative.clause(op)).collect();
+    completed(op, alternatives.iter().map(|alternative| alternative.clause(op)).collect())
+}
+
+/// The clause for each constructor, and one for what those leave open.
+fn completed(op: Operation, mut clauses: Vec<Clause>) -> Vec<Clause> {
+    let x = Expr::local("x");
     let mismatch = match op {
         Operation::Equal => Some(known::false_value()),
         Operation::Zip => Some(known::nothing()),
         _ => None,
     };
-    match (alternatives.len(), mismatch) {
+    match (clauses.len(), mismatch) {
         (0, None) => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
         (0, Some(_)) => clauses.push(Clause { patterns: vec![x.clone(), Expr::wildcard()], body: absurd(x) }),
         (2.., Some(result)) => clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::global(result) }),

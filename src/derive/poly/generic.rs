@@ -3,7 +3,7 @@
 use super::clauses::{Alternative, joined};
 use super::signature::BaseType;
 use super::{Environment, Operation, Positions, Specialisation, Specialiser, Stop};
-use crate::derive::code::{Clause, Expr, Function, Reference, capitalised, word_for};
+use crate::derive::code::{Clause, Expr, capitalised, word_for};
 use crate::derive::known;
 use crate::derive::refusal::{Cause, Refusal, Site, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -105,6 +105,7 @@ impl Generic {
         let word = match subject {
             _ if subject == known::either() => "Sum".to_owned(),
             _ if subject == builtin::tuple(2) => "Product".to_owned(),
+            _ if subject == known::proof() => "Equality".to_owned(),
             _ => word_for(subject),
         };
         // The name alone could be meant for another type: `Sum` is also a newtype in base.
@@ -116,10 +117,32 @@ impl Generic {
         self.on_string.filter(|_| *ty == Type::list(Type::Con(known::char())))
     }
 
+    /// For a field whose type is an existential or a refined index.
+    pub(super) fn case_for_unknown(&self, project: &Project, ty: &Type) -> std::result::Result<Name, Cause> {
+        self.required_case(project, "Unknown", ty.clone())
+    }
+
+    fn required_case(&self, project: &Project, word: &str, subject: Type) -> std::result::Result<Name, Cause> {
+        let case = typed_case(project, self.module, self.prefix, word).map(|(name, _)| name);
+        case.ok_or(Cause::MissingCase { module: self.module, case: format!("{}{word}", self.prefix), subject })
+    }
+
     pub(super) fn missing_case(&self, subject: Name) -> Cause {
         let case = format!("{}{}", self.prefix, word_for(subject));
-        let subject = Type::Con(subject);
-        Cause::Unsupported(format!("`{}` has no case `{case}`, with a signature, for `{subject}`", self.module))
+        Cause::MissingCase { module: self.module, case, subject: Type::Con(subject) }
+    }
+
+    /// If the function only takes one value apart, how many arguments come before that value.
+    fn consumed_position(&self) -> Option<usize> {
+        let [copy] = self.base_type.copies[..] else { return None };
+        let (copy, mut rest, mut position) = (Type::Var(copy), &self.base_type.body, 0);
+        loop {
+            let (parameter, result) = rest.as_function()?;
+            if parameter.contains(&copy) {
+                return (*parameter == copy && !result.contains(&copy)).then_some(position);
+            }
+            (rest, position) = (result, position + 1);
+        }
     }
 }
 
@@ -144,25 +167,39 @@ impl<'p> Specialiser<'p> {
         data: &DataType,
         alternatives: Vec<Alternative>,
     ) -> std::result::Result<Clause, Stop> {
-        let not_a_sum = || Cause::Unsupported(format!("`{}` is not a sum of products", data.name));
-        if let Some(constructor) =
-            data.constructors.iter().find(|c| c.refines() || !c.existentials.is_empty() || !c.context.is_empty())
-        {
-            let site = Site { constructor: constructor.name, field: None };
-            return Err(Refusal::from(not_a_sum()).within(self.project, site).into());
-        }
         if alternatives.is_empty() {
-            return Err(not_a_sum().into());
+            return Err(Cause::NoConstructors(data.name).into());
         }
         let [unit, sum, product] = ["Unit", "Sum", "Product"].map(|word| generic.structural_case(word));
-        let summands = alternatives.into_iter().map(|Alternative { constructor, terms }| {
-            let fields = joined(terms, &product, unit.clone());
-            let name = Expr::string(&constructor.base);
-            generic.on_constructor.into_iter().fold(fields, |fields, case| Expr::call(case, [name.clone(), fields]))
-        });
-        let at_sum = joined(summands.collect(), &sum, unit.clone());
+        let mut summands = Vec::new();
+        for (Alternative { terms, .. }, constructor) in alternatives.into_iter().zip(&data.constructors) {
+            let proofs = constructor.equations.iter().map(|equation| {
+                let case = generic.required_case(self.project, "Equality", super::sums::proof_of(equation));
+                case.map(Expr::global)
+                    .map_err(|cause| Stop::from(cause).within(self.project, Site::whole(constructor.name)))
+            });
+            let fields = joined(
+                proofs.chain(terms.into_iter().map(Ok)).collect::<std::result::Result<_, _>>()?,
+                &product,
+                unit.clone(),
+            );
+            let name = Expr::string(&constructor.name.base);
+            summands.push(match generic.on_constructor {
+                Some(case) => Expr::call(case, [name, fields]),
+                None => fields,
+            });
+        }
+        let at_sum = joined(summands, &sum, unit);
 
-        let conversion = |operation| Specialisation { operation, subject: data.name, varying: Positions::new() };
+        let conversion = |operation| Specialisation::new(operation, data.name, Positions::new());
+        if let Some(hiding) = data.constructors.iter().find(|c| !c.existentials.is_empty() || !c.context.is_empty()) {
+            let refusal =
+                Refusal::from(Cause::NotAConsumer(generic.prefix)).within(self.project, Site::whole(hiding.name));
+            let (earlier, x) = (Expr::locals("y", generic.consumed_position().ok_or(refusal)?), Expr::local("x"));
+            let open = Expr::specialised(self.specialise(conversion(Operation::OpenSum))?);
+            let body = open.applied([x.clone(), at_sum.applied(earlier.clone())]);
+            return Ok(Clause { patterns: [earlier, vec![x]].concat(), body });
+        }
         let from = Expr::specialised(self.specialise(conversion(Operation::FromSum))?);
         let to = Expr::specialised(self.specialise(conversion(Operation::ToSum))?);
         let (mut one_way, mut both_ways) = (Environment::default(), Environment::default());
@@ -181,35 +218,5 @@ impl<'p> Specialiser<'p> {
             Expr::Lambda(patterns, body) => Clause { patterns, body: *body },
             body => Clause { patterns: Vec::new(), body },
         })
-    }
-}
-
-/// The function from `data` to its sum of products, or the one back. Both nest to the right.
-pub(super) fn conversion(specialisation: &Specialisation, data: &DataType) -> Function {
-    let is_outward = specialisation.operation == Operation::ToSum;
-    let clauses = data.constructors.iter().enumerate().map(|(position, constructor)| {
-        let fields = Expr::locals("x", constructor.fields.len());
-        let mut summand = joined(fields.clone(), &Expr::global(builtin::tuple(2)), Expr::tupled(Vec::new()));
-        if position + 1 < data.constructors.len() {
-            summand = Expr::call(known::left(), [summand]);
-        }
-        let summand = (0..position).fold(summand, |inner, _| Expr::call(known::right(), [inner]));
-        let value = Expr::call(constructor.name, fields);
-        let (pattern, body) = if is_outward { (value, summand) } else { (summand, value) };
-        Clause { patterns: vec![pattern], body }
-    });
-    let nested = |parts: Vec<Type>, operator: Name| {
-        let joined = parts.into_iter().rev().reduce(|right, left| Type::Con(operator).applied([left, right]));
-        joined.unwrap_or_else(|| Type::tuple(Vec::new()))
-    };
-    let products =
-        data.constructors.iter().map(|c| nested(c.fields.iter().map(|f| f.ty.clone()).collect(), builtin::tuple(2)));
-    let sum = nested(products.collect(), known::either());
-    let whole = Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type));
-    Function {
-        name: Reference::Specialised(specialisation.clone()),
-        summary: specialisation.operation.summary(&format!("@{}@", Type::Con(data.name))),
-        ty: if is_outward { Type::function(whole, sum) } else { Type::function(sum, whole) },
-        clauses: clauses.collect(),
     }
 }

@@ -6,25 +6,33 @@
 
 mod classes;
 mod clauses;
+mod environment;
 mod generic;
+mod hfunctors;
+mod indexed;
+mod indices;
 mod operation;
 mod signature;
+mod sums;
 mod term;
 mod unfold;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+pub use environment::Environment;
 pub use generic::Generic;
+pub use indexed::Relation;
 use indexmap::IndexMap;
 pub use operation::Operation;
 use rustc_hash::FxHashMap;
 pub(super) use signature::Variables;
-pub use term::Environment;
 
 use super::code::{Expr, Function, word_for};
-use super::refusal::Refusal;
+use super::entailment::Entailment;
+use super::refusal::{Cause, Refusal, Site};
 use crate::project::{Project, ProjectModule};
+use crate::source::Word;
 use crate::syntax::Name;
 use crate::types::{Constructor, DataType, Kind, Type};
 
@@ -39,10 +47,24 @@ pub struct Specialisation {
     pub subject: Name,
     /// The parameters that it takes an argument for. The others are held fixed.
     pub varying: Positions,
+    /// Those of them that may be refined indices.
+    pub(super) indices: Positions,
+    /// The parameters that two compared values must have in common.
+    pub(super) shared: Positions,
+    /// What it needs of the parameters that it holds fixed.
+    pub(super) context: Vec<Type>,
 }
 
 impl Specialisation {
-    /// Such as `mapTree`. Instances that differ only in `varying` get the same one.
+    pub fn new(operation: Operation, subject: Name, varying: Positions) -> Self {
+        Self { operation, subject, varying, indices: Positions::new(), shared: Positions::new(), context: Vec::new() }
+    }
+
+    pub fn shares_parameters(&self) -> bool {
+        !self.shared.is_empty()
+    }
+
+    /// Such as `mapTree`. Those that differ only in `varying` get the same one.
     pub fn suggested_name(&self) -> String {
         format!("{}{}", self.operation.prefix(), word_for(self.subject))
     }
@@ -85,12 +107,26 @@ enum Stop {
     Refused(Refusal),
     /// The function in the making needs an argument for this parameter too.
     Needs(usize),
+    /// It needs both values to have this parameter in common.
+    Shares(usize),
+    /// It needs this constraint on its parameters.
+    Assumes(Type),
+    /// The comparison of a constructor's fields has to prove first that this variable is the same in both values.
+    Unsettled(Word),
 }
 
 impl Stop {
+    fn within(self, project: &Project, site: Site) -> Self {
+        match self {
+            Stop::Refused(refusal) => refusal.within(project, site).into(),
+            other => other,
+        }
+    }
+
     fn under(mut self, constructor: &Constructor, specialisation: &Specialisation) -> Self {
         if let Stop::Refused(refusal) = &mut self {
             refusal.trail.push((constructor.name, specialisation.varying.clone()));
+            refusal.lacks = None;
         }
         self
     }
@@ -136,6 +172,10 @@ impl<'p> Specialiser<'p> {
         Self { scout: Some(Box::new(narrow())), ..narrow() }
     }
 
+    pub(super) fn entailment(&self) -> Entailment<'p> {
+        Entailment { project: self.project, user: self.user }
+    }
+
     /// The operation at `ty`, which has the kind `kind`, given its terms at the parts that vary.
     /// After a refusal, no function has been added.
     pub fn term(
@@ -150,7 +190,7 @@ impl<'p> Specialiser<'p> {
             self.functions.truncate(before);
             match stop {
                 Stop::Refused(refusal) => refusal,
-                Stop::Needs(_) => super::refusal::Cause::Unknown(ty.clone()).into(),
+                _ => Cause::Unknown(ty.clone()).into(),
             }
         })
     }
@@ -166,19 +206,42 @@ impl<'p> Specialiser<'p> {
         }
         // A recursive use takes this entry on trust, so all that follows it goes if it fails.
         let position = self.functions.insert_full(wanted.clone(), None).0;
-        let outcome = match self.function(&wanted) {
+        let stop = match self.function(&wanted) {
             Ok(function) => {
                 self.functions[position] = Some(function);
                 return Ok(wanted);
             }
-            Err(Stop::Refused(refusal)) => Err(refusal),
-            Err(Stop::Needs(parameter)) => {
-                Ok(Specialisation { varying: wanted.varying.iter().copied().chain([parameter]).collect(), ..wanted })
-            }
+            Err(stop) => stop,
         };
         self.functions.truncate(position);
-        self.outcomes.insert(wanted.clone(), outcome);
-        self.specialise(wanted)
+        let mut wider = wanted.clone();
+        match stop {
+            Stop::Refused(refusal) => return self.redirect(wanted, Err(refusal)),
+            Stop::Unsettled(variable) => {
+                return self.redirect(wanted, Err(Cause::MayDiffer(Type::Var(variable)).into()));
+            }
+            Stop::Shares(parameter) => _ = wider.shared.insert(parameter),
+            Stop::Assumes(constraint) => wider.context.push(constraint),
+            Stop::Needs(parameter) => {
+                wider.varying.insert(parameter);
+                let found = self.redirect(wanted.clone(), Ok(wider.clone()));
+                if found.is_ok() || wanted.operation != Operation::Equal {
+                    return found;
+                }
+                // Nothing is built, so a field whose type is a refined index can have an argument all the same.
+                wider.indices.insert(parameter);
+            }
+        }
+        self.redirect(wanted, Ok(wider))
+    }
+
+    fn redirect(
+        &mut self,
+        wanted: Specialisation,
+        outcome: Result<Specialisation, Refusal>,
+    ) -> Result<Specialisation, Refusal> {
+        self.outcomes.insert(wanted, outcome.clone());
+        self.specialise(outcome?)
     }
 
     /// The specialisation that varies all it can, and why each other parameter is held.
@@ -193,13 +256,17 @@ impl<'p> Specialiser<'p> {
         let (mut varying, mut held) = (Positions::new(), Vec::new());
         for (position, kind) in project.kind_of(subject).parameters().into_iter().enumerate() {
             if takes_argument(kind) {
-                match scout.specialise(Specialisation { operation, subject, varying: [position].into() }) {
-                    Ok(specialisation) => varying.extend(specialisation.varying),
+                match scout.specialise(Specialisation::new(operation, subject, [position].into())) {
+                    Ok(found) => varying.extend(&found.varying - &found.indices),
                     Err(refusal) => held.push((position, refusal)),
                 }
             }
         }
-        (Specialisation { operation, subject, varying }, held)
+        (Specialisation::new(operation, subject, varying), held)
+    }
+
+    pub fn function_of(&self, specialisation: &Specialisation) -> Option<&Function> {
+        self.functions.get(specialisation)?.as_ref()
     }
 
     /// All that has been generated, in the order of first use.

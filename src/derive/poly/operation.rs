@@ -1,5 +1,6 @@
 //! The polytypic functions, and what each is at kind `*`.
 
+use super::Relation;
 use crate::derive::code::Expr;
 use crate::derive::known;
 use crate::source::Word;
@@ -23,6 +24,12 @@ pub enum Operation {
     /// From a type to its sum of products, which is what a user's function is defined on.
     ToSum,
     FromSum,
+    /// As `ToSum`, for a continuation that works whatever the constructor hides.
+    OpenSum,
+    /// `geq`, `gcompare` or `gshowsPrec`.
+    Indexed(Relation),
+    /// `(==)`, `compare` or `showsPrec`, at the type that is the index of a value.
+    AtIndex(Relation),
 }
 
 impl Operation {
@@ -40,6 +47,11 @@ impl Operation {
             Operation::Generic(prefix) => prefix.as_str(),
             Operation::ToSum => "sumOf",
             Operation::FromSum => "fromSumOf",
+            Operation::OpenSum => "withSumOf",
+            Operation::Indexed(relation) => relation.indexed_word(),
+            Operation::AtIndex(Relation::Eq) => "equalAt",
+            Operation::AtIndex(Relation::Ord) => "compareAt",
+            Operation::AtIndex(Relation::Show) => "showsPrecAt",
         }
     }
 
@@ -48,7 +60,7 @@ impl Operation {
     }
 
     /// Whether it applies constructors at a new type, and so must satisfy their contexts.
-    pub(super) fn rebuilds(self) -> bool {
+    pub fn rebuilds(self) -> bool {
         self.is_map() || matches!(self, Operation::Iso | Operation::MapM | Operation::Zip)
     }
 
@@ -93,6 +105,14 @@ impl Operation {
             Operation::Generic(prefix) => format!("The polytypic @{prefix}@, specialised to {subject}."),
             Operation::ToSum => format!("One layer of {subject} as a sum of products."),
             Operation::FromSum => format!("Builds one layer of {subject} from a sum of products."),
+            Operation::OpenSum => format!("Passes on one layer of {subject} as a sum of products."),
+            Operation::Indexed(Relation::Eq) => {
+                format!("If two values of {subject} are equal, proves their indices so.")
+            }
+            Operation::Indexed(Relation::Ord) => format!("Orders values of {subject}, and proves equal indices."),
+            Operation::Indexed(Relation::Show) => format!("Shows {subject} at any index, in prefix form."),
+            Operation::AtIndex(Relation::Show) => format!("Shows the type that a value of {subject} stands for."),
+            Operation::AtIndex(_) => format!("Compares at the type that a value of {subject} stands for."),
         }
     }
 }

@@ -52,9 +52,6 @@ impl Specialiser<'_> {
             return generic.base_type.clone();
         }
         let (index_sharing, body) = match operation {
-            Operation::Map | Operation::Hmap | Operation::Generic(_) | Operation::ToSum | Operation::FromSum => {
-                (vec![0, 0], Type::function(x, y))
-            }
             Operation::Iso => (vec![0, 0], self.host.pair_type(x, y)),
             Operation::MapM => {
                 context.push(Type::app(Type::Con(known::monad()), m.clone()));
@@ -71,6 +68,7 @@ impl Specialiser<'_> {
             }
             Operation::Size => (vec![0], Type::function(x, Type::Con(known::int()))),
             Operation::Flatten => (vec![0], Type::function(x, Type::list(z))),
+            _ => (vec![0, 0], Type::function(x, y)),
         };
         BaseType { copies: copies[..index_sharing.len()].to_vec(), index_sharing, context, leading, body }
     }
@@ -89,6 +87,7 @@ impl Specialiser<'_> {
             stem: variables.fresh(names.get(position).map_or("", Word::as_str), kind),
             kind,
             varies: specialisation.varying.contains(&position),
+            is_shared: specialisation.shared.contains(&position),
         });
         let parameters: Vec<Parameter> = parameters.collect();
         let (_, ty) = base.at(vec![head.clone(); base.copies.len()], &parameters, &variables);
@@ -100,6 +99,8 @@ struct Parameter<'k> {
     stem: Word,
     kind: &'k Kind,
     varies: bool,
+    /// Whether all copies of the subject have it in common.
+    is_shared: bool,
 }
 
 impl BaseType {
@@ -108,7 +109,11 @@ impl BaseType {
     fn at(&self, mut heads: Vec<Type>, parameters: &[Parameter], variables: &Variables) -> (Vec<Binder>, Type) {
         let (mut binders, mut arguments) = (Vec::new(), Vec::new());
         for parameter in parameters {
-            let numbers = if parameter.varies { (0..heads.len()).collect() } else { self.index_sharing.clone() };
+            let numbers = match parameter {
+                Parameter { is_shared: true, .. } => vec![0; heads.len()],
+                Parameter { varies: true, .. } => (0..heads.len()).collect(),
+                _ => self.index_sharing.clone(),
+            };
             let is_single = numbers.iter().all(|&number| number == 0);
             let copy = |number: usize| {
                 Binder::named(if is_single {
@@ -122,7 +127,12 @@ impl BaseType {
                 let mut inner = variables.clone();
                 let own = parameter.kind.parameters().into_iter();
                 let own: Vec<Parameter> = own
-                    .map(|kind| Parameter { stem: inner.fresh("", kind), kind, varies: takes_argument(kind) })
+                    .map(|kind| Parameter {
+                        stem: inner.fresh("", kind),
+                        kind,
+                        varies: takes_argument(kind),
+                        is_shared: false,
+                    })
                     .collect();
                 let (bound, ty) = self.at(copies.iter().map(Binder::to_type).collect(), &own, &inner);
                 arguments.push(Type::forall(bound, Vec::new(), ty));

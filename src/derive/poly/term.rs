@@ -1,76 +1,11 @@
 //! The term for an operation at a type expression.
 
-use std::cell::Cell;
-use std::rc::Rc;
-
-use super::{Operation, Positions, Specialisation, Specialiser, Stop, takes_argument};
+use super::{Environment, Operation, Positions, Relation, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::Expr;
 use crate::derive::known;
 use crate::derive::refusal::Cause;
-use crate::source::Word;
 use crate::syntax::{Name, builtin};
 use crate::types::{Kind, Type};
-
-/// What is known about the variables of a type.
-#[derive(Clone, Default)]
-pub struct Environment {
-    bindings: Vec<Binding>,
-    /// Constraints that hold, such as `Functor f`.
-    pub givens: Vec<Type>,
-    /// The parameters that the function in the making has no argument for, with their positions.
-    pub(super) held: Vec<(Word, usize)>,
-    /// How many wrappers have been opened around this place.
-    pub(super) opened: usize,
-    /// Counts the lambdas of one clause, so that their variables all differ.
-    lambdas: Rc<Cell<usize>>,
-}
-
-#[derive(Clone)]
-struct Binding {
-    variable: Type,
-    kind: Kind,
-    term: Expr,
-    /// What a map uses in a negative position.
-    inverse: Option<Expr>,
-}
-
-impl Environment {
-    /// Makes `variable` vary, with `term` as the operation at it. It may be a skolem.
-    pub fn bind(&mut self, variable: Type, kind: Kind, term: Expr) {
-        self.bindings.push(Binding { variable, kind, term, inverse: None });
-    }
-
-    /// For a map: `variable` has kind `*`, and may stand on either side of an arrow.
-    pub fn bind_invertible(&mut self, variable: Type, term: Expr, inverse: Expr) {
-        self.bindings.push(Binding { variable, kind: Kind::Star, term, inverse: Some(inverse) });
-    }
-
-    /// The first variable of `ty` that varies.
-    pub(super) fn varying_in(&self, ty: &Type) -> Option<&Type> {
-        let free = ty.free_variables();
-        self.bindings.iter().map(|binding| &binding.variable).find(|variable| match variable {
-            Type::Var(name) => free.contains(name),
-            _ => ty.contains(variable),
-        })
-    }
-
-    pub(super) fn varies(&self, ty: &Type) -> bool {
-        self.varying_in(ty).is_some()
-    }
-
-    /// The same, with the numbering of lambdas started again.
-    pub(super) fn for_new_clause(&self) -> Self {
-        Self { lambdas: Rc::default(), ..self.clone() }
-    }
-
-    fn binding(&self, variable: &Type) -> Option<&Binding> {
-        self.bindings.iter().rev().find(|binding| binding.variable == *variable)
-    }
-
-    pub(super) fn lambda_number(&self) -> usize {
-        self.lambdas.replace(self.lambdas.get() + 1) + 1
-    }
-}
 
 impl Specialiser<'_> {
     pub(super) fn term_at(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
@@ -81,8 +16,16 @@ impl Specialiser<'_> {
             return Ok(term);
         }
         let (head, arguments) = ty.spine();
-        if let Some(binding) = env.binding(head) {
-            return self.apply_term(op, binding.term.clone(), &binding.kind, &arguments, env);
+        if let Some((term, kind)) = env.term_of(head) {
+            return self.apply_term(op, term, kind, &arguments, env);
+        }
+        if op == Operation::Equal
+            && kind.parameters().is_empty()
+            && !env.varies(ty)
+            && !ty.head_name().is_some_and(|name| self.has_clauses(op, name))
+            && let Some(term) = self.by_context(Relation::Eq, ty, env)
+        {
+            return term;
         }
         let varies_first = arguments.first().is_none_or(|first| env.varies(first));
         if let Some((term, kind)) = ty.head_name().and_then(|name| self.host.ready_made(name, varies_first)) {
@@ -107,18 +50,24 @@ impl Specialiser<'_> {
             }
             Type::Con(name) if self.has_clauses(op, *name) => match self.call(op, *name, ty, kind, env) {
                 Err(Stop::Refused(refusal)) if op == Operation::Hmap => {
-                    self.unfolded(ty, env).filter(Result::is_ok).unwrap_or(Err(Stop::Refused(refusal)))
+                    // A constraint that the opened wrapper lacks is one that the caller can supply.
+                    let is_of_use = |opened: &Result<Expr, Stop>| match opened {
+                        Err(Stop::Refused(refusal)) => refusal.lacks.is_some(),
+                        opened => opened.is_ok(),
+                    };
+                    self.unfolded(ty, env).filter(is_of_use).unwrap_or(Err(Stop::Refused(refusal)))
                 }
                 called => called,
             },
             Type::Con(name) if *name == builtin::arrow() => Err(Cause::Function(ty.clone()).into()),
             Type::Con(_) => self.by_class(op, ty, kind, env),
             Type::Forall(_) if op.is_map() => self.under_forall(op, ty, env),
-            Type::Forall(_) => Err(Cause::Unsupported(format!("`{ty}` is polymorphic")).into()),
-            Type::Family(name, _) => Err(Cause::Unsupported(format!("`{name}` is a type family")).into()),
-            _ => match env.held.iter().find(|(name, _)| *head == Type::Var(*name)) {
-                Some(&(_, position)) => Err(Stop::Needs(position)),
-                None => self.by_class(op, ty, kind, env),
+            Type::Forall(_) => Err(Cause::Polymorphic(ty.clone()).into()),
+            Type::Family(name, _) => Err(Cause::Family(*name).into()),
+            _ => match (env.held.iter().find(|(name, _)| *head == Type::Var(*name)), self.generic(op)) {
+                (Some(&(_, position)), _) => Err(Stop::Needs(position)),
+                (None, Some(generic)) => Ok(Expr::global(generic.case_for_unknown(self.project, ty)?)),
+                (None, None) => self.by_class(op, ty, kind, env),
             },
         }
     }
@@ -146,9 +95,7 @@ impl Specialiser<'_> {
     /// The term at the body of a polymorphic type. It is as polymorphic, so it serves for the whole.
     pub(super) fn under_forall(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
         let (binders, context, body) = ty.split_forall();
-        let mut inner = env.clone();
-        inner.bindings.retain(|binding| binders.iter().all(|binder| binder.to_type() != binding.variable));
-        inner.held.retain(|(name, _)| binders.iter().all(|binder| binder.name != *name));
+        let mut inner = env.under(binders);
         if let Some(constraint) = context.iter().find(|constraint| inner.varies(constraint)) {
             return Err(Cause::Constrained(constraint.clone()).into());
         }
@@ -170,14 +117,14 @@ impl Specialiser<'_> {
     fn call(&mut self, op: Operation, subject: Name, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
         let (arguments, missing, kinds) = (ty.spine().1, kind.parameters(), self.parameter_kinds(op, subject));
         if kinds.len() != arguments.len() + missing.len() {
-            return Err(Cause::Unsupported(format!("`{ty}` is used at a kind other than `{kind}`")).into());
+            return Err(Cause::OtherKind(ty.clone(), kind.clone()).into());
         }
         let needs = arguments.iter().map(|given| env.varies(given)).chain(missing.into_iter().map(takes_argument));
         let needed: Positions = needs.enumerate().filter_map(|(at, is_needed)| is_needed.then_some(at)).collect();
         if op == Operation::Hmap {
             // With no type constructor to transform, the ordinary map does.
             let operation = if needed.iter().all(|&at| kinds[at] == Kind::Star) { Operation::Map } else { op };
-            return self.call_exactly(op, Specialisation { operation, subject, varying: needed }, &arguments, env);
+            return self.call_exactly(op, Specialisation::new(operation, subject, needed), &arguments, env);
         }
         if self.scout.is_some() {
             let (widest, _) = self.widest_of(op, subject);
@@ -191,7 +138,11 @@ impl Specialiser<'_> {
                 }
             }
         }
-        self.call_exactly(op, Specialisation { operation: op, subject, varying: needed }, &arguments, env)
+        let mut wanted = Specialisation::new(op, subject, needed);
+        if op.monoid().is_some() && self.specialise(wanted.clone()).is_err() {
+            wanted = self.around_indices(wanted, &arguments, env);
+        }
+        self.call_exactly(op, wanted, &arguments, env)
     }
 
     fn call_exactly(
@@ -203,6 +154,12 @@ impl Specialiser<'_> {
     ) -> Result<Expr, Stop> {
         let specialisation = self.specialise(wanted)?;
         let kinds = self.parameter_kinds(specialisation.operation, specialisation.subject);
+        for &position in &specialisation.shared {
+            env.require_agreement(arguments.get(position).ok_or(Cause::Unknown(Type::Con(specialisation.subject)))?)?;
+        }
+        if let Some(&position) = specialisation.indices.range(arguments.len()..).next() {
+            return Err(Cause::OtherKind(Type::Con(specialisation.subject), kinds[position].clone()).into());
+        }
         let mut terms = specialisation.operation.leading_arguments();
         for &position in specialisation.varying.range(..arguments.len()) {
             terms.push(self.term_at(op, arguments[position], &kinds[position], env)?);
@@ -228,17 +185,21 @@ impl Specialiser<'_> {
 
     /// The map from the new type to the old, for a type to the left of an arrow.
     fn map_backwards(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
-        let Some(variable) = env.varying_in(ty) else { return Ok(Expr::global(known::id())) };
+        if !env.varies(ty) {
+            return Ok(Expr::global(known::id()));
+        }
+        if let Type::Forall(scheme) = ty
+            && !scheme.context.iter().any(|constraint| env.varies(constraint))
+        {
+            let mut inner = env.under(&scheme.binders);
+            inner.givens.extend(scheme.context.iter().cloned());
+            return self.map_backwards(op, &scheme.body, &inner);
+        }
         if let Some((parameter, result)) = ty.as_function() {
             let before = self.term_at(op, parameter, &Kind::Star, env)?;
             return Ok(around(before, self.map_backwards(op, result, env)?, env.lambda_number()));
         }
-        let mut reversed = env.clone();
-        for binding in reversed.bindings.iter_mut().filter(|binding| ty.contains(&binding.variable)) {
-            let inverse = binding.inverse.take().ok_or_else(|| Cause::Negative(variable.clone()))?;
-            binding.inverse = Some(std::mem::replace(&mut binding.term, inverse));
-        }
-        self.term_at(op, ty, &Kind::Star, &reversed)
+        self.term_at(op, ty, &Kind::Star, &env.reversed_in(ty)?)
     }
 }
 

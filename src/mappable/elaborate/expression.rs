@@ -11,7 +11,7 @@ use crate::mappable::term::{Form, Term, characters};
 use crate::project::ProjectModule;
 use crate::source::Source;
 use crate::syntax::{Expr, ExprKind, Fields, Ident, Literal, Name, Namespace, Pat, PatKind, Target, builtin};
-use crate::types::{Constructor, Type, ValueDefinition};
+use crate::types::{Type, ValueDefinition};
 
 /// Named values are written out, and each can double the term.
 const MAX_PARTS: usize = 200_000;
@@ -159,7 +159,7 @@ impl Elaborator<'_> {
         };
         let declared = match self.project.value(name)? {
             ValueDefinition::Typed(ty) | ValueDefinition::PatternSynonym(Some(ty)) => Some(ty),
-            ValueDefinition::Constructor(constructor) => Some(type_of(&constructor)),
+            ValueDefinition::Constructor(constructor) => Some(constructor.signature()),
             ValueDefinition::Field(constructor) => constructor.field_index(name.base).map(|position| {
                 constructor.close(Type::function(constructor.result.clone(), constructor.fields[position].ty.clone()))
             }),
@@ -223,7 +223,7 @@ impl Elaborator<'_> {
     fn constructed(&mut self, name: Name, arguments: Vec<Term>, place: &Place) -> Result<Term> {
         let constructor = self.project.constructor(name);
         let constructor = constructor.ok_or_else(|| ill_typed(place, format!("`{name}` is no constructor")))?;
-        let ty = self.instantiate(&type_of(&constructor), place)?;
+        let ty = self.instantiate(&constructor.signature(), place)?;
         let ty = self.result_type(&ty, &arguments, place)?;
         Ok(self.part(ty, place, Form::Constructed(constructor, arguments)))
     }
@@ -274,11 +274,6 @@ impl Elaborator<'_> {
         let message = format!("`{ident}` is not in scope in `{}`", self.current_module().outline.name);
         Diagnostic::new(Code::NotInScope, message).at_place(place, "")
     }
-}
-
-fn type_of(constructor: &Constructor) -> Type {
-    constructor
-        .close(Type::curried(constructor.fields.iter().map(|field| field.ty.clone()), constructor.result.clone()))
 }
 
 fn too_rich(source: &Source, span: Span) -> Diagnostic {

@@ -324,7 +324,7 @@ impl<'p> KindInference<'p> {
         }
     }
 
-    fn bind(&mut self, binder: &Binder) {
+    pub(super) fn bind(&mut self, binder: &Binder) {
         let kind = binder.kind.as_ref().map(|kind| self.instance_of(kind)).unwrap_or_else(|| self.fresh());
         let value = self.fresh();
         self.scope.push(Variable { name: binder.name, value, kind: Some(kind) });

@@ -4,6 +4,8 @@
 //! with `TYPE r`. What cannot be followed, such as a name from a missing module or a kind of higher rank, gets
 //! an unknown kind. That never causes a clash, so a clash is certain, and without one the answer is undecided.
 
+mod annotations;
+mod binders;
 mod choice;
 mod declaration;
 mod group;
@@ -15,6 +17,8 @@ mod scheme;
 mod signature;
 mod written;
 
+pub use annotations::Annotator;
+pub use binders::{GroupKinds, KindObstacle};
 pub use head::{ConstructorKinds, HeadKinds};
 pub use inference::KindInference;
 pub use parts::PartKinds;

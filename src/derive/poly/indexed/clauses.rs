@@ -1,0 +1,134 @@
+//! The functions that take no argument for a parameter: `geq`, `gcompare`, `gshowsPrec`, and those that read a type off
+//! a value.
+
+use super::relation::{Relation, orderings};
+use crate::derive::code::{Clause, Expr, Function, Reference, absurd};
+use crate::derive::poly::{Environment, Operation, Specialisation, Specialiser, Stop, Variables};
+use crate::derive::refusal::{Cause, Site};
+use crate::derive::{known, support};
+use crate::syntax::prefix_form;
+use crate::types::{Binder, Constructor, DataType, Kind, Type};
+
+impl Specialiser<'_> {
+    pub(in crate::derive::poly) fn indexed_function(
+        &mut self,
+        wanted: &Specialisation,
+        relation: Relation,
+        data: &DataType,
+    ) -> Result<Function, Stop> {
+        let Some((last, fixed)) = data.parameters.split_last() else { return Err(Cause::NoIndex.into()) };
+        let is_at_index = wanted.operation == Operation::AtIndex(relation);
+        let kind = self.project.kind_of(data.name);
+        if is_at_index && kind.parameters().last() != Some(&&Kind::Star) {
+            return Err(Cause::NoValues(kind).into());
+        }
+        if relation != Relation::Show {
+            // A proof needs both sides to have one kind.
+            self.check_kinds_are_shown(data)?;
+        }
+        let mut outer = Environment::default();
+        outer.constrainable = fixed.iter().map(|binder| binder.name).collect();
+        outer.givens = wanted.context.clone();
+        let mut clauses = Vec::new();
+        for (position, original) in data.constructors.iter().enumerate() {
+            let (constructor, env) = outer.inside(original, outer.constrainable.iter().copied());
+            let made = match relation {
+                _ if is_at_index => self.at_index(relation, &constructor, env).map(|clause| vec![clause]),
+                Relation::Show => self.showing(&constructor, &env).map(|clause| vec![clause]),
+                _ => self.comparing(relation, &constructor, env, position + 1 == data.constructors.len()),
+            };
+            clauses.extend(made.map_err(|stop| stop.under(original, wanted))?);
+        }
+        let x = Expr::local("x");
+        match (data.constructors.len(), relation) {
+            (0, _) if is_at_index => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
+            (0, Relation::Show) => {
+                clauses.push(Clause { patterns: vec![Expr::wildcard(), x.clone()], body: absurd(x) })
+            }
+            (0, _) => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
+            (2.., Relation::Eq) if !is_at_index => {
+                clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::global(known::nothing()) });
+            }
+            _ => {}
+        }
+
+        let family = Type::Con(data.name).applied(fixed.iter().map(Binder::to_type));
+        let other = Variables::avoiding(data.parameters.iter().map(|binder| binder.name)).fresh("", &Kind::Star);
+        let ty = match is_at_index {
+            true => Type::function(Type::app(family, last.to_type()), relation.plain_type(last.to_type())),
+            false => relation.indexed_type(self.project, &family, [last.to_type(), Type::Var(other)]),
+        };
+        Ok(Function {
+            name: Reference::Specialised(wanted.clone()),
+            summary: wanted.operation.summary(&format!("@{}@", Type::Con(data.name))),
+            ty: Type::forall(Vec::new(), wanted.context.clone(), ty),
+            clauses,
+        })
+    }
+
+    /// Refuses a constructor that hides a kind.
+    fn check_kinds_are_shown(&self, data: &DataType) -> Result<(), Stop> {
+        let Ok(kinds) = self.project.group_kinds(&crate::derive::algebra::members_with(self.project, data.name)) else {
+            return Ok(());
+        };
+        for constructor in &data.constructors {
+            let of_variables = kinds.constructors[&constructor.name].iter().flat_map(|binder| &binder.kind);
+            let mut variables = of_variables.flat_map(|kind| kind.to_type().free_variables());
+            if let Some(hidden) = variables.find(|name| !kinds.variables.contains(name)) {
+                return Err(
+                    Stop::from(Cause::MayDiffer(Type::Var(hidden))).within(self.project, Site::whole(constructor.name))
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// The constructors are ordered as they are declared.
+    fn comparing(
+        &mut self,
+        relation: Relation,
+        constructor: &Constructor,
+        env: Environment,
+        is_last: bool,
+    ) -> Result<Vec<Clause>, Stop> {
+        let body = self.comparison(Operation::Indexed(relation), constructor, env)?;
+        let mut clauses = vec![Clause { patterns: vec![pattern(constructor, "x"), pattern(constructor, "y")], body }];
+        if relation == Relation::Ord && !is_last {
+            let [less, _, greater] = orderings(self.project).map(Expr::global);
+            clauses.push(Clause { patterns: vec![pattern(constructor, "x"), Expr::wildcard()], body: less });
+            clauses.push(Clause { patterns: vec![Expr::wildcard(), pattern(constructor, "y")], body: greater });
+        }
+        Ok(clauses)
+    }
+
+    fn showing(&mut self, constructor: &Constructor, env: &Environment) -> Result<Clause, Stop> {
+        const OF_ARGUMENTS: usize = 11;
+        let mut fields = Vec::new();
+        for (position, (ty, value)) in env.neighbours.iter().enumerate() {
+            let term = self.related(Relation::Show, ty, env);
+            let term = term.map_err(|stop| stop.within(self.project, Site::field(constructor.name, position)))?;
+            fields.push(term.applied([Expr::number(OF_ARGUMENTS), value.clone()]));
+        }
+        let (precedence, name) = (Expr::local("d"), Expr::string(&prefix_form(&constructor.name.base)));
+        let body = Expr::call(support::shows_application(), [precedence.clone(), name, Expr::list(fields)]);
+        Ok(Clause { patterns: vec![precedence, pattern(constructor, "x")], body })
+    }
+
+    /// The relation at the index that the constructor gives. There is only one value, so all its variables agree.
+    fn at_index(
+        &mut self,
+        relation: Relation,
+        constructor: &Constructor,
+        mut env: Environment,
+    ) -> Result<Clause, Stop> {
+        env.agreement.learn(&Type::tuple(constructor.variables().map(Binder::to_type).collect()));
+        let Type::App(_, index) = constructor.refined_result() else { return Err(Cause::NoIndex.into()) };
+        let body = self.related(relation, &index, &env);
+        let body = body.map_err(|stop| stop.within(self.project, Site::whole(constructor.name)))?;
+        Ok(Clause { patterns: vec![pattern(constructor, "x")], body })
+    }
+}
+
+fn pattern(constructor: &Constructor, stem: &str) -> Expr {
+    Expr::call(constructor.name, Expr::locals(stem, constructor.fields.len()))
+}

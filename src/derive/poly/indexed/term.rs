@@ -1,0 +1,135 @@
+//! `(==)`, `compare` or `showsPrec` at the type of a field, from classes, contexts and neighbouring fields.
+
+use super::relation::{Method, Relation, orderings};
+use crate::derive::code::Expr;
+use crate::derive::known;
+use crate::derive::poly::{Environment, Operation, Positions, Specialisation, Specialiser, Stop};
+use crate::derive::refusal::Cause;
+use crate::types::{Kind, Substitution, Type};
+
+/// A context that grows past this comes from recursion at ever larger types.
+const MAX_CONSTRAINTS: usize = 32;
+
+impl Specialiser<'_> {
+    /// `None` unless an instance, the context or a neighbour gives the relation at the whole of `ty`.
+    pub(in crate::derive::poly) fn by_context(
+        &mut self,
+        relation: Relation,
+        ty: &Type,
+        env: &Environment,
+    ) -> Option<Result<Expr, Stop>> {
+        let Method { class, name } = relation.plain();
+        let term = match self.unproved(class, ty, env) {
+            None => Expr::global(name),
+            Some(_) => self.by_witness(relation, ty, env)?,
+        };
+        Some(if relation == Relation::Show { Ok(term) } else { env.require_agreement(ty).map(|()| term) })
+    }
+
+    /// From a field of the type `Rep ty`.
+    fn by_witness(&mut self, relation: Relation, ty: &Type, env: &Environment) -> Option<Expr> {
+        env.neighbours.iter().find_map(|(field, value)| match field {
+            Type::App(family, index) if **index == *ty => {
+                Some(self.at_family(Operation::AtIndex(relation), family, env)?.ok()?.apply(value.clone()))
+            }
+            _ => None,
+        })
+    }
+
+    pub(super) fn related(&mut self, relation: Relation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+        let by_context = self.by_context(relation, ty, env);
+        if let Some(Ok(term)) = by_context {
+            return Ok(term);
+        }
+        let across = match ty {
+            Type::App(family, _) => Some(self.across_indices(relation, family, env)),
+            _ => None,
+        };
+        let failure = match (across, by_context) {
+            (Some(Ok(term)), _) => return Ok(self.without_proof(relation, term, env)),
+            (_, Some(Err(stop))) => return Err(stop),
+            (Some(Err(stop @ (Stop::Unsettled(_) | Stop::Assumes(_)))), _) => return Err(stop),
+            (across, _) => across.and_then(Result::err),
+        };
+        let (head, arguments) = ty.spine();
+        for (count, Method { class, name }) in (1..arguments.len() + 1).zip(relation.lifted()).rev() {
+            let (fixed, elements) = arguments.split_at(arguments.len() - count);
+            let container = head.clone().applied(fixed.iter().copied().cloned());
+            if self.unproved(class, &container, env).is_none() {
+                if relation != Relation::Show {
+                    env.require_agreement(&container)?;
+                }
+                let terms = elements.iter().map(|element| self.related(relation, element, env));
+                return Ok(Expr::call(name, terms.collect::<Result<Vec<_>, _>>()?));
+            }
+        }
+        let by_structure = (relation == Relation::Eq && ty.is_closed())
+            .then(|| self.term(Operation::Equal, ty, &Kind::Star, &Environment::default()));
+        if let Some(Ok(term)) = by_structure {
+            return Ok(term);
+        }
+        match (self.require(&Type::app(Type::Con(relation.plain().class), ty.clone()), env), failure) {
+            // What is wrong inside a type says more than that it has no instance.
+            (Err(Stop::Refused(_)), Some(Stop::Refused(inner))) if inner.site.is_some() => Err(inner.into()),
+            (required, _) => required.map(|()| Expr::global(relation.plain().name)),
+        }
+    }
+
+    /// `geq`, `gcompare` or `gshowsPrec` for a type that lacks its last argument.
+    pub(super) fn across_indices(
+        &mut self,
+        relation: Relation,
+        family: &Type,
+        env: &Environment,
+    ) -> Result<Expr, Stop> {
+        let Method { class, name } = relation.indexed(self.project);
+        let has_instance = self.unproved(class, family, env).is_none();
+        let term = match (!has_instance).then(|| self.at_family(Operation::Indexed(relation), family, env)).flatten() {
+            Some(term) => term?,
+            None => self.require(&Type::app(Type::Con(class), family.clone()), env).map(|()| Expr::global(name))?,
+        };
+        if relation == Relation::Show { Ok(term) } else { env.require_agreement(family).map(|()| term) }
+    }
+
+    /// `None` unless `family` is a GADT, or a type of the project, whose constructors can be seen.
+    fn at_family(&mut self, operation: Operation, family: &Type, env: &Environment) -> Option<Result<Expr, Stop>> {
+        let (data, arguments) = (self.project.data_type(family.head_name()?)?, family.spine().1);
+        let is_own = data.refines() || self.project.home_of(data.name).is_some();
+        if !is_own || !self.host.sees_constructors(&data) || arguments.len() + 1 != data.parameters.len() {
+            return None;
+        }
+        let found = self.specialise(Specialisation::new(operation, data.name, Positions::new()));
+        Some(found.map_err(Stop::from).and_then(|found| {
+            let arguments = Substitution::of(&data.parameters, arguments.into_iter().cloned());
+            found.context.iter().try_for_each(|constraint| self.require(&arguments.apply(constraint), env))?;
+            Ok(Expr::specialised(found))
+        }))
+    }
+
+    /// The constraint must hold, or be one that the function in the making can ask its callers for.
+    fn require(&self, constraint: &Type, env: &Environment) -> Result<(), Stop> {
+        let Some(lacking) = self.entailment().unproved(&env.givens, constraint) else { return Ok(()) };
+        let is_about_variable = lacking.spine().1.iter().any(|argument| matches!(argument.head(), Type::Var(_)));
+        let is_outside = lacking.free_variables().iter().all(|name| env.constrainable.contains(name));
+        if is_about_variable && is_outside && env.givens.len() < MAX_CONSTRAINTS {
+            return Err(Stop::Assumes(lacking));
+        }
+        Err(Cause::NoInstance(lacking).into())
+    }
+
+    /// The plain relation from the indexed one.
+    fn without_proof(&self, relation: Relation, term: Expr, env: &Environment) -> Expr {
+        let outcomes = match relation {
+            Relation::Show => return term,
+            Relation::Eq => vec![
+                (Expr::call(known::just(), [Expr::wildcard()]), known::true_value()),
+                (Expr::global(known::nothing()), known::false_value()),
+            ],
+            Relation::Ord => orderings(self.project).map(Expr::global).into_iter().zip(known::orderings()).collect(),
+        };
+        let number = env.lambda_number();
+        let values = ["u", "v"].map(|stem| Expr::local(&format!("{stem}{number}")));
+        let outcomes = outcomes.into_iter().map(|(pattern, result)| (pattern, Expr::global(result))).collect();
+        Expr::Lambda(values.to_vec(), Box::new(Expr::Case(Box::new(term.applied(values)), outcomes)))
+    }
+}

@@ -1,0 +1,80 @@
+//! The modules that generated code imports, and their names.
+
+use std::sync::Arc;
+
+use crate::project::Project;
+use crate::source::{Source, intern};
+use crate::syntax::{Name, Namespace};
+
+const HFUNCTOR: &str = "Gadtless.HFunctor";
+const INDEXED: &str = "Gadtless.Indexed";
+const ZIP: &str = "Gadtless.Zip";
+
+pub struct SupportFile {
+    pub name: &'static str,
+    /// It is written if generated code imports this one.
+    pub comes_with: &'static str,
+    text: &'static str,
+}
+
+pub const FILES: [SupportFile; 4] = [
+    SupportFile { name: HFUNCTOR, comes_with: HFUNCTOR, text: include_str!("../../haskell/Gadtless/HFunctor.hs") },
+    SupportFile {
+        name: "Gadtless.Initial",
+        comes_with: HFUNCTOR,
+        text: include_str!("../../haskell/Gadtless/Initial.hs"),
+    },
+    SupportFile { name: INDEXED, comes_with: INDEXED, text: include_str!("../../haskell/Gadtless/Indexed.hs") },
+    SupportFile { name: ZIP, comes_with: ZIP, text: include_str!("../../haskell/Gadtless/Zip.hs") },
+];
+
+impl SupportFile {
+    pub fn source(&self) -> Arc<Source> {
+        Arc::new(Source::generated(path_of(self.name), self.text.to_owned()))
+    }
+}
+
+/// Relative to the source root.
+pub fn path_of(module: &str) -> String {
+    module.replace('.', "/") + ".hs"
+}
+
+super::known::names! {
+    eql = HFUNCTOR "Eql";
+    hfmap = HFUNCTOR "hfmap";
+    hfunctor = HFUNCTOR "HFunctor";
+    lan = HFUNCTOR "Lan";
+    mu = HFUNCTOR "Mu";
+    mu_constructor = HFUNCTOR "In";
+    refl = HFUNCTOR "Refl";
+    same_type_as = INDEXED "sameTypeAs";
+    shows_application = INDEXED "showsApplication";
+    shows_inside = INDEXED "showsInside";
+    shows_inside_both = INDEXED "showsInsideBoth";
+    type_precedes = INDEXED "typePrecedes";
+    zip_traversable = ZIP "zipTraversable";
+}
+
+/// A name that `module` of the package `some` exports: that very one if the project imports the module, and otherwise
+/// its namesake here.
+pub fn from_some(project: &Project, module: &str, namespace: Namespace, base: &str) -> Name {
+    let mut imports = project.modules.iter().flat_map(|each| &each.outline.imports);
+    let import = imports.find(|import| import.name == module);
+    let exported = import.and_then(|import| project.export_of(import.name, namespace, intern(base)));
+    exported.unwrap_or(Name::new(INDEXED, base))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_name_is_exported_by_its_module() {
+        let library = Arc::new(crate::project::library::Library::embedded());
+        let project = Project::new(FILES.iter().map(SupportFile::source).collect(), library).unwrap();
+        for name in all() {
+            let is_exported = |namespace| project.export_of(name.module, namespace, name.base) == Some(name);
+            assert!(is_exported(Namespace::Type) || is_exported(Namespace::Value), "{name:?}");
+        }
+    }
+}
