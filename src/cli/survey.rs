@@ -154,6 +154,12 @@ impl Module {
         decls.any(|decl| matches!(&decl.kind, DeclKind::Data(data) if data.gadt_where.is_some()))
     }
 
+    /// How many data types and newtypes it declares.
+    pub fn data_types(&self) -> usize {
+        let decls = parse_module(&self.source).map(|module| module.decls).unwrap_or_default();
+        decls.iter().filter(|decl| matches!(&decl.kind, DeclKind::Data(data) if data.instance_of.is_none())).count()
+    }
+
     /// Whether one of its own pragmas turns GADTs on.
     pub fn asks_for_gadts(&self) -> bool {
         let pragmas = ExtensionPragma::all_in(self.source.code());

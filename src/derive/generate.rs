@@ -86,6 +86,12 @@ impl Generator<'_, '_> {
         let module = draft.name;
         match self.declarations(order, module) {
             Ok(declarations) => declarations.into_iter().for_each(|each| self.drafts[&order.home].add(position, each)),
+            Err(Refusal { cause: Cause::Abstract(ty, _), .. })
+                if order.destination == Destination::Beside
+                    && ty.head_name().is_some_and(|name| name.module == home.key) =>
+            {
+                self.generated.setbacks.push(Setback::MustGoInside(position));
+            }
             Err(refusal) => {
                 let error = self.explain(order, &refusal, &order.headline());
                 self.generated.setbacks.push(Setback::Refused(position, error));

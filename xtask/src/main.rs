@@ -2,6 +2,7 @@
 
 mod bench;
 mod corpus;
+mod derived;
 mod fixtures;
 mod interfaces;
 mod test;
@@ -23,6 +24,8 @@ enum Task {
     Interfaces(interfaces::Args),
     /// Translate Haskell source trees, and count what is translated, refused and wrong
     Corpus(corpus::Args),
+    /// Derive everything for every data type of Haskell source trees, and count what is derived, refused and wrong
+    Derived(derived::Args),
     /// Measure time and memory, each beside its peer
     Bench(bench::Args),
 }
@@ -33,6 +36,7 @@ fn main() -> Result<()> {
         Task::Fixtures(args) => fixtures::run(&args),
         Task::Interfaces(args) => interfaces::run(args),
         Task::Corpus(args) => corpus::run(&args),
+        Task::Derived(args) => derived::run(&args),
         Task::Bench(args) => bench::run(&args),
     }
 }

@@ -39,7 +39,11 @@ impl Group<'_> {
         let shared: Substitution = uniform.map(|(_, (own, first))| (own.name, first.to_type())).collect();
         let Type::Var(head) = lacking.spine().1.last()?.head() else { return None };
         let others = lacking.free_variables().into_iter().filter(|&name| shared.get(name).is_none());
-        let quantified = Type::forall(others.map(Binder::named).collect(), Vec::new(), lacking.clone());
+        // The primes keep them from shadowing the variables of a signature.
+        let (others, bound): (Vec<_>, Vec<_>) =
+            others.map(|name| (Binder::named(name), Binder::named(format!("{name}'").into()))).unzip();
+        let quantified =
+            Type::forall(bound.clone(), Vec::new(), Substitution::of(&others, types_of(&bound)).apply(lacking));
         shared.get(*head).filter(|_| !lacking.has_families()).map(|_| shared.apply(&quantified))
     }
 

@@ -15,8 +15,9 @@ use super::inference::{KindInference, Variable};
 use super::scheme::{constraint, star, without_dependency};
 use crate::diagnostic::Span;
 use crate::project::Project;
-use crate::source::Word;
-use crate::syntax::{Name, builtin};
+use crate::source::{Extension, Word};
+use crate::syntax::visit::Node;
+use crate::syntax::{Name, Namespace, TypeExpr, TypeKind, builtin};
 use crate::types::{Binder, Constructor, DataType, Kind, MetaId, Type, unused_name};
 
 /// The kinds in a group of data types that use each other at one kind only.
@@ -126,16 +127,33 @@ impl GroupInference<'_> {
         if !self.are_heads_general() || matches!(self.inference.verdict(), Kinding::Ill(_)) {
             return Err(KindObstacle::Recursive(constructor.name));
         }
-        let of_heads = self.head_unknowns();
+        let (of_heads, may_differ) = (self.head_unknowns(), self.may_have_other_defaults(constructor.name));
         for (argument, kind) in self.inference.arguments.take().unwrap_or_default() {
             let is_loose = |(meta, is_representation): &(MetaId, bool)| !is_representation && !of_heads.contains(meta);
-            let is_constant = argument.is_closed() && argument.head_name().and_then(builtin::tuple_size).is_none();
-            if is_constant && self.inference.unknowns_in(&kind).iter().any(is_loose) {
+            let is_tuple = argument.head_name().and_then(builtin::tuple_size).is_some();
+            if !is_tuple
+                && (may_differ || argument.is_closed())
+                && self.inference.unknowns_in(&kind).iter().any(is_loose)
+            {
                 return Err(KindObstacle::Loose(constructor.name, argument));
             }
         }
         self.inference.scope.clear();
         Ok(scope)
+    }
+
+    /// Whether a variable that a field binds could have another kind than `Type` where nothing but an annotation,
+    /// which a [`Type`] does not keep, or `PolyKinds` says so.
+    fn may_have_other_defaults(&self, constructor: Name) -> bool {
+        let decls = self
+            .inference
+            .project
+            .declarations(Namespace::Value, constructor)
+            .map(|(_, decls)| decls)
+            .unwrap_or_default();
+        let mut written = decls.iter().flat_map(|decl| Node::Decl(decl).all_types()).flat_map(TypeExpr::descendants);
+        self.inference.module.is_none_or(|module| module.source.extensions.has(Extension::PolyKinds))
+            || written.any(|part| matches!(part.kind, TypeKind::Kinded(..)))
     }
 
     fn head_unknowns(&self) -> Vec<MetaId> {

@@ -265,11 +265,11 @@ struct Translation<'a> {
     drops_gadts: bool,
 }
 
-fn output(command: &mut Command) -> Result<Output> {
+pub fn output(command: &mut Command) -> Result<Output> {
     command.stdin(Stdio::null()).output().with_context(|| format!("{:?} could not be run", command.get_program()))
 }
 
-fn summary(diagnostic: &Value) -> String {
+pub fn summary(diagnostic: &Value) -> String {
     let (text, place) =
         (|value: &Value| value.as_str().unwrap_or_default().to_owned(), &diagnostic["labels"][0]["place"]);
     format!(

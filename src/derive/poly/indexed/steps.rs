@@ -9,8 +9,8 @@ use crate::source::Word;
 use crate::types::{Constructor, Kind, Type};
 
 enum Step {
-    /// A `Bool` or an `Ordering`.
-    Plain(Expr),
+    /// A `Bool` or an `Ordering`, for the field at this position.
+    Plain(usize, Expr),
     /// What `geq` or `gcompare` gives.
     Proving(Expr),
     /// The types of the two values of this field.
@@ -24,7 +24,8 @@ pub(in crate::derive::poly) struct Comparison<'c, 'p> {
     constructor: &'c Constructor,
     env: Environment,
     steps: Vec<Step>,
-    is_compared: Vec<bool>,
+    /// The fields that `geq` or `gcompare` has compared.
+    proved: Vec<usize>,
     /// The fields that wait for another to settle a variable.
     waiting: Vec<usize>,
 }
@@ -37,9 +38,9 @@ impl<'p> Specialiser<'p> {
         constructor: &Constructor,
         env: Environment,
     ) -> Result<Expr, Stop> {
-        let (project, is_compared) = (self.project, vec![false; constructor.fields.len()]);
-        let (steps, waiting) = Default::default();
-        let mut comparison = Comparison { specialiser: self, operation, constructor, env, steps, is_compared, waiting };
+        let project = self.project;
+        let (steps, proved, waiting) = Default::default();
+        let mut comparison = Comparison { specialiser: self, operation, constructor, env, steps, proved, waiting };
         for position in 0..constructor.fields.len() {
             comparison.field(position).map_err(|stop| stop.within(project, Site::field(constructor.name, position)))?;
         }
@@ -59,9 +60,11 @@ impl Comparison<'_, '_> {
 
     fn field(&mut self, position: usize) -> Result<(), Stop> {
         let ty = &self.constructor.fields[position].ty;
-        while !self.is_compared[position] {
-            let is_open = self.operation != Operation::Equal && self.env.agreement.first_open(ty).is_some();
-            if is_open && self.prove_by(position)? {
+        while !self.proved.contains(&position) {
+            let is_plain = self.operation == Operation::Equal
+                || self.env.agreement.first_open(ty).is_none()
+                    && self.specialiser.unproved(self.relation().plain().class, ty, &self.env).is_none();
+            if !is_plain && self.prove_by(position)? {
                 break;
             }
             let term = match self.operation {
@@ -71,8 +74,8 @@ impl Comparison<'_, '_> {
             match term {
                 Err(Stop::Unsettled(variable)) => self.settle(variable)?,
                 term => {
-                    self.steps.push(Step::Plain(term?.applied(values(position))));
-                    self.is_compared[position] = true;
+                    self.steps.push(Step::Plain(position, term?.applied(values(position))));
+                    break;
                 }
             }
         }
@@ -82,14 +85,15 @@ impl Comparison<'_, '_> {
     /// Compares a field with `geq` or `gcompare`, if its type has those.
     fn prove_by(&mut self, position: usize) -> Result<bool, Stop> {
         let Type::App(family, index) = &self.constructor.fields[position].ty else { return Ok(false) };
-        if self.is_compared[position] || self.waiting.contains(&position) {
+        if self.proved.contains(&position) || self.waiting.contains(&position) {
             return Ok(false);
         }
         loop {
             match self.specialiser.across_indices(self.relation(), family, &self.env) {
                 Ok(term) => {
+                    self.steps.retain(|step| !matches!(step, Step::Plain(earlier, _) if *earlier == position));
                     self.steps.push(Step::Proving(term.applied(values(position))));
-                    self.is_compared[position] = true;
+                    self.proved.push(position);
                     self.env.agreement.learn(index);
                     return Ok(true);
                 }
@@ -147,7 +151,7 @@ impl Comparison<'_, '_> {
                 vec![(below, less.clone()), (above, greater.clone()), (same, rest)]
             };
             return steps.rfold(equal.clone(), |rest, step| match step {
-                Step::Plain(test) => case(test, outcomes(known::orderings().map(Expr::global), rest)),
+                Step::Plain(_, test) => case(test, outcomes(known::orderings().map(Expr::global), rest)),
                 Step::Proving(test) => case(test, outcomes([less.clone(), equal.clone(), greater.clone()], rest)),
                 Step::Types(position) => {
                     let precedes = Expr::call(support::type_precedes(), values(position));
@@ -162,12 +166,12 @@ impl Comparison<'_, '_> {
         };
         let if_proved = |test, rest| case(test, vec![(nothing.clone(), failure.clone()), (proved.clone(), rest)]);
         steps.rfold(success.clone(), |rest, step| match step {
-            Step::Plain(test) if self.operation != Operation::Equal => case(
+            Step::Plain(_, test) if self.operation != Operation::Equal => case(
                 test,
                 vec![(Expr::global(known::false_value()), failure.clone()), (Expr::global(known::true_value()), rest)],
             ),
-            Step::Plain(test) if rest == success => test,
-            Step::Plain(test) => Expr::call(known::and(), [test, rest]),
+            Step::Plain(_, test) if rest == success => test,
+            Step::Plain(_, test) => Expr::call(known::and(), [test, rest]),
             Step::Proving(test) => if_proved(test, rest),
             Step::Types(position) => if_proved(same_types(position), rest),
         })
