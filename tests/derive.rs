@@ -29,7 +29,8 @@ fn check(fixture: &str) {
     assert!(!generated.is_empty());
     for (path, text) in &generated {
         let lines: Vec<&str> = text.lines().collect();
-        for pair in lines.windows(2).filter(|pair| pair[1].split(' ').nth(1) == Some("::")) {
+        for pair in lines.windows(2).filter(|pair| pair[1].split(' ').nth(1) == Some("::") && !pair[1].starts_with(' '))
+        {
             assert!(pair[0].starts_with("-- | "), "{path} has no Haddock for {}", pair[1]);
         }
         out.write(path, format!("{{-# OPTIONS_GHC -Wall -Werror #-}}\n{text}"));
@@ -64,8 +65,8 @@ fn rewritten(fixture: &str, target: &str) -> Scratch {
 
 #[test]
 fn the_output_can_be_rewritten() {
-    for fixture in ["algebra-kan", "algebra-paper", "algebra-shapes", "fold-indexed", "poly-kinds", "polykinded-shapes"]
-    {
+    let algebras = ["algebra-kan", "algebra-paper", "algebra-shapes", "fold-indexed", "higher-order", "one-fold"];
+    for fixture in algebras.into_iter().chain(["across-indices", "poly-kinds", "polykinded-shapes"]) {
         let out = rewritten(fixture, "ghc");
         assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
     }
@@ -82,6 +83,28 @@ fn output_of_rank_2_runs_under_hugs_once_rewritten() {
 #[test]
 fn fusion_survives_the_rewriting() {
     assert_rules_fire(&rewritten("algebra-paper", "ghc"));
+}
+
+/// With `--nocapture` it prints the figures.
+#[test]
+fn the_rule_removes_the_intermediate_structure() {
+    let tree = Scratch::copy_of(repository("fixtures/bench/fusion"));
+    tree.gadtless("derive . --in-place --type Expr --with fold").succeeds();
+    let allocated = || {
+        ghc(&tree, &["-O", "-fforce-recomp", "Main.hs"]).succeeds();
+        let printed = Run::of(&mut Command::new(tree.join("Main"))).succeeds().stdout;
+        let (value, bytes) = printed.trim().split_once('\n').unwrap();
+        assert_eq!(value, (1u64 << 20..1 << 21).sum::<u64>().to_string());
+        bytes.parse::<u64>().unwrap()
+    };
+    let with_rule = allocated();
+    let whole = tree.read("Types/Derived.hs");
+    let (before, rule) = whole.split_once("{-# RULES").unwrap();
+    tree.write("Types/Derived.hs", [before, rule.split_once("#-}").unwrap().1].concat());
+    let without_rule = allocated();
+    println!("{without_rule} bytes without the rule, {with_rule} with it");
+    // Less than a byte for each leaf, against more than the two words that one takes.
+    assert!(with_rule < 1 << 20 && without_rule > 16 << 20);
 }
 
 #[test]
@@ -101,6 +124,7 @@ macro_rules! fixtures {
 }
 
 fixtures! {
-    algebra_kan algebra_paper algebra_shapes fold_fusion fold_indexed generic hmap many_modules map_functions map_higher_kinds
-    poly_kinds polykinded_paper polykinded_shapes
+    across_indices algebra_kan algebra_paper algebra_shapes fold_fusion fold_indexed generic generic_gadts hidden_kinds
+    higher_order hmap indexed_equal indexed_reduce many_modules map_functions map_higher_kinds one_fold own_module
+    poly_kinds polykinded_paper polykinded_shapes some_package
 }

@@ -4,13 +4,15 @@
 
 mod common;
 
-use common::{Scratch, files_in};
+use std::process::Command;
+
+use common::{Run, Scratch, files_in, isolate};
 
 const TYPES: &str = "\
-{-# LANGUAGE GADTs #-}
-module Types (Hoas (..), Term (..), Expr (..), Via (..), Pred (..), Keyed (..), Some (..), HFix (..), Abstract,
-              Leaky (..), Tree (..), MTree (..), Alias, Shape) where
-import Data.Set (Set)
+{-# LANGUAGE AllowAmbiguousTypes, DataKinds, GADTs, PolyKinds, RankNTypes #-}
+module Types (Hoas (..), Term (..), Expr (..), Via (..), Pred (..), Keyed (..), Some (..), Under (..), Vague (..),
+              Sorted (..), Loose (..), Tree (..), MTree (..), Alias, Shape) where
+import Data.Set (Set); import Data.Proxy (Proxy)
 data Hoas = Apply Hoas Hoas | Lambda { body :: Hoas -> Hoas }
 data Term a where { Number :: Int -> Term Int; Both :: Term a -> Term b -> Term (a, b) }
 data Expr v t where { Var :: v -> Expr v t; Truth :: Bool -> Expr v Bool }
@@ -18,10 +20,10 @@ data Via = Via Int (Pred Via)
 newtype Pred a = Pred (a -> Bool)
 newtype Keyed a = Keyed (Set a)
 data Some = forall a. Show a => Some a
-newtype HFix h a = HIn (h (HFix h) a)
-data Abstract a = Hidden a
-data Secret = Secret
-newtype Leaky = Leaky Secret
+data Under = forall f. Under (f Under)
+data Vague = forall a. Show a => Vague Int
+data Sorted :: forall k. k -> * where { Plain :: Sorted Int; Higher :: Sorted Maybe }
+newtype Loose = Loose (Proxy ('[] :: [Bool]))
 data Tree a = Leaf a Double
 newtype MTree a = MTree a
 type Alias a = [a]
@@ -42,7 +44,7 @@ countProduct f g (a, b) = f a + g b
 fn project() -> Scratch {
     Scratch::with(&[
         ("src/Types.hs", TYPES),
-        ("src/Main.hs", "data Local a = Local a\nmain = return ()\n"),
+        ("src/Main.hs", "data Taken a = Taken a\nmapTaken = ()\nmain = return ()\n"),
         ("Count.hs", COUNT),
         ("Partial.hs", &COUNT.replace("module Count", "module Partial").replace("countSum", "countChoice")),
         ("Empty.hs", "module Empty where\n"),
@@ -60,27 +62,55 @@ fn each_refusal_gives_its_place_and_cause_and_writes_nothing() {
         ),
         ("Hoas --with functor", "Types.hs:5:48", "the field `body` of `Lambda`"),
         ("Via --with fold", "Types.hs:8:20", "passes through field 1 of `Pred`"),
-        ("HFix --with fold", "Types.hs:12:24", "is under `h`, which has no known map"),
+        ("Under --with fold", "Types.hs:12:30", "is under `f`, which has no known map"),
+        ("Vague --with fold", "Types.hs:13:14", "a type variable is ambiguous"),
+        ("Sorted --with functor", "Types.hs:14:41", "a kind is refined, in the constructor `Plain`"),
+        ("Loose --with fold", "Types.hs:15:17", "determines its kind"),
+        ("Some --with geq", "Types.hs:11:6", "no parameter to be its index"),
+        ("Expr --with geq", "Types.hs:7:23", "nothing says that `t` is the same in two values"),
+        ("Pred --with gshow", "Types.hs:9:23", "nothing gives `Show (a -> Bool)`"),
         ("Alias --with fold", "Types.hs:18:6", "a synonym has no constructors"),
-        ("Term --with map", "Types.hs:6:21", "`gadtless mappable`"),
+        ("Term --with map", "Types.hs:6:21", "`gadtless mappable src/Types.hs --term"),
         ("Pred --with map", "Types.hs:9:23", "`a` is in a negative position"),
         ("Pred --with size", "Types.hs:9:23", "cannot be looked into"),
         ("Keyed --with map", "Types.hs:10:25", "no `Functor` instance"),
         ("Some --with equal", "Types.hs:11:38", "nothing is known about the type `a`"),
         ("Tree --with hmap", "Types.hs:16:6", "no parameter that is a functor"),
-        ("Abstract --with map", "Types.hs:13:6", "does not export all its constructors"),
-        ("Leaky --with fold", "Types.hs:2:1", "needs `Secret`, which `Types` does not export"),
         ("Shape --with map", "Types.hs:19:1", "it is a class"),
-        ("Local --with map", "Main.hs:1:6", "`Main` cannot be imported"),
-        ("Tree MTree --with map,mapM", "Types.hs:2:1", "both be named `mapMTree`"),
+        ("Tree MTree --with map,mapM", "Types.hs:17:9", "both be named `mapMTree`"),
         ("Tree --generic Count.hs", "Types.hs:16:22", "no case `countDouble`"),
-        ("Some --generic Count.hs", "Types.hs:11:", "of `Some`"),
+        ("Some --generic Count.hs", "Types.hs:11:", "no case `countUnknown`"),
+        ("Term --generic Count.hs", "Types.hs:6:", "no case `countInt`"),
+        ("Taken --with map", "Main.hs:1:6", "both be named `mapTaken`"),
         ("Tree --generic Partial.hs", "Partial.hs:2:6", "`countSum` or its signature is missing"),
         ("Tree --generic Empty.hs", "Empty.hs:1:1", "defines no polytypic function"),
     ] {
         project.gadtless(&format!("derive src --out out --type {arguments}")).exits(1).says(place).says(cause);
         assert!(!project.join("out").exists(), "{arguments}");
     }
+}
+
+#[test]
+fn the_command_that_a_refined_index_suggests_runs() {
+    let project = project();
+    let refusal = project.gadtless("derive src --type Term --with map").exits(1).stderr;
+    let command = refusal.split('`').find_map(|part| part.strip_prefix("gadtless ")).unwrap();
+    let mut shell = Command::new("sh");
+    isolate(&mut shell).current_dir(project.path()).args([
+        "-c",
+        &format!("\"$0\" {command}"),
+        env!("CARGO_BIN_EXE_gadtless"),
+    ]);
+    assert!(Run::of(&mut shell).succeeds().stdout.starts_with("f = id *** id\n"), "{command}");
+}
+
+#[test]
+fn code_that_would_not_compile_is_never_written() {
+    let project = project();
+    project.write("Count.hs", format!("{COUNT}countDouble :: Double -> Bool\ncountDouble = (> 0)\n"));
+    let run = project.gadtless("derive src --out out --type Tree --generic Count.hs").exits(1);
+    run.says("G090").says("Types.hs:16:6").says("countDouble");
+    assert!(!project.join("out").exists());
 }
 
 #[test]
@@ -112,7 +142,7 @@ fn the_module_goes_beside_its_types_and_replaces_only_a_generated_one() {
     );
     project.gadtless("derive one two --type T --with map --check").succeeds();
     project.gadtless("derive one two --type T --with size --in-place").succeeds();
-    assert!(project.read("two/lib/B/C/Derived.hs").contains("module B.C.Derived (sizeT) where"));
+    assert!(project.read("two/lib/B/C/Derived.hs").contains("module B.C.Derived (mapT, sizeT) where"));
 
     let own = "module B.C.Derived where\n";
     project.write("two/lib/B/C/Derived.hs", own);

@@ -146,6 +146,75 @@ fn the_first_line_is_haskell() {
 }
 
 #[test]
+fn a_function_may_have_a_variable_in_its_result() {
+    let marked = "Beside (Lookup {not}) (Rows {replicate})";
+    check("Beside (Lookup not) (Rows replicate)", "Table b", "f1 *** map f2", &["Bool", "Char"], marked);
+    check("[not]", "[Bool -> b]", "(f1 .)", &["Bool"], "[{not}]");
+}
+
+#[test]
+fn the_emitted_map_runs() {
+    let cases = [
+        (
+            NESTED_PAIRS,
+            "Seq b",
+            "case mapOverSeq not show negate term of Just (Pair (Pair (Const a) (Const b)) (Const c)) -> show (a, b, c)",
+        ),
+        (NESTED_PAIRS, "Seq b", "show (null (mapOverSeq not show negate (Const ((True, 'a'), 1))))"),
+        (
+            FEEDBACK,
+            "G b",
+            "case mapOverG length term of Just (ProjPair (Inj (Inj n, Pairing (Inj m) Base))) -> show (n, m)",
+        ),
+        ("[[1, 2], [3]]", "[[b]]", "show (mapOverList succ term, mapOverList succ [[1]])"),
+        (
+            "Choose Keep (Free () True)",
+            "Arrow a b",
+            "case mapOverArrow show (const 'u') term of Just (Choose Keep (Free a b)) -> show (a, b)",
+        ),
+        (
+            "Then (Wrap 'c') (Free \"d\" True)",
+            "Arrow a b",
+            "case mapOverArrow succ not term of Just (Then (Wrap a) (Free b c)) -> show (a, b, c)",
+        ),
+        ("'a' :> Nil", "Vec n b", "case mapOverVec succ term of Just (a :> _) -> show a"),
+        (
+            "Beside (Lookup not) (Rows replicate)",
+            "Table b",
+            "case mapOverTable show succ term of Just (Beside (Lookup f) (Rows g)) -> f True ++ g 2 'a'",
+        ),
+    ];
+    let (tree, mut main) = (Scratch::copy_of(repository("fixtures/mappable")), String::new());
+    for (number, (term, specification, _)) in cases.iter().enumerate() {
+        let module =
+            run(term, specification, &["--emit"]).succeeds().stdout.replace("Types.Mapped", &format!("M{number}"));
+        tree.write(format!("M{number}.hs"), format!("{{-# OPTIONS_GHC -Wall -Werror #-}}\n{module}"));
+        main += &format!("import qualified M{number}\n");
+    }
+    main += "main = do\n";
+    for (number, (term, _, result)) in cases.iter().enumerate() {
+        main += &format!(
+            "  let term = {term} in putStrLn ({})\n",
+            result.replace("mapOver", &format!("M{number}.mapOver"))
+        );
+    }
+    tree.write("Main.hs", format!("{{-# LANGUAGE GADTs #-}}\nimport Types\n{main}"));
+    let expected =
+        "(False,\"2\",-5)\nTrue\n(1,2)\n(Just [[2,3],[4]],Nothing)\n('u',\"True\")\n('d',\"e\",False)\n'b'\nFalsebb\n";
+    assert_eq!(run_ghc(tree.path()).succeeds().stdout, expected);
+}
+
+#[test]
+fn a_module_that_cannot_be_imported_is_printed_with_the_map_in_it() {
+    let program =
+        "data Two a = Two a a\nmain = print (fmap (\\(Two a b) -> a + b) (mapOverTwo length (Two \"a\" \"bc\")))\n";
+    let tree = Scratch::with(&[("Main.hs", program)]);
+    let emitted = gadtless(tree.path(), ["mappable", "Main.hs", "--term", "Two 1 2", "--spec", "Two b", "--emit"]);
+    tree.write("Main.hs", emitted.succeeds().stdout);
+    assert_eq!(run_ghc(tree.path()).succeeds().stdout, "Just 3\n");
+}
+
+#[test]
 fn each_refusal_gives_its_place_and_cause() {
     let doubling = format!("{}undefined{}", "PNode (".repeat(40), ")".repeat(40));
     for (term, specification, place, cause) in [
@@ -161,7 +230,8 @@ fn each_refusal_gives_its_place_and_cause() {
         ("Const 1", "Seq [b]", "--spec:1:1", "does not fit the specification `Seq [b]`"),
         ("Const 1", "b", "--spec:1:1", "must be a data type"),
         ("In Nothing", "Fix f", "--spec:1:1", "`Fix` takes a type constructor"),
-        ("[Lam not]", "[Odds b]", "--term:1:2", "is a function type"),
+        ("[Lam not]", "[Odds b]", "--term:1:2", "to the left of its arrow"),
+        ("Later undefined", "Table b", "--term:1:7", "a shape that cannot be seen"),
         ("Shown 1", "Odds b", "--term:1:1", "the constraint `Show a`"),
         ("Deep 1", "Odds b", "--term:1:1", "involves the GADT `Seq`"),
         ("endless", "[b]", "Types.hs:", "not an application of a constructor"),

@@ -1,7 +1,8 @@
 {-# LANGUAGE GADTs, PolyKinds, RankNTypes #-}
 -- | Higher-order functors and left Kan extensions, after "Foundations for Structured Programming
 -- with GADTs" by Patricia Johann and Neil Ghani. The code that @gadtless derive@ writes uses them.
-module Gadtless.HFunctor (Nat, HFunctor (..), Mu (..), Eql (..), Lan (..), toLan, fromLan) where
+module Gadtless.HFunctor
+  (Nat, HFunctor (..), HFunctor2 (..), Mu (..), Eql (..), Lan (..), toLan, fromLan) where
 
 -- | A function that keeps the index, whatever that is.
 type Nat source target = forall i. source i -> target i
@@ -9,6 +10,10 @@ type Nat source target = forall i. source i -> target i
 -- | One layer of an indexed type, with a parameter for what lies below it.
 class HFunctor layer where
   hfmap :: Nat source target -> layer source i -> layer target i
+
+-- | The same with two indices, as an arrow or a type-aligned sequence has.
+class HFunctor2 layer where
+  hfmap2 :: (forall m n. source m n -> target m n) -> layer source i j -> layer target i j
 
 -- | Layer upon layer. "Gadtless.Initial" has its fold and its build.
 newtype Mu layer i = In (layer (Mu layer) i)

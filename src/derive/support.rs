@@ -42,7 +42,9 @@ pub fn path_of(module: &str) -> String {
 super::known::names! {
     eql = HFUNCTOR "Eql";
     hfmap = HFUNCTOR "hfmap";
+    hfmap2 = HFUNCTOR "hfmap2";
     hfunctor = HFUNCTOR "HFunctor";
+    hfunctor2 = HFUNCTOR "HFunctor2";
     lan = HFUNCTOR "Lan";
     mu = HFUNCTOR "Mu";
     mu_constructor = HFUNCTOR "In";
@@ -53,6 +55,11 @@ super::known::names! {
     shows_inside_both = INDEXED "showsInsideBoth";
     type_precedes = INDEXED "typePrecedes";
     zip_traversable = ZIP "zipTraversable";
+}
+
+/// The class and its method, for one index and for two.
+pub fn hfunctors() -> [(Name, Name); 2] {
+    [(hfunctor(), hfmap()), (hfunctor2(), hfmap2())]
 }
 
 /// A name that `module` of the package `some` exports: that very one if the project imports the module, and otherwise

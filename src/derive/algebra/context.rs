@@ -21,7 +21,7 @@ impl Group<'_> {
             let constraint = self.assumable(&refusal).filter(|constraint| !self.context.contains(constraint));
             let constraint = constraint.ok_or(refusal)?;
             // `HFunctor h` is of use only where `h` is the same in the handlers as in the value.
-            if constraint.split_forall().2.head_name() == Some(support::hfunctor()) {
+            if support::hfunctors().iter().any(|(class, _)| constraint.split_forall().2.head_name() == Some(*class)) {
                 self.fixed = self.fixed.max((0..).take_while(|&position| self.is_uniform(position)).count());
             }
             self.context.push(constraint);

@@ -185,9 +185,13 @@ impl Algebra<'_> {
         }
         let producer_type = Type::forall(bound, Vec::new(), with_handlers(produced));
         let build_arguments = [vec![producer.clone()], seeds.clone()].concat();
+        // GHC unpacks and repacks an equality as it passes a handler on, and so would never match the rule.
+        let contexts = || self.handler_types.iter().flat_map(|ty| ty.split_forall().1);
+        let can_fuse = contexts().all(|constraint| constraint.as_equality().is_none());
+        let fuses = if can_fuse { format!(" Under @-O@ it fuses with '{fold}'.") } else { String::new() };
         declarations.push(Declaration::Function(Function::simple(
             build,
-            format!("Runs a producer with the constructors of @{subject}@. Under @-O@ it fuses with '{fold}'."),
+            format!("Runs a producer with the constructors of @{subject}@.{fuses}"),
             Type::function(producer_type.clone(), built.clone()),
             build_arguments.clone(),
             producer.clone().applied(self.constructors()).applied(seeds.clone()),
@@ -200,19 +204,19 @@ impl Algebra<'_> {
         // Under a constraint that may be an equality, GHC will not unify a carrier from outside.
         let solver = Solver::new(group.project, self.user);
         let is_open = |constraint: &Type| constraint.head_name().is_none() || constraint.as_equality().is_some();
-        let contexts = self.handler_types.iter().flat_map(|ty| ty.split_forall().1).cloned();
-        let is_pinned = solver.with_superclasses(contexts).iter().any(is_open);
+        let is_pinned = solver.with_superclasses(contexts().cloned()).iter().any(is_open);
         let seed_type = built.as_function().map(|(seed, _)| seed.clone()).filter(|_| is_pinned);
         let typed_seeds = seeds.iter().map(|seed| (seed.clone(), seed_type.clone()));
         let rest = [(producer.clone(), Some(producer_type))].into_iter().chain(typed_seeds);
-        declarations.push(Declaration::Fusion(Box::new(Fusion {
+        let fusion = Declaration::Fusion(Box::new(Fusion {
             fold,
             build,
             variables: handlers.chain(rest).collect(),
             left: self.fold_of(member).apply(Expr::call(build, build_arguments)),
             right: producer.applied(self.handlers.clone()).applied(seeds),
             ty: is_pinned.then(|| others.apply(&result)),
-        })));
+        }));
+        declarations.extend(can_fuse.then_some(fusion));
         let encoded = Type::forall(self.carriers.clone(), Vec::new(), with_handlers(result));
         declarations.extend(self.church_encoding(member, data, &parameters, encoded));
         declarations

@@ -79,7 +79,7 @@ impl<'p> Group<'p> {
     fn holes_of_layer(&self, ty: &Type) -> (Holes, Vec<Occurrence>) {
         let is_partial = |argument: &Type| self.occurrence(argument).is_some_and(|each| each.missing > 0);
         self.holes_outside(ty, |function| {
-            matches!(function.head(), Type::Var(_)) && matches!(function, Type::App(_, last) if is_partial(last))
+            matches!(function.head(), Type::Var(_)) && function.spine().1.into_iter().any(is_partial)
         })
     }
 

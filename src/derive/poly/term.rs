@@ -119,6 +119,9 @@ impl Specialiser<'_> {
         if kinds.len() != arguments.len() + missing.len() {
             return Err(Cause::OtherKind(ty.clone(), kind.clone()).into());
         }
+        if let Some(&polymorphic) = arguments.iter().find(|argument| argument.forall_depth() > 0) {
+            return Err(Cause::Polymorphic(polymorphic.clone()).into());
+        }
         let needs = arguments.iter().map(|given| env.varies(given)).chain(missing.into_iter().map(takes_argument));
         let needed: Positions = needs.enumerate().filter_map(|(at, is_needed)| is_needed.then_some(at)).collect();
         if op == Operation::Hmap {

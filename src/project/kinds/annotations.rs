@@ -19,12 +19,19 @@ impl Annotator<'_> {
     /// Drops the kind of each bound variable for which the compiler would infer it.
     pub fn annotated(&self, ty: &Type) -> Type {
         let mut inference = KindInference::new(self.project);
-        for (name, kind) in &self.declared {
-            let kind = kind.as_ref().map(|kind| inference.instance_of(kind)).unwrap_or_else(|| inference.fresh());
-            inference.assumed.insert(*name, kind);
+        for (name, _) in &self.declared {
+            let unknown = inference.fresh();
+            inference.assumed.insert(*name, unknown);
         }
         let mut binders = Vec::new();
-        let opened = opened(ty, &mut binders);
+        // Each use of a type has an instance of its kind to itself.
+        let opened = opened(ty, &mut binders).replace(&mut |part| {
+            let (name, kind) = self.declared.iter().find(|(name, _)| *part == Type::Con(*name))?;
+            let copy = Name { base: intern(&format!("{name}#{}", inference.assumed.len())), ..*name };
+            let instance = inference.instance_of(kind.as_ref()?);
+            inference.assumed.insert(copy, instance);
+            Some(Type::Con(copy))
+        });
         inference.observe_value(&opened);
         let free: Vec<Type> = ty.free_variables().into_iter().map(|name| inference.infer(&Type::Var(name))).collect();
         let is_needed = |binder: Binder| {
