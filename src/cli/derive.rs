@@ -8,7 +8,7 @@ use clap::ValueEnum;
 use super::choices::WidthArg;
 use super::console::Console;
 use super::failure::Result;
-use super::input::{Input, InputArgs, source_root};
+use super::input::{Input, InputArgs, Role, source_root};
 use super::output::OutputArgs;
 use crate::derive::poly::{Operation, Relation};
 use crate::derive::{Destination, EarlierText, Package, Request, Subjects, derive};
@@ -110,11 +110,14 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     if !neighbours.is_empty() {
         input = read(&neighbours)?;
     }
-    let named = (0..input.entries.len()).filter(|&index| input.entries[index].is_named);
+    let input = input.with_dependencies()?;
+    let named = input.own().filter(|&index| input.entries[index].role == Role::Named);
     let request = Request {
         subjects: if args.types.is_empty() { Subjects::AllIn(named.collect()) } else { Subjects::Named(&args.types) },
         packages: args.with.iter().map(|&package| package.into()).collect(),
         generic_modules: args.generic.iter().map(|file| input.index_of(file)).collect::<Result<_>>()?,
+        dependencies: input.dependencies().collect(),
+        visibility: &|user, provider| input.can_import(user, provider),
         earlier: args.output.folder().map(|folder| texts_in(folder, &input)).unwrap_or_default(),
         example: &example_command,
         width: args.width.or_key_of(&input.config),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::console::Console;
 use super::failure::Result;
 use super::input::InputArgs;
+use crate::derive::Visibility;
 use crate::mappable::{Question, mappable};
 
 const EXAMPLES: &str = "\
@@ -39,7 +40,8 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> Result<()> {
     let input = args.input.read(std::slice::from_ref(&args.file), None, console)?.with_dependencies()?;
     let project = input.project()?;
-    let question = Question { term: &args.term, specification: &args.spec, emits: args.emit };
+    let visibility: Visibility = &|user, provider| input.can_import(user, provider);
+    let question = Question { term: &args.term, specification: &args.spec, emits: args.emit.then_some(visibility) };
     let report = mappable(&project, &project.modules[input.index_of(&args.file)?], &question)?;
     match &report.module {
         _ if console.wants_json() => console.json(&report.to_json()),

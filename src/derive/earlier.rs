@@ -8,7 +8,7 @@ use super::code::word_for;
 use super::order::{Destination, Order, Package, data_types_of};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::Edits;
-use crate::project::ProjectModule;
+use crate::project::{Project, ProjectModule};
 use crate::source::{Source, Word, intern};
 
 /// The first line of every generated module, and of the generated part of any other. A module without it is never
@@ -28,6 +28,22 @@ pub struct EarlierText {
 
 pub fn is_generated(module: &ProjectModule) -> bool {
     module.source.text().strip_prefix("-- ").is_some_and(|rest| rest.starts_with(BANNER))
+}
+
+/// The module `M` that a module such as `M.Derived` is about. Of several with that name, it is the nearest.
+pub fn home_beside<'p>(project: &'p Project, module: &ProjectModule) -> Option<&'p ProjectModule> {
+    let (name, _) = module.outline.name.rsplit_once('.')?;
+    let nearness = |other: &&ProjectModule| {
+        let (here, there) = (&module.source.file.path, &other.source.file.path);
+        here.components().zip(there.components()).take_while(|(a, b)| a == b).count()
+    };
+    project.modules.iter().filter(|other| other.outline.name == name && !other.is_boot()).max_by_key(nearness)
+}
+
+/// The module `name` that is about `home`, if there is one.
+pub fn module_beside<'p>(project: &'p Project, home: &ProjectModule, name: Word) -> Option<&'p ProjectModule> {
+    let is_about_it = |module: &ProjectModule| home_beside(project, module).is_some_and(|it| it.index == home.index);
+    project.modules.iter().find(|module| module.outline.name == name && is_about_it(module))
 }
 
 /// The comments for the orders of one module.

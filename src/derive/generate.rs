@@ -1,20 +1,19 @@
 //! Makes the declarations that a list of orders asks for.
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::algebra::Group;
 use super::code::{ClassInstance, Clause, Declaration, Expr};
-use super::earlier;
 use super::hmap::{Hmap, hmap};
 use super::order::{Destination, Order, Origin, Package, Setback};
-use super::output::{Draft, Exporters, Viewpoint};
+use super::output::{Draft, Exporters, Public, Viewpoint};
 use super::plan::Example;
 use super::poly::{Generic, Operation, Positions, Relation, Specialisation, Specialiser};
 use super::refusal::{Cause, Refusal, Site, place_of_type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::project::Project;
-use crate::source::{Word, intern};
+use crate::source::Word;
 use crate::syntax::Name;
 use crate::types::{Binder, Kind, Type, TypeDefinition};
 
@@ -36,7 +35,7 @@ struct Generator<'g, 'p> {
     example: Example<'g>,
     /// By the index of the module that declares the types.
     drafts: IndexMap<usize, Draft<'p>>,
-    public: FxHashMap<Specialisation, Name>,
+    public: Public,
     /// The members of groups that have had a package.
     done: FxHashSet<(Package, Name)>,
     generated: &'g mut Generated<'p>,
@@ -67,7 +66,7 @@ pub fn generate<'p>(
             generator.find_dependencies(exporters, &orders);
         }
         for mut draft in generator.drafts.into_values() {
-            draft.add_helpers(project, &generator.specialiser, &generator.public);
+            draft.add_helpers(exporters, &generator.specialiser, &generator.public);
             generator.generated.drafts.push(draft);
         }
     }
@@ -78,10 +77,9 @@ impl Generator<'_, '_> {
     fn serve(&mut self, position: usize, order: &Order, all: &[(usize, &Order)]) {
         let home = &self.project.modules[order.home];
         self.specialiser.user = home;
-        let draft = self.drafts.entry(order.home).or_insert_with(|| Draft {
-            comments: earlier::record(all.iter().map(|(_, order)| *order).filter(|other| other.home == order.home)),
-            summary: format!("Functions that follow from the types of \"{}\".", home.outline.name),
-            ..Draft::new(home, order.destination, intern(&format!("{}.Derived", home.outline.name)))
+        let draft = self.drafts.entry(order.home).or_insert_with(|| {
+            let own = all.iter().map(|(_, order)| *order).filter(|other| other.home == order.home);
+            Draft::for_orders(home, order.destination, own)
         });
         let module = draft.name;
         match self.declarations(order, module) {
@@ -225,7 +223,10 @@ impl Generator<'_, '_> {
     fn export(&mut self, specialisation: Specialisation, module: Word) -> Option<Declaration> {
         let function = self.specialiser.function_of(&specialisation)?.clone();
         let name = Name::new(&module, &specialisation.suggested_name());
-        self.public.insert(specialisation, name).is_none().then_some(Declaration::Function(function))
+        self.public
+            .insert(specialisation, (self.specialiser.user.index, name))
+            .is_none()
+            .then_some(Declaration::Function(function))
     }
 
     fn find_dependencies(&mut self, exporters: &Exporters, orders: &[(usize, &Order)]) {

@@ -22,6 +22,7 @@ mod support;
 pub use code::{Clause, Expr, Function, Reference, word_for};
 pub use earlier::EarlierText;
 pub use order::{Destination, Package};
+pub use output::{Provider, Visibility};
 pub use plan::{Request, Subjects, derive};
 pub use refusal::{Cause, Refusal, place_of_type};
 pub use spelling::{Speller, Spelling};

@@ -84,7 +84,7 @@ impl Order {
         origin: Origin,
     ) -> Self {
         let is_open = home.outline.name != "Main"
-            && exporters.of(Namespace::Type, subject).is_some()
+            && exporters.is_public(Namespace::Type, subject)
             && exporters.project.data_type(subject).is_none_or(|data| exporters.has_constructors_of(&data));
         let destination = if is_open { Destination::Beside } else { Destination::Inside };
         Self { subject, home: home.index, package, origin, destination }

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::earlier::{self, EarlierText, is_generated};
 use super::generate::{Generated, generate};
 use super::order::{Destination, Order, Origin, Package, Setback, data_types_of, find_type};
-use super::output::{Exporters, header_of, with_support, write};
+use super::output::{Draft, Exporters, Visibility, header_of, with_support, write};
 use super::poly::{Generic, Operation};
 use super::support;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -24,10 +24,19 @@ pub struct Request<'r> {
     pub packages: Vec<Package>,
     /// The modules that define polytypic functions, by index.
     pub generic_modules: Vec<usize>,
+    /// The modules that only give the types of what others import, by index. Nothing is derived for them.
+    pub dependencies: Vec<usize>,
+    pub visibility: Visibility<'r>,
     /// What the output folder holds, if there is one.
     pub earlier: Vec<EarlierText>,
     pub example: Example<'r>,
     pub width: Width,
+}
+
+impl Request<'_> {
+    fn can_write(&self, module: usize) -> bool {
+        !self.dependencies.contains(&module)
+    }
 }
 
 pub enum Subjects<'s> {
@@ -55,14 +64,21 @@ struct Plan<'p> {
 
 pub fn derive(original: &Project, request: &Request) -> std::result::Result<Derivation, Vec<Diagnostic>> {
     let mut stripped = BTreeMap::new();
-    for module in &original.modules {
+    for module in original.modules.iter().filter(|module| request.can_write(module.index)) {
         stripped.extend(
             earlier::without_generated_part(module).map_err(|error| vec![error])?.map(|source| (module.index, source)),
         );
     }
     let project = with_support(original, stripped.clone()).map_err(|error| vec![error])?;
     let (generics, orders, dropped, remarks) = Default::default();
-    let mut plan = Plan { project: &project, exporters: Exporters::new(&project), generics, orders, dropped, remarks };
+    let mut plan = Plan {
+        project: &project,
+        exporters: Exporters::new(&project, request.visibility),
+        generics,
+        orders,
+        dropped,
+        remarks,
+    };
     plan.take_orders(original, request).map_err(|error| vec![error])?;
     let mut translation = plan.carry_out(request)?;
     stripped.append(&mut translation.changed);
@@ -77,13 +93,17 @@ impl<'p> Plan<'p> {
         }
         let own = self.generics.iter().map(|generic| Package::Polykinded(Operation::Generic(generic.prefix)));
         let packages: Vec<Package> = request.packages.iter().copied().chain(own).collect();
-        for earlier in texts_in(original).iter().chain(&request.earlier) {
+        for earlier in texts_in(original).iter().chain(&request.earlier).filter(|text| request.can_write(text.home)) {
             self.keep(earlier)?;
         }
 
         let mut candidates: Vec<&ProjectModule> = project.modules.iter().collect();
-        let is_support = |module: &ProjectModule| support::FILES.iter().any(|file| module.outline.name == file.name);
-        candidates.retain(|module| !module.is_boot() && !is_generated(module) && !is_support(module));
+        candidates.retain(|module| {
+            !module.is_boot()
+                && !is_generated(module)
+                && !support::is_support(module)
+                && request.can_write(module.index)
+        });
         let mut subjects = Vec::new();
         let origin = match &request.subjects {
             Subjects::Named(types) => {
@@ -178,12 +198,15 @@ impl<'p> Plan<'p> {
     /// Each round that does not end it adds, moves or drops an order, and does each at most once to any one.
     fn carry_out(&mut self, request: &Request) -> std::result::Result<Translation, Vec<Diagnostic>> {
         loop {
-            let Generated { drafts, dependencies, warnings, remarks, mut setbacks } =
+            let Generated { mut drafts, dependencies, warnings, remarks, mut setbacks } =
                 generate(&self.exporters, &self.generics, &self.orders, request.example);
             if setbacks.is_empty() {
-                if dependencies.into_iter().filter(|&order| self.add(order)).count() > 0 {
+                if dependencies.into_iter().filter(|&order| request.can_write(order.home) && self.add(order)).count()
+                    > 0
+                {
                     continue;
                 }
+                drafts.extend(self.emptied(&drafts, request));
                 match write(&self.exporters, drafts, &self.orders, request.width).map_err(|error| vec![error])? {
                     Ok(translation) => {
                         self.remarks.extend(remarks);
@@ -194,6 +217,17 @@ impl<'p> Plan<'p> {
             }
             self.give_way(setbacks)?;
         }
+    }
+
+    /// For each generated module among the sources of which nothing is left. Its code would no longer compile.
+    fn emptied(&self, drafts: &[Draft<'p>], request: &Request) -> Vec<Draft<'p>> {
+        let generated = self.project.modules.iter().filter(|module| is_generated(module));
+        let homes = generated.filter_map(|module| earlier::home_beside(self.project, module));
+        let has_draft = |home: &ProjectModule| {
+            drafts.iter().any(|draft| (draft.home.index, draft.destination) == (home.index, Destination::Beside))
+        };
+        let left = homes.filter(|home| request.can_write(home.index) && !has_draft(home));
+        left.map(|home| Draft::for_orders(home, Destination::Beside, std::iter::empty())).collect()
     }
 
     fn give_way(&mut self, setbacks: Vec<Setback>) -> std::result::Result<(), Vec<Diagnostic>> {
@@ -225,9 +259,7 @@ fn texts_in(project: &Project) -> Vec<EarlierText> {
     let texts = project.modules.iter().filter(|module| module.source.text().contains(earlier::BANNER));
     let texts = texts.filter_map(|module| {
         let (home, destination) = match is_generated(module) {
-            true => {
-                (project.module_with_key(intern(module.outline.name.strip_suffix(".Derived")?))?, Destination::Beside)
-            }
+            true => (earlier::home_beside(project, module)?, Destination::Beside),
             false => (module, Destination::Inside),
         };
         Some(EarlierText { home: home.index, destination, text: module.source.text().to_owned() })

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::code::{Declaration, Function};
 use super::order::Destination;
-use super::output::{Draft, Exporters, Flaw, Viewpoint, checked_translation, header_of, with_support};
+use super::output::{
+    Draft, Exporters, Flaw, Public, Viewpoint, Visibility, checked_translation, header_of, with_support,
+};
 use super::poly::Specialiser;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::emit::Width;
+use crate::emit::{Translation, Width};
 use crate::project::{Project, ProjectModule};
 use crate::source::{Source, Word};
 
@@ -20,10 +20,11 @@ pub fn module_with_function(
     project: &Project,
     home: &ProjectModule,
     name: Word,
+    visibility: Visibility,
     make: impl Fn(&mut Specialiser) -> Result<Function>,
 ) -> Result<Arc<Source>> {
     let project = with_support(project, BTreeMap::new())?;
-    let (exporters, home) = (Exporters::new(&project), &project.modules[home.index]);
+    let (exporters, home) = (Exporters::new(&project, visibility), &project.modules[home.index]);
     let attempt = |destination| -> Result<_> {
         let viewpoint =
             Viewpoint { exporters: &exporters, inside: (destination == Destination::Inside).then_some(home) };
@@ -32,7 +33,7 @@ pub fn module_with_function(
         let mut draft = Draft::new(home, destination, name);
         draft.summary = format!("A function on a type that \"{}\" knows.", home.outline.name);
         draft.add(0, Declaration::Function(function));
-        draft.add_helpers(&project, &specialiser, &FxHashMap::default());
+        draft.add_helpers(&exporters, &specialiser, &Public::default());
         checked_translation(&exporters, vec![draft], Width::default())
     };
     let mut outcome = attempt(if home.outline.name == "Main" { Destination::Inside } else { Destination::Beside })?;
@@ -43,8 +44,8 @@ pub fn module_with_function(
         Diagnostic::new(code, format!("cannot write the function: {reason}")).at_place(&header_of(home), "")
     };
     match outcome {
-        Ok(mut translation) => {
-            Ok(translation.changed.remove(&home.index).unwrap_or_else(|| translation.added.swap_remove(0)))
+        Ok(Translation { changed, companions, .. }) => {
+            Ok(changed.into_values().chain(companions.into_values()).next().unwrap_or_else(|| home.source.clone()))
         }
         Err(mut flaws) => Err(flaws.swap_remove(0).explained(error)),
     }

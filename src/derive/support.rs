@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::project::Project;
+use crate::project::{Project, ProjectModule};
 use crate::source::{Source, intern};
 use crate::syntax::{Name, Namespace};
 
@@ -32,6 +32,10 @@ impl SupportFile {
     pub fn source(&self) -> Arc<Source> {
         Arc::new(Source::generated(path_of(self.name), self.text.to_owned()))
     }
+}
+
+pub fn is_support(module: &ProjectModule) -> bool {
+    FILES.iter().any(|file| module.outline.name == file.name)
 }
 
 /// Relative to the source root.

@@ -28,5 +28,7 @@ pub struct Translation {
     pub changed: BTreeMap<usize, Arc<Source>>,
     /// Their paths are relative to the source root.
     pub added: Vec<Arc<Source>>,
+    /// New modules that each belong beside one source, by the index of that. Their paths are relative to its root.
+    pub companions: BTreeMap<usize, Arc<Source>>,
     pub warnings: Vec<Diagnostic>,
 }

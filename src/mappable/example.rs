@@ -21,9 +21,8 @@ pub fn example_command(project: &Project, subject: Name) -> Option<String> {
             Some(Search { project, metas: Metas::default() }.applied(constructor, None, depth)?.to_string())
         })
     });
-    let term = terms.find(|term| {
-        mappable(project, home, &Question { term, specification: &specification, emits: false }).is_ok()
-    })?;
+    let term = terms
+        .find(|term| mappable(project, home, &Question { term, specification: &specification, emits: None }).is_ok())?;
     let file = home.source.file.path.display().to_string();
     Some(format!("gadtless mappable {} --term {} --spec {}", quoted(&file), quoted(&term), quoted(&specification)))
 }

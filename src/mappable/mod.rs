@@ -21,7 +21,7 @@ pub use report::Report;
 use self::answer::Answer;
 use self::elaborate::Elaborator;
 use self::report::Naming;
-use crate::derive::module_with_function;
+use crate::derive::{Visibility, module_with_function};
 use crate::diagnostic::Result;
 use crate::project::{Project, ProjectModule};
 use crate::source::intern;
@@ -30,8 +30,8 @@ pub struct Question<'q> {
     /// Both are Haskell, read in the scope of the module.
     pub term: &'q str,
     pub specification: &'q str,
-    /// Whether to write the map too.
-    pub emits: bool,
+    /// If the map is to be written too, what it can import.
+    pub emits: Option<Visibility<'q>>,
 }
 
 pub fn mappable(project: &Project, module: &ProjectModule, question: &Question) -> Result<Report> {
@@ -44,9 +44,9 @@ pub fn mappable(project: &Project, module: &ProjectModule, question: &Question) 
     let run = adm::run(project, &term, &specification)?;
     let answer = Answer::new(Naming::default().apply(&bounded::resolve(&types, &term.ty)?), &run)?;
     let mut report = Report::new(&term, &specification.ty, &answer, &run);
-    if question.emits {
+    if let Some(visibility) = question.emits {
         let name = intern(&format!("{}.Mapped", module.outline.name));
-        let source = module_with_function(project, module, name, |specialiser| {
+        let source = module_with_function(project, module, name, visibility, |specialiser| {
             emit::function(specialiser, name, &term, &run, &answer)
         })?;
         report.module = Some(source.text().to_owned());

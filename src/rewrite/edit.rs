@@ -22,8 +22,11 @@ pub fn edit(prepared: &Prepared, analyses: &[Analysis], choice: &Choice) -> Refu
         || parallel::map(analyses, |analysis| module::rewrite(plan, choice, &stuck, analysis)),
     );
 
-    let mut translation =
-        Translation { changed: prepared.changes.clone(), added: Vec::new(), warnings: plan.exclusions.warnings() };
+    let mut translation = Translation {
+        changed: prepared.changes.clone(),
+        warnings: plan.exclusions.warnings(),
+        ..Translation::default()
+    };
     let mut imported: BTreeSet<SupportModule> = BTreeSet::new();
     for (analysis, rewritten) in analyses.iter().zip(gather(rewritten)?) {
         translation.changed.extend(rewritten.source.map(|source| (analysis.module.index, source)));

@@ -105,8 +105,10 @@ fn judge(args: &Args, tool: &Path, mut batch: Vec<&Module>, out: &Path, tally: &
         }
     }
     let results = survey::modules(out, &[]).map_err(Error::msg)?;
+    // All are named, since GHC finds no module whose file has another name.
+    let (mut rejected, report) = rejected_by_ghc(args, first, out, &Vec::from_iter(&results))?;
     let results: Vec<&Module> = results.iter().filter(|module| module.text().contains("Written by gadtless")).collect();
-    let (rejected, report) = rejected_by_ghc(args, first, out, &results)?;
+    rejected.retain(|name| results.iter().any(|module| module.name == *name));
     if !rejected.is_empty() {
         println!("wrong in {}: {}\n{report}", out.display(), rejected.join(", "));
     }

@@ -88,7 +88,7 @@ impl Record {
     ) -> (Product, Option<Self>) {
         let (poly_kinded_for, is_divisible) = (outcome.poly_kinded_for, ties::is_divisible(project, options, &outcome));
         let product = Product::of(input, outcome);
-        let Product { translation: Translation { changed, added, warnings }, blocked, rewritten } = &product;
+        let Product { translation: Translation { changed, added, warnings, .. }, blocked, rewritten } = &product;
         let module = |module: &ProjectModule| ModuleRecord {
             translation: changed.get(&module.index).map(|source| source.text().to_owned()),
             imports: module.imported.values().copied().collect(),
@@ -125,8 +125,12 @@ impl Record {
             let file_of = |index: usize| Some(input.sources.get(index)?.file.clone());
             warnings.iter().map(|warning| warning.restore(file_of)).collect()
         };
-        let translation =
-            Translation { changed: changed.collect(), added: added.collect(), warnings: restored(&self.warnings) };
+        let translation = Translation {
+            changed: changed.collect(),
+            added: added.collect(),
+            warnings: restored(&self.warnings),
+            ..Translation::default()
+        };
         let homes = self.modules.iter().enumerate().filter(|(_, module)| !module.rewritten.is_empty());
         let rewritten =
             homes.map(|(index, module)| (index, module.rewritten.iter().map(|name| intern(name)).collect()));

@@ -9,6 +9,7 @@ use super::{Entry, Input, Role, source_root};
 use crate::cli::failure::Result;
 use crate::cli::output::MANIFEST;
 use crate::cli::walk::SUFFIXES;
+use crate::derive::Provider;
 use crate::project::Link;
 use crate::project::library::autogen;
 use crate::project::settings::{Membership, Origin, Unit, module_path};
@@ -57,6 +58,23 @@ impl Input {
             importers = (listed_before..self.entries.len()).collect();
         }
         Ok(())
+    }
+
+    /// Whether the component of the source `user` would build with such an import. Outside a package, all do.
+    pub fn can_import(&self, user: usize, provider: Provider) -> bool {
+        let unit_of = |index: usize| self.entries.get(index).and_then(Entry::unit);
+        let Some(unit) = unit_of(user) else { return true };
+        match provider {
+            Provider::Package(name) => unit.dependencies.iter().any(|dependency| dependency.package == name),
+            Provider::Source(other) => unit_of(other).is_none_or(|owner| {
+                let name = Outline::name_of(&self.sources[other]);
+                let is_owner =
+                    |origin: Origin| origin.library.as_ref() == Some(owner) && name == origin.module.as_str();
+                owner == unit
+                    || unit.modules.contains(&module_path(&name))
+                    || self.settings.origin(unit, &name).is_ok_and(|origin| origin.is_some_and(is_owner))
+            }),
+        }
     }
 
     /// GHC looks in the source folders first, and then in the packages.

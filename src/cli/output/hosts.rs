@@ -32,10 +32,8 @@ pub fn is_support(module: Word) -> bool {
     module.starts_with("Gadtless.")
 }
 
-/// A derived module is not among them: it has its place beside its type's module.
 pub fn shared_modules<'a>(input: &'a Input, translation: &'a Translation) -> Shared<'a> {
     let mut shared: Shared = translation.added.iter().map(|source| (Outline::name_of(source), source)).collect();
-    shared.retain(|name, _| !name.ends_with(".Derived"));
     for index in input.own().filter(|&index| input.entries[index].relative.iter().any(|part| part == "Gadtless")) {
         let source = translation.changed.get(&index).unwrap_or(&input.sources[index]);
         shared.entry(Outline::name_of(source)).or_insert(source);
@@ -90,7 +88,8 @@ fn users(input: &Input, translation: &Translation, shared: &Shared) -> Result<In
     for index in input.own().filter(|_| !shared.is_empty()) {
         let (entry, source) = (&input.entries[index], translation.changed.get(&index).unwrap_or(&input.sources[index]));
         let Some(membership) = entry.membership.as_ref().filter(|it| it.unit.is_some()) else { continue };
-        let mut needed: IndexSet<Word> = imports(source).into_iter().collect();
+        let mut needed: IndexSet<Word> =
+            [source].into_iter().chain(translation.companions.get(&index)).flat_map(|it| imports(it)).collect();
         let compilers =
             if needed.is_empty() { Vec::new() } else { input.settings.compilers_of(&entry.path(), membership)? };
         let mut next = 0;

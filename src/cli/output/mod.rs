@@ -212,7 +212,8 @@ fn write_folder(
     let written = fill_folder(folder, &tree(input, translation, files)?)?;
     let changed = input.own().filter(|index| translation.changed.contains_key(index)).count();
     let translated = format!("Translated {changed} of {}. ", count(input.own().count(), "module"));
-    let only_adds = translation.changed.is_empty() && !translation.added.is_empty();
+    let only_adds =
+        translation.changed.is_empty() && !(translation.added.is_empty() && translation.companions.is_empty());
     report(folder, &written, if only_adds { "" } else { &translated }, console)
 }
 

@@ -13,7 +13,7 @@ use crate::diagnostic::{Code, Diagnostic, File, Place, Result};
 use crate::emit::Translation;
 use crate::project::library::autogen;
 use crate::project::settings::edit::{Edit, List, Listing, Position};
-use crate::project::settings::{Unit, from_here};
+use crate::project::settings::{Unit, from_here, module_path};
 use crate::source::{Extension, ExtensionPragma, Outline, Source, Word};
 
 /// What a translation needs beyond the changes to its own sources.
@@ -41,6 +41,7 @@ impl Additions {
         let hosts = Hosts::choose(input, translation, &shared)?;
         let mut planner = Planner { input, translation, shared, additions: Self::default() };
         planner.drop_extensions()?;
+        planner.place_companions()?;
         for (host, modules) in &hosts.holdings {
             planner.place(host, modules)?;
         }
@@ -60,6 +61,29 @@ impl Planner<'_> {
         let Some(folder) = self.source_folder(host) else { return Ok(()) };
         modules.iter().for_each(|&module| self.add_file(&folder, module));
         self.list_modules(host, modules)
+    }
+
+    /// Each goes beside its source, and is listed by the same components, as openly.
+    fn place_companions(&mut self) -> Result<()> {
+        let Self { input, translation, .. } = *self;
+        let mut listings = IndexMap::<(Unit, bool), IndexSet<Word>>::new();
+        for (&index, companion) in &translation.companions {
+            let (entry, root) = (&input.entries[index], self.root_of(index));
+            let file = Entry::new(&root.root, root.relative.join(&companion.file.path));
+            self.additions.files.push((file, companion.file.clone()));
+            let Some(membership) = &entry.membership else { continue };
+            let neighbour = module_path(&Outline::name_of(&input.sources[index]));
+            for unit in input.settings.compilers_of(&entry.path(), membership)? {
+                let is_exposed = unit.exposed_modules.contains(&neighbour);
+                listings.entry((unit, is_exposed)).or_default().insert(Outline::name_of(companion));
+            }
+        }
+        listings.iter().try_for_each(|((unit, is_exposed), modules)| self.list_as(unit, modules, *is_exposed))
+    }
+
+    fn root_of(&self, index: usize) -> Entry {
+        let entry = &self.input.entries[index];
+        Entry::new(&entry.root, source_root(&entry.relative, &self.input.sources[index]).to_owned())
     }
 
     /// A copy that is there is replaced only if this run has a new text for it.
@@ -94,8 +118,12 @@ impl Planner<'_> {
     }
 
     fn list_modules(&mut self, host: &Unit, modules: &IndexSet<Word>) -> Result<()> {
+        self.list_as(host, modules, host.is_library())
+    }
+
+    fn list_as(&mut self, host: &Unit, modules: &IndexSet<Word>, is_exposed: bool) -> Result<()> {
         let names: Vec<&str> = modules.iter().filter(|&&module| !lists(host, module)).map(|it| it.as_str()).collect();
-        let list = if host.is_library() { List::ExposedModules } else { List::OtherModules };
+        let list = if is_exposed { List::ExposedModules } else { List::OtherModules };
         let edits = names.iter().map(|&name| Edit::Add(Listing::new(list, Position::In(host.name.clone()), name)));
         let warning = Diagnostic::new(Code::Package, "the translation adds modules that the package does not list")
             .at_place(&host.place(), "")
@@ -170,23 +198,16 @@ impl Planner<'_> {
             .try_for_each(|user| self.add_dependency(user, support_package::NAME))
     }
 
-    /// A derived module `M.Derived` goes beside `M`. The others go with it, or at the root of the tree.
+    /// They go with the first companion, or at the root of the tree.
     fn place_outside_packages(&mut self, is_homeless: impl Fn(Word) -> bool) {
         let Self { input, translation, .. } = *self;
-        let beside = |added: &Source| {
-            let parent = Outline::name_of(added).as_str().strip_suffix(".Derived")?;
-            let index = input.sources.iter().position(|source| Outline::name_of(source) == parent)?;
-            let entry = &input.entries[index];
-            Some(Entry::new(&entry.root, source_root(&entry.relative, &input.sources[index]).to_owned()))
-        };
         let first = translation.changed.keys().next().copied().unwrap_or_default();
-        let common = translation.added.iter().find_map(|added| beside(added));
-        let common = common.unwrap_or(Entry::new(&input.entries[first].root, PathBuf::new()));
+        let folder = translation.companions.keys().next().map(|&index| self.root_of(index));
+        let folder = folder.unwrap_or(Entry::new(&input.entries[first].root, PathBuf::new()));
         // What only a dependency imports is for its own build to provide.
         let is_wanted =
             translation.changed.is_empty() || input.own().any(|index| translation.changed.contains_key(&index));
         for source in translation.added.iter().filter(|source| is_wanted && is_homeless(Outline::name_of(source))) {
-            let folder = beside(source).unwrap_or(common.clone());
             self.additions
                 .files
                 .push((Entry::new(&folder.root, folder.relative.join(&source.file.path)), source.file.clone()));

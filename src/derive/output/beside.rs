@@ -42,7 +42,7 @@ pub(super) fn write(
     width: Width,
     flaws: &mut Vec<Flaw>,
 ) -> Written {
-    let mut names = Names { draft, imports: ImportList::new(exporters, siblings, draft.defined()) };
+    let mut names = Names { draft, imports: ImportList::new(exporters, draft.home, siblings, draft.defined()) };
     let mut exports = Vec::new();
     for entry in draft.entries.iter().filter(|entry| entry.is_exported) {
         if let Declaration::Equality = entry.declaration {

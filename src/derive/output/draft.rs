@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Flaw;
 use super::extensions::{self, Pragmas};
+use super::{Exporters, Flaw};
 use crate::derive::code::{Declaration, Expr, Reference};
-use crate::derive::order::Destination;
+use crate::derive::earlier;
+use crate::derive::order::{Destination, Order};
 use crate::derive::poly::{Specialisation, Specialiser};
 use crate::project::{Project, ProjectModule};
-use crate::source::{Extension, Word};
+use crate::source::{Extension, Word, intern};
 use crate::syntax::{Name, Namespace};
 
 pub struct Draft<'p> {
@@ -28,6 +29,9 @@ pub struct Draft<'p> {
     pub names: FxHashMap<Specialisation, Name>,
 }
 
+/// The exported specialisations, each with the index of the home of its draft.
+pub type Public = FxHashMap<Specialisation, (usize, Name)>;
+
 pub struct Entry {
     /// The position of the order that it is there for.
     pub order: usize,
@@ -41,6 +45,19 @@ impl<'p> Draft<'p> {
         Self { home, destination, name, comments, summary, entries, names }
     }
 
+    /// Its comments tell the next run about the orders.
+    pub fn for_orders<'o>(
+        home: &'p ProjectModule,
+        destination: Destination,
+        orders: impl Iterator<Item = &'o Order>,
+    ) -> Self {
+        Self {
+            comments: earlier::record(orders),
+            summary: format!("Functions that follow from the types of \"{}\".", home.outline.name),
+            ..Self::new(home, destination, intern(&format!("{}.Derived", home.outline.name)))
+        }
+    }
+
     pub fn add(&mut self, order: usize, declaration: Declaration) {
         let is_equality = |declaration: &Declaration| matches!(declaration, Declaration::Equality);
         if !is_equality(&declaration) || !self.entries.iter().any(|entry| is_equality(&entry.declaration)) {
@@ -48,14 +65,11 @@ impl<'p> Draft<'p> {
         }
     }
 
-    /// Adds a private copy of each specialisation that is called here and is not `public`.
-    pub fn add_helpers(
-        &mut self,
-        project: &Project,
-        specialiser: &Specialiser,
-        public: &FxHashMap<Specialisation, Name>,
-    ) {
-        self.names = public.clone();
+    /// Adds a private copy of each specialisation that is called here and that cannot be imported.
+    pub fn add_helpers(&mut self, exporters: &Exporters, specialiser: &Specialiser, public: &Public) {
+        let project = exporters.project;
+        let own = public.iter().filter(|(_, (home, _))| *home == self.home.index);
+        self.names = own.map(|(specialisation, (_, name))| (specialisation.clone(), *name)).collect();
         let mut defined = self.defined();
         let mut next = 0;
         while let Some(Entry { order, declaration, .. }) = self.entries.get(next) {
@@ -67,6 +81,12 @@ impl<'p> Draft<'p> {
                 }
             });
             for specialisation in called {
+                if let Some(&(home, name)) = public.get(&specialisation)
+                    && exporters.can_import(self.home, &project.modules[home])
+                {
+                    self.names.insert(specialisation, name);
+                    continue;
+                }
                 let helper =
                     specialiser.function_of(&specialisation).filter(|_| !self.names.contains_key(&specialisation));
                 let Some(helper) = helper else { continue };

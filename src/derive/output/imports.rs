@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Exporters;
 use crate::hs::{Hs, ImportForm, hs, qualified};
+use crate::project::ProjectModule;
 use crate::source::{Word, intern};
 use crate::syntax::{Name, Namespace, is_operator};
 
@@ -21,6 +22,8 @@ type Items = BTreeMap<Item, BTreeSet<Word>>;
 
 pub struct ImportList<'p> {
     exporters: &'p Exporters<'p>,
+    /// A module of the same component.
+    neighbour: &'p ProjectModule,
     /// The modules that are still being written.
     generated: &'p FxHashSet<Word>,
     /// What each name without a qualifier means.
@@ -35,6 +38,7 @@ pub struct ImportList<'p> {
 impl<'p> ImportList<'p> {
     pub fn new(
         exporters: &'p Exporters<'p>,
+        neighbour: &'p ProjectModule,
         generated: &'p FxHashSet<Word>,
         defined: impl IntoIterator<Item = (Namespace, Name)>,
     ) -> Self {
@@ -44,7 +48,7 @@ impl<'p> ImportList<'p> {
                 hidden.insert(name.base);
             }
         }
-        Self { exporters, generated, meanings, hidden, items: BTreeMap::new(), unreachable: Vec::new() }
+        Self { exporters, neighbour, generated, meanings, hidden, items: BTreeMap::new(), unreachable: Vec::new() }
     }
 
     pub fn spell(&mut self, namespace: Namespace, name: Name) -> Word {
@@ -53,7 +57,9 @@ impl<'p> ImportList<'p> {
         }
         let (exporter, parent) = match self.generated.contains(&name.module) {
             true => (Some(name.module), None),
-            false => (self.exporters.reaching(namespace, name), self.exporters.parent_of(namespace, name)),
+            false => {
+                (self.exporters.reaching(self.neighbour, namespace, name), self.exporters.parent_of(namespace, name))
+            }
         };
         let Some(module) = exporter else {
             self.unreachable.push(name);

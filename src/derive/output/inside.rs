@@ -30,7 +30,7 @@ impl Spelling for Names<'_> {
             return name.base;
         }
         self.used.insert(name.module);
-        let exporter = self.exporters.reaching(namespace, name);
+        let exporter = self.exporters.reaching(self.draft.home, namespace, name);
         if exporter.is_none() && !self.scope.contains(namespace, name) {
             self.unreachable.push(name);
         }

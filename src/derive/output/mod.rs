@@ -12,11 +12,11 @@ mod kinds;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-pub use draft::Draft;
-pub use exporters::{Exporters, Viewpoint};
+pub use draft::{Draft, Public};
+pub use exporters::{Exporters, Provider, Viewpoint, Visibility};
 use rustc_hash::FxHashSet;
 
-use super::earlier::is_generated;
+use super::earlier::{is_generated, module_beside};
 use super::order::{Destination, Order, Setback};
 use super::support::{FILES, SupportFile, path_of};
 use crate::check::{self, Objection};
@@ -64,7 +64,9 @@ pub fn write(
     width: Width,
 ) -> Result<std::result::Result<Translation, Vec<Setback>>> {
     for draft in drafts.iter().filter(|draft| draft.destination == Destination::Beside) {
-        if let Some(other) = exporters.project.module_with_key(draft.name).filter(|other| !is_generated(other)) {
+        if let Some(other) =
+            module_beside(exporters.project, draft.home, draft.name).filter(|other| !is_generated(other))
+        {
             let error = Diagnostic::new(Code::DuplicateModule, format!("there is a module `{}` already", draft.name));
             return Err(error.at_place(&header_of(other), "this was not generated").help("rename it"));
         }
@@ -112,10 +114,11 @@ pub fn checked_translation(
     let imported: BTreeSet<&str> = written.iter().flat_map(|each| &each.imported).map(|name| name.as_str()).collect();
     let mut translation = Translation::default();
     for (draft, Written { source, .. }) in drafts.iter().zip(&written) {
-        match draft.destination {
-            Destination::Beside => translation.added.push(source.clone()),
-            Destination::Inside => _ = translation.changed.insert(draft.home.index, source.clone()),
-        }
+        let modules = match draft.destination {
+            Destination::Beside => &mut translation.companions,
+            Destination::Inside => &mut translation.changed,
+        };
+        modules.insert(draft.home.index, source.clone());
     }
     translation.added.extend(FILES.iter().filter(|file| imported.contains(file.comes_with)).map(SupportFile::source));
     Ok(Ok(translation))
@@ -127,9 +130,12 @@ fn objections(project: &Project, drafts: &[Draft], written: &[Written]) -> Resul
     for (draft, Written { source, .. }) in drafts.iter().zip(written) {
         let (mut index, mut source) = (draft.home.index, source.clone());
         if draft.destination == Destination::Beside {
-            let empty = Arc::new(draft.home.source.sibling(path_of(&draft.name), beside::empty_module(draft.name)));
+            // Of several modules with one name, an import means the nearest.
+            let path = draft.home.source.file.path.with_extension("").join(path_of(&draft.name));
+            let empty = Arc::new(draft.home.source.sibling(path, beside::empty_module(draft.name)));
             source = Arc::new(empty.edited(source.text().to_owned(), OffsetMap::default()));
-            index = project.module_with_key(draft.name).map_or(project.modules.len() + added.len(), |old| old.index);
+            index = module_beside(project, draft.home, draft.name)
+                .map_or(project.modules.len() + added.len(), |old| old.index);
             if index < project.modules.len() { _ = emptied.insert(index, empty) } else { added.push(empty) }
         }
         changed.insert(index, source);
@@ -188,8 +194,9 @@ impl Flaw {
                     .help("add the folder that holds that module to the paths, or install its package for GHC")
             }
             Flaw::Unreachable(_, name) => {
-                error(Code::NotDerivable, &format!("it needs `{name}`, which `{}` does not export", name.module))
-                    .help("add it to the export list")
+                let reason =
+                    format!("it needs `{name}`, of `{}`, and no module that it can import exports that", name.module);
+                error(Code::NotDerivable, &reason).help("export it, or import a module that does")
             }
             Flaw::Objection(_, Objection { reason, is_certain, .. }, line) => match is_certain {
                 true => {

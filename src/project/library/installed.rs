@@ -118,6 +118,11 @@ impl Installed {
         origins.into_iter().next()?
     }
 
+    pub fn exposing_package(&self, module: &str) -> Option<&str> {
+        let mut packages = self.ranked().ok()?.into_iter();
+        packages.find(|package| package.exposed_modules.iter().any(|name| name == module)).map(|it| it.name.as_str())
+    }
+
     /// The trimmed interface, or the reason why there is none.
     pub fn interface(&self, module: &str) -> Result<String, String> {
         if !is_module_name(module) {

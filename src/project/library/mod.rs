@@ -124,6 +124,16 @@ impl Library {
         embedded::module(&name).is_some()
     }
 
+    /// The package of a module that is known to be exposed.
+    pub fn package_of(&self, name: Word) -> Option<&str> {
+        embedded::module(&name).map(|embedded| embedded.package).or_else(|| self.exposing_package(name))
+    }
+
+    /// It takes GHC to say this, since the embedded interfaces include hidden modules.
+    pub fn exposing_package(&self, name: Word) -> Option<&str> {
+        self.installed.as_ref()?.exposing_package(&name)
+    }
+
     /// The module that an import of `name` means. A package can pass one on under a new name.
     pub fn original_name(&self, name: Word) -> Word {
         if Self::is_embedded(name) || autogen::interface(&name).is_some() {
