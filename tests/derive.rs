@@ -51,9 +51,9 @@ fn assert_rules_fire(tree: &Scratch) {
 }
 
 /// The derived modules and the program that uses them, with their GADTs gone.
-fn rewritten(fixture: &str, target: &str) -> Scratch {
+fn rewritten(fixture: &str, flag: &str) -> Scratch {
     let (tree, out) = (derived(fixture), Scratch::new());
-    gadtless(tree.path(), ["rewrite", ".", "--target", target, "--out", out.path().to_str().unwrap()]).succeeds();
+    gadtless(tree.path(), ["rewrite", ".", flag, "--out", out.path().to_str().unwrap()]).succeeds();
     for (path, text) in files_in(out.path()) {
         assert!(
             !text.lines().any(|line| line.contains("LANGUAGE") && line.contains("GADTs")),
@@ -66,23 +66,30 @@ fn rewritten(fixture: &str, target: &str) -> Scratch {
 #[test]
 fn the_output_can_be_rewritten() {
     let algebras = ["algebra-kan", "algebra-paper", "algebra-shapes", "fold-indexed", "higher-order", "one-fold"];
-    for fixture in algebras.into_iter().chain(["across-indices", "poly-kinds", "polykinded-shapes"]) {
-        let out = rewritten(fixture, "ghc");
+    for fixture in algebras.into_iter().chain(["poly-kinds", "polykinded-shapes"]) {
+        let out = rewritten(fixture, "--target=ghc");
         assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
     }
+}
+
+/// To compare `First :: Term (a, b) -> Term a` takes an equation apart.
+#[test]
+fn comparisons_across_indices_can_be_rewritten() {
+    let out = rewritten("across-indices", "--assume-injective");
+    assert_eq!(run_ghc(out.path()).succeeds().stdout, out.read("expected.txt"));
 }
 
 #[test]
 fn output_of_rank_2_runs_under_hugs_once_rewritten() {
     for fixture in ["fold-fusion", "hmap"] {
-        let out = rewritten(fixture, "hugs");
+        let out = rewritten(fixture, "--target=hugs");
         assert_eq!(run_hugs(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
     }
 }
 
 #[test]
 fn fusion_survives_the_rewriting() {
-    assert_rules_fire(&rewritten("algebra-paper", "ghc"));
+    assert_rules_fire(&rewritten("algebra-paper", "--target=ghc"));
 }
 
 /// With `--nocapture` it prints the figures.
@@ -124,7 +131,7 @@ macro_rules! fixtures {
 }
 
 fixtures! {
-    across_indices algebra_kan algebra_paper algebra_shapes fold_fusion fold_indexed generic generic_gadts hidden_kinds
-    higher_order hmap indexed_equal indexed_reduce many_modules map_functions map_higher_kinds one_fold own_module
-    poly_kinds polykinded_paper polykinded_shapes some_package
+    across_indices algebra_kan algebra_paper algebra_shapes crowded_module fold_fusion fold_indexed generic
+    generic_gadts hidden_indices hidden_kinds higher_order hmap indexed_equal indexed_reduce many_modules map_functions
+    map_higher_kinds one_fold own_module poly_kinds polykinded_paper polykinded_shapes some_package unusual_fields
 }

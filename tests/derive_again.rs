@@ -63,6 +63,24 @@ fn what_can_no_longer_be_derived_is_dropped_with_a_line() {
 }
 
 #[test]
+fn a_module_with_nothing_left_is_emptied() {
+    let project =
+        Scratch::with(&[("Types.hs", TYPES), ("Main.hs", "import Types.Derived\ndata T = T\nmain = print 1\n")]);
+    project.gadtless("derive . --in-place --type Tree --with map").succeeds();
+    project.write("Types.hs", "module Types where\n");
+    project.gadtless("derive . --in-place --type T --with fold").succeeds().says("`map` for `Tree` is dropped");
+    run_ghc(project.path()).succeeds();
+}
+
+#[test]
+fn a_name_that_the_module_has_already_gets_a_prime() {
+    let project = Scratch::with(&[("Main.hs", "data T a = T a\nmapT = ()\nmain = mapT' id (T mapT) `seq` print 1\n")]);
+    project.gadtless("derive . --in-place --type T --with map").succeeds().says("`mapT'` has a prime");
+    project.gadtless("derive . --check --type T --with map").succeeds();
+    run_ghc(project.path()).succeeds();
+}
+
+#[test]
 fn a_function_of_the_users_is_not_dropped_for_want_of_its_file() {
     let project = Scratch::with(&[("src/Types.hs", TYPES)]);
     project.write("Render.hs", std::fs::read(repository("fixtures/derive/generic-gadts/Render.hs")).unwrap());

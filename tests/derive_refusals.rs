@@ -30,6 +30,15 @@ type Alias a = [a]
 class Shape a
 ";
 
+const ODD: &str = "\
+{-# LANGUAGE LinearTypes, UnboxedTuples #-}
+module Odd where
+newtype Once a = Once (Int %1 -> a)
+type Use a = Int %1 -> a
+newtype Twice a = Twice [Use a]
+data Packed a = Packed (# a, Int #)
+";
+
 const COUNT: &str = "\
 module Count where
 type Count a = a -> Int
@@ -44,7 +53,7 @@ countProduct f g (a, b) = f a + g b
 fn project() -> Scratch {
     Scratch::with(&[
         ("src/Types.hs", TYPES),
-        ("src/Main.hs", "data Taken a = Taken a\nmapTaken = ()\nmain = return ()\n"),
+        ("src/Odd.hs", ODD),
         ("Count.hs", COUNT),
         ("Partial.hs", &COUNT.replace("module Count", "module Partial").replace("countSum", "countChoice")),
         ("Empty.hs", "module Empty where\n"),
@@ -81,7 +90,9 @@ fn each_refusal_gives_its_place_and_cause_and_writes_nothing() {
         ("Tree --generic Count.hs", "Types.hs:16:22", "no case `countDouble`"),
         ("Some --generic Count.hs", "Types.hs:11:", "no case `countUnknown`"),
         ("Term --generic Count.hs", "Types.hs:6:", "no case `countInt`"),
-        ("Taken --with map", "Main.hs:1:6", "both be named `mapTaken`"),
+        ("Once --with fold", "Odd.hs:3:23", "a linear function"),
+        ("Twice --with map", "Odd.hs:5:25", "a linear function"),
+        ("Packed --with map", "Odd.hs:6:24", "`(# a, Int #)` is unlifted"),
         ("Tree --generic Partial.hs", "Partial.hs:2:6", "`countSum` or its signature is missing"),
         ("Tree --generic Empty.hs", "Empty.hs:1:1", "defines no polytypic function"),
     ] {

@@ -2,7 +2,8 @@
 
 use crate::project::{Project, ProjectModule};
 use crate::solver::{Answer, Givens, Solver};
-use crate::types::{Equations, Metas, Substitution, Type};
+use crate::syntax::Name;
+use crate::types::{Equations, Instance, Metas, Substitution, Type};
 
 /// Deeper than any skolem that a caller's types can hold.
 const LEVEL: usize = usize::MAX / 4;
@@ -55,4 +56,12 @@ impl Entailment<'_> {
             _ => None,
         }))
     }
+}
+
+/// The modules of the project that make `subject` an instance of `class`, whoever imports them.
+pub fn modules_with_instance(project: &Project, class: Name, subject: Name) -> impl Iterator<Item = &ProjectModule> {
+    let is_for_it =
+        move |instance: &Instance| instance.head.spine().1.last().and_then(|ty| ty.head_name()) == Some(subject);
+    let naming_it = project.modules.iter().filter(move |module| module.outline.words.contains(&class.base));
+    naming_it.filter(move |module| project.instances_in(module.key, class).iter().any(is_for_it))
 }

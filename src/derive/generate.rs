@@ -5,7 +5,10 @@ use rustc_hash::FxHashSet;
 
 use super::algebra::Group;
 use super::code::{ClassInstance, Clause, Declaration, Expr};
+use super::earlier::is_generated;
+use super::entailment::modules_with_instance;
 use super::hmap::{Hmap, hmap};
+use super::naming::Namer;
 use super::order::{Destination, Order, Origin, Package, Setback};
 use super::output::{Draft, Exporters, Public, Viewpoint};
 use super::plan::Example;
@@ -13,7 +16,6 @@ use super::poly::{Generic, Operation, Positions, Relation, Specialisation, Speci
 use super::refusal::{Cause, Refusal, Site, place_of_type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::project::Project;
-use crate::source::Word;
 use crate::syntax::Name;
 use crate::types::{Binder, Kind, Type, TypeDefinition};
 
@@ -81,9 +83,19 @@ impl Generator<'_, '_> {
             let own = all.iter().map(|(_, order)| *order).filter(|other| other.home == order.home);
             Draft::for_orders(home, order.destination, own)
         });
-        let module = draft.name;
-        match self.declarations(order, module) {
-            Ok(declarations) => declarations.into_iter().for_each(|each| self.drafts[&order.home].add(position, each)),
+        let scope = self.project.scope(home).ok().filter(|_| order.destination == Destination::Inside);
+        let namer = Namer::new(draft.name, scope);
+        match self.declarations(order, &namer) {
+            Ok(declarations) => {
+                declarations.into_iter().for_each(|each| self.drafts[&order.home].add(position, each));
+                for (usual, used) in namer.into_replaced() {
+                    let message =
+                        format!("`{used}` has a prime, since `{}` has a `{usual}` already", home.outline.name);
+                    let place = place_of_type(self.project, order.subject);
+                    let warning = Diagnostic::new(Code::NotDerivable, message);
+                    self.warn(order, place.iter().fold(warning, |warning, place| warning.at_place(place, "")));
+                }
+            }
             Err(Refusal { cause: Cause::Abstract(ty, _), .. })
                 if order.destination == Destination::Beside
                     && ty.head_name().is_some_and(|name| name.module == home.key) =>
@@ -97,7 +109,7 @@ impl Generator<'_, '_> {
         }
     }
 
-    fn declarations(&mut self, order: &Order, module: Word) -> Result<Vec<Declaration>, Refusal> {
+    fn declarations(&mut self, order: &Order, namer: &Namer) -> Result<Vec<Declaration>, Refusal> {
         let (project, subject) = (self.project, order.subject);
         let data = match project.type_definition(subject).map_err(|error| Cause::Unreadable(error.message.clone()))? {
             TypeDefinition::Class(_) => return Err(Cause::Class.into()),
@@ -112,11 +124,11 @@ impl Generator<'_, '_> {
             }
         }
         let package = match order.package {
-            Package::Polykinded(Operation::Indexed(relation)) => return self.indexed(relation, data?.name, module),
-            Package::Polykinded(operation) => return self.polykinded(order, operation, module),
+            Package::Polykinded(Operation::Indexed(relation)) => return self.indexed(relation, data?.name, namer),
+            Package::Polykinded(operation) => return self.polykinded(order, operation, namer),
             Package::Hmap => {
-                return Ok(match hmap(project, &mut self.specialiser, subject, &module)? {
-                    Hmap::Direct(specialisation) => Vec::from_iter(self.export(specialisation, module)),
+                return Ok(match hmap(project, &mut self.specialiser, subject, namer)? {
+                    Hmap::Direct(specialisation) => Vec::from_iter(self.export(specialisation, namer)),
                     Hmap::ThroughMap(function) => vec![Declaration::Function(function)],
                 });
             }
@@ -125,10 +137,18 @@ impl Generator<'_, '_> {
             Package::Functor => Group::functor_package,
             Package::Nested => Group::nested_package,
         };
-        let mut group = Group::of(project, data?.name, module)?;
+        let mut group = Group::of(project, data?.name, namer)?;
         let declarations = package(&mut group, &mut self.specialiser)?;
         self.done.extend(group.members.iter().map(|member| (order.package, member.name)));
         Ok(declarations)
+    }
+
+    fn warn(&mut self, order: &Order, warning: Diagnostic) {
+        match order.origin {
+            Origin::Named => self.generated.warnings.push(warning.into_warning()),
+            Origin::AllTypes => self.generated.remarks.push(warning.into_warning()),
+            Origin::EarlierRun | Origin::Dependency => {}
+        }
     }
 
     fn explain(&self, order: &Order, refusal: &Refusal, headline: &str) -> Diagnostic {
@@ -146,7 +166,7 @@ impl Generator<'_, '_> {
     }
 
     /// A parameter that cannot vary is held fixed, with a warning, as long as the function is still of use.
-    fn polykinded(&mut self, order: &Order, operation: Operation, module: Word) -> Result<Vec<Declaration>, Refusal> {
+    fn polykinded(&mut self, order: &Order, operation: Operation, namer: &Namer) -> Result<Vec<Declaration>, Refusal> {
         let (mut wanted, held) = self.specialiser.widest_of(operation, order.subject);
         let kind = self.project.kind_of(order.subject);
         let is_refined = |refusal: &Refusal| matches!(refusal.cause, Cause::Refined(_));
@@ -169,18 +189,13 @@ impl Generator<'_, '_> {
         let found = self.specialiser.specialise(wanted)?;
         for (position, refusal) in held.iter().filter(|(position, _)| !found.varying.contains(position)) {
             let headline = format!("`{}` takes no argument for parameter {}", found.suggested_name(), position + 1);
-            let warning = self.explain(order, refusal, &headline).into_warning();
-            match order.origin {
-                Origin::Named => self.generated.warnings.push(warning),
-                Origin::AllTypes => self.generated.remarks.push(warning),
-                Origin::EarlierRun | Origin::Dependency => {}
-            }
+            self.warn(order, self.explain(order, refusal, &headline));
         }
-        Ok(Vec::from_iter(self.export(found, module)))
+        Ok(Vec::from_iter(self.export(found, namer)))
     }
 
     /// The function, and unless there is one already the instance. `GCompare` brings its superclass with it.
-    fn indexed(&mut self, relation: Relation, subject: Name, module: Word) -> Result<Vec<Declaration>, Refusal> {
+    fn indexed(&mut self, relation: Relation, subject: Name, namer: &Namer) -> Result<Vec<Declaration>, Refusal> {
         let mut declarations = match relation {
             Relation::Ord => {
                 self.specialiser.specialise(Specialisation::new(
@@ -188,7 +203,7 @@ impl Generator<'_, '_> {
                     subject,
                     Positions::new(),
                 ))?;
-                self.indexed(Relation::Eq, subject, module)?
+                self.indexed(Relation::Eq, subject, namer)?
             }
             _ => Vec::new(),
         };
@@ -197,18 +212,13 @@ impl Generator<'_, '_> {
             subject,
             Positions::new(),
         ))?;
-        let Some(function) = self.export(found.clone(), module) else { return Ok(declarations) };
+        let Some(function) = self.export(found.clone(), namer) else { return Ok(declarations) };
         declarations.push(function);
         let parameters = self.project.data_type(subject).map(|data| data.parameters.clone()).unwrap_or_default();
         let family = Type::Con(subject).applied(parameters.iter().rev().skip(1).rev().map(Binder::to_type));
         let method = relation.indexed(self.project);
         let head = Type::app(Type::Con(method.class), family);
-        if self
-            .project
-            .instances(self.specialiser.user, &head)
-            .flat_map(|all| all.to_vec())
-            .all(|instance| instance.head.spine().1.last().is_none_or(|ty| ty.head_name() != Some(subject)))
-        {
+        if modules_with_instance(self.project, method.class, subject).all(is_generated) {
             let clauses = vec![Clause { patterns: Vec::new(), body: Expr::specialised(found.clone()) }];
             declarations.push(Declaration::Instance(ClassInstance {
                 context: found.context,
@@ -220,9 +230,9 @@ impl Generator<'_, '_> {
         Ok(declarations)
     }
 
-    fn export(&mut self, specialisation: Specialisation, module: Word) -> Option<Declaration> {
+    fn export(&mut self, specialisation: Specialisation, namer: &Namer) -> Option<Declaration> {
         let function = self.specialiser.function_of(&specialisation)?.clone();
-        let name = Name::new(&module, &specialisation.suggested_name());
+        let name = namer.name(&specialisation.suggested_name());
         self.public
             .insert(specialisation, (self.specialiser.user.index, name))
             .is_none()

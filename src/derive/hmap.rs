@@ -3,6 +3,7 @@
 
 use super::code::{Expr, Function, capitalised, word_for};
 use super::known;
+use super::naming::Namer;
 use super::poly::{Environment, Operation, Specialisation, Specialiser, Variables, takes_argument};
 use super::refusal::{Cause, Refusal};
 use crate::project::Project;
@@ -23,9 +24,8 @@ struct Transformed {
     transformation: Expr,
 }
 
-/// `module` is the one that the function goes into.
-pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, module: &str) -> Result<Hmap, Refusal> {
-    let name = Name::new(module, &format!("hmap{}", word_for(subject)));
+pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, namer: &Namer) -> Result<Hmap, Refusal> {
+    let name = namer.name(&format!("hmap{}", word_for(subject)));
     let kind = project.kind_of(subject);
     let data = project.data_type(subject);
     let is_first_order = |kind: &Kind| kind.parameters().iter().all(|own| own.parameters().is_empty());

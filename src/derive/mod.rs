@@ -10,6 +10,8 @@ mod entailment;
 mod generate;
 mod hmap;
 pub(crate) mod known;
+mod linear;
+mod naming;
 mod order;
 mod output;
 mod plan;

@@ -2,9 +2,9 @@
 
 use super::poly::Positions;
 use crate::diagnostic::{Code, Diagnostic, Place};
-use crate::project::{KindObstacle, Project};
+use crate::project::{KindObstacle, Project, ProjectModule};
 use crate::source::Word;
-use crate::syntax::{DeclKind, Name, Namespace};
+use crate::syntax::{ConstructorDecl, DeclKind, FieldDecl, Name, Namespace};
 use crate::types::{Kind, Type};
 
 #[derive(Clone, Debug)]
@@ -42,6 +42,9 @@ pub enum Cause {
     MayDiffer(Type),
     NoInstance(Type),
     Polymorphic(Type),
+    /// No function can take it where a type variable stands.
+    Unlifted(Type),
+    Linear,
     Family(Name),
     Class,
     Synonym,
@@ -102,6 +105,8 @@ impl Cause {
             Cause::MayDiffer(ty) => format!("nothing says that `{ty}` is the same in two values"),
             Cause::NoInstance(constraint) => format!("nothing gives `{constraint}`"),
             Cause::Polymorphic(ty) => format!("`{ty}` is polymorphic"),
+            Cause::Unlifted(ty) => format!("`{ty}` is unlifted"),
+            Cause::Linear => "a linear function is not supported".to_owned(),
             Cause::Family(name) => format!("`{name}` is a family"),
             Cause::Class => "it is a class".to_owned(),
             Cause::Synonym => "a synonym has no constructors of its own".to_owned(),
@@ -195,6 +200,16 @@ impl Site {
     }
 
     pub fn place(self, project: &Project) -> Option<Place> {
+        let (home, written) = self.constructor_decl(project)?;
+        Some(home.source.place(self.field_decl(project).map_or(written.span, |(_, field)| field.span)))
+    }
+
+    pub fn field_decl(self, project: &Project) -> Option<(&ProjectModule, &FieldDecl)> {
+        let (home, written) = self.constructor_decl(project)?;
+        Some((home, written.each_field().nth(self.field?)?.1))
+    }
+
+    fn constructor_decl(self, project: &Project) -> Option<(&ProjectModule, &ConstructorDecl)> {
         let home = project.home_of(self.constructor)?;
         let decls = &home.syntax().ok()?.decls;
         let mut written = home.declarations_of(Namespace::Value, self.constructor.base).iter().flat_map(|&at| {
@@ -204,8 +219,7 @@ impl Site {
             }
         });
         let written = written.find(|written| written.names.iter().any(|name| name.base == self.constructor.base))?;
-        let field = self.field.and_then(|position| written.each_field().nth(position));
-        Some(home.source.place(field.map_or(written.span, |(_, field)| field.span)))
+        Some((home, written))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::code::{Declaration, Function};
+use super::code::{Declaration, Expr, Function, Reference};
 use super::order::Destination;
 use super::output::{
     Draft, Exporters, Flaw, Public, Viewpoint, Visibility, checked_translation, header_of, with_support,
@@ -32,6 +32,7 @@ pub fn module_with_function(
         let function = make(&mut specialiser)?;
         let mut draft = Draft::new(home, destination, name);
         draft.summary = format!("A function on a type that \"{}\" knows.", home.outline.name);
+        draft.may_have_redundant_clauses = function.clauses.len() > 1 && matches_on_gadt(&project, &function);
         draft.add(0, Declaration::Function(function));
         draft.add_helpers(&exporters, &specialiser, &Public::default());
         checked_translation(&exporters, vec![draft], Width::default())
@@ -49,4 +50,17 @@ pub fn module_with_function(
         }
         Err(mut flaws) => Err(flaws.swap_remove(0).explained(error)),
     }
+}
+
+/// An index can then rule out all that a last clause would catch, which takes the compiler's coverage check to see.
+fn matches_on_gadt(project: &Project, function: &Function) -> bool {
+    let mut found = false;
+    for pattern in function.clauses.iter().flat_map(|clause| &clause.patterns) {
+        pattern.visit(&mut |part| {
+            let Expr::Name(Reference::Global(name)) = part else { return };
+            let data = project.constructor(*name).and_then(|constructor| project.data_type(constructor.data_type));
+            found |= data.is_some_and(|data| data.refines());
+        });
+    }
+    found
 }

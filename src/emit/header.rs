@@ -3,7 +3,7 @@
 use super::Edits;
 use crate::diagnostic::Span;
 use crate::hs::{Hs, hs};
-use crate::source::{ExtensionPragma, Source, TokenKind};
+use crate::source::{ExtensionPragma, Source, Token, TokenKind};
 use crate::syntax::Module;
 
 /// The new extensions take the place of the first one that is removed.
@@ -147,16 +147,25 @@ pub fn append_declarations(
     } else {
         let lines = declarations.iter().flat_map(|declaration| [""].into_iter().chain(declaration.lines()));
         let lines = top_level_lines(source, margin, lines);
-        edits.insert(end_with_indented_comments(source, last, margin), lines);
+        edits.insert(end_with_indented_trivia(source, last, margin), lines);
     }
 }
 
-/// A comment under a declaration and further in, such as the Haddock of its last constructor, belongs to it.
-fn end_with_indented_comments(source: &Source, decl: Span, margin: usize) -> usize {
-    let following = source.lex(Span::new(decl.end, source.code().len()));
-    let own =
-        following.take_while(|token| token.kind == TokenKind::Comment && source.column(token.span.start) > margin);
-    let end = own.last().map_or(decl.end, |comment| comment.span.end);
-    let is_interrupted = source.directives().iter().any(|line| (decl.end..end).contains(&line.start));
-    end_of_line_with_comments(source, if is_interrupted { decl.end } else { end }).unwrap_or(decl.end)
+/// A comment or a pragma under a declaration and further in belongs to it: the Haddock of its last constructor, or the
+/// `INLINE` of its last method.
+fn end_with_indented_trivia(source: &Source, decl: Span, margin: usize) -> usize {
+    let is_indented = |token: &Token| source.column(token.span.start) > margin;
+    let following = |start| source.lex(Span::new(start, source.code().len()));
+    // Comments may stand anywhere, but a pragma has to stay in its block.
+    let trivia = following(decl.end).take_while(Token::is_trivia);
+    let pragmas = trivia.filter(|token| token.kind == TokenKind::Pragma).take_while(is_indented);
+    let mut start = pragmas.last().map_or(decl.end, |pragma| pragma.span.end);
+    if source.is_conditional(start) && !source.is_conditional(decl.end) {
+        let mut ends = source.directives().iter().map(|line| line.end);
+        start = ends.find(|&end| end > start && !source.is_conditional(end)).unwrap_or(start);
+    }
+    let own = following(start).take_while(|token| token.kind == TokenKind::Comment && is_indented(token));
+    let end = own.last().map_or(start, |comment| comment.span.end);
+    let is_interrupted = source.directives().iter().any(|line| (start..end).contains(&line.start));
+    end_of_line_with_comments(source, if is_interrupted { start } else { end }).unwrap_or(start)
 }

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::Span;
 use crate::hs::{Hs, ImportForm, qualified};
@@ -23,6 +23,10 @@ pub struct Imports<'p> {
     alias: Word,
     /// Modules with a qualifier of their own, since their names may clash with any others.
     apart: BTreeSet<Word>,
+    /// Whether every qualified import is one of those.
+    keeps_all_apart: bool,
+    /// What the entries of `unqualified` are there for.
+    meanings: FxHashMap<(Namespace, Word), Name>,
 }
 
 /// One entry of an import list.
@@ -30,13 +34,20 @@ pub struct Imports<'p> {
 struct Entry {
     name: Word,
     has_children: bool,
+    is_type: bool,
 }
 
 impl<'p> Imports<'p> {
     pub fn new(module: &'p ProjectModule, scope: &'p Scope) -> Self {
         let alias =
             unused_name("G", |alias| scope.has_qualifier(alias) || module.outline.pasted_words.contains(&alias));
-        Self { module, scope, unqualified: BTreeMap::new(), qualified: BTreeSet::new(), alias, apart: BTreeSet::new() }
+        let (unqualified, qualified, apart, meanings) = Default::default();
+        Self { module, scope, unqualified, qualified, alias, apart, keeps_all_apart: false, meanings }
+    }
+
+    /// For code whose names come from modules that may have names in common.
+    pub fn keeping_all_apart(self) -> Self {
+        Self { keeps_all_apart: true, ..self }
     }
 
     pub fn module(&self) -> &'p ProjectModule {
@@ -53,12 +64,19 @@ impl<'p> Imports<'p> {
         let is_taken =
             |namespace, base: Word| self.module.outline.words.contains(&base) || self.scope.has(namespace, base);
         let parent_is_taken = parent.is_some_and(|parent| is_taken(Namespace::Type, intern(parent)));
-        if is_shadowed || is_taken(namespace, name.base) || parent_is_taken || self.scope.has_unknown_names() {
+        let is_imported = self.meanings.get(&(namespace, name.base)).is_some_and(|other| *other != name);
+        if is_shadowed
+            || is_taken(namespace, name.base)
+            || is_imported
+            || parent_is_taken
+            || self.scope.has_unknown_names()
+        {
             return self.qualified(name, exporter);
         }
+        self.meanings.insert((namespace, name.base), name);
         let entry = match parent {
-            Some(parent) => Entry { name: intern(parent), has_children: true },
-            None => Entry { name: name.base, has_children: false },
+            Some(parent) => Entry { name: intern(parent), has_children: true, is_type: true },
+            None => Entry { name: name.base, has_children: false, is_type: namespace == Namespace::Type },
         };
         self.unqualified.entry(intern(exporter)).or_default().insert(entry);
         name.base
@@ -102,6 +120,9 @@ impl<'p> Imports<'p> {
     fn qualified(&mut self, name: Name, exporter: &str) -> Word {
         if exporter == "Prelude" && self.has_implicit_prelude() {
             return qualified(intern(exporter), name.base);
+        }
+        if self.keeps_all_apart {
+            return self.qualified_apart(name, intern(exporter));
         }
         self.qualified.insert(intern(exporter));
         qualified(self.alias, name.base)
@@ -147,9 +168,9 @@ impl<'p> Imports<'p> {
     }
 
     pub fn declarations(&self) -> Vec<Hs> {
-        let entry = |entry: &Entry| match entry.has_children {
-            true => Hs::from(entry.name).with_all_children(),
-            false => entry.name.into(),
+        let entry = |entry: &Entry| {
+            let listed = if entry.is_type { Hs::listed_type(entry.name) } else { entry.name.into() };
+            if entry.has_children { listed.with_all_children() } else { listed }
         };
         let mut imports = Vec::new();
         for (&module, entries) in &self.unqualified {

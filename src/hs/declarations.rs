@@ -2,6 +2,7 @@
 
 use super::tree::{Hs, Piece, hs};
 use crate::source::Word;
+use crate::syntax::is_operator;
 use crate::syntax::{Associativity, Fixity};
 
 #[derive(Clone, Copy)]
@@ -100,6 +101,12 @@ impl Hs {
             ImportForm::Only(entries) => hs![import, " ", Self::listed(entries)],
             ImportForm::Hiding(entries) => hs![import, " hiding ", Self::listed(entries)],
         }
+    }
+
+    /// A type in an import or export list, where an operator such as `+` would mean the value.
+    pub fn listed_type(name: Word) -> Self {
+        let looks_like_value = is_operator(&name) && !name.starts_with(':');
+        if looks_like_value { hs!["type ", name] } else { name.into() }
     }
 
     /// `T (..)`, in an import or export list.

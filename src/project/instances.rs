@@ -176,7 +176,7 @@ impl Project {
         })
     }
 
-    fn instances_in(&self, module: Word, class: Name) -> Arc<[Instance]> {
+    pub fn instances_in(&self, module: Word, class: Name) -> Arc<[Instance]> {
         self.definitions.instances.get_or_compute((module, class), || self.read_instances(module, class).into())
     }
 

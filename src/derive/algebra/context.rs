@@ -60,6 +60,7 @@ impl Group<'_> {
 
     pub(super) fn environment(&self, constructor: &Constructor) -> Environment {
         let mut environment = Environment::default();
+        environment.trusts_instances = true;
         environment.givens = self.context_at(&types_of(&constructor.universals));
         environment.givens.extend(constructor.context.iter().cloned());
         environment

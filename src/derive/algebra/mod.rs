@@ -14,6 +14,8 @@ use indexmap::IndexSet;
 
 use self::holes::Holes;
 use super::code::{Expr, word_for};
+use super::linear;
+use super::naming::Namer;
 use super::poly::{Environment, Specialiser, Variables};
 use super::refusal::{Cause, Refusal, Site};
 use crate::project::{GroupKinds, Project};
@@ -27,8 +29,7 @@ pub struct Group<'p> {
     /// In the order of their declarations.
     pub members: Vec<Arc<DataType>>,
     kinds: GroupKinds,
-    /// The module that the generated code goes into.
-    module: Word,
+    namer: &'p Namer<'p>,
     /// What the recursion needs in order to pass under parameters, as in `f (Rose f a)`. It is over those of the first
     /// member.
     context: Vec<Type>,
@@ -44,10 +45,14 @@ struct Occurrence {
 }
 
 impl<'p> Group<'p> {
-    pub fn of(project: &'p Project, subject: Name, module: Word) -> Result<Self, Refusal> {
+    pub fn of(project: &'p Project, subject: Name, namer: &'p Namer) -> Result<Self, Refusal> {
         let members = members_with(project, subject);
         let kinds = project.group_kinds(&members)?;
-        Ok(Self { project, members, kinds, module, context: Vec::new(), fixed: 0 })
+        for constructor in members.iter().flat_map(|member| &member.constructors) {
+            (0..constructor.fields.len())
+                .try_for_each(|at| linear::check_field(project, Site::field(constructor.name, at)))?;
+        }
+        Ok(Self { project, members, kinds, namer, context: Vec::new(), fixed: 0 })
     }
 
     fn constructors(&self) -> impl Iterator<Item = &Arc<Constructor>> {
@@ -56,7 +61,7 @@ impl<'p> Group<'p> {
 
     /// A generated name, such as `foldTree`.
     fn name(&self, prefix: &str, subject: Name, suffix: &str) -> Name {
-        Name::new(&self.module, &format!("{prefix}{}{suffix}", word_for(subject)))
+        self.namer.name(&format!("{prefix}{}{suffix}", word_for(subject)))
     }
 
     fn occurrence(&self, ty: &Type) -> Option<Occurrence> {

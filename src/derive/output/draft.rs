@@ -24,6 +24,7 @@ pub struct Draft<'p> {
     pub comments: Vec<String>,
     /// The Haddock line of a module of its own.
     pub summary: String,
+    pub may_have_redundant_clauses: bool,
     pub entries: Vec<Entry>,
     /// The name of each specialisation that is defined or called here.
     pub names: FxHashMap<Specialisation, Name>,
@@ -42,7 +43,7 @@ pub struct Entry {
 impl<'p> Draft<'p> {
     pub fn new(home: &'p ProjectModule, destination: Destination, name: Word) -> Self {
         let (comments, summary, entries, names) = Default::default();
-        Self { home, destination, name, comments, summary, entries, names }
+        Self { home, destination, name, comments, summary, may_have_redundant_clauses: false, entries, names }
     }
 
     /// Its comments tell the next run about the orders.
@@ -166,6 +167,9 @@ impl<'p> Draft<'p> {
         let mut pragmas = Pragmas::default();
         if has_poly_kinds {
             pragmas.extensions.insert("PolyKinds");
+        }
+        if self.may_have_redundant_clauses {
+            pragmas.options.insert("-Wno-overlapping-patterns");
         }
         self.entries.iter().for_each(|entry| pragmas.add(project, &entry.declaration, siblings));
         pragmas

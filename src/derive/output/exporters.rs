@@ -27,6 +27,9 @@ pub type Visibility<'v> = &'v dyn Fn(usize, Provider) -> bool;
 /// Modules of base that a module need not import in order to use their names, as through a synonym.
 const ALWAYS_PUBLIC: [&str; 4] = ["Prelude", "Data.Kind", "Data.Functor.Const", "Data.Functor.Identity"];
 
+/// Between them they export what ghc-prim defines, which few packages depend on.
+const PRIMITIVE: [&str; 2] = ["GHC.Exts", "GHC.Base"];
+
 /// Finds the module through which a user reaches a name.
 pub struct Exporters<'p> {
     pub project: &'p Project,
@@ -84,11 +87,14 @@ impl<'p> Exporters<'p> {
         let is_imported = |module: &Word| user.outline.imports.iter().any(|import| import.name == *module);
         let is_visible = |package: &str| package == "base" || (self.visibility)(user.index, Provider::Package(package));
         let public = || self.public.get(&(namespace, name)).into_iter().flatten().copied();
-        let exports_it = || self.project.export_of(name.module, namespace, name.base) == Some(name);
-        let where_defined = || library.exposing_package(name.module).is_some_and(is_visible) && exports_it();
+        let exports_it = |module: &Word| self.project.export_of(*module, namespace, name.base) == Some(name);
+        let is_exposed = |module: &Word| library.exposing_package(*module).is_some_and(is_visible);
         (public().find(|module| ALWAYS_PUBLIC.contains(&module.as_str()) || is_imported(module)))
             .or_else(|| public().find(|&module| library.package_of(module).is_some_and(is_visible)))
-            .or_else(|| (!name.is_unknown() && where_defined()).then_some(name.module))
+            .or_else(|| PRIMITIVE.map(intern).into_iter().find(exports_it))
+            .or_else(|| {
+                Some(name.module).filter(|module| !name.is_unknown() && exports_it(module) && is_exposed(module))
+            })
     }
 
     /// The type that a constructor is imported under.

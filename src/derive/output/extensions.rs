@@ -8,7 +8,7 @@ use crate::derive::code::{Declaration, Expr, Reference};
 use crate::derive::{known, support};
 use crate::project::Project;
 use crate::source::Word;
-use crate::syntax::{Name, builtin, is_operator};
+use crate::syntax::{Name, Notation, builtin, is_operator};
 use crate::types::{Binder, Type};
 
 #[derive(Default)]
@@ -115,6 +115,10 @@ impl Pragmas {
                 scheme.context.iter().for_each(|constraint| self.constraint(constraint));
             }
             Type::Con(name) if *name == builtin::equality() => self.extensions.extend(["GADTs", "TypeOperators"]),
+            Type::Con(name) if let Some(notation) = Notation::of(*name) => {
+                self.add_if(matches!(notation, Notation::UnboxedTuple(_)), "UnboxedTuples");
+                self.add_if(matches!(notation, Notation::UnboxedSum(_)), "UnboxedSums");
+            }
             Type::Con(name) | Type::Family(name, _) | Type::Promoted(name) if *name != builtin::arrow() => {
                 self.add_if(matches!(part, Type::Promoted(_)), "DataKinds");
                 self.add_if(is_operator(&name.base), "TypeOperators");

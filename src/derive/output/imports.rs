@@ -9,7 +9,7 @@ use super::Exporters;
 use crate::hs::{Hs, ImportForm, hs, qualified};
 use crate::project::ProjectModule;
 use crate::source::{Word, intern};
-use crate::syntax::{Name, Namespace, is_operator};
+use crate::syntax::{Name, Namespace};
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Item {
@@ -106,7 +106,6 @@ fn item(namespace: Namespace, name: Name) -> Item {
 }
 
 fn entry(&Item { name, is_type }: &Item, children: &BTreeSet<Word>) -> Hs {
-    let looks_like_value = is_type && is_operator(&name) && !name.starts_with(':');
-    let entry = hs![if looks_like_value { "type " } else { "" }, name];
+    let entry = if is_type { Hs::listed_type(name) } else { name.into() };
     if children.is_empty() { entry } else { hs![entry, " ", Hs::listed(children.iter().map(|&child| child.into()))] }
 }

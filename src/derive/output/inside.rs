@@ -59,7 +59,7 @@ pub(super) fn write(
 ) -> Result<Written> {
     let (source, scope) = (&draft.home.source, exporters.project.scope(draft.home)?);
     let syntax = draft.home.syntax().map_err(|error| error.in_file(&source.file))?;
-    let (imports, (used, unreachable)) = (Imports::new(draft.home, scope), Default::default());
+    let (imports, (used, unreachable)) = (Imports::new(draft.home, scope).keeping_all_apart(), Default::default());
     let mut names = Names { draft, exporters, scope, imports, used, unreachable };
     let mut body = Vec::new();
     for entry in &draft.entries {

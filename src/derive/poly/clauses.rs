@@ -1,10 +1,11 @@
 //! The definition of a specialisation: a clause for each constructor.
 
 use super::indexed::Agreement;
-use super::{Environment, Operation, Specialisation, Specialiser, Stop};
+use super::{Environment, Operation, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::{Clause, Expr, Function, Reference, absurd, capitalised};
-use crate::derive::known;
 use crate::derive::refusal::{Cause, Site};
+use crate::derive::{known, linear};
+use crate::project::KindObstacle;
 use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin};
 use crate::types::{Constructor, DataType, Kind, Type, TypeDefinition, unused_name};
@@ -19,6 +20,9 @@ impl Specialiser<'_> {
     pub(super) fn function(&mut self, specialisation: &Specialisation) -> Result<Function, Stop> {
         let (op, subject) = (specialisation.operation, specialisation.subject);
         let kinds = self.parameter_kinds(op, subject);
+        if self.project.dependent_parameters(subject).iter().any(|position| specialisation.varying.contains(position)) {
+            return Err(KindObstacle::Dependent(subject).into());
+        }
         let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unreadable(error.message.clone());
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;
@@ -53,6 +57,9 @@ impl Specialiser<'_> {
                     false => env.bind(Type::Var(name), kind.clone(), argument.clone()),
                 }
                 arguments.push(argument);
+                if op == Operation::Equal && kind.parameters().into_iter().any(takes_argument) {
+                    env.indexable.push((name, position));
+                }
             } else if self.generic(op).is_none() || !self.is_in_equation(subject, position) {
                 env.held.push((name, position));
             }
@@ -129,6 +136,9 @@ impl Specialiser<'_> {
         };
         let mut terms = Vec::new();
         for (position, field) in constructor.fields.iter().enumerate() {
+            if self.generic(op).is_some() || op.rebuilds() && env.varies(&field.ty) {
+                linear::check_field(self.project, Site::field(constructor.name, position))?;
+            }
             let term = match field.ty {
                 Type::Forall(_) if op == Operation::Iso => self.under_forall(op, &field.ty, &env),
                 _ => self.term_at(op, &field.ty, &Kind::Star, &env),

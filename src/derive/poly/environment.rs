@@ -19,6 +19,10 @@ pub struct Environment {
     pub(super) held: Vec<(Word, usize)>,
     /// The parameters that it could require two values to have in common.
     pub(super) shareable: Vec<(Word, usize)>,
+    /// The parameters whose arguments it could take for indices.
+    pub(super) indexable: Vec<(Word, usize)>,
+    /// Whether a `Functor` instance may stand in for a map that cannot be derived.
+    pub trusts_instances: bool,
     /// The parameters that it could put constraints on.
     pub(super) constrainable: Vec<Word>,
     /// Whether the parameters that vary may be refined indices.
@@ -111,7 +115,9 @@ impl Environment {
     pub(super) fn under(&self, binders: &[Binder]) -> Self {
         let mut inner = self.clone();
         inner.bindings.retain(|binding| binders.iter().all(|binder| binder.to_type() != binding.variable));
-        inner.held.retain(|(name, _)| binders.iter().all(|binder| binder.name != *name));
+        for parameters in [&mut inner.held, &mut inner.indexable] {
+            parameters.retain(|(name, _)| binders.iter().all(|binder| binder.name != *name));
+        }
         inner
     }
 

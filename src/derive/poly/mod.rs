@@ -12,6 +12,7 @@ mod hfunctors;
 mod indexed;
 mod indices;
 mod operation;
+mod shape;
 mod signature;
 mod sums;
 mod term;
@@ -25,7 +26,7 @@ pub use generic::Generic;
 pub use indexed::Relation;
 use indexmap::IndexMap;
 pub use operation::Operation;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use signature::Variables;
 
 use super::code::{Expr, Function, word_for};
@@ -109,6 +110,8 @@ enum Stop {
     Needs(usize),
     /// It needs both values to have this parameter in common.
     Shares(usize),
+    /// Its argument for this parameter has to serve at all indices, since one of them is hidden.
+    Natural(usize),
     /// It needs this constraint on its parameters.
     Assumes(Type),
     /// The comparison of a constructor's fields has to prove first that this variable is the same in both values.
@@ -148,6 +151,8 @@ pub struct Specialiser<'p> {
     functions: IndexMap<Specialisation, Option<Function>>,
     /// What came of asking for a specialisation, where that was not the specialisation itself.
     outcomes: FxHashMap<Specialisation, Result<Specialisation, Refusal>>,
+    /// The parameters, each with its type, whose arguments `equal` has to take for indices.
+    natural: FxHashSet<(Name, usize)>,
     /// Set if each type is to have one function that varies all it can; this finds out what that is.
     scout: Option<Box<Specialiser<'p>>>,
 }
@@ -162,6 +167,7 @@ impl<'p> Specialiser<'p> {
             generics: &[],
             functions: IndexMap::new(),
             outcomes: FxHashMap::default(),
+            natural: FxHashSet::default(),
             scout: None,
         }
     }
@@ -214,6 +220,19 @@ impl<'p> Specialiser<'p> {
             Err(stop) => stop,
         };
         self.functions.truncate(position);
+        let natural = self.natural.len();
+        let outcome = self.adjusted(wanted.clone(), stop);
+        if self.natural.len() == natural {
+            return outcome;
+        }
+        // What was an element may be an index now, and need no argument.
+        self.functions.truncate(position);
+        self.outcomes.retain(|earlier, _| earlier.operation != Operation::Equal);
+        self.specialise(wanted)
+    }
+
+    /// Tries again with what `stop` asks for.
+    fn adjusted(&mut self, wanted: Specialisation, stop: Stop) -> Result<Specialisation, Refusal> {
         let mut wider = wanted.clone();
         match stop {
             Stop::Refused(refusal) => return self.redirect(wanted, Err(refusal)),
@@ -221,7 +240,15 @@ impl<'p> Specialiser<'p> {
                 return self.redirect(wanted, Err(Cause::MayDiffer(Type::Var(variable)).into()));
             }
             Stop::Shares(parameter) => _ = wider.shared.insert(parameter),
-            Stop::Assumes(constraint) => wider.context.push(constraint),
+            Stop::Assumes(constraint) => {
+                let entailment = self.entailment();
+                wider.context.retain(|old| entailment.unproved(std::slice::from_ref(&constraint), old).is_some());
+                wider.context.push(constraint);
+            }
+            Stop::Natural(parameter) => {
+                self.natural.insert((wanted.subject, parameter));
+                return self.specialise(wanted);
+            }
             Stop::Needs(parameter) => {
                 wider.varying.insert(parameter);
                 let found = self.redirect(wanted.clone(), Ok(wider.clone()));
@@ -281,14 +308,6 @@ impl<'p> Specialiser<'p> {
         }
         let kinds = self.parameter_kinds(specialisation.operation, specialisation.subject);
         specialisation.varying.iter().filter_map(|&at| kinds.get(at)).map(|kind| order(kind) + 1).max().unwrap_or(1)
-    }
-
-    fn parameter_kinds(&self, operation: Operation, subject: Name) -> Vec<Kind> {
-        let seen = |kind: &Kind| match operation {
-            Operation::Hmap if takes_argument(kind) => natural_kind(kind.parameters().len()),
-            _ => kind.clone(),
-        };
-        self.project.kind_of(subject).parameters().into_iter().map(seen).collect()
     }
 }
 

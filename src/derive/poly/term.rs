@@ -1,10 +1,11 @@
 //! The term for an operation at a type expression.
 
+use super::shape::have_one_shape;
 use super::{Environment, Operation, Positions, Relation, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::Expr;
 use crate::derive::known;
 use crate::derive::refusal::Cause;
-use crate::syntax::{Name, builtin};
+use crate::syntax::{Name, Notation, builtin};
 use crate::types::{Kind, Type};
 
 impl Specialiser<'_> {
@@ -16,8 +17,23 @@ impl Specialiser<'_> {
             return Ok(term);
         }
         let (head, arguments) = ty.spine();
-        if let Some((term, kind)) = env.term_of(head) {
-            return self.apply_term(op, term, kind, &arguments, env);
+        if let Some((term, own_kind)) = env.term_of(head) {
+            let left_over = own_kind.parameters().split_off(arguments.len().min(own_kind.parameters().len()));
+            let applied = match have_one_shape(&left_over, &kind.parameters()) {
+                true => self.apply_term(op, term, own_kind, &arguments, env),
+                false => Err(Cause::OtherKind(ty.clone(), own_kind.clone()).into()),
+            };
+            let indexable = env.indexable.iter().find(|(name, _)| *head == Type::Var(*name));
+            return match (applied, indexable) {
+                (Err(Stop::Refused(refusal)), Some(&(_, position))) if refusal.site.is_none() => match refusal.cause {
+                    Cause::Unknown(_) => Err(Stop::Natural(position)),
+                    Cause::OtherKind(..) if !kind.parameters().into_iter().all(takes_argument) => {
+                        Err(Stop::Natural(position))
+                    }
+                    _ => Err(refusal.into()),
+                },
+                (applied, _) => applied,
+            };
         }
         if op == Operation::Equal
             && kind.parameters().is_empty()
@@ -49,14 +65,7 @@ impl Specialiser<'_> {
                 self.map_function(op, &arguments, env)
             }
             Type::Con(name) if self.has_clauses(op, *name) => match self.call(op, *name, ty, kind, env) {
-                Err(Stop::Refused(refusal)) if op == Operation::Hmap => {
-                    // A constraint that the opened wrapper lacks is one that the caller can supply.
-                    let is_of_use = |opened: &Result<Expr, Stop>| match opened {
-                        Err(Stop::Refused(refusal)) => refusal.lacks.is_some(),
-                        opened => opened.is_ok(),
-                    };
-                    self.unfolded(ty, env).filter(is_of_use).unwrap_or(Err(Stop::Refused(refusal)))
-                }
+                Err(Stop::Refused(refusal)) => self.without_call(op, ty, kind, env).unwrap_or(Err(refusal.into())),
                 called => called,
             },
             Type::Con(name) if *name == builtin::arrow() => Err(Cause::Function(ty.clone()).into()),
@@ -70,6 +79,22 @@ impl Specialiser<'_> {
                 (None, None) => self.by_class(op, ty, kind, env),
             },
         }
+    }
+
+    /// For a data type that can have no function of its own: an instance that the user wrote, or the type opened here.
+    fn without_call(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Option<Result<Expr, Stop>> {
+        if op == Operation::Equal && kind.parameters().is_empty() && !env.varies(ty) {
+            return self.by_context(Relation::Eq, ty, env);
+        }
+        // A constraint that the opened wrapper lacks is one that the caller can supply.
+        let is_of_use = |outcome: &Result<Expr, Stop>| match outcome {
+            Err(Stop::Refused(refusal)) => refusal.lacks.is_some(),
+            outcome => outcome.is_ok(),
+        };
+        let opened = (op == Operation::Hmap).then(|| self.unfolded(ty, env)).flatten().filter(is_of_use);
+        opened.or_else(|| {
+            (op.is_map() && env.trusts_instances).then(|| self.by_class(op, ty, kind, env)).filter(Result::is_ok)
+        })
     }
 
     /// Applies the term for a type of the kind `kind` to the terms for its arguments.
@@ -109,8 +134,16 @@ impl Specialiser<'_> {
         }
         // Everyone knows `fmap` at these two, and every Haskell has it.
         let is_plain_fmap = op.is_map() && (name == builtin::list() || name == known::maybe());
-        let sees = |data: std::sync::Arc<_>| name.module == builtin::MODULE || self.host.sees_constructors(&data);
-        !is_plain_fmap && self.project.data_type(name).is_some_and(sees)
+        let Some(data) = self.project.data_type(name).filter(|_| !is_plain_fmap) else { return false };
+        // `IO` and `ST` stay abstract, though some module may import their constructors.
+        let mut fields = data.constructors.iter().flat_map(|constructor| &constructor.fields);
+        let is_primitive =
+            self.project.home_of(name).is_none() && fields.any(|field| field.ty.any(&mut is_unboxed_tuple));
+        !is_primitive && (name.module == builtin::MODULE || self.host.sees_constructors(&data))
+    }
+
+    fn is_unlifted(&self, ty: &Type) -> bool {
+        ty.head_name().is_some_and(|name| self.project.kind_of(name).result().is_unlifted())
     }
 
     /// A call of the function for `subject`, the head of `ty`.
@@ -122,12 +155,15 @@ impl Specialiser<'_> {
         if let Some(&polymorphic) = arguments.iter().find(|argument| argument.forall_depth() > 0) {
             return Err(Cause::Polymorphic(polymorphic.clone()).into());
         }
+        if let Some(unlifted) = arguments.iter().copied().chain([ty]).find(|part| self.is_unlifted(part)) {
+            return Err(Cause::Unlifted(unlifted.clone()).into());
+        }
         let needs = arguments.iter().map(|given| env.varies(given)).chain(missing.into_iter().map(takes_argument));
         let needed: Positions = needs.enumerate().filter_map(|(at, is_needed)| is_needed.then_some(at)).collect();
         if op == Operation::Hmap {
             // With no type constructor to transform, the ordinary map does.
             let operation = if needed.iter().all(|&at| kinds[at] == Kind::Star) { Operation::Map } else { op };
-            return self.call_exactly(op, Specialisation::new(operation, subject, needed), &arguments, env);
+            return self.call_exactly(op, Specialisation::new(operation, subject, needed), &arguments, kind, env);
         }
         if self.scout.is_some() {
             let (widest, _) = self.widest_of(op, subject);
@@ -135,7 +171,7 @@ impl Specialiser<'_> {
             let is_harmless = |at: &usize| needed.contains(at) || kinds[*at].is_haskell98();
             if widest.varying.is_superset(&needed) && widest.varying.iter().all(is_harmless) {
                 let before = self.functions.len();
-                match self.call_exactly(op, widest, &arguments, env) {
+                match self.call_exactly(op, widest, &arguments, kind, env) {
                     Ok(term) => return Ok(term),
                     Err(_) => self.functions.truncate(before),
                 }
@@ -145,7 +181,7 @@ impl Specialiser<'_> {
         if op.monoid().is_some() && self.specialise(wanted.clone()).is_err() {
             wanted = self.around_indices(wanted, &arguments, env);
         }
-        self.call_exactly(op, wanted, &arguments, env)
+        self.call_exactly(op, wanted, &arguments, kind, env)
     }
 
     fn call_exactly(
@@ -153,6 +189,7 @@ impl Specialiser<'_> {
         op: Operation,
         wanted: Specialisation,
         arguments: &[&Type],
+        kind: &Kind,
         env: &Environment,
     ) -> Result<Expr, Stop> {
         let specialisation = self.specialise(wanted)?;
@@ -162,6 +199,12 @@ impl Specialiser<'_> {
         }
         if let Some(&position) = specialisation.indices.range(arguments.len()..).next() {
             return Err(Cause::OtherKind(Type::Con(specialisation.subject), kinds[position].clone()).into());
+        }
+        for &position in specialisation.varying.range(arguments.len()..) {
+            let (own, expected) = (&kinds[position], kind.parameters()[position - arguments.len()]);
+            if takes_argument(own) && !have_one_shape(&[own], &[expected]) {
+                return Err(Cause::OtherKind(Type::Con(specialisation.subject), own.clone()).into());
+            }
         }
         let mut terms = specialisation.operation.leading_arguments();
         for &position in specialisation.varying.range(..arguments.len()) {
@@ -204,6 +247,10 @@ impl Specialiser<'_> {
         }
         self.term_at(op, ty, &Kind::Star, &env.reversed_in(ty)?)
     }
+}
+
+fn is_unboxed_tuple(ty: &Type) -> bool {
+    matches!(ty, Type::Con(name) if matches!(Notation::of(*name), Some(Notation::UnboxedTuple(_))))
 }
 
 /// `\g v -> after (g (before v))`

@@ -84,6 +84,18 @@ impl Project {
         Kind::of(&without_dependency(&gaps.apply(&scheme.kind)))
     }
 
+    /// The positions of the parameters that are the kinds of others, and of those others.
+    pub fn dependent_parameters(&self, name: Name) -> Vec<usize> {
+        let kind = self.kind_scheme(name).kind;
+        let arrows = std::iter::successors(kind.as_function(), |(_, rest)| rest.as_function());
+        let parameters: Vec<Parameter> = arrows.map(|(left, _)| Parameter::of(left)).collect();
+        let is_dependent = |own: &Parameter| {
+            own.variable.is_some()
+                || parameters.iter().flat_map(|other| &other.variable).any(|it| own.kind.contains(it))
+        };
+        (0..parameters.len()).filter(|&position| is_dependent(&parameters[position])).collect()
+    }
+
     pub(super) fn kind_scheme(&self, name: Name) -> KindScheme {
         if let Some(known) = self.definitions.kinds.get(&name) {
             return known;

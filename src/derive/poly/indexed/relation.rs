@@ -43,15 +43,24 @@ impl Relation {
 
     /// Across indices.
     pub fn indexed(self, project: &Project) -> Method {
-        let (module, class) = match self {
-            Relation::Eq => (COMPARE, "GEq"),
-            Relation::Ord => (COMPARE, "GCompare"),
-            Relation::Show => ("Data.GADT.Show", "GShow"),
-        };
+        let (module, class) = self.indexed_class();
         Method {
             class: support::from_some(project, module, Namespace::Type, class),
             name: support::from_some(project, module, Namespace::Value, self.indexed_word()),
         }
+    }
+
+    /// With its module in the package `some`.
+    fn indexed_class(self) -> (&'static str, &'static str) {
+        match self {
+            Relation::Eq => (COMPARE, "GEq"),
+            Relation::Ord => (COMPARE, "GCompare"),
+            Relation::Show => ("Data.GADT.Show", "GShow"),
+        }
+    }
+
+    pub(super) fn is_indexed_class(class: Name) -> bool {
+        [Relation::Eq, Relation::Ord, Relation::Show].iter().any(|relation| class.base == relation.indexed_class().1)
     }
 
     pub fn indexed_word(self) -> &'static str {

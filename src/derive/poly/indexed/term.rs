@@ -2,10 +2,13 @@
 
 use super::relation::{Method, Relation, orderings};
 use crate::derive::code::Expr;
+use crate::derive::earlier::is_generated;
+use crate::derive::entailment::modules_with_instance;
 use crate::derive::known;
 use crate::derive::poly::{Environment, Operation, Positions, Specialisation, Specialiser, Stop};
 use crate::derive::refusal::Cause;
-use crate::types::{Kind, Substitution, Type};
+use crate::source::Word;
+use crate::types::{Binder, Kind, Substitution, Type};
 
 /// A context that grows past this comes from recursion at ever larger types.
 const MAX_CONSTRAINTS: usize = 32;
@@ -83,10 +86,15 @@ impl Specialiser<'_> {
         env: &Environment,
     ) -> Result<Expr, Stop> {
         let Method { class, name } = relation.indexed(self.project);
-        let has_instance = self.unproved(class, family, env).is_none();
+        // One that an earlier run wrote does not count, so that each run gives the same code.
+        let is_derived = |subject| modules_with_instance(self.project, class, subject).any(is_generated);
+        let has_instance = self.unproved(class, family, env).is_none() && !family.head_name().is_some_and(is_derived);
         let term = match (!has_instance).then(|| self.at_family(Operation::Indexed(relation), family, env)).flatten() {
             Some(term) => term?,
-            None => self.require(&Type::app(Type::Con(class), family.clone()), env).map(|()| Expr::global(name))?,
+            None => {
+                let constraint = Type::app(Type::Con(class), family.clone());
+                self.require(&at_all_indices(constraint, env), env).map(|()| Expr::global(name))?
+            }
         };
         if relation == Relation::Show { Ok(term) } else { env.require_agreement(family).map(|()| term) }
     }
@@ -101,7 +109,10 @@ impl Specialiser<'_> {
         let found = self.specialise(Specialisation::new(operation, data.name, Positions::new()));
         Some(found.map_err(Stop::from).and_then(|found| {
             let arguments = Substitution::of(&data.parameters, arguments.into_iter().cloned());
-            found.context.iter().try_for_each(|constraint| self.require(&arguments.apply(constraint), env))?;
+            found
+                .context
+                .iter()
+                .try_for_each(|constraint| self.require(&at_all_indices(arguments.apply(constraint), env), env))?;
             Ok(Expr::specialised(found))
         }))
     }
@@ -109,7 +120,10 @@ impl Specialiser<'_> {
     /// The constraint must hold, or be one that the function in the making can ask its callers for.
     fn require(&self, constraint: &Type, env: &Environment) -> Result<(), Stop> {
         let Some(lacking) = self.entailment().unproved(&env.givens, constraint) else { return Ok(()) };
-        let is_about_variable = lacking.spine().1.iter().any(|argument| matches!(argument.head(), Type::Var(_)));
+        // The solver gives back only the body of a quantified constraint.
+        let lacking = if matches!(constraint, Type::Forall(_)) { constraint.clone() } else { lacking };
+        let is_about_variable =
+            lacking.split_forall().2.spine().1.iter().any(|argument| matches!(argument.head(), Type::Var(_)));
         let is_outside = lacking.free_variables().iter().all(|name| env.constrainable.contains(name));
         if is_about_variable && is_outside && env.givens.len() < MAX_CONSTRAINTS {
             return Err(Stop::Assumes(lacking));
@@ -132,4 +146,20 @@ impl Specialiser<'_> {
         let outcomes = outcomes.into_iter().map(|(pattern, result)| (pattern, Expr::global(result))).collect();
         Expr::Lambda(values.to_vec(), Box::new(Expr::Case(Box::new(term.applied(values)), outcomes)))
     }
+}
+
+/// A constraint on a parameter that is applied to a hidden type can be asked of callers only for all types.
+///
+/// ```haskell
+/// data Path edge a c = forall b. Step (edge a b) (edge b c)    -- needs `forall b. GEq (edge b)`
+/// ```
+fn at_all_indices(constraint: Type, env: &Environment) -> Type {
+    let is_parameter = |name: &Word| env.constrainable.contains(name);
+    let Type::App(class, family) = &constraint else { return constraint };
+    let is_indexed = class.head_name().is_some_and(Relation::is_indexed_class);
+    if !is_indexed || !matches!(family.head(), Type::Var(name) if is_parameter(name)) || family.has_families() {
+        return constraint;
+    }
+    let hidden = family.free_variables().into_iter().filter(|name| !is_parameter(name));
+    Type::forall(hidden.map(Binder::named).collect(), Vec::new(), constraint.clone())
 }
