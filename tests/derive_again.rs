@@ -78,6 +78,8 @@ fn a_name_that_the_module_has_already_gets_a_prime() {
     project.gadtless("derive . --in-place --type T --with map").succeeds().says("`mapT'` has a prime");
     project.gadtless("derive . --check --type T --with map").succeeds();
     run_ghc(project.path()).succeeds();
+    project.write("Main.hs", "data T a = T a\ndata T' a = T' a\nmapT = ()\nmain = print 1\n");
+    project.gadtless("derive . --in-place --type T T' --with map").succeeds().says("`mapT''` has a prime");
 }
 
 #[test]

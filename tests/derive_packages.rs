@@ -84,3 +84,19 @@ fn modules_with_one_name_each_get_their_own() {
     package.gadtless("derive . --with size --in-place --edit-cabal").succeeds();
     package.cabal("build all").succeeds();
 }
+
+#[test]
+fn init_may_come_before_or_after() {
+    let program = "executable run; main-is: Main.hs; other-modules: Setting";
+    let main = "import Setting\nimport Setting.Derived\n\
+                main = putStrLn (gshowsPrecSetting 0 (rollSetting (unrollSetting Depth)) \"\")\n";
+    let package = Scratch::with(&[("p.cabal", &description("p", &[program])), ("Setting.hs", SETTING)]);
+    package.write("Main.hs", "main = return ()\n");
+    package.gadtless("derive . --with functor --in-place --edit-cabal").succeeds();
+    package.gadtless("init").succeeds();
+    assert!(package.read("p.cabal").contains("Gadtless.HFunctor"));
+    package.gadtless("derive . --with gshow --in-place --edit-cabal").succeeds();
+    package.gadtless("init").succeeds();
+    package.write("Main.hs", main);
+    package.cabal("run -v0 run").succeeds().prints("Depth");
+}

@@ -31,12 +31,16 @@ class Shape a
 ";
 
 const ODD: &str = "\
-{-# LANGUAGE LinearTypes, UnboxedTuples #-}
+{-# LANGUAGE DatatypeContexts, LinearTypes, RankNTypes, UnboxedTuples #-}
 module Odd where
+import GHC.Stack (HasCallStack)
 newtype Once a = Once (Int %1 -> a)
 type Use a = Int %1 -> a
 newtype Twice a = Twice [Use a]
 data Packed a = Packed (# a, Int #)
+data Eq a => Bag a = Bag [a]
+newtype Bags a = Bags [Bag a]
+newtype Traced = Traced (HasCallStack => Int)
 ";
 
 const COUNT: &str = "\
@@ -90,9 +94,11 @@ fn each_refusal_gives_its_place_and_cause_and_writes_nothing() {
         ("Tree --generic Count.hs", "Types.hs:16:22", "no case `countDouble`"),
         ("Some --generic Count.hs", "Types.hs:11:", "no case `countUnknown`"),
         ("Term --generic Count.hs", "Types.hs:6:", "no case `countInt`"),
-        ("Once --with fold", "Odd.hs:3:23", "a linear function"),
-        ("Twice --with map", "Odd.hs:5:25", "a linear function"),
-        ("Packed --with map", "Odd.hs:6:24", "`(# a, Int #)` is unlifted"),
+        ("Once --with fold", "Odd.hs:4:23", "a linear function"),
+        ("Twice --with map", "Odd.hs:6:25", "a linear function"),
+        ("Bags --with size", "Odd.hs:9:9", "`Bag` has a datatype context"),
+        ("Traced --with fold", "Odd.hs:10:25", "takes a call stack"),
+        ("Packed --with map", "Odd.hs:7:24", "`(# a, Int #)` is unlifted"),
         ("Tree --generic Partial.hs", "Partial.hs:2:6", "`countSum` or its signature is missing"),
         ("Tree --generic Empty.hs", "Empty.hs:1:1", "defines no polytypic function"),
     ] {

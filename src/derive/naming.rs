@@ -24,11 +24,15 @@ impl<'s> Namer<'s> {
 
     /// With as many primes as it takes to leave the user's names alone.
     pub fn name(&self, usual: &str) -> Name {
-        let is_taken = |base| {
+        let is_taken = |base: Word| {
             self.scope.is_some_and(|scope| scope.has(Namespace::Value, base) || scope.has(Namespace::Type, base))
         };
+        // `foldT'` is no substitute if there is a type `T'`, whose own fold that would be.
+        let is_anothers = |base: Word| {
+            base != usual && base.match_indices(char::is_uppercase).any(|(at, _)| is_taken(intern(&base[at..])))
+        };
         let mut base = intern(usual);
-        while is_taken(base) {
+        while is_taken(base) || is_anothers(base) {
             base = intern(&format!("{base}'"));
         }
         if base != usual {

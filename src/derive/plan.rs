@@ -101,7 +101,7 @@ impl<'p> Plan<'p> {
         candidates.retain(|module| {
             !module.is_boot()
                 && !is_generated(module)
-                && !support::is_support(module)
+                && !support::is_support(&module.outline.name)
                 && request.can_write(module.index)
         });
         let mut subjects = Vec::new();

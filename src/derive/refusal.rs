@@ -28,6 +28,8 @@ pub struct Site {
 pub enum Cause {
     /// An equation of a GADT constructor mentions this parameter.
     Refined(Type),
+    /// This type, of a promoted kind, mentions what was to vary.
+    Index(Type),
     /// This constraint would have to hold of the new type.
     Constrained(Type),
     /// The type is to the left of an arrow.
@@ -45,6 +47,7 @@ pub enum Cause {
     /// No function can take it where a type variable stands.
     Unlifted(Type),
     Linear,
+    CallStack,
     Family(Name),
     Class,
     Synonym,
@@ -94,6 +97,7 @@ impl Cause {
     fn reason(&self) -> String {
         match self {
             Cause::Refined(parameter) => format!("the index `{parameter}` is refined"),
+            Cause::Index(ty) => format!("`{ty}` is an index, and has no values to reach"),
             Cause::Constrained(constraint) => format!("the constraint `{constraint}` may not hold of another type"),
             Cause::Negative(ty) => format!("`{ty}` is in a negative position, to the left of an arrow"),
             Cause::Function(ty) => format!("a function, `{ty}`, cannot be looked into"),
@@ -107,6 +111,7 @@ impl Cause {
             Cause::Polymorphic(ty) => format!("`{ty}` is polymorphic"),
             Cause::Unlifted(ty) => format!("`{ty}` is unlifted"),
             Cause::Linear => "a linear function is not supported".to_owned(),
+            Cause::CallStack => "a function that takes a call stack is not supported".to_owned(),
             Cause::Family(name) => format!("`{name}` is a family"),
             Cause::Class => "it is a class".to_owned(),
             Cause::Synonym => "a synonym has no constructors of its own".to_owned(),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::project::{Project, ProjectModule};
+use crate::project::Project;
 use crate::source::{Source, intern};
 use crate::syntax::{Name, Namespace};
 
@@ -34,8 +34,8 @@ impl SupportFile {
     }
 }
 
-pub fn is_support(module: &ProjectModule) -> bool {
-    FILES.iter().any(|file| module.outline.name == file.name)
+pub fn is_support(module: &str) -> bool {
+    FILES.iter().any(|file| module == file.name)
 }
 
 /// Relative to the source root.

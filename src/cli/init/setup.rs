@@ -11,6 +11,7 @@ use crate::cli::config;
 use crate::cli::input::{Input, real_folder_of};
 use crate::cli::output::Revision;
 use crate::cli::support_package::{self, Description, as_entry, as_text};
+use crate::derive;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::emit::Translation;
 use crate::project::settings::edit::{Edit, List, Listing, Position};
@@ -45,7 +46,11 @@ impl Setup<'_> {
     fn write_support_package(&self, revision: &mut Revision, record: &Record) -> Result<()> {
         let folder = from_here(&self.workspace.root.join(support_package::NAME));
         let modules = support_package::modules(self.options)?;
-        let names = modules.iter().map(|module| Outline::name_of(module).to_string()).collect();
+        let description_file = from_here(&self.workspace.root.join(support_package::description_path()));
+        let mut names: Vec<String> = modules.iter().map(|module| Outline::name_of(module).to_string()).collect();
+        // Those that `derive` has added stay.
+        let listed = revision.text(&description_file)?.unwrap_or_default().split_whitespace();
+        names.extend(listed.filter(|word| derive::is_support(word)).map(str::to_owned));
         let mut description = Description { modules: names, is_preprocessed: true, ..Description::default() };
 
         // Cabal watches what a package lists. It warns of a path that leads out, and makes a bad archive with it.
@@ -63,7 +68,7 @@ impl Setup<'_> {
         for module in &modules {
             write(folder.join(support_package::SOURCE_FOLDER).join(&module.file.path), Some(module.text().to_owned()))?;
         }
-        write(from_here(&self.workspace.root.join(support_package::description_path())), Some(description.text()))
+        write(description_file, Some(description.text()))
     }
 }
 
@@ -105,10 +110,11 @@ fn component_edits(unit: &Unit, route: Route) -> Vec<Edit> {
     if route == Route::PreBuild && unit.package.without_source_dirs.contains(&unit.name) {
         edits.push(Edit::Add(in_unit(List::HsSourceDirs, ".")));
     }
-    // A set-up by hand lists the support modules, which now come from their own package.
-    for path in unit.modules.iter().filter(|path| path.starts_with("Gadtless")) {
+    // A set-up by hand lists the support modules, which now come from their own package. Those of `derive` do not.
+    let name_of = |path: &Path| as_text(path).replace('/', ".");
+    for path in unit.modules.iter().filter(|path| path.starts_with("Gadtless") && !derive::is_support(&name_of(path))) {
         let list = if unit.exposed_modules.contains(path) { List::ExposedModules } else { List::OtherModules };
-        edits.push(Edit::Remove(in_unit(list, &as_text(path).replace('/', "."))));
+        edits.push(Edit::Remove(in_unit(list, &name_of(path))));
     }
     edits
 }

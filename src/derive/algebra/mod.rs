@@ -14,10 +14,10 @@ use indexmap::IndexSet;
 
 use self::holes::Holes;
 use super::code::{Expr, word_for};
-use super::linear;
 use super::naming::Namer;
 use super::poly::{Environment, Specialiser, Variables};
 use super::refusal::{Cause, Refusal, Site};
+use super::unseen;
 use crate::project::{GroupKinds, Project};
 use crate::source::Word;
 use crate::syntax::Name;
@@ -50,7 +50,7 @@ impl<'p> Group<'p> {
         let kinds = project.group_kinds(&members)?;
         for constructor in members.iter().flat_map(|member| &member.constructors) {
             (0..constructor.fields.len())
-                .try_for_each(|at| linear::check_field(project, Site::field(constructor.name, at)))?;
+                .try_for_each(|at| unseen::check_writable(project, Site::field(constructor.name, at)))?;
         }
         Ok(Self { project, members, kinds, namer, context: Vec::new(), fixed: 0 })
     }

@@ -10,6 +10,7 @@ use crate::derive::code::{Declaration, Expr, Reference};
 use crate::derive::earlier;
 use crate::derive::order::{Destination, Order};
 use crate::derive::poly::{Specialisation, Specialiser};
+use crate::derive::unseen::type_with_context;
 use crate::project::{Project, ProjectModule};
 use crate::source::{Extension, Word, intern};
 use crate::syntax::{Name, Namespace};
@@ -143,6 +144,18 @@ impl<'p> Draft<'p> {
             taken.map(|(_, name)| Flaw::Clash(entry.order, name))
         };
         self.entries.iter().filter_map(&mut clash).collect()
+    }
+
+    pub(super) fn uses_of_datatype_contexts(&self, project: &Project) -> Vec<Flaw> {
+        let mut flaws = Vec::new();
+        for entry in &self.entries {
+            entry.declaration.visit(&mut |part| {
+                if let Expr::Name(Reference::Global(name)) = part {
+                    flaws.extend(type_with_context(project, *name).map(|ty| Flaw::DatatypeContext(entry.order, ty)));
+                }
+            });
+        }
+        flaws
     }
 
     pub(super) fn orders(&self) -> BTreeSet<usize> {

@@ -66,7 +66,7 @@ impl<'p> Exporters<'p> {
 
     pub fn can_import(&self, user: &ProjectModule, other: &ProjectModule) -> bool {
         // A support module is put wherever it is needed.
-        support::is_support(other) || (self.visibility)(user.index, Provider::Source(other.index))
+        support::is_support(&other.outline.name) || (self.visibility)(user.index, Provider::Source(other.index))
     }
 
     /// The module that `user`, or a new module of its component, can import the name from.

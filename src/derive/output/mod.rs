@@ -39,6 +39,8 @@ pub enum Flaw {
     Clash(usize, Name),
     /// This name cannot be imported.
     Unreachable(usize, Name),
+    /// This type has one.
+    DatatypeContext(usize, Name),
     /// With the line of code that it is about.
     Objection(usize, Objection, String),
     /// The user's own code would no longer mean what it did.
@@ -98,6 +100,7 @@ pub fn checked_translation(
     let (mut written, mut flaws) = (Vec::new(), Vec::new());
     for draft in &mut drafts {
         flaws.extend(draft.clashes(project));
+        flaws.extend(draft.uses_of_datatype_contexts(project));
         let extensions = draft.settle_kinds_and_extensions(project, &siblings);
         written.push(match draft.destination {
             Destination::Beside => beside::write(draft, (exporters, &siblings), extensions, width, &mut flaws),
@@ -179,6 +182,7 @@ impl Flaw {
     fn order(&self) -> usize {
         let (Flaw::Clash(order, _)
         | Flaw::Unreachable(order, _)
+        | Flaw::DatatypeContext(order, _)
         | Flaw::Objection(order, ..)
         | Flaw::Disturbance(order, _)) = self;
         *order
@@ -198,6 +202,8 @@ impl Flaw {
                     format!("it needs `{name}`, of `{}`, and no module that it can import exports that", name.module);
                 error(Code::NotDerivable, &reason).help("export it, or import a module that does")
             }
+            Flaw::DatatypeContext(_, name) => error(Code::NotDerivable, &format!("`{name}` has a datatype context"))
+                .help("move the constraint to the functions that need it"),
             Flaw::Objection(_, Objection { reason, is_certain, .. }, line) => match is_certain {
                 true => {
                     error(Code::SelfCheck, &format!("the code would not compile, as {reason}")).help("please report it")

@@ -4,7 +4,7 @@ use super::indexed::Agreement;
 use super::{Environment, Operation, Specialisation, Specialiser, Stop, takes_argument};
 use crate::derive::code::{Clause, Expr, Function, Reference, absurd, capitalised};
 use crate::derive::refusal::{Cause, Site};
-use crate::derive::{known, linear};
+use crate::derive::{known, unseen};
 use crate::project::KindObstacle;
 use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin};
@@ -136,14 +136,17 @@ impl Specialiser<'_> {
         };
         let mut terms = Vec::new();
         for (position, field) in constructor.fields.iter().enumerate() {
-            if self.generic(op).is_some() || op.rebuilds() && env.varies(&field.ty) {
-                linear::check_field(self.project, Site::field(constructor.name, position))?;
+            let site = Site::field(constructor.name, position);
+            if self.generic(op).is_some() {
+                unseen::check_writable(self.project, site)?;
+            } else if op.rebuilds() && env.varies(&field.ty) {
+                unseen::check_not_linear(self.project, site)?;
             }
             let term = match field.ty {
                 Type::Forall(_) if op == Operation::Iso => self.under_forall(op, &field.ty, &env),
                 _ => self.term_at(op, &field.ty, &Kind::Star, &env),
             };
-            terms.push(term.map_err(|stop| stop.within(self.project, Site::field(constructor.name, position)))?);
+            terms.push(term.map_err(|stop| stop.within(self.project, site))?);
         }
         Ok(Alternative { constructor: constructor.name, terms })
     }

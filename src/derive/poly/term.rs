@@ -72,6 +72,7 @@ impl Specialiser<'_> {
             Type::Con(_) => self.by_class(op, ty, kind, env),
             Type::Forall(_) if op.is_map() => self.under_forall(op, ty, env),
             Type::Forall(_) => Err(Cause::Polymorphic(ty.clone()).into()),
+            Type::Promoted(_) => Err(Cause::Index(ty.clone()).into()),
             Type::Family(name, _) => Err(Cause::Family(*name).into()),
             _ => match (env.held.iter().find(|(name, _)| *head == Type::Var(*name)), self.generic(op)) {
                 (Some(&(_, position)), _) => Err(Stop::Needs(position)),
