@@ -53,7 +53,8 @@ fn assert_rules_fire(tree: &Scratch) {
 /// The derived modules and the program that uses them, with their GADTs gone.
 fn rewritten(fixture: &str, flag: &str) -> Scratch {
     let (tree, out) = (derived(fixture), Scratch::new());
-    gadtless(tree.path(), ["rewrite", ".", flag, "--out", out.path().to_str().unwrap()]).succeeds();
+    let run = gadtless(tree.path(), ["rewrite", ".", flag, "--out", out.path().to_str().unwrap()]).succeeds();
+    assert!(!run.stderr.contains("Gadtless/"), "{}", run.stderr);
     for (path, text) in files_in(out.path()) {
         assert!(
             !text.lines().any(|line| line.contains("LANGUAGE") && line.contains("GADTs")),
@@ -81,10 +82,22 @@ fn comparisons_across_indices_can_be_rewritten() {
 
 #[test]
 fn output_of_rank_2_runs_under_hugs_once_rewritten() {
-    for fixture in ["fold-fusion", "hmap"] {
+    for fixture in ["fold-fusion", "hmap", "portable-functor"] {
         let out = rewritten(fixture, "--target=hugs");
         assert_eq!(run_hugs(out.path()).succeeds().stdout, out.read("expected.txt"), "{fixture}");
     }
+}
+
+#[test]
+fn the_support_modules_let_a_type_hold_pairs() {
+    let types = "{-# LANGUAGE GADTs #-}\nmodule Types where\n\
+                 data Rep a where { One :: Rep Int; Two :: Rep a -> Rep b -> Rep (a, b) }\n\
+                 first :: Rep (a, b) -> (a, b) -> a\nfirst (Two One _) (a, _) = a + 1\nfirst _ (a, _) = a\n";
+    let main = "import Types\nimport Types.Derived\nmain = print (first (rollRep (unrollRep (Two One One))) (1, 2))\n";
+    let tree = Scratch::with(&[("Types.hs", types), ("Main.hs", main)]);
+    tree.gadtless("derive . --in-place --with functor").succeeds();
+    tree.gadtless("rewrite . --in-place").succeeds();
+    run_ghc(tree.path()).succeeds().prints("2");
 }
 
 #[test]
@@ -133,5 +146,6 @@ macro_rules! fixtures {
 fixtures! {
     across_indices algebra_kan algebra_paper algebra_shapes crowded_module fold_fusion fold_indexed generic
     generic_gadts hidden_indices hidden_kinds higher_order hmap indexed_equal indexed_reduce many_modules map_functions
-    map_higher_kinds one_fold own_module poly_kinds polykinded_paper polykinded_shapes some_package unusual_fields
+    map_higher_kinds one_fold own_module poly_kinds polykinded_paper polykinded_shapes portable_functor some_package
+    unusual_fields
 }

@@ -1,9 +1,12 @@
 {-# LANGUAGE PolyKinds, RankNTypes #-}
--- | One fold and one build for every 'HFunctor'. They are apart from that class because Hugs has
--- no types of rank 3.
-module Gadtless.Initial (hfold, hbuild) where
+-- | One fold and one build for every 'HFunctor', and all of "Gadtless.HFunctor". Generated code
+-- imports only that, because Hugs has no types of rank 3 and no @forall@ in a synonym.
+module Gadtless.Initial (module Gadtless.HFunctor, Nat, hfold, hbuild) where
 
-import Gadtless.HFunctor (HFunctor (hfmap), Mu (In), Nat)
+import Gadtless.HFunctor
+
+-- | A function that keeps the index, whatever that is.
+type Nat source target = forall i. source i -> target i
 
 -- | Replaces each layer by what the algebra makes of it, from the inside out.
 hfold :: HFunctor layer => Nat (layer r) r -> Mu layer i -> r i

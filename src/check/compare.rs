@@ -163,6 +163,8 @@ impl Comparison<'_> {
         let label = |old, new| format!("its kind was `{old}`, and would be `{new}`");
         Some(match change_of_kind(self.before.project, self.after.project, name)? {
             KindChange::Other(old, new) => self.changed_meaning(unit, declared.span, label(old, new)),
+            // Nobody can write kinds into a support module, and all that uses it is checked.
+            KindChange::InGenerality(..) if name.module.starts_with("Gadtless.") => return None,
             KindChange::InGenerality(old, new) => {
                 let warning = Diagnostic::new(Code::ChangedMeaning, format!("the kind of `{name}` changes"));
                 let warning = warning.at_place(&self.after.source().place(declared.span), label(old, new));

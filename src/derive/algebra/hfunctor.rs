@@ -26,7 +26,7 @@ impl Group<'_> {
 
     fn directly(&self, parameters: &[Binder]) -> Vec<Declaration> {
         let name = |prefix: &str| self.name(prefix, self.members[0].name, "");
-        let (arguments, x) = (types_of(parameters), Expr::local("x"));
+        let (arguments, [x, change]) = (types_of(parameters), ["x", "onR"].map(Expr::local));
         let (fixed, index) = arguments.split_at(self.fixed);
         let layer = Type::Con(self.name("", self.members[0].name, "F")).applied(fixed.to_vec());
         let whole = Type::Con(self.members[0].name).applied(arguments.clone());
@@ -37,7 +37,8 @@ impl Group<'_> {
             context: self.context.clone(),
             head: Type::app(Type::Con(support::hfunctor()), layer),
             method: support::hfmap(),
-            clauses: vec![Clause { patterns: Vec::new(), body: Expr::global(name("hfmap")) }],
+            // Hugs wants a function of rank 2 to have its polymorphic arguments.
+            clauses: vec![Clause { patterns: vec![change.clone()], body: Expr::call(name("hfmap"), [change]) }],
         };
         let to = Function::simple(
             name("toMu"),

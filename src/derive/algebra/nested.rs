@@ -96,8 +96,7 @@ impl Group<'_> {
         let is_witnessed = |position: &usize| extension.as_ref().is_none_or(|each| each.position != *position);
         let equations = original.equations.iter().enumerate().filter(|(position, _)| is_witnessed(position));
         let witnesses: Vec<Field> = equations.map(|(_, equation)| super::functor::witness(equation)).collect();
-        let refl = Expr::global(support::refl());
-        let head = Expr::call(name, vec![refl.clone(); witnesses.len()]);
+        let head = Expr::call(name, vec![Expr::global(support::refl()); witnesses.len()]);
         let mut constructor = DataConstructor {
             name,
             existentials: self.existentials(original),
@@ -111,9 +110,9 @@ impl Group<'_> {
         }
         let built = |values: Vec<Expr>| match (&extension, &contents) {
             (None, _) => head.clone().applied(values),
-            (Some(_), None) => head.clone().apply(Expr::call(support::lan(), [refl.clone()]).applied(values)),
+            (Some(_), None) => head.clone().apply(Expr::call(support::lan(), values)),
             (Some(_), Some(Data { name, .. })) => {
-                head.clone().apply(Expr::call(support::lan(), [refl.clone(), Expr::call(*name, values)]))
+                head.clone().apply(Expr::call(support::lan(), [Expr::call(*name, values)]))
             }
         };
         let to = Clause { patterns: vec![Expr::call(original.name, values.clone())], body: built(there) };
