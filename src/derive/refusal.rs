@@ -15,7 +15,7 @@ pub struct Refusal {
     /// The constructors that it arose in, innermost first, each with the parameters that were to vary.
     pub trail: Vec<(Name, Positions)>,
     /// A constraint on the variables in scope that would have done.
-    pub lacks: Option<Type>,
+    pub lacks: Option<Box<Type>>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -57,7 +57,7 @@ pub enum Cause {
     Ambiguous,
     Kinds(KindObstacle),
     /// A poly-kinded type at another kind than its function is for.
-    OtherKind(Type, Kind),
+    OtherKind(Type, Box<Kind>),
     /// The kind has no parameter of the sort that the function is about.
     NoValues(Kind),
     NoFunctor(Kind),
@@ -66,19 +66,19 @@ pub enum Cause {
     NotAFunctor(Kind),
     /// `site` describes the field of another type that is in the way.
     PassesThrough {
-        occurrence: Type,
+        occurrence: Box<Type>,
         site: String,
         cause: Box<Cause>,
     },
     UnderUnknown {
-        occurrence: Type,
+        occurrence: Box<Type>,
         variable: Type,
     },
     /// What a user's polytypic function lacks.
     MissingCase {
         module: Word,
         case: String,
-        subject: Type,
+        subject: Box<Type>,
     },
     NoConstructors(Name),
     /// A user's polytypic function of this type cannot open a constructor that hides something.

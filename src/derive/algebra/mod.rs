@@ -163,14 +163,18 @@ impl<'p> Group<'p> {
     ) -> Result<Expr, Refusal> {
         holes.map(specialiser, terms, environment).map_err(|refusal| {
             // The user can change this field, but perhaps not the type that the recursion passes through.
-            let cause = match (refusal.site, holes.parts().next().cloned(), refusal.cause) {
+            let cause = match (refusal.site, holes.parts().next().cloned().map(Box::new), refusal.cause) {
                 (Some(inner), Some(occurrence), cause) => {
                     Cause::PassesThrough { occurrence, site: inner.describe(self.project), cause: Box::new(cause) }
                 }
                 (None, Some(occurrence), Cause::Unknown(variable)) => Cause::UnderUnknown { occurrence, variable },
                 (_, _, cause) => cause,
             };
-            Refusal { site: Some(site), lacks: refusal.lacks.map(|each| holes.restored(&each)), ..cause.into() }
+            Refusal {
+                site: Some(site),
+                lacks: refusal.lacks.map(|each| Box::new(holes.restored(&each))),
+                ..cause.into()
+            }
         })
     }
 }

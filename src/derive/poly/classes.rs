@@ -63,7 +63,7 @@ impl Specialiser<'_> {
             return Ok(method.applied(element.map(|element| self.term_at(op, element, &Kind::Star, env)).transpose()?));
         }
         if let Some(class) = classes.into_iter().find(fails) {
-            let lacks = self.unproved(class, container, env).filter(|_| !env.varies(container));
+            let lacks = self.unproved(class, container, env).filter(|_| !env.varies(container)).map(Box::new);
             return Err(Refusal { lacks, ..refusal(class).into() }.into());
         }
         let method = match (op, op.monoid()) {

@@ -124,12 +124,16 @@ impl Generic {
 
     fn required_case(&self, project: &Project, word: &str, subject: Type) -> std::result::Result<Name, Cause> {
         let case = typed_case(project, self.module, self.prefix, word).map(|(name, _)| name);
-        case.ok_or(Cause::MissingCase { module: self.module, case: format!("{}{word}", self.prefix), subject })
+        case.ok_or(Cause::MissingCase {
+            module: self.module,
+            case: format!("{}{word}", self.prefix),
+            subject: Box::new(subject),
+        })
     }
 
     pub(super) fn missing_case(&self, subject: Name) -> Cause {
         let case = format!("{}{}", self.prefix, word_for(subject));
-        Cause::MissingCase { module: self.module, case, subject: Type::Con(subject) }
+        Cause::MissingCase { module: self.module, case, subject: Box::new(Type::Con(subject)) }
     }
 
     /// If the function only takes one value apart, how many arguments come before that value.

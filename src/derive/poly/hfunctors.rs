@@ -34,7 +34,7 @@ impl Specialiser<'_> {
 
     /// `part` is the start of `whole`.
     fn require_instance(&self, class: Name, part: &Type, whole: &Type, env: &Environment) -> Result<(), Stop> {
-        match self.unproved(class, part, env) {
+        match self.unproved(class, part, env).map(Box::new) {
             None => Ok(()),
             lacks => Err(Refusal { lacks, ..Cause::out_of_reach(whole, class).into() }.into()),
         }

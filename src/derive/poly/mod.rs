@@ -153,6 +153,8 @@ pub struct Specialiser<'p> {
     outcomes: FxHashMap<Specialisation, Result<Specialisation, Refusal>>,
     /// The parameters, each with its type, whose arguments `equal` has to take for indices.
     natural: FxHashSet<(Name, usize)>,
+    /// The types for which that has been tried with all parameters at once.
+    tried_natural: FxHashSet<Name>,
     /// Set if each type is to have one function that varies all it can; this finds out what that is.
     scout: Option<Box<Specialiser<'p>>>,
 }
@@ -168,6 +170,7 @@ impl<'p> Specialiser<'p> {
             functions: IndexMap::new(),
             outcomes: FxHashMap::default(),
             natural: FxHashSet::default(),
+            tried_natural: FxHashSet::default(),
             scout: None,
         }
     }
@@ -223,11 +226,11 @@ impl<'p> Specialiser<'p> {
         let natural = self.natural.len();
         let outcome = self.adjusted(wanted.clone(), stop);
         if self.natural.len() == natural {
-            return outcome;
+            return outcome.or_else(|refusal| self.at_all_indices(wanted, refusal));
         }
         // What was an element may be an index now, and need no argument.
         self.functions.truncate(position);
-        self.outcomes.retain(|earlier, _| earlier.operation != Operation::Equal);
+        self.forget_comparisons();
         self.specialise(wanted)
     }
 

@@ -21,7 +21,7 @@ impl Specialiser<'_> {
             let left_over = own_kind.parameters().split_off(arguments.len().min(own_kind.parameters().len()));
             let applied = match have_one_shape(&left_over, &kind.parameters()) {
                 true => self.apply_term(op, term, own_kind, &arguments, env),
-                false => Err(Cause::OtherKind(ty.clone(), own_kind.clone()).into()),
+                false => Err(Cause::OtherKind(ty.clone(), Box::new(own_kind.clone())).into()),
             };
             let indexable = env.indexable.iter().find(|(name, _)| *head == Type::Var(*name));
             return match (applied, indexable) {
@@ -151,7 +151,7 @@ impl Specialiser<'_> {
     fn call(&mut self, op: Operation, subject: Name, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
         let (arguments, missing, kinds) = (ty.spine().1, kind.parameters(), self.parameter_kinds(op, subject));
         if kinds.len() != arguments.len() + missing.len() {
-            return Err(Cause::OtherKind(ty.clone(), kind.clone()).into());
+            return Err(Cause::OtherKind(ty.clone(), Box::new(kind.clone())).into());
         }
         if let Some(&polymorphic) = arguments.iter().find(|argument| argument.forall_depth() > 0) {
             return Err(Cause::Polymorphic(polymorphic.clone()).into());
@@ -199,12 +199,12 @@ impl Specialiser<'_> {
             env.require_agreement(arguments.get(position).ok_or(Cause::Unknown(Type::Con(specialisation.subject)))?)?;
         }
         if let Some(&position) = specialisation.indices.range(arguments.len()..).next() {
-            return Err(Cause::OtherKind(Type::Con(specialisation.subject), kinds[position].clone()).into());
+            return Err(Cause::OtherKind(Type::Con(specialisation.subject), Box::new(kinds[position].clone())).into());
         }
         for &position in specialisation.varying.range(arguments.len()..) {
             let (own, expected) = (&kinds[position], kind.parameters()[position - arguments.len()]);
             if takes_argument(own) && !have_one_shape(&[own], &[expected]) {
-                return Err(Cause::OtherKind(Type::Con(specialisation.subject), own.clone()).into());
+                return Err(Cause::OtherKind(Type::Con(specialisation.subject), Box::new(own.clone())).into());
             }
         }
         let mut terms = specialisation.operation.leading_arguments();
