@@ -116,11 +116,11 @@ fn code_in_the_types_own_module_is_replaced_and_the_rest_kept() {
 
 #[test]
 fn a_packages_settings_do_not_change_what_is_derived() {
-    let types = "module Types where\nimport Prelude\ndata Tree a = Leaf a | Fork [Tree a]\n";
+    let types = "module Types where\nimport Prelude\ndata Tree a = Leaf a | Fork [Tree a]\ndata Tag a = Tag Int\n";
     let project = Scratch::with(&[("Types.hs", types)]);
     let settings = ["-XNoImplicitPrelude", "-XPolyKinds", "-XStrict", "-XOverloadedLists"];
     project
-        .gadtless(&format!("derive . --in-place --with fold,functor,flatten,mapM {}", settings.join(" ")))
+        .gadtless(&format!("derive . --in-place --with fold,functor,flatten,mapM,gshow {}", settings.join(" ")))
         .succeeds();
     let main = "import Prelude\nimport Types\nimport Types.Derived\nmain = print (foldTree id undefined (Leaf 'a'))\n";
     project.write("Main.hs", format!("{{-# LANGUAGE NoStrict #-}}\n{main}"));

@@ -1,9 +1,11 @@
 //! The modules that generated code imports, and their names.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use crate::hs::Hs;
 use crate::project::Project;
-use crate::source::{Source, intern};
+use crate::source::{Extension, Extensions, Source, intern};
 use crate::syntax::{Name, Namespace};
 
 const HFUNCTOR: &str = "Gadtless.HFunctor";
@@ -29,9 +31,26 @@ pub const FILES: [SupportFile; 4] = [
 ];
 
 impl SupportFile {
-    pub fn source(&self) -> Arc<Source> {
-        Arc::new(Source::generated(path_of(self.name), self.text.to_owned()))
+    /// It may be compiled with the settings of any of the project's packages.
+    pub fn source(&self, project: &Project) -> Arc<Source> {
+        let undone = project.modules.iter().flat_map(|module| plain_haskell(module.source.default_extensions()));
+        let pragmas = undone.collect::<BTreeSet<_>>().into_iter().map(|word| Hs::pragma("LANGUAGE", word.into()));
+        let text = Hs::lines(pragmas.chain([Hs::verbatim(self.text.to_owned())])).to_string();
+        Arc::new(Source::generated(path_of(self.name), text))
     }
+}
+
+/// Undoes those settings of a package that would change what the code means.
+pub fn plain_haskell(defaults: &Extensions) -> impl Iterator<Item = &'static str> {
+    let undone = [
+        (Extension::RebindableSyntax, "NoRebindableSyntax"),
+        (Extension::OverloadedLists, "NoOverloadedLists"),
+        (Extension::ApplicativeDo, "NoApplicativeDo"),
+        (Extension::Strict, "NoStrict"),
+        (Extension::StrictData, "NoStrictData"),
+    ];
+    let prelude = (!defaults.has(Extension::ImplicitPrelude)).then_some("ImplicitPrelude");
+    undone.into_iter().filter(|(extension, _)| defaults.has(*extension)).map(|(_, word)| word).chain(prelude)
 }
 
 pub fn is_support(module: &str) -> bool {
@@ -82,7 +101,8 @@ mod tests {
     #[test]
     fn each_name_is_exported_by_its_module() {
         let library = Arc::new(crate::project::library::Library::embedded());
-        let project = Project::new(FILES.iter().map(SupportFile::source).collect(), library).unwrap();
+        let empty = Project::new(Vec::new(), library.clone()).unwrap();
+        let project = Project::new(FILES.iter().map(|file| file.source(&empty)).collect(), library).unwrap();
         for name in all() {
             let is_exported = |namespace| project.export_of(name.module, namespace, name.base) == Some(name);
             assert!(is_exported(Namespace::Type) || is_exported(Namespace::Value), "{name:?}");

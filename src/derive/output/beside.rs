@@ -10,10 +10,10 @@ use super::{Draft, Exporters, Flaw, Written};
 use crate::derive::code::Declaration;
 use crate::derive::poly::Specialisation;
 use crate::derive::spelling::{Speller, Spelling};
-use crate::derive::support::{self, path_of};
+use crate::derive::support::{self, path_of, plain_haskell};
 use crate::emit::{Width, new_module};
 use crate::hs::{Hs, hs};
-use crate::source::{Extension, Extensions, Word, intern};
+use crate::source::{Word, intern};
 use crate::syntax::{Name, Namespace};
 
 struct Names<'n> {
@@ -74,17 +74,4 @@ pub(super) fn write(
 
 pub(super) fn empty_module(name: Word) -> String {
     hs!["module ", name, " where", Hs::line(0)].to_string()
-}
-
-/// Undoes those settings of a package that would change what the code means.
-fn plain_haskell(defaults: &Extensions) -> impl Iterator<Item = &'static str> {
-    let undone = [
-        (Extension::RebindableSyntax, "NoRebindableSyntax"),
-        (Extension::OverloadedLists, "NoOverloadedLists"),
-        (Extension::ApplicativeDo, "NoApplicativeDo"),
-        (Extension::Strict, "NoStrict"),
-        (Extension::StrictData, "NoStrictData"),
-    ];
-    let prelude = (!defaults.has(Extension::ImplicitPrelude)).then_some("ImplicitPrelude");
-    undone.into_iter().filter(|(extension, _)| defaults.has(*extension)).map(|(_, word)| word).chain(prelude)
 }

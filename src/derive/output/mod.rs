@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 
 use super::earlier::{is_generated, module_beside};
 use super::order::{Destination, Order, Setback};
-use super::support::{FILES, SupportFile, path_of};
+use super::support::{FILES, path_of};
 use crate::check::{self, Objection};
 use crate::diagnostic::{Code, Diagnostic, OffsetMap, Place, Result, Severity};
 use crate::emit::{Translation, Width};
@@ -52,8 +52,8 @@ pub fn with_support(project: &Project, mut changed: BTreeMap<usize, Arc<Source>>
     let mut added = Vec::new();
     for file in &FILES {
         match project.module_with_key(file.name.into()) {
-            Some(module) => _ = changed.insert(module.index, file.source()),
-            None => added.push(file.source()),
+            Some(module) => _ = changed.insert(module.index, file.source(project)),
+            None => added.push(file.source(project)),
         }
     }
     project.with_sources(&changed, &added)
@@ -123,7 +123,9 @@ pub fn checked_translation(
         };
         modules.insert(draft.home.index, source.clone());
     }
-    translation.added.extend(FILES.iter().filter(|file| imported.contains(file.comes_with)).map(SupportFile::source));
+    translation
+        .added
+        .extend(FILES.iter().filter(|file| imported.contains(file.comes_with)).map(|file| file.source(project)));
     Ok(Ok(translation))
 }
 
