@@ -44,17 +44,32 @@ macro_rules! programs {
     };
 }
 
-programs!(runs_with_ghc: ghc_extensions);
+programs!(runs_with_ghc:
+    function_instances, ghc_extensions, library_functions, polymorphic_arguments, pragmas, preprocessor, restricted,
+    strict,
+);
 programs!(runs_with_both:
-    class_constraints, combinators, cps_evaluator, difference_lists, functions_in_data, higher_rank, laziness,
-    let_polymorphism, library_class_instance, library_monads, literate, local_recursive_closures, modules, monads,
-    no_closures, own_gadt, paper_sets, parser_combinators, polymorphic_captures, polymorphic_recursion,
-    prelude_callbacks, qualified_modules, scopes, sets_as_predicates, tabs_and_braces, type_witnesses,
+    class_constraints, combinators, cps_evaluator, difference_lists, direct_calls, functions_in_data, hidden_type,
+    higher_rank, laziness, let_polymorphism, library_class_instance, library_monads, literate,
+    local_recursive_closures, modules, monads, namesakes, no_closures, own_gadt, paper_sets, parser_combinators,
+    polymorphic_captures, polymorphic_recursion, prelude_callbacks, qualified_modules, scopes, sets_as_predicates,
+    sharing, specialised, tabs_and_braces, type_witnesses,
 );
 
 #[test]
 fn the_first_stage_is_readable() {
-    for fixture in ["paper-sets", "scopes", "modules", "library-class-instance", "let-polymorphism"] {
+    let fixtures = [
+        "direct-calls",
+        "let-polymorphism",
+        "library-class-instance",
+        "modules",
+        "namesakes",
+        "paper-sets",
+        "pragmas",
+        "scopes",
+        "specialised",
+    ];
+    for fixture in fixtures {
         insta::assert_snapshot!(format!("{fixture}-with-gadt"), listing(&translated(fixture, &["--keep-gadt"])));
     }
 }
@@ -84,6 +99,37 @@ fn a_recursive_method_wraps_its_function_once() {
 #[test]
 fn shared_values_are_computed_once() {
     assert_eq!(run_ghc(translated("laziness", &[]).path()).succeeds().stderr, "costly\noperand\n");
+}
+
+#[test]
+fn work_between_arguments_is_done_once() {
+    let run = run_ghc(translated("sharing", &[]).path()).succeeds();
+    assert_eq!(run.stderr, "method\nbetween lambdas\noverloaded\noperand\n");
+}
+
+#[test]
+fn what_goes_straight_to_a_library_needs_no_closure() {
+    let text = listing(&translated("direct-calls", &[]));
+    assert!(text.contains("map (scaleLambda k) (filter ((> 1) . abs) xs)") && !text.contains("Arrow"), "{text}");
+}
+
+#[test]
+fn code_from_outside_can_call_and_make_closures() {
+    let scratch = Scratch::with(&[
+        (
+            "src/Gen.hs",
+            "module Gen where\nnewtype Gen a = Gen (Int -> a)\ninstance Functor Gen where\n  fmap f (Gen g) = Gen (f . g)\n",
+        ),
+        (
+            "src/Add.hs",
+            "module Add where\nadd n = \\m -> n + m :: Int\nsums = map sum :: [[Int]] -> [Int]\ntwice f x = f (f x)\n",
+        ),
+    ]);
+    scratch.gadtless("defunc src --out out").succeeds();
+    let client = "import Add\nimport Closures (Arrow (Opaque))\n\
+                  main = print (apply (add 1) 2, apply sums [[1, 2]], twice (Opaque succ) 'a')\n";
+    std::fs::write(scratch.join("out/Main.hs"), client).unwrap();
+    assert_eq!(run_ghc(&scratch.join("out")).succeeds().stdout, "(3,[3],'c')\n");
 }
 
 #[test]

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::closures::Closures;
 use super::fault::{Fault, FaultKind};
 use super::kinds::{KindChange, change_of_kind};
 use super::report::{Dictionary, Need, Report, Unit};
@@ -28,6 +29,7 @@ struct Comparison<'a> {
     by_tokens: FxHashMap<u64, &'a Unit>,
     /// The dictionaries of the original, by their place and class.
     dictionaries: FxHashMap<(Span, Name), Vec<&'a Dictionary>>,
+    closures: Option<Closures>,
     /// Whether a token names something that builds proofs or casts, other than `refl`.
     is_proof_code: &'a dyn Fn(&Token) -> bool,
 }
@@ -39,6 +41,7 @@ pub(super) fn compare(
     index: usize,
     is_proof_code: &dyn Fn(&Token) -> bool,
 ) -> Vec<Finding> {
+    let closures = after.closures;
     let (old, new) = (&before.project.modules[index], &after.project.modules[index]);
     let after = Version { project: after.project, module: new, report: after.report(new) };
     let has_faults = after.report.units.iter().any(|unit| unit.fault.is_some());
@@ -49,7 +52,7 @@ pub(super) fn compare(
     for dictionary in before.report.units.iter().flat_map(|unit| &unit.dictionaries) {
         dictionaries.entry((before.original(dictionary.span), dictionary.class)).or_default().push(dictionary);
     }
-    let comparison = Comparison { before, after, by_tokens, dictionaries, is_proof_code };
+    let comparison = Comparison { before, after, by_tokens, dictionaries, closures, is_proof_code };
     let finding = |unit: &Unit| {
         let diagnostic = match &unit.fault {
             Some(fault) if !comparison.needs_only_what_original_needs(unit) => comparison.judge_fault(unit, fault),
@@ -142,6 +145,10 @@ impl Comparison<'_> {
     fn changed_type(&self, unit: &Unit) -> Option<Diagnostic> {
         let name = unit.name?;
         let (old, new) = (self.before.report.inferred.get(&name)?, self.after.report.inferred.get(&name)?);
+        if self.closures.is_some_and(|closures| closures.may_narrow_types()) {
+            return None;
+        }
+        let new = &self.as_in_original(new);
         if old.has_metas() || new.has_metas() || is_same_scheme(old, new) {
             return None;
         }
@@ -179,7 +186,9 @@ impl Comparison<'_> {
             let Some(old) = old.filter(|_| self.is_copied(new.span)) else { continue };
             if let Need::Closed(constraint) = &new.need
                 && let Some(Need::Closed(was) | Need::Rigid(was)) = old.first().map(|old| &old.need)
-                && !old.iter().any(|old| old.need == new.need || old.need == Need::Open)
+                && !old
+                    .iter()
+                    .any(|old| old.need == Need::Closed(self.as_in_original(constraint)) || old.need == Need::Open)
             {
                 let label = format!("this used `{was}`, and would use `{constraint}`");
                 return Some(self.changed_meaning(unit, new.span, label));
@@ -200,7 +209,7 @@ impl Comparison<'_> {
     fn other_choice(&self, unit: &Unit, old: &Dictionary, new: &Dictionary) -> Option<String> {
         let mut not_chosen: Vec<&Type> = old.contested.iter().collect();
         for head in &new.contested {
-            match not_chosen.iter().position(|old| is_same_head(old, head)) {
+            match not_chosen.iter().position(|old| is_same_head(old, &self.as_in_original(head))) {
                 Some(position) => _ = not_chosen.swap_remove(position),
                 None => return Some(format!("this would use the overlapping instance `{head}`, which it did not")),
             }
@@ -213,6 +222,10 @@ impl Comparison<'_> {
         };
         let lost = not_chosen.into_iter().find(|head| !is_carried(head))?;
         Some(format!("this used the overlapping instance `{lost}`, and would not"))
+    }
+
+    fn as_in_original(&self, ty: &Type) -> Type {
+        self.closures.map_or_else(|| ty.clone(), |closures| closures.as_functions(ty))
     }
 
     fn is_copied(&self, span: Span) -> bool {

@@ -4,6 +4,7 @@
 //! `typing` knows only the equations that the text states, and tries no orders. It checks the original too, and
 //! `compare` holds the two reports against each other.
 
+mod closures;
 mod compare;
 mod fault;
 mod kinds;
@@ -15,6 +16,7 @@ mod typing;
 
 use std::sync::OnceLock;
 
+pub use closures::{Unmet, with_closures};
 pub use report::Report;
 
 use self::compare::compare;
@@ -84,6 +86,8 @@ pub struct Checked<'p> {
     project: &'p Project,
     /// What this project is a translation of.
     original: Option<&'p Checked<'p>>,
+    /// If the translation has put closures in the place of functions.
+    closures: Option<closures::Closures>,
     reports: Vec<OnceLock<Report>>,
     reports_without_kinds: Vec<OnceLock<Report>>,
 }
@@ -98,7 +102,7 @@ enum Extent {
 impl<'p> Checked<'p> {
     pub fn new(project: &'p Project) -> Self {
         let unset = || project.modules.iter().map(|_| OnceLock::new()).collect();
-        Self { project, original: None, reports: unset(), reports_without_kinds: unset() }
+        Self { project, original: None, closures: None, reports: unset(), reports_without_kinds: unset() }
     }
 
     fn translated(&'p self, result: &'p Project) -> Self {
@@ -107,8 +111,10 @@ impl<'p> Checked<'p> {
 
     /// The report that has the inferred types of a module. A translation that changes one is refused, so importers can
     /// go by the original's, and need no translation of modules that they only take such a type from.
+    /// Closures change those types on purpose.
     fn interface_of(&self, module: &'p ProjectModule) -> &Report {
-        let original = self.original.and_then(|original| Some((original, original.project.modules.get(module.index)?)));
+        let original = self.original.filter(|_| self.closures.is_none());
+        let original = original.and_then(|original| Some((original, original.project.modules.get(module.index)?)));
         original.map_or_else(|| self.report_on_types(module), |(original, module)| original.report_on_types(module))
     }
 

@@ -1,51 +1,54 @@
-//! Types the first stage's result, so that a program that it has broken is refused.
+//! Gives the first stage's result to the check. The second stage has its own checked in turn.
 
-use rustc_hash::FxHashSet;
-
-use super::Refusable;
+use super::Setback;
+use super::common::{Common, FunctionClass, Placement};
+use super::obstacle::Obstacle;
 use super::program::Program;
-use crate::diagnostic::{Code, Diagnostic, Span};
-use crate::project::{Project, ProjectModule};
-use crate::source::Word;
-use crate::types::Type;
+use crate::check::{self, Unmet};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::project::Project;
+use crate::syntax::{Name, Namespace};
+use crate::target::Ability;
 
-pub fn still_typed(original: &Program, result: &Project) -> Refusable<()> {
-    let ill_typed = |error: Diagnostic| match error.code {
-        Code::Type => {
-            let reason = error.message.clone();
-            let mut error =
-                error.note(reason).help("look for a real function inside a library's type, or add signatures");
-            (error.code, error.message) = (Code::NotFirstOrder, "with closures as data, this has no type".to_owned());
-            error
+/// Gives the warnings.
+pub fn result(original: &Program, result: &Project, common: &Common) -> Result<Vec<Diagnostic>, Setback> {
+    let subjects: Vec<usize> = original.modules().iter().map(|module| module.index).collect();
+    for module in subjects.iter().map(|&index| &result.modules[index]) {
+        if let Some(used) = module.source.macro_uses()?.first() {
+            return Err(Obstacle::UnexpandedMacro.at(used.span).in_file(&module.source.file).into());
         }
-        _ => error,
+    }
+    let verdict = check::with_closures(original.project, result, &subjects, original.target, arrow(result, common));
+    if !verdict.unmet.is_empty() {
+        return Err(lacking_instances(verdict.unmet, original, result, common));
+    }
+    let diagnostics = verdict.findings.into_iter().map(|finding| finding.diagnostic);
+    let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.partition(|found| found.severity == Severity::Error);
+    if errors.is_empty() { Ok(warnings) } else { Err(Setback::Refused(errors)) }
+}
+
+fn arrow(result: &Project, common: &Common) -> Name {
+    let base = common.names.arrow;
+    let home = match common.plan.placement {
+        Placement::Apart => result.modules.last(),
+        Placement::InModule => {
+            result.modules.iter().find(|module| !module.declarations_of(Namespace::Type, base).is_empty())
+        }
     };
-    let typed =
-        Program::new(result, original.target).map_err(|all| all.into_iter().map(ill_typed).collect::<Vec<_>>())?;
-    // Some classes are solved by the compiler in ways that the checker does not know.
-    let excused: FxHashSet<_> = unmet(original).filter_map(|(_, _, constraint)| class_of(constraint)).collect();
-    let mut seen = FxHashSet::default();
-    let refusals: Vec<_> = unmet(&typed)
-        .filter(|(_, _, constraint)| class_of(constraint).is_some_and(|class| !excused.contains(&class)))
-        .filter(|(module, span, _)| seen.insert((module.index, *span)))
-        .map(|(module, span, constraint)| {
-            Diagnostic::new(Code::NotFirstOrder, format!("with closures as data, this needs `{constraint}`"))
-                .at_place(&module.source.place(span), "no instance or context provides that")
-                .note(format!("the translation has `{}`", module.source.place(span).source_line().trim()))
-                .help("if a class is used at a function type, wrap the function in a newtype with its own instance")
-        })
-        .collect();
-    if refusals.is_empty() { Ok(()) } else { Err(refusals) }
+    home.map_or(Name::unknown(base), |home| home.name_of(base))
 }
 
-fn unmet<'a>(program: &'a Program) -> impl Iterator<Item = (&'a ProjectModule, Span, &'a Type)> {
-    program.modules().into_iter().flat_map(|module| {
-        let all = program.typing(module).into_iter().flat_map(|typing| &typing.unmet);
-        all.map(move |(span, constraint)| (module, *span, constraint))
-    })
-}
-
-/// By its bare name, since a class can move to another module.
-fn class_of(constraint: &Type) -> Option<Word> {
-    constraint.head_name().map(|class| class.base)
+fn lacking_instances(unmet: Vec<Unmet>, original: &Program, result: &Project, common: &Common) -> Setback {
+    let mut plan = common.plan.clone();
+    if original.target.has(Ability::CurrentLibraries) {
+        let classes = unmet.iter().filter_map(|unmet| FunctionClass::of(unmet.constraint.head_name()?));
+        plan.instances.extend(classes.flat_map(FunctionClass::with_superclasses));
+    }
+    if plan != common.plan {
+        return Setback::Replanned(plan);
+    }
+    let refusal = |Unmet { module, span, constraint }| {
+        Obstacle::NoInstance(constraint).at(span).in_file(&result.modules[module].source.file)
+    };
+    Setback::Refused(unmet.into_iter().map(refusal).collect())
 }

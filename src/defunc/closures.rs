@@ -1,6 +1,4 @@
-//! The constructors of `Arrow` that one module needs.
-
-use std::collections::BTreeSet;
+//! The constructors that one module needs for its closures.
 
 use indexmap::IndexMap;
 
@@ -21,6 +19,7 @@ pub struct Known {
 }
 
 /// The constructors for one function: one for each number of arguments that is too few for a call.
+#[derive(Clone)]
 pub struct Family {
     /// By the number of arguments held, not counting captured variables.
     pub constructors: Vec<Word>,
@@ -32,15 +31,11 @@ pub struct Family {
 #[derive(Default)]
 pub struct Closures {
     pub families: IndexMap<Known, Family>,
-    /// The constructor that all right sections share.
-    pub section: Option<Word>,
-    pub has_opaque: bool,
-    /// The numbers of arguments that closures are applied to at once.
-    pub applications: BTreeSet<usize>,
 }
 
 impl Closures {
-    pub fn constructor(&mut self, function: Known, held: usize, at: Span, names: &mut Names) -> Word {
+    pub fn constructor(&mut self, function: Known, fields: usize, at: Span, names: &mut Names) -> Word {
+        let held = fields - function.captured.unwrap_or(0);
         let family = self.families.entry(function).or_insert_with_key(|function| {
             let suffix =
                 |held| if held == 0 && function.captured.is_some() { String::new() } else { format!("_{held}") };

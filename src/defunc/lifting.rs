@@ -2,9 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rustc_hash::FxHashMap;
-
-use super::spine::Spine;
+use super::spine::applications_in;
 use crate::diagnostic::Span;
 use crate::syntax::visit::Node;
 use crate::syntax::{BinderId, Clause, Decl, DeclKind, ExprKind, Ident, Target};
@@ -13,10 +11,18 @@ use crate::syntax::{BinderId, Clause, Decl, DeclKind, ExprKind, Ident, Target};
 #[derive(Default)]
 pub struct Lifting<'p> {
     binders: BTreeMap<BinderId, &'p Ident>,
-    /// The local bindings that have parameters.
-    pub functions: BTreeMap<BinderId, (&'p Decl, &'p [Clause])>,
+    pub functions: BTreeMap<BinderId, LocalFunction<'p>>,
     /// Those that are used as values, or called from other lifted code, with what they capture.
     pub lifted: BTreeMap<BinderId, BTreeSet<BinderId>>,
+}
+
+/// A local binding that has parameters, or whose body is a function from the start.
+#[derive(Clone, Copy)]
+pub struct LocalFunction<'p> {
+    pub decl: &'p Decl,
+    pub name: &'p Ident,
+    pub clauses: &'p [Clause],
+    pub arity: usize,
 }
 
 pub fn local(name: &Ident) -> Option<BinderId> {
@@ -26,26 +32,29 @@ pub fn local(name: &Ident) -> Option<BinderId> {
     }
 }
 
-pub fn arity(clauses: &[Clause]) -> usize {
+pub fn patterns(clauses: &[Clause]) -> usize {
     clauses.first().map_or(1, |clause| clause.patterns.len())
 }
 
 impl<'p> Lifting<'p> {
-    pub fn of(binding: &'p Decl) -> Self {
+    pub fn of(binding: &'p Decl, arity_of: impl Fn(BinderId) -> Option<usize>) -> Self {
         let root = Node::Decl(binding);
         let binders = root.binders().filter_map(|name| Some((local(name)?, name))).collect();
         let functions = root.descendants().filter_map(Node::as_decl).filter_map(|decl| match &decl.kind {
-            DeclKind::Function(name, clauses) if arity(clauses) > 0 => Some((local(name)?, (decl, &clauses[..]))),
+            DeclKind::Function(name, clauses) => {
+                let binder = local(name)?;
+                Some((binder, LocalFunction { decl, name, clauses, arity: arity_of(binder)? }))
+            }
             _ => None,
         });
         let mut lifting = Self { binders, functions: functions.collect(), lifted: BTreeMap::new() };
         let mut pending = lifting.used_as_values(root);
-        pending.extend(root.descendants().filter(is_lambda).flat_map(|lambda| lifting.free(lambda)));
+        pending.extend(root.descendants().filter(is_lambda).flat_map(|lambda| lifting.free(lambda, &[])));
         while let Some(binder) = pending.pop() {
-            if let Some(&(decl, _)) = lifting.functions.get(&binder)
+            if let Some(&LocalFunction { decl, .. }) = lifting.functions.get(&binder)
                 && lifting.lifted.insert(binder, BTreeSet::new()).is_none()
             {
-                pending.extend(lifting.free(Node::Decl(decl)));
+                pending.extend(lifting.free(Node::Decl(decl), &[]));
             }
         }
         lifting.propagate_captures();
@@ -53,30 +62,22 @@ impl<'p> Lifting<'p> {
     }
 
     fn used_as_values(&self, root: Node<'p>) -> Vec<BinderId> {
-        // The outermost application of each head comes first.
-        let mut supplied = FxHashMap::default();
-        for node in root.descendants() {
-            if let Node::Expr(expr) = node {
-                let spine = Spine::of(expr);
-                if let Some((head, binder)) = spine.name().and_then(|(head, name)| Some((head, local(name)?))) {
-                    supplied.entry(head.id).or_insert((binder, spine.arguments.len()));
-                }
-            }
-        }
-        let lacks_some = |(binder, given): &(BinderId, usize)| {
-            self.functions.get(binder).is_some_and(|(_, clauses)| *given < arity(clauses))
+        let lacks_some = |(name, given): (&Ident, usize)| {
+            local(name).filter(|binder| self.functions.get(binder).is_some_and(|function| given < function.arity))
         };
-        supplied.into_values().filter(lacks_some).map(|(binder, _)| binder).collect()
+        applications_in(root).filter_map(lacks_some).collect()
     }
 
-    /// The local variables and functions that the code uses and does not bind.
-    fn free(&self, code: Node) -> BTreeSet<BinderId> {
+    /// The local variables and functions that the code uses and does not bind, but for those in the `skipped` parts.
+    fn free(&self, code: Node, skipped: &[Span]) -> BTreeSet<BinderId> {
         let is_outside = |binder: &BinderId| self.binders.get(binder).is_some_and(|b| !code.span().contains(b.span));
-        code.uses().filter_map(local).filter(is_outside).collect()
+        let is_skipped = |name: &Ident| skipped.iter().any(|part| part.contains(name.span));
+        code.uses().filter(|name| !is_skipped(name)).filter_map(local).filter(is_outside).collect()
     }
 
     fn propagate_captures(&mut self) {
-        let free: Vec<_> = self.lifted.keys().map(|id| (*id, self.free(Node::Decl(self.functions[id].0)))).collect();
+        let free: Vec<_> =
+            self.lifted.keys().map(|id| (*id, self.free(Node::Decl(self.functions[id].decl), &[]))).collect();
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for (function, used) in &free {
@@ -91,8 +92,8 @@ impl<'p> Lifting<'p> {
     }
 
     /// The variables that the code needs once it is lifted. To call a lifted function is to need what that captures.
-    pub fn captured_by(&self, code: Node) -> Vec<(BinderId, &'p Ident)> {
-        self.through_functions(&self.free(code)).into_iter().map(|binder| (binder, self.binders[&binder])).collect()
+    pub fn captured_by(&self, code: Node, skipped: &[Span]) -> Vec<&'p Ident> {
+        self.through_functions(&self.free(code, skipped)).iter().map(|binder| self.binders[binder]).collect()
     }
 
     /// The captured variables that a namesake may hide where a lifted function is called.

@@ -1,5 +1,6 @@
 //! Moves a clause from where it stood to the left margin, keeping what its layout means.
 
+use crate::hs::Hs;
 use crate::source::{Source, advance_column};
 
 const INDENT: usize = 2;
@@ -20,20 +21,20 @@ pub fn to_margin(clause: &str, column: usize, bird_tracks: bool) -> String {
     shifted(first, &later, removed, added)
 }
 
-/// For top-level text, no line of which is left of the `column` at which it starts.
-pub fn dedented(text: &str, column: usize, bird_tracks: bool) -> String {
-    let (first, later) = plain_lines(text, column, bird_tracks);
-    shifted(first, &later, column, 0)
-}
-
-/// The first line and the others, with spaces for tabs and tracks, and without a literate file's prose.
+/// The first line and the others, with spaces for tabs and tracks, and comments for a literate file's prose.
 fn plain_lines(text: &str, column: usize, bird_tracks: bool) -> (String, Vec<String>) {
     let mut lines = text.lines();
     let first = without_tabs(lines.next().unwrap_or_default(), column);
-    let untracked = |line: &str| match line.strip_prefix('>') {
-        Some(rest) if bird_tracks => format!(" {rest}"),
-        None if bird_tracks => String::new(),
-        _ => line.to_owned(),
+    let mut is_in_prose = false;
+    let mut untracked = |line: &str| {
+        let is_fence = line.starts_with("\\end{code}") || is_in_prose && line.starts_with("\\begin{code}");
+        is_in_prose ^= is_fence;
+        match line.strip_prefix('>') {
+            Some(rest) if bird_tracks => [" ", rest].concat(),
+            _ if is_fence || line.trim().is_empty() => String::new(),
+            _ if bird_tracks || is_in_prose => Hs::comment(line.trim()).to_string(),
+            _ => line.to_owned(),
+        }
     };
     (first, lines.map(|line| without_tabs(&untracked(line), 0)).collect())
 }
@@ -77,6 +78,13 @@ mod tests {
     #[test]
     fn lines_under_the_clause_move_with_it() {
         assert_eq!(to_margin("f x | a = 1\n        | b = 2", 4, false), "f x | a = 1\n    | b = 2");
+    }
+
+    #[test]
+    fn prose_inside_a_clause_becomes_a_comment() {
+        assert_eq!(to_margin("f x = a\n\nThen b.\n\n>     + b", 2, true), "f x = a\n\n-- Then b.\n\n    + b");
+        let fenced = "f x = a\n\\end{code}\nThen b.\n\\begin{code}\n  + b";
+        assert_eq!(to_margin(fenced, 0, false), "f x = a\n\n-- Then b.\n\n  + b");
     }
 
     #[test]

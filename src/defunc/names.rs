@@ -7,13 +7,19 @@ use rustc_hash::FxHashSet;
 use crate::project::Project;
 use crate::source::{Word, intern};
 use crate::syntax::{Namespace, is_operator};
+use crate::types::unused_name;
 
+#[derive(Clone)]
 pub struct Names<'p> {
     project: &'p Project,
     taken: FxHashSet<Word>,
     pub arrow: Word,
     pub opaque: Word,
     pub apply: Word,
+    /// `Closures`, with the class of each module's closures and its method.
+    pub module: Word,
+    pub class: Word,
+    pub enter: Word,
     /// `apply`, `apply2` and so on, by the number of arguments.
     appliers: BTreeMap<usize, Word>,
 }
@@ -27,11 +33,16 @@ impl<'p> Names<'p> {
             arrow: intern(""),
             opaque: intern(""),
             apply: intern(""),
+            module: unused_name("Closures", |name| project.modules.iter().any(|module| module.outline.name == name)),
+            class: intern(""),
+            enter: intern(""),
             appliers: BTreeMap::new(),
         };
         names.arrow = names.fresh_primed("Arrow");
         names.opaque = names.fresh_primed("Opaque");
         names.apply = names.applier(1);
+        names.class = names.fresh_primed("Closure");
+        names.enter = names.fresh_primed("enter");
         names
     }
 
@@ -75,11 +86,6 @@ impl<'p> Names<'p> {
         let name = self.fresh_primed(&if arguments == 1 { "apply".to_owned() } else { format!("apply{arguments}") });
         self.appliers.insert(arguments, name);
         name
-    }
-
-    /// Whether the name is `Arrow`, `apply` or one of its variants, which every translated module defines for itself.
-    pub fn is_common(&self, name: Word) -> bool {
-        name == self.arrow || name == self.opaque || self.appliers.values().any(|&applier| applier == name)
     }
 }
 

@@ -3,12 +3,16 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Refusable;
-use super::lifting::arity;
+use super::arity::Arities;
+use super::border::signature_at;
+use super::lifting::patterns;
+use super::signature::Signature;
 use crate::diagnostic::{Diagnostic, Place, Result, unsupported};
 use crate::infer::{Inference, Typing};
 use crate::project::{Project, ProjectModule};
+use crate::source::Source;
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, TypeExpr, TypeKind};
+use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, TypeExpr, TypeKind, builtin};
 use crate::target::Target;
 use crate::types::{Type, ValueDefinition};
 
@@ -16,6 +20,9 @@ pub struct Program<'p> {
     pub project: &'p Project,
     pub target: Target,
     typings: FxHashMap<usize, Typing>,
+    pub arities: Arities,
+    /// The classes that the program itself gives an instance for functions.
+    function_instances: FxHashSet<Name>,
     /// An `fmap` that is defined by `<*>`. The border cannot then map over the arguments of `<*>`.
     pub circular_fmap: Option<Place>,
 }
@@ -24,19 +31,71 @@ impl<'p> Program<'p> {
     pub fn new(project: &'p Project, target: Target) -> Refusable<Self> {
         let no_witnesses = FxHashSet::default();
         let inference = Inference::new(project, &no_witnesses);
-        let mut program = Self { project, target, typings: FxHashMap::default(), circular_fmap: None };
+        let mut program = Self {
+            project,
+            target,
+            typings: FxHashMap::default(),
+            arities: Arities::default(),
+            function_instances: FxHashSet::default(),
+            circular_fmap: None,
+        };
         let mut refusals: Vec<Diagnostic> = Vec::new();
         for module in program.modules() {
             match refuse_unreadable(project, module).and_then(|()| inference.typing(module)) {
                 Ok(typing) => drop(program.typings.insert(module.index, typing)),
                 Err(error) => refusals.push(error.in_file(&module.source.file)),
             }
-            let members = project.resolved(module).unwrap_or_default().iter().flat_map(Decl::members);
+            let members = program.decls(module).iter().flat_map(Decl::members);
             let circular =
                 members.filter(|member| is_circular_fmap(member)).map(|m| module.source.place(m.span)).next();
             program.circular_fmap = program.circular_fmap.or(circular);
+            program.function_instances.extend(program.function_instances_in(module));
         }
-        if refusals.is_empty() { Ok(program) } else { Err(refusals) }
+        if !refusals.is_empty() {
+            return Err(refusals);
+        }
+        program.find_arities();
+        Ok(program)
+    }
+
+    fn function_instances_in(&self, module: &'p ProjectModule) -> Vec<Name> {
+        let class = |decl: &Decl| {
+            let DeclKind::Instance(instance) = &decl.kind else { return None };
+            let head = self.project.converter(module).ok()?.ty(instance.head()).ok()?;
+            let is_function = |argument: &&Type| argument.head_name() == Some(builtin::arrow());
+            head.head_name().filter(|_| head.spine().1.iter().any(is_function))
+        };
+        self.decls(module).iter().filter_map(class).collect()
+    }
+
+    pub fn has_own_function_instance(&self, class: Name) -> bool {
+        self.function_instances.contains(&class)
+    }
+
+    pub fn decls(&self, module: &'p ProjectModule) -> &'p [Decl] {
+        self.project.resolved(module).unwrap_or_default()
+    }
+
+    /// For a name whose definition stays as it is, where it is used at the type `instance`.
+    pub fn library_signature(&self, scheme: &Type, instance: &Type) -> Signature {
+        let is_own = |constraint: &Type| constraint.head_name().is_some_and(|c| self.has_own_function_instance(c));
+        signature_at(scheme, instance, is_own)
+    }
+
+    /// Whether a value of the type can have a closure in it.
+    pub fn holds_functions(&self, ty: &Type) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![ty.clone()]);
+        while let Some(ty) = pending.pop() {
+            ty.visit(|part| match part {
+                Type::Con(name) if seen.insert(*name) && !self.is_library(*name) => {
+                    let constructors = self.project.data_type(*name).map(|data| data.constructors.clone());
+                    let fields = constructors.iter().flatten().flat_map(|constructor| &constructor.fields);
+                    pending.extend(fields.map(|field| field.ty.clone()));
+                }
+                _ => {}
+            });
+        }
+        seen.contains(&builtin::arrow())
     }
 
     /// The modules to translate, each after those that it imports.
@@ -58,6 +117,9 @@ impl<'p> Program<'p> {
     /// The number of arguments that a direct call passes. `None` for a name whose definition stays as it is.
     pub fn arity(&self, name: Name) -> Option<usize> {
         let home = self.project.home_of(name).filter(|home| !is_support(home))?;
+        if let Some(&arity) = self.arities.direct.get(&name) {
+            return Some(arity);
+        }
         match self.project.value(name).ok()? {
             ValueDefinition::Constructor(constructor) => return Some(constructor.fields.len()),
             ValueDefinition::Field(_) => return Some(1),
@@ -66,7 +128,7 @@ impl<'p> Program<'p> {
         let decls = self.project.resolved(home).ok()?;
         let positions = home.declarations_of(Namespace::Value, name.base);
         positions.iter().find_map(|&position| match &decls[position].kind {
-            DeclKind::Function(_, clauses) => Some(arity(clauses)),
+            DeclKind::Function(_, clauses) => Some(patterns(clauses)),
             DeclKind::PatternBinding(..) => Some(0),
             DeclKind::Class(class) => class.members.iter().find_map(|member| match &member.kind {
                 DeclKind::Signature(names, ty) if names.iter().any(|n| n.base == name.base) => Some(written_arrows(ty)),
@@ -124,13 +186,19 @@ fn refuse_unreadable(project: &Project, module: &ProjectModule) -> Result<()> {
     for decl in project.resolved(module)?.iter().flat_map(Decl::with_members) {
         match &decl.kind {
             DeclKind::PatternSynonym(_) => return Err(unsupported("a pattern synonym", decl.span)),
-            DeclKind::Unsupported(what) if !source.slice(decl.span).starts_with("{-#") => {
+            DeclKind::Unsupported(what)
+                if !source.slice(decl.span).starts_with("{-#") && !is_role_annotation(source, decl) =>
+            {
                 return Err(unsupported(what, decl.span));
             }
             _ => {}
         }
     }
     Ok(())
+}
+
+pub fn is_role_annotation(source: &Source, decl: &Decl) -> bool {
+    source.tokens(decl.span).map(|token| token.text).take(2).eq(["type", "role"])
 }
 
 fn is_circular_fmap(member: &Decl) -> bool {

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::source::{Word, intern};
 use crate::syntax::{Name, builtin};
-use crate::types::{Binder, Type, unused_name};
+use crate::types::{Binder, Substitution, Type, unused_name};
 
 /// Stands for `Arrow`, whatever that comes to be called.
 pub fn arrow() -> Name {
@@ -74,6 +74,14 @@ impl Signature {
         Self { context, parameters, result }
     }
 
+    /// With the types that its constrained variables have where `scheme`, which it is from, is used at `instance`.
+    pub fn at_instance(&self, scheme: &Type, instance: &Type) -> Self {
+        let types = match_loosely(&Self::split(scheme, 0).result, instance);
+        let constrained = self.context.iter().flat_map(Type::free_variables);
+        let chosen: Substitution = constrained.filter_map(|name| Some((name, types.get(name)?.clone()))).collect();
+        self.map(|ty| chosen.apply(ty))
+    }
+
     /// Takes for its context those of the constraints that are about its variables.
     pub fn given(mut self, givens: &[Type], has_dependencies: impl Fn(&Type) -> bool) -> Self {
         let own = variables(&self.body());
@@ -100,7 +108,20 @@ impl Signature {
     }
 }
 
-fn variables(ty: &Type) -> IndexSet<Type> {
+/// What the variables of `pattern` are in `ty`, as far as the two agree.
+pub fn match_loosely(pattern: &Type, ty: &Type) -> Substitution {
+    let (mut found, mut pending) = (Substitution::default(), vec![(pattern, ty)]);
+    while let Some(pair) = pending.pop() {
+        match pair {
+            (Type::Var(name), ty) if found.get(*name).is_none() => found.insert(*name, ty.clone()),
+            (Type::App(f, a), Type::App(g, b)) => pending.extend([(&**a, &**b), (f, g)]),
+            _ => {}
+        }
+    }
+    found
+}
+
+pub fn variables(ty: &Type) -> IndexSet<Type> {
     let mut found = IndexSet::new();
     ty.visit(|part| {
         if matches!(part, Type::Var(_) | Type::Skolem(_) | Type::Meta(_)) {

@@ -1,5 +1,8 @@
 //! An application as one function and its arguments, however it is written.
 
+use indexmap::IndexMap;
+
+use crate::syntax::visit::Node;
 use crate::syntax::{Expr, ExprKind, Ident};
 
 pub struct Spine<'e> {
@@ -42,6 +45,20 @@ impl<'e> Spine<'e> {
         let head = self.head.type_applications().0;
         Some((head, head.as_name()?))
     }
+}
+
+/// Each use of a name, with the number of arguments that it is given there.
+pub fn applications_in(root: Node<'_>) -> impl Iterator<Item = (&Ident, usize)> {
+    let mut found = IndexMap::new();
+    // The outermost application of each head comes first.
+    for node in root.descendants() {
+        let Node::Expr(expr) = node else { continue };
+        let spine = Spine::of(expr);
+        if let Some((head, name)) = spine.name() {
+            found.entry(head.id).or_insert((name, spine.arguments.len()));
+        }
+    }
+    found.into_values()
 }
 
 fn is_dollar(operator: &Expr) -> bool {

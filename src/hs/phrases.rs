@@ -177,6 +177,14 @@ impl Hs {
         hs!["~", self.at(Precedence::Argument)].parenthesised()
     }
 
+    /// A parameter under `Strict`, or a field under `StrictData`, that is to stay lazy.
+    pub fn lazy_if(self, is_strict_by_default: bool) -> Self {
+        if !is_strict_by_default {
+            return self;
+        }
+        hs!["~", self.at(Precedence::Argument)].with_precedence(Precedence::Argument)
+    }
+
     pub fn function_type(parameters: impl IntoIterator<Item = Self>, result: Self) -> Self {
         let mut parts: Vec<Self> = parameters.into_iter().map(|parameter| parameter.at(Precedence::Operand)).collect();
         parts.push(result);

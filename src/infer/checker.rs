@@ -280,7 +280,6 @@ impl<'a, 'p> Checker<'a, 'p> {
         match constraint.as_equality() {
             Some((left, right)) => self.meet(left.clone(), right.clone(), Site::Constraint, span),
             None => {
-                self.trace_wanted(&constraint, node, span);
                 self.groups[self.here.group].wanted.push(Wanted { constraint, node, span, context: self.here.clone() })
             }
         }

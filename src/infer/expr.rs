@@ -19,6 +19,7 @@ impl<'p> Checker<'_, 'p> {
                 this.check(expr, expected)
             });
         }
+        self.trace_expected(expr, expected);
         if matches!(self.metas.resolve(expected), Type::Forall(_)) {
             return self.scoped(|this| {
                 let body = this.skolemise(expected);
@@ -38,6 +39,7 @@ impl<'p> Checker<'_, 'p> {
             }
             _ => self.actual_type(expr, expected)?,
         };
+        self.trace_value(expr, &actual);
         self.meet_at(expr, actual, expected);
         Ok(())
     }

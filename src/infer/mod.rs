@@ -37,7 +37,7 @@ pub use coverage::is_exhaustive;
 pub use facts::{Cast, Dictionary, Facts};
 use rustc_hash::{FxHashMap, FxHashSet};
 pub use synonym::synonym_type;
-pub use typing::{Surroundings, Typing};
+pub use typing::{Surroundings, Typed, Typing};
 
 use self::checker::{Checker, Variable};
 use crate::diagnostic::Result;

@@ -67,11 +67,12 @@ impl<'a> Checker<'a, '_> {
         Ok(())
     }
 
-    /// Returns whether there were any. An unknown of another top-level binding may be determined elsewhere.
+    /// Returns whether there were any. An unknown of another top-level binding may be determined elsewhere,
+    /// unless the whole module is being typed.
     fn apply_defaults(&mut self) -> bool {
         let stuck: Vec<Type> = self.residual.iter().map(|wanted| wanted.constraint.clone()).collect();
         let mut defaults = self.solver().defaults(&stuck, &mut self.metas);
-        defaults.retain(|(meta, _)| self.metas.level(*meta) > 0);
+        defaults.retain(|(meta, _)| self.trace.is_some() || self.metas.level(*meta) > 0);
         let has_any = !defaults.is_empty();
         defaults.into_iter().for_each(|(meta, ty)| self.metas.set(meta, ty));
         has_any

@@ -3,7 +3,7 @@
 use std::sync::PoisonError;
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::checker::{BoundName, Checker, Context, Variable, Wanted};
 use super::groups::{is_unsigned, signatures, unsigned_groups};
@@ -22,10 +22,14 @@ pub struct Typing {
     pub functions: FxHashMap<Span, Typed>,
     /// The instance at which each top-level name is used.
     pub uses: FxHashMap<NodeId, Typed>,
-    /// The constraints for which neither an instance nor a context provides.
-    pub unmet: Vec<(Span, Type)>,
+    /// Each other expression that is a function.
+    pub values: FxHashMap<NodeId, Typed>,
+    /// What is asked of each expression but the head of an application. It may be polymorphic.
+    pub expected: FxHashMap<NodeId, Type>,
     /// The top-level bindings that have no signature.
     pub inferred: FxHashMap<Name, Type>,
+    /// Those of them whose types were settled only by their uses, or by defaults.
+    pub restricted: FxHashSet<Name>,
     locals: FxHashMap<BinderId, Type>,
     /// The declarations that a local binding is inferred with, and the one type that it has there.
     within_group: FxHashMap<BinderId, (Vec<Span>, Type)>,
@@ -37,7 +41,7 @@ pub struct Typed {
 }
 
 /// What is known at one place in the code.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Surroundings {
     /// The class constraints on type variables that hold, without their superclasses.
     pub givens: Vec<Type>,
@@ -66,10 +70,12 @@ impl Surroundings {
 pub(super) struct Trace {
     functions: Vec<(Span, Type, Context)>,
     uses: Vec<(NodeId, Span, Type, Context)>,
-    wanted: Vec<Wanted>,
+    values: Vec<(NodeId, Span, Type, Context)>,
+    expected: FxHashMap<NodeId, Type>,
     /// By index into the checker's assumptions.
     contexts: FxHashMap<usize, Vec<Type>>,
     groups: Vec<InferredGroup>,
+    restricted: FxHashSet<Name>,
 }
 
 struct InferredGroup {
@@ -111,9 +117,15 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub fn trace_wanted(&mut self, constraint: &Type, node: NodeId, span: Span) {
+    pub fn trace_value(&mut self, expr: &Expr, ty: &Type) {
         if let Some(trace) = &mut self.trace {
-            trace.wanted.push(Wanted { constraint: constraint.clone(), node, span, context: self.here.clone() });
+            trace.values.push((expr.id, expr.span, ty.clone(), self.here.clone()));
+        }
+    }
+
+    pub fn trace_expected(&mut self, expr: &Expr, ty: &Type) {
+        if let Some(trace) = &mut self.trace {
+            trace.expected.entry(expr.id).or_insert_with(|| ty.clone());
         }
     }
 
@@ -137,7 +149,11 @@ impl Checker<'_, '_> {
     fn whole_module(&mut self) -> Result<()> {
         let signatures = signatures(self.decls);
         for group in unsigned_groups(self.decls, &signatures) {
-            group.first().map(|&position| self.unsigned_group(position)).transpose()?;
+            let types = group.first().map(|&position| self.unsigned_group(position)).transpose()?;
+            let is_open = |(_, ty): &(Name, Type)| self.metas.zonk(ty).has_metas();
+            if let Some(trace) = &mut self.trace {
+                trace.restricted.extend(types.into_iter().flatten().filter(is_open).map(|(name, _)| name));
+            }
         }
         for (position, decl) in self.decls.iter().enumerate() {
             if !is_unsigned(decl, &signatures) {
@@ -151,7 +167,7 @@ impl Checker<'_, '_> {
     fn into_typing(mut self) -> Typing {
         let trace = self.trace.take().unwrap_or_default();
         let inferred: Vec<_> = trace.groups.iter().filter_map(|group| self.inferred_context(group)).collect();
-        let unmet = trace.wanted.iter().flat_map(|wanted| self.unmet(wanted, &inferred)).collect();
+        let values = trace.values.iter().filter(|(_, _, ty, _)| self.metas.zonk(ty).as_function().is_some());
         let typed = |span: Span, ty: &Type, at: &Context| {
             let surroundings = self.surroundings(span, at, &trace, &inferred);
             Typed { ty: surroundings.refine(&self.metas.zonk(ty)), surroundings }
@@ -159,7 +175,9 @@ impl Checker<'_, '_> {
         let mut typing = Typing {
             functions: trace.functions.iter().map(|(span, ty, at)| (*span, typed(*span, ty, at))).collect(),
             uses: trace.uses.iter().map(|(node, span, ty, at)| (*node, typed(*span, ty, at))).collect(),
-            unmet,
+            values: values.map(|(node, span, ty, at)| (*node, typed(*span, ty, at))).collect(),
+            expected: trace.expected.iter().map(|(node, ty)| (*node, self.metas.zonk(ty))).collect(),
+            restricted: trace.restricted.clone(),
             ..Typing::default()
         };
         for (target, variable) in &self.variables {
@@ -217,17 +235,6 @@ impl Checker<'_, '_> {
         });
         found.type_variables = scoped.collect();
         found
-    }
-
-    fn unmet(&mut self, wanted: &Wanted, inferred: &[InferredContext]) -> Vec<(Span, Type)> {
-        let mut dictionaries = self.dictionaries_at(wanted.context.assumptions);
-        dictionaries.extend(inferred_at(wanted.span, inferred).cloned());
-        let givens = self.solver_givens(&self.givens(wanted.context.assumptions).all, dictionaries);
-        let left = self.simplified(&wanted.constraint, &givens, wanted.context.level);
-        // An unknown that is left can be any type, and the compiler gives it a default.
-        let is_on_unknown =
-            |part: &Type| part.spine().1.iter().any(|argument| matches!(argument.head(), Type::Meta(_)));
-        left.into_iter().filter(|part| !is_on_unknown(part)).map(|part| (wanted.span, part)).collect()
     }
 }
 

@@ -15,7 +15,9 @@ use std::hash::Hash;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use cpp::{Branch, Condition, Environment, Include, Macro, Preprocessor, evaluate as evaluate_condition};
+pub use cpp::{
+    Branch, Condition, Environment, Include, Macro, MacroUse, Preprocessor, evaluate as evaluate_condition,
+};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_capital, is_symbol_char};
@@ -109,7 +111,7 @@ impl Source {
 
     fn read(file: File, dialect: &Dialect) -> (Self, Option<Diagnostic>) {
         let file = Arc::new(file);
-        let is_literate = file.path.extension().is_some_and(|e| e == "lhs" || e == "lhs-boot");
+        let is_literate = is_literate(&file);
         let (mut code, bird_tracks) = literate::code_of(&file.text, is_literate, false);
         let mut extensions = dialect.extensions.with_pragmas_of(&code);
         let (mut preprocessed, mut error) = (cpp::Findings::default(), None);
@@ -164,6 +166,19 @@ impl Source {
 
     pub fn macros(&self) -> &rustc_hash::FxHashMap<String, Macro> {
         &self.preprocessed.macros
+    }
+
+    /// Each use of a macro in the code, outside comments. This runs the preprocessor again.
+    pub fn macro_uses(&self) -> Result<Vec<MacroUse>> {
+        if !self.extensions.has(Extension::Cpp) {
+            return Ok(Vec::new());
+        }
+        let code = literate::code_of(self.text(), is_literate(&self.file), true).0;
+        let mut uses = self.dialect.preprocessor.macro_uses(&self.file.path, &code)?;
+        let comments = self.lex(self.span()).filter(|token| token.kind == TokenKind::Comment);
+        let comments: Vec<Span> = comments.map(|comment| comment.span).collect();
+        uses.retain(|used| comments.iter().all(|comment| !comment.range().contains(&used.span.start)));
+        Ok(uses)
     }
 
     /// Whether `offset` lies inside an `#if`.
@@ -303,6 +318,10 @@ impl Source {
     pub fn span(&self) -> Span {
         Span::new(0, self.code().len())
     }
+}
+
+fn is_literate(file: &File) -> bool {
+    file.path.extension().is_some_and(|extension| extension == "lhs" || extension == "lhs-boot")
 }
 
 const BYTE_ORDER_MARK: char = '\u{feff}';

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use crate::defunc::border::Shape;
-use crate::defunc::lifting::{arity, local};
+use crate::defunc::lifting::{local, patterns};
 use crate::diagnostic::{Result, Span};
 use crate::emit::end_of_line_with_comments;
 use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, Stmt};
@@ -52,8 +52,8 @@ impl<'p> Translator<'_, 'p> {
         match &decl.kind {
             // The names of a fixity declaration are not resolved.
             DeclKind::Fixity(_, names) => names.iter().all(|name| {
-                let mut lifted = self.binding.lifted.keys().map(|binder| self.binding.lifting.functions[binder].0);
-                lifted.any(|function| function.binders()[0].base == name.base)
+                let mut lifted = self.binding.lifted.keys().map(|binder| self.binding.lifting.functions[binder]);
+                lifted.any(|function| function.name.base == name.base)
             }),
             _ => !names_of(decl).is_empty() && names_of(decl).iter().all(|name| self.is_lifted(name)),
         }
@@ -76,10 +76,9 @@ impl<'p> Translator<'_, 'p> {
     pub(super) fn local_declaration(&mut self, decl: &'p Decl) -> Result<()> {
         match &decl.kind {
             DeclKind::Function(name, clauses) => {
-                if arity(clauses) == 0 {
-                    self.rename(name);
-                }
-                clauses.iter().try_for_each(|clause| self.clause(clause, &Shape::Plain))
+                self.rename(name);
+                let result = Shape::plain_function(self.arity_of(name) - patterns(clauses));
+                clauses.iter().try_for_each(|clause| self.clause(clause, &result))
             }
             DeclKind::PatternBinding(pattern, rhs) => {
                 self.pattern(pattern)?;
@@ -87,6 +86,12 @@ impl<'p> Translator<'_, 'p> {
             }
             _ => self.type_declaration(decl),
         }
+    }
+
+    /// The arguments that a definition takes directly.
+    pub(super) fn arity_of(&self, name: &Ident) -> usize {
+        let of_local = local(name).and_then(|binder| self.program.local_arity(self.module, binder));
+        of_local.or_else(|| self.program.arity(name.global()?)).unwrap_or(0)
     }
 
     pub(super) fn remove_where(&mut self, after_body: usize, end: usize) {

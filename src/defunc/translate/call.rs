@@ -1,160 +1,164 @@
-//! Calls. With too few arguments a known function becomes a constructor; extra ones go through `apply`.
+//! Calls. A known function takes its arguments directly, and any beyond those go through `apply`.
 
 use super::Translator;
-use super::convert::converted;
-use crate::defunc::border::{Shape, signature_at};
+use super::lifted::Captured;
+use crate::defunc::border::{Shape, with_real_result};
 use crate::defunc::closures::Known;
-use crate::defunc::lifting::{arity, local};
+use crate::defunc::lifting::local;
 use crate::defunc::signature::{Signature, first_order};
 use crate::defunc::spine::{Argument, Spine};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, Precedence, hs};
-use crate::source::Word;
-use crate::syntax::{Expr, ExprKind, Ident, builtin};
-use crate::types::Type;
+use crate::source::is_symbol_char;
+use crate::syntax::{Expr, ExprKind, Ident, Name, Namespace, is_operator};
 
 /// What stands at the head of a call.
-pub(super) enum Callee {
-    /// A closure.
-    Value,
-    /// A local function that stays where it is. All its uses are calls.
-    Local {
-        arity: usize,
-    },
-    TopLevel(Known),
-    /// With the variables to pass first.
-    Lifted(Known, Vec<Word>),
+pub(super) enum Callee<'p> {
+    /// A closure, a local function that stays where it is, or a variable that holds a real function.
+    Local(Shape),
+    /// A top-level name, as it is written.
+    Named(Known),
+    /// Another function, which takes the captured values first.
+    Lifted(Known, Vec<Captured<'p>>),
 }
 
-impl Callee {
+impl Callee<'_> {
+    /// The arguments without which it has to become a closure.
     fn arity(&self) -> usize {
         match self {
-            Callee::Value => 0,
-            Callee::Local { arity } => *arity,
-            Callee::TopLevel(known) => known.signature.parameters.len(),
+            Callee::Local(_) => 0,
+            Callee::Named(known) => known.signature.parameters.len(),
             Callee::Lifted(known, captured) => known.signature.parameters.len() - captured.len(),
+        }
+    }
+
+    /// Its own shape, which is as near to the one that is asked of it as its type allows.
+    pub(super) fn shape(&self, asked: &Shape) -> Shape {
+        match self {
+            Callee::Local(shape) => shape.clone(),
+            Callee::Named(known) => Shape::of(&with_real_result(&known.signature, asked)),
+            Callee::Lifted(..) => Shape::plain_function(self.arity()),
         }
     }
 }
 
 impl<'p> Translator<'_, 'p> {
-    pub(super) fn call(&mut self, expr: &'p Expr) -> Result<Hs> {
+    pub(super) fn call(&mut self, expr: &'p Expr, wanted: &Shape) -> Result<Hs> {
         let spine = Spine::of(expr);
-        let callee = spine.name().map_or(Ok(Callee::Value), |(head, name)| self.callee(head, name))?;
-        let arity = callee.arity();
-        let (own, extra) = spine.arguments.split_at(arity.min(spine.arguments.len()));
+        let given = spine.arguments.len();
+        let Some((head, name)) = spine.name() else { return self.call_of_expression(&spine, wanted) };
         let type_arguments = spine.head.type_applications().1;
-        if !type_arguments.is_empty() && (own.len() < arity || matches!(callee, Callee::Lifted(..))) {
-            return Err(unsupported("a type application of a function that becomes a closure", spine.head.span));
+        let available = given + wanted.direct_arity();
+        let callee = self.callee(head, name, if type_arguments.is_empty() { available } else { 0 })?;
+        if matches!(callee, Callee::Lifted(..)) && !type_arguments.is_empty() {
+            return Err(unsupported("a type application of a local function that is lifted", spine.head.span));
+        }
+        if available < callee.arity() {
+            return self.partial_application(expr, &spine, callee, wanted);
         }
         type_arguments.into_iter().try_for_each(|ty| self.written_type(ty, 0, Precedence::Argument))?;
-        let result = match callee {
-            Callee::Value => self.value(&spine)?,
-            Callee::Local { .. } => self.direct_call(&spine, own, &[])?,
-            Callee::TopLevel(known) if own.len() == arity => {
-                let call = self.direct_call(&spine, own, &known.signature.parameters)?;
-                converted(call, self.inward(&Shape::of(&known.signature.result), spine.head.span)?)
+
+        let (parameters, rest) = callee.shape(&wanted.clone().after_plain(given)).split(given);
+        let (own, extra) = spine.arguments.split_at(parameters.len());
+        let call = match (callee, self.new_name(name)) {
+            (Callee::Named(_), _) if let Some((function, positions)) = self.fixed_positions(&spine) => {
+                self.call_of_copy(&spine, own.len(), &function, &positions)?
             }
-            Callee::TopLevel(known) => {
-                let constructor = self.constructor(known, own.len(), spine.head.span);
-                self.with_arguments(Hs::from(constructor), spine.head.span, own, &[])?
+            (Callee::Lifted(known, captured), _) => {
+                let function = Hs::from(known.spelling).applied_to(self.captured_values(&captured)?);
+                self.with_arguments(function, spine.head.span, own, &parameters)?
             }
-            Callee::Lifted(known, captured) => {
-                let head = if own.len() < arity { self.constructor(known, own.len(), expr.span) } else { known.base };
-                let head = Hs::from(head).applied_to(captured.into_iter().map(Hs::from));
-                self.with_arguments(head, spine.head.span, own, &[])?
+            (_, Some(new)) if head.id == spine.head.id => {
+                self.with_arguments(new.into(), spine.head.span, own, &parameters)?
+            }
+            _ => {
+                self.rename(name);
+                self.call_as_written(&spine, own, &parameters)?
             }
         };
         if extra.is_empty() {
-            return Ok(result);
+            return self.converted(call, &rest, wanted, expr.span);
         }
-        let applied = Hs::from(self.applier(extra.len())).applied_to([result]);
-        self.with_arguments(applied, own.last().map_or(spine.head.span, |last| last.expr.span), extra, &[])
+        let mut call = self.applier(extra.len()).applied_to([call]);
+        let mut previous = own.last().map_or(spine.head.span, |last| last.expr.span);
+        for argument in extra {
+            let code = self.argument_of_closure(argument.expr)?;
+            call = self.followed_by(call, previous, argument.expr, code);
+            previous = argument.expr.span;
+        }
+        self.converted(call, &Shape::Plain, wanted, expr.span)
     }
 
-    pub(super) fn callee(&mut self, head: &Expr, name: &Ident) -> Result<Callee> {
+    fn call_of_expression(&mut self, spine: &Spine<'p>, wanted: &Shape) -> Result<Hs> {
+        if matches!(spine.head.kind, ExprKind::TypeApp(..)) {
+            return Err(unsupported("this type application", spine.head.span));
+        }
+        let function = self.expr_as(spine.head, &wanted.clone().after_plain(spine.arguments.len()))?;
+        if function == Hs::of_expr(spine.head) {
+            return self.call_as_written(spine, &spine.arguments, &[]);
+        }
+        self.with_arguments(function, spine.head.span, &spine.arguments, &[])
+    }
+
+    /// `available` counts the arguments that are written, and those that a library is going to pass.
+    pub(super) fn callee(&mut self, head: &Expr, name: &Ident, available: usize) -> Result<Callee<'p>> {
         if let Some(binder) = local(name) {
-            return Ok(match (self.binding.lifted.get(&binder), self.binding.lifting.functions.get(&binder)) {
+            let Self { binding, .. } = self;
+            if let Some(fixed) = binding.copy.parameters.get(&binder) {
+                return Ok(Callee::Lifted(fixed.known.clone(), fixed.captured.clone()));
+            }
+            return Ok(match (binding.lifted.get(&binder), binding.lifting.functions.get(&binder)) {
                 (Some(lifted), _) => Callee::Lifted(lifted.known.clone(), lifted.captured.clone()),
-                (None, Some((_, clauses))) => Callee::Local { arity: arity(clauses) },
-                (None, None) => Callee::Value,
+                (None, Some(function)) => Callee::Local(Shape::plain_function(function.arity)),
+                (None, None) => Callee::Local(binding.real.get(&binder).cloned().unwrap_or(Shape::Plain)),
             });
         }
         let unknown = || unsupported(format!("`{name}`, whose type is not known,"), name.span);
         let global = name.global().ok_or_else(unknown)?;
         let scheme = self.program.scheme(global)?.ok_or_else(unknown)?;
+        let used = self.used(head).ok_or_else(unknown)?;
         let signature = match self.program.arity(global) {
-            Some(arity) => Signature::split(&scheme, arity).map(first_order),
+            Some(arity) => {
+                if let Some(worker) = self.common.workers.get(&global).filter(|_| available > arity).cloned() {
+                    return Ok(Callee::Lifted(self.imported_worker(worker, global), Vec::new()));
+                }
+                // A dictionary that a closure holds is one that the compiler cannot specialise for.
+                Signature::split(&scheme, arity).at_instance(&scheme, &used.ty).map(first_order)
+            }
             None => {
-                let used = self.typing.uses.get(&head.id).ok_or_else(unknown)?;
                 let own = self.binding.own_method.as_ref();
                 if let Some(recursive) = own.and_then(|own| own.called_by(global, &scheme, &used.ty)) {
                     return Ok(recursive);
                 }
-                self.given(signature_at(&scheme, &used.ty), &used.surroundings)
+                self.program.library_signature(&scheme, &used.ty)
             }
+        };
+        let signature = match Signature::split(&scheme, usize::MAX).context.is_empty() {
+            true => signature,
+            false => self.given(signature, &used.surroundings),
         };
         let signature = self.for_target(signature).generalised(&[], &[]);
-        Ok(Callee::TopLevel(Known { spelling: name.spelling(), base: name.base, signature, captured: None }))
+        Ok(Callee::Named(Known { spelling: name.spelling(), base: name.base, signature, captured: None }))
     }
 
-    /// The head of a call that is no known function.
-    fn value(&mut self, spine: &Spine<'p>) -> Result<Hs> {
-        let Some((head, name)) = spine.name() else {
-            return match spine.head.kind {
-                ExprKind::TypeApp(..) => Err(unsupported("this type application", spine.head.span)),
-                _ => self.expr(spine.head),
-            };
+    fn imported_worker(&mut self, worker: Known, function: Name) -> Known {
+        let name = Name { base: worker.base, ..function };
+        Known { spelling: self.import_own(Namespace::Value, name, None), ..worker }
+    }
+
+    /// The head, in the form that it needs in front of its arguments.
+    fn prefix(&self, head: &Expr) -> Hs {
+        let written = self.source.slice(head.span);
+        let is_bare = |name: &&Ident| {
+            written.starts_with('`') || written == ".." || is_operator(&name.base) && written.ends_with(is_symbol_char)
         };
-        Ok(match local(name).and_then(|binder| self.binding.renamed.get(&binder)) {
-            Some(&new) if head.id == spine.head.id => Hs::from(new),
-            Some(_) => {
-                self.rename(name);
-                Hs::of_expr(spine.head)
-            }
-            None => self.prefix(spine),
-        })
+        head.as_name().filter(is_bare).map_or_else(|| Hs::of_expr(head), Hs::from)
     }
 
-    /// The name at the head, in the form that it needs in front of its arguments.
-    fn prefix(&self, spine: &Spine) -> Hs {
-        match spine.head.as_name() {
-            Some(name) if !spine.arguments.is_empty() => name.into(),
-            _ => Hs::of_expr(spine.head),
-        }
-    }
-
-    pub(super) fn operator_as_value(&mut self, operator: &'p Expr) -> Result<Hs> {
-        let code = self.expr(operator)?;
-        Ok(operator.as_name().filter(|_| code == Hs::of_expr(operator)).map_or(code, Hs::from))
-    }
-
-    pub(super) fn right_section(&mut self, function: Hs, second: &'p Expr) -> Result<Hs> {
-        let section = *self.closures.section.get_or_insert_with(|| self.names.fresh("RightSection"));
-        Ok(Hs::from(section).applied_to([function, self.expr(second)?]))
-    }
-
-    /// `(a, b,)` applies the tuple's constructor to too little, and `(, b)` is a right section of it.
-    pub(super) fn tuple_section(&mut self, parts: &'p [Option<Expr>], span: Span) -> Result<Hs> {
-        let (name, leading) = (builtin::tuple(parts.len()), parts.iter().map_while(Option::as_ref));
-        let scheme = self.program.scheme(name)?.ok_or_else(|| unsupported("this tuple", span))?;
-        let signature = Signature::split(&scheme, parts.len());
-        let known = Known { spelling: name.base, base: name.base, signature, captured: None };
-        let held: Vec<Hs> = leading.map(|part| self.expr(part)).collect::<Result<_>>()?;
-        let later: Vec<&Expr> = parts[held.len()..].iter().flatten().collect();
-        let (next, partial) = (parts.get(held.len() + 1), self.constructor(known, held.len(), span));
-        let partial = Hs::from(partial).applied_to(held);
-        match (&later[..], next) {
-            ([], _) => Ok(partial),
-            ([only], Some(Some(_))) => self.right_section(partial, only),
-            _ => Err(unsupported("a tuple section with gaps like these", span)),
-        }
-    }
-
-    /// A call with exactly its arguments keeps the form in which it is written.
-    fn direct_call(&mut self, spine: &Spine<'p>, arguments: &[Argument<'p>], parameters: &[Type]) -> Result<Hs> {
+    /// Only the arguments change. Those without a shape in `parameters` are plain.
+    fn call_as_written(&mut self, spine: &Spine<'p>, arguments: &[Argument<'p>], parameters: &[Shape]) -> Result<Hs> {
         let Some(call) = arguments.last().and_then(|last| last.application) else {
-            return self.with_arguments(self.prefix(spine), spine.head.span, arguments, parameters);
+            return self.with_arguments(self.prefix(spine.head), spine.head.span, arguments, parameters);
         };
         for (position, argument) in arguments.iter().enumerate() {
             let code = self.argument(argument.expr, parameters.get(position))?;
@@ -164,27 +168,36 @@ impl<'p> Translator<'_, 'p> {
         Ok(Hs::of_expr(call))
     }
 
-    fn argument(&mut self, expr: &'p Expr, parameter: Option<&Type>) -> Result<Hs> {
-        let conversion = self.outward(&parameter.map_or(Shape::Plain, Shape::of), expr.span)?;
-        Ok(converted(self.expr(expr)?, conversion))
+    pub(super) fn argument(&mut self, expr: &'p Expr, parameter: Option<&Shape>) -> Result<Hs> {
+        self.expr_as(expr, &parameter.map_or(Shape::Plain, Shape::instantiated))
     }
 
     /// Writes a prefix call. `previous` is what stood before the first of these arguments.
-    fn with_arguments(
+    pub(super) fn with_arguments(
         &mut self,
         mut call: Hs,
         mut previous: Span,
         arguments: &[Argument<'p>],
-        parameters: &[Type],
+        parameters: &[Shape],
     ) -> Result<Hs> {
         for (position, &Argument { expr, .. }) in arguments.iter().enumerate() {
             let code = self.argument(expr, parameters.get(position))?;
-            self.place(expr, code.at(Precedence::Argument), Precedence::Argument);
-            let separator = self.separator(previous.gap_to(expr.span));
-            call = hs![call.at(Precedence::Operand), separator, expr.span].with_precedence(Precedence::Operand);
+            call = self.followed_by(call, previous, expr, code);
             previous = expr.span;
         }
         Ok(call)
+    }
+
+    fn followed_by(&mut self, call: Hs, previous: Span, argument: &Expr, code: Hs) -> Hs {
+        let separator = self.separator(previous.gap_to(argument.span));
+        hs![call.at(Precedence::Operand), separator, self.as_argument(argument, code)]
+            .with_precedence(Precedence::Operand)
+    }
+
+    /// The expression where it stands, so that the lines under it follow.
+    pub(super) fn as_argument(&mut self, expr: &Expr, code: Hs) -> Hs {
+        self.place(expr, code.at(Precedence::Argument), Precedence::Argument);
+        expr.span.into()
     }
 
     /// The line breaks and comments of a gap, without the operator or the parentheses in it.

@@ -1,9 +1,8 @@
 //! Writes inferred types so that this module, and the target's libraries, can read them.
 
-use super::written::higher_rank;
-use super::{Translator, refusal};
+use super::Translator;
 use crate::defunc::signature::{Signature, arrow, has_functions};
-use crate::diagnostic::{Result, Span};
+use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::Hs;
 use crate::infer::Surroundings;
 use crate::source::{Word, intern};
@@ -56,21 +55,15 @@ impl Translator<'_, '_> {
     }
 
     pub(super) fn spelled(&mut self, ty: &Type, at: Span) -> Result<Hs> {
-        let is_polymorphic = |part: &Type| matches!(part, Type::Forall(_));
-        if ty.any(&mut |part| part.head_name() == Some(arrow()) && part.any(&mut |inner| is_polymorphic(inner))) {
-            return Err(higher_rank(at));
-        }
-        self.needs_rank_n_types |= ty.split_forall().2.any(&mut |part| is_polymorphic(part));
+        let ty = &self.with_wrappers(ty, at)?;
+        self.needs_rank_n_types |= ty.split_forall().2.forall_depth() > 0;
         let mut hidden = None;
         let written = self
             .with_synonyms(ty)
             .to_hs(&mut |_, name| self.spell(name).unwrap_or_else(|| hidden.get_or_insert(name).base));
         match hidden {
             None => Ok(written),
-            Some(name) => {
-                let message = format!("the type of this closure mentions `{name}`, which `{}` hides", name.module);
-                Err(refusal(message, at, "export that name"))
-            }
+            Some(name) => Err(unsupported(format!("a closure whose type mentions the unknown `{name}`"), at)),
         }
     }
 
@@ -102,7 +95,7 @@ impl Translator<'_, '_> {
 
     fn spell(&mut self, name: Name) -> Option<Word> {
         if name == arrow() {
-            return Some(self.names.arrow);
+            return Some(self.arrow());
         }
         if let Some(spelled) =
             self.scope.spell(Namespace::Type, name).or_else(|| self.scope.spell(Namespace::Value, name))
@@ -110,19 +103,17 @@ impl Translator<'_, '_> {
             return Some(spelled);
         }
         let project = self.program.project;
-        let exporter = match project.home_of(name) {
-            Some(home) => project.is_exported(home, Namespace::Type, name).then_some(home.outline.name)?,
-            None => {
-                let importers = project.reachable_from(self.module);
-                let imported = importers.iter().flat_map(|module| &module.outline.imports).map(|import| import.name);
-                let exports_it = |module: &Word| {
-                    let library = project.library.module(*module);
-                    library.is_some_and(|library| library.exports().iter().any(|entity| entity.name == name))
-                };
-                let fallback = (!name.is_unknown()).then_some(name.module);
-                imported.chain(USUAL_EXPORTERS.map(intern)).find(exports_it).or(fallback)?
-            }
+        if project.home_of(name).is_some() {
+            return Some(self.import_own(Namespace::Type, name, None));
+        }
+        let importers = project.reachable_from(self.module);
+        let imported = importers.iter().flat_map(|module| &module.outline.imports).map(|import| import.name);
+        let exports_it = |module: &Word| {
+            let library = project.library.module(*module);
+            library.is_some_and(|library| library.exports().iter().any(|entity| entity.name == name))
         };
+        let fallback = (!name.is_unknown()).then_some(name.module);
+        let exporter = imported.chain(USUAL_EXPORTERS.map(intern)).find(exports_it).or(fallback)?;
         Some(self.imports.name(Namespace::Type, name, &exporter, None))
     }
 }

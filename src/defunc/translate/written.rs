@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::{Translator, refusal};
-use crate::defunc::lifting::{arity, local};
+use super::Translator;
+use crate::defunc::program::is_role_annotation;
 use crate::defunc::signature::{Signature, first_order, has_functions};
-use crate::diagnostic::{Diagnostic, Result, Span, unsupported};
+use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, Precedence, hs};
 use crate::syntax::*;
 use crate::types::{Type, TypeDefinition};
@@ -13,7 +13,14 @@ use crate::types::{Type, TypeDefinition};
 impl<'p> Translator<'_, 'p> {
     pub(super) fn type_declaration(&mut self, decl: &'p Decl) -> Result<()> {
         match &decl.kind {
-            DeclKind::Signature(names, ty) => self.signature(decl, names, ty),
+            DeclKind::Signature(names, ty) => {
+                let arities: Vec<_> = names.iter().map(|name| (name, self.arity_of(name))).collect();
+                self.signature(decl, &arities, ty)
+            }
+            DeclKind::Unsupported(_) if is_role_annotation(self.source, decl) => {
+                self.role_annotation(decl.span);
+                Ok(())
+            }
             DeclKind::Synonym(_, ty) => self.written_type(ty, 0, Precedence::Top),
             DeclKind::Data(data) => self.data(data),
             DeclKind::Family(family) => family.equations.iter().flatten().try_for_each(|rule| self.family_rule(rule)),
@@ -26,20 +33,11 @@ impl<'p> Translator<'_, 'p> {
         [&rule.left, &rule.right].into_iter().try_for_each(|side| self.written_type(side, 0, Precedence::Top))
     }
 
-    /// The compiler derives `Functor` through a function, but not through an `Arrow`.
-    pub(super) fn refuse_deriving(&self, subject: Name, clause: Span) -> Result<()> {
-        let data = self.program.project.data_type(subject).filter(|_| !self.program.is_library(subject));
-        let mut fields = data.iter().flat_map(|data| &data.constructors).flat_map(|constructor| &constructor.fields);
-        if fields.any(|field| has_functions(&field.ty)) {
-            let message = format!("`{subject}` holds a function, and an instance is derived for it");
-            return Err(refusal(message, clause, "write the instance out"));
-        }
-        Ok(())
-    }
-
     fn data(&mut self, data: &DataDecl) -> Result<()> {
-        if let Some(clause) = data.deriving_span.filter(|_| !data.deriving.is_empty()) {
-            self.refuse_deriving(self.module.name_of(data.head.name.base), clause)?;
+        for derived in &data.deriving {
+            if let Some(class) = self.converter.ty(&derived.class)?.head_name() {
+                self.derived(class, &derived.strategy, self.module.name_of(data.head.name.base), derived.class.span)?;
+            }
         }
         for constructor in &data.constructors {
             for field in &constructor.fields {
@@ -58,15 +56,13 @@ impl<'p> Translator<'_, 'p> {
     }
 
     /// Names that shared a signature may take different numbers of arguments, or have left the block.
-    fn signature(&mut self, decl: &Decl, names: &[Ident], ty: &TypeExpr) -> Result<()> {
+    pub(super) fn signature(&mut self, decl: &Decl, names: &[(&Ident, usize)], ty: &TypeExpr) -> Result<()> {
         let mut by_arity: IndexMap<usize, Vec<&Ident>> = IndexMap::new();
-        for name in names.iter().filter(|name| !self.is_lifted(name)) {
-            let of_local = |binder| self.binding.lifting.functions.get(&binder).map(|(_, clauses)| arity(clauses));
-            let arity = local(name).and_then(of_local).or_else(|| self.program.arity(name.global()?));
-            by_arity.entry(arity.unwrap_or(0)).or_default().push(name);
+        for &(name, arity) in names.iter().filter(|(name, _)| !self.is_lifted(name)) {
+            by_arity.entry(arity).or_default().push(name);
         }
         if let Some((&arity, _)) = by_arity.first().filter(|(_, together)| together.len() == names.len()) {
-            names.iter().for_each(|name| self.rename(name));
+            names.iter().for_each(|(name, _)| self.rename(name));
             return self.written_type(ty, arity, Precedence::Top);
         }
         let mut lines = Vec::new();
@@ -75,13 +71,27 @@ impl<'p> Translator<'_, 'p> {
             let translated = self.written_type(ty, arity, Precedence::Top);
             let written = std::mem::replace(&mut self.edits, outer).excerpt(self.source, ty.span)?;
             translated?;
-            let spell = |name: &&Ident| {
-                let renamed = local(name).and_then(|binder| self.binding.renamed.get(&binder));
-                Hs::from(renamed.copied().unwrap_or(name.base))
-            };
+            let spell = |name: &&Ident| Hs::from(self.new_name(name).unwrap_or(name.base));
             lines.push(Hs::signature(Hs::separated(together.iter().map(spell), ", "), Hs::verbatim(written)));
         }
         self.edits.replace(decl.span, Hs::lines(lines));
+        Ok(())
+    }
+
+    /// The monomorphism restriction leaves some types to the uses, and a use under a match on a GADT settles nothing.
+    pub(super) fn sign_restricted_bindings(&mut self) -> Result<()> {
+        let separator = if self.module.syntax()?.in_braces { hs![";", Hs::line(0)] } else { Hs::line(0) };
+        for decl in self.program.decls(self.module) {
+            for name in decl.binders() {
+                let restricted = name.global().filter(|name| self.typing.restricted.contains(name));
+                let ty = restricted.and_then(|name| self.typing.inferred.get(&name));
+                if let Some(ty) = ty.filter(|ty| !ty.has_metas()) {
+                    let signature = Signature::split(ty, self.arity_of(name)).map(first_order).generalised(&[], &[]);
+                    let ty = self.spelled(&self.for_target(signature).to_type(), name.span)?;
+                    self.edits.insert(decl.span.start, hs![Hs::signature(name, ty), separator.clone()]);
+                }
+            }
+        }
         Ok(())
     }
 
@@ -107,10 +117,7 @@ impl<'p> Translator<'_, 'p> {
             TypeKind::Kinded(inner, _) => self.written_type(inner, arity, Precedence::Operand),
             // A synonym hides arrows that have to show, or a library's has arrows that must go.
             _ if arity > 0 || self.is_headed_by_function(ty) => {
-                let expanded = Signature::split(&self.converter.ty(ty)?, arity).map(first_order);
-                let written = self.spelled(&expanded.to_type(), ty.span)?;
-                self.edits.replace(ty.span, written.at(room));
-                Ok(())
+                self.respell(ty.span, &self.converter.ty(ty)?, arity, room)
             }
             TypeKind::App(function, argument) => {
                 self.written_type(function, 0, Precedence::Operand)?;
@@ -119,6 +126,12 @@ impl<'p> Translator<'_, 'p> {
             TypeKind::Unsupported(what) => Err(unsupported(what, ty.span)),
             _ => ty.children().into_iter().try_for_each(|child| self.written_type(child, 0, Precedence::Operand)),
         }
+    }
+
+    fn respell(&mut self, span: Span, ty: &Type, arity: usize, room: Precedence) -> Result<()> {
+        let written = self.spelled(&Signature::split(ty, arity).map(first_order).to_type(), span)?;
+        self.edits.replace(span, written.at(room));
+        Ok(())
     }
 
     fn is_headed_by_function(&self, ty: &TypeExpr) -> bool {
@@ -132,11 +145,12 @@ impl<'p> Translator<'_, 'p> {
     }
 
     fn closure_type(&mut self, whole: Span, parameter: &TypeExpr, result: &TypeExpr, room: Precedence) -> Result<()> {
+        let ty = Type::function(self.converter.ty(parameter)?, self.converter.ty(result)?);
+        if self.with_wrappers(&first_order(&ty), whole)? != first_order(&ty) {
+            return self.respell(whole, &ty, 0, room);
+        }
         let mut operands = Vec::new();
         for operand in [parameter, result] {
-            if matches!(self.converter.ty(operand)?, Type::Forall(_)) {
-                return Err(higher_rank(whole));
-            }
             // A bare arrow gets its parentheses when it is replaced.
             let is_bare = !operand.is_atomic() && !matches!(operand.kind, TypeKind::Function(..));
             self.written_type(operand, 0, if is_bare { Precedence::Top } else { Precedence::Argument })?;
@@ -145,13 +159,8 @@ impl<'p> Translator<'_, 'p> {
         let gap = parameter.span.gap_to(result.span);
         let has_comments = self.source.lex(gap).any(|token| token.is_trivia());
         let separator = if has_comments { Hs::separator_for(self.source, gap, 2) } else { " ".into() };
-        let closure = hs![self.names.arrow, " ", Hs::separated(operands, separator)];
+        let closure = hs![self.arrow(), " ", Hs::separated(operands, separator)];
         self.edits.replace(whole, closure.parenthesised_if(room == Precedence::Argument));
         Ok(())
     }
-}
-
-pub(super) fn higher_rank(span: Span) -> Diagnostic {
-    let message = "a function with a polymorphic argument or result cannot become a closure";
-    refusal(message, span, "wrap the polymorphic type in a newtype, or give the function all its arguments")
 }

@@ -55,6 +55,10 @@ impl<'a> Macros<'a> {
         self.defined.insert(name.to_owned(), None);
     }
 
+    pub fn get(&self, name: &str) -> Option<&Macro> {
+        self.defined.get(name)?.as_ref()
+    }
+
     pub fn is_defined(&self, name: &str) -> bool {
         match self.defined.get(name) {
             Some(definition) => definition.is_some(),
@@ -74,7 +78,7 @@ impl<'a> Macros<'a> {
         version.split('.').map(|part| part.parse().ok()).collect()
     }
 
-    fn predefined(&self, name: &str) -> Option<i64> {
+    pub fn predefined(&self, name: &str) -> Option<i64> {
         let compiler = |part: usize| self.version_of("GLASGOW_HASKELL")?.get(part).copied();
         let os = match OS {
             "macos" => "darwin",

@@ -1,9 +1,10 @@
 //! The C preprocessor's conditionals. Directives and the branches that are not taken are blanked
-//! out, so that offsets stay the same. Macros are expanded in conditions, and never in code.
+//! out, so that offsets stay the same. Macros are expanded in conditions, and in code only on request.
 
 mod branch;
 mod condition;
 mod macros;
+mod uses;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -12,6 +13,7 @@ pub use branch::{Branch, Condition};
 pub use condition::evaluate;
 pub use macros::Macro;
 use macros::Macros;
+pub use uses::MacroUse;
 
 use super::literate::blank;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -54,6 +56,8 @@ pub struct Findings {
     pub includes: Vec<Include>,
     /// The macros that are defined at the end of the file.
     pub macros: rustc_hash::FxHashMap<String, Macro>,
+    /// Only if they were asked for.
+    pub uses: Vec<MacroUse>,
     /// Guesses that had to be made.
     pub warnings: Vec<Diagnostic>,
 }
@@ -116,16 +120,25 @@ struct Run<'a> {
     settings: &'a Preprocessor,
     macros: Macros<'a>,
     includes: usize,
+    finds_uses: bool,
 }
 
 impl Preprocessor {
     pub(super) fn run(&self, path: &Path, text: &str) -> Result<(String, Findings)> {
+        self.run_finding(path, text, false)
+    }
+
+    pub(super) fn macro_uses(&self, path: &Path, text: &str) -> Result<Vec<MacroUse>> {
+        Ok(self.run_finding(path, text, true)?.1.uses)
+    }
+
+    fn run_finding(&self, path: &Path, text: &str, finds_uses: bool) -> Result<(String, Findings)> {
         let mut macros = Macros::new(self.environment.as_deref());
         for definition in &self.macros {
             let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
             macros.define(&format!("{name} {value}"));
         }
-        let mut run = Run { settings: self, macros, includes: 0 };
+        let mut run = Run { settings: self, macros, includes: 0, finds_uses };
         let (code, findings) = run.file(path, text)?;
         Ok((code, Findings { macros: run.macros.into_defined(), ..findings }))
     }
@@ -141,6 +154,7 @@ impl Run<'_> {
             let span = Span::new(code.len(), code.len() + line.trim_end().len());
             if let Some((name, argument)) = directive(&line) {
                 let argument = argument.replace("\\\r\n", " ").replace("\\\n", " ");
+                self.find_uses(&code, &mut findings);
                 findings.directives.push(span);
                 if name == "define" {
                     findings.inactive.push(span);
@@ -171,9 +185,18 @@ impl Run<'_> {
                 blank(&mut code, &line);
             }
         }
+        self.find_uses(&code, &mut findings);
         match open.last() {
             Some(unclosed) => Err(error("this conditional has no `#endif`", unclosed.opened)),
             None => Ok((code, findings)),
+        }
+    }
+
+    /// In the code since the last directive, where no macro has changed.
+    fn find_uses(&self, code: &str, findings: &mut Findings) {
+        if self.finds_uses {
+            let start = findings.directives.last().map_or(0, |directive| directive.end);
+            findings.uses.extend(uses::uses_in(code, start, &self.macros));
         }
     }
 

@@ -4,7 +4,9 @@
 //! and the modules that import it then type-check without GADTs, and each program among them
 //! prints what it did. It is refused if the tool says so, and wrong in every other case.
 
+mod defunc;
 mod parse;
+mod program;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
@@ -33,13 +35,19 @@ pub struct Args {
     /// Only give the modules, as they are, to the check of results. Each complaint is a fault in the check
     #[arg(long)]
     check: bool,
+    /// Defunctionalise each program instead, run it before and after, and give the ratio of their CPU times
+    #[arg(long, conflicts_with_all = ["run", "parse", "check", "package_dbs"])]
+    defunc: bool,
+    /// Compare instructions under valgrind instead, which is slow but does not depend on the machine's load
+    #[arg(long, requires = "defunc")]
+    instructions: bool,
     /// Keep the translations in this folder
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
     /// The gadtless to judge [default: a debug build]
     #[arg(long, value_name = "PATH")]
     bin: Option<PathBuf>,
-    /// Passed on to `gadtless rewrite`, such as --assume-injective
+    /// Passed on to gadtless, such as --assume-injective
     #[arg(last = true)]
     flags: Vec<OsString>,
 }
@@ -65,6 +73,9 @@ pub fn run(args: &Args) -> Result<()> {
     }
     let tool = args.bin.clone().map_or_else(|| crate::build("dev"), Ok)?;
     let scratch = tempfile::tempdir()?;
+    if args.defunc {
+        return defunc::run(args, &tool, args.keep.as_deref().unwrap_or(scratch.path()));
+    }
     let (mut rows, mut total) = (Vec::new(), Vec::new());
     for (index, folder) in args.folders.iter().enumerate() {
         let modules = survey::modules(folder, &[]).map_err(Error::msg)?;
