@@ -92,8 +92,12 @@ fn a_gadt_that_needs_decomposition_gets_pairs() {
 
 #[test]
 fn a_recursive_method_wraps_its_function_once() {
-    let text = listing(&translated("polymorphic-captures", &["--keep-gadt"]));
-    assert!(text.contains("fmapChain f (Link x rest) = Link (apply f x) (fmapChain f rest)"), "{text}");
+    let program = "data Ask a = Done a | Ask (Int -> Ask a)\n\
+                   instance Functor Ask where\n  fmap f (Done x) = Done (f x)\n  fmap f (Ask k) = Ask (\\n -> fmap f (k n))\n";
+    let scratch = Scratch::with(&[("src/Ask.hs", &["module Ask where\n", program].concat())]);
+    scratch.gadtless("defunc src --out out --keep-gadt").succeeds();
+    let text = scratch.read("out/Ask.hs");
+    assert!(text.contains("fmapAskLambda f k n = fmapAsk f (apply k n)"), "{text}");
 }
 
 #[test]
