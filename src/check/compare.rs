@@ -115,11 +115,13 @@ impl Comparison<'_> {
             return Some(error.help("a type signature here may get round it; please report it"));
         }
         let is_new_doubt = counterpart.is_some_and(|own| own.fault.is_none());
+        // Closures change the types of the names that even untouched code uses.
+        let is_old_doubt = !is_new_doubt && self.closures.is_none_or(Closures::are_absent);
         // A list of names holds no types to get wrong.
-        if unit.decl.is_none() || unchanged.is_some() && !is_new_doubt {
+        if unit.decl.is_none() || unchanged.is_some() && is_old_doubt {
             return None;
         }
-        if counterpart.is_some_and(|own| !is_new_doubt && self.only_gains_witnesses(own, unit)) {
+        if counterpart.is_some_and(|own| is_old_doubt && self.only_gains_witnesses(own, unit)) {
             let warning = Diagnostic::new(Code::Unchecked, format!("the translation of {what} is not checked"));
             let warning = warning.at_place(&place, fault.to_string()).note("it only gains `refl` or `_`");
             return Some(warning.into_warning());

@@ -16,7 +16,7 @@ mod typing;
 
 use std::sync::OnceLock;
 
-pub use closures::{Unmet, with_closures};
+pub use closures::{Misfit, MisfitKind, with_closures};
 pub use report::Report;
 
 use self::compare::compare;

@@ -177,7 +177,7 @@ impl<'p> Program<'p> {
     fn taken_by_name(&self, module: &ProjectModule, head: &Expr, name: Name) -> Option<usize> {
         self.arities.with_worker.get(&name).copied().or_else(|| self.arity(name)).or_else(|| {
             let used = self.typing(module)?.uses.get(&head.id)?;
-            Some(self.library_signature(&self.scheme(name).ok()??, &used.ty).parameters.len())
+            Some(self.library_signature(name, &self.scheme(name).ok()??, &used.ty).parameters.len())
         })
     }
 

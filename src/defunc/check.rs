@@ -4,7 +4,7 @@ use super::Setback;
 use super::common::{Common, FunctionClass, Placement};
 use super::obstacle::Obstacle;
 use super::program::Program;
-use crate::check::{self, Unmet};
+use crate::check::{self, Misfit, MisfitKind};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::project::Project;
 use crate::syntax::{Name, Namespace};
@@ -19,8 +19,8 @@ pub fn result(original: &Program, result: &Project, common: &Common) -> Result<V
         }
     }
     let verdict = check::with_closures(original.project, result, &subjects, original.target, arrow(result, common));
-    if !verdict.unmet.is_empty() {
-        return Err(lacking_instances(verdict.unmet, original, result, common));
+    if !verdict.misfits.is_empty() {
+        return Err(setback(verdict.misfits, original, result, common));
     }
     let diagnostics = verdict.findings.into_iter().map(|finding| finding.diagnostic);
     let (errors, warnings): (Vec<_>, Vec<_>) = diagnostics.partition(|found| found.severity == Severity::Error);
@@ -38,17 +38,27 @@ fn arrow(result: &Project, common: &Common) -> Name {
     home.map_or(Name::unknown(base), |home| home.name_of(base))
 }
 
-fn lacking_instances(unmet: Vec<Unmet>, original: &Program, result: &Project, common: &Common) -> Setback {
+/// Another attempt if `Arrow` can be given an instance that it lacks, and otherwise a refusal.
+fn setback(misfits: Vec<Misfit>, original: &Program, result: &Project, common: &Common) -> Setback {
     let mut plan = common.plan.clone();
     if original.target.has(Ability::CurrentLibraries) {
-        let classes = unmet.iter().filter_map(|unmet| FunctionClass::of(unmet.constraint.head_name()?));
+        let classes = misfits.iter().filter_map(|misfit| match &misfit.kind {
+            MisfitKind::NoInstance(constraint) => FunctionClass::of(constraint.head_name()?),
+            _ => None,
+        });
         plan.instances.extend(classes.flat_map(FunctionClass::with_superclasses));
     }
     if plan != common.plan {
         return Setback::Replanned(plan);
     }
-    let refusal = |Unmet { module, span, constraint }| {
-        Obstacle::NoInstance(constraint).at(span).in_file(&result.modules[module].source.file)
+    let refusal = |Misfit { module, span, kind }| {
+        let obstacle = match kind {
+            MisfitKind::NoInstance(constraint) => Obstacle::NoInstance(constraint),
+            MisfitKind::NoFunctor(ty) => Obstacle::Buried(ty),
+            MisfitKind::Reflected(constraint) => Obstacle::Reflected(constraint),
+            MisfitKind::Coerced => Obstacle::Coerced,
+        };
+        obstacle.at(span).in_file(&result.modules[module].source.file)
     };
-    Setback::Refused(unmet.into_iter().map(refusal).collect())
+    Setback::Refused(misfits.into_iter().map(refusal).collect())
 }

@@ -26,6 +26,8 @@ pub enum Obstacle {
         method: Word,
     },
     NoInstance(Type),
+    Reflected(Type),
+    Coerced,
     UnreadableInclude {
         file: String,
     },
@@ -66,6 +68,11 @@ impl Obstacle {
                 format!("with closures as data, this needs `{constraint}`"),
                 "wrap the function in a newtype with its own instance",
             ),
+            Self::Reflected(constraint) => (
+                format!("with `{constraint}`, the program could tell a closure from a function"),
+                "wrap the function in a newtype",
+            ),
+            Self::Coerced => ("a closure cannot be coerced".to_owned(), "convert with the newtype's constructor"),
             Self::UnreadableInclude { file } => {
                 (format!("`{file}` cannot be read, and may hold code"), "add the folder that holds it with `-I`")
             }

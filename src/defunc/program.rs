@@ -9,6 +9,7 @@ use super::lifting::patterns;
 use super::signature::Signature;
 use crate::diagnostic::{Diagnostic, Place, Result, unsupported};
 use crate::infer::{Inference, Typing};
+use crate::project::library::Library;
 use crate::project::{Project, ProjectModule};
 use crate::source::Source;
 use crate::syntax::visit::Node;
@@ -77,9 +78,17 @@ impl<'p> Program<'p> {
     }
 
     /// For a name whose definition stays as it is, where it is used at the type `instance`.
-    pub fn library_signature(&self, scheme: &Type, instance: &Type) -> Signature {
+    pub fn library_signature(&self, name: Name, scheme: &Type, instance: &Type) -> Signature {
         let is_own = |constraint: &Type| constraint.head_name().is_some_and(|c| self.has_own_function_instance(c));
-        signature_at(scheme, instance, is_own)
+        let signature = signature_at(scheme, instance, is_own);
+        if self.may_work_between_arguments(name) { Signature::split(&signature.to_type(), 1) } else { signature }
+    }
+
+    /// Outside the common libraries, a function may be like `memo`, whose table a closure for `memo f` would not keep.
+    fn may_work_between_arguments(&self, name: Name) -> bool {
+        self.project.home_of(name).is_none()
+            && self.project.constructor(name).is_none()
+            && !Library::is_embedded(name.module)
     }
 
     /// Whether a value of the type can have a closure in it.

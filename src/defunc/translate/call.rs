@@ -5,12 +5,14 @@ use super::lifted::Captured;
 use crate::defunc::border::{Shape, with_real_result};
 use crate::defunc::closures::Known;
 use crate::defunc::lifting::local;
+use crate::defunc::obstacle::Obstacle;
 use crate::defunc::signature::{Signature, first_order};
 use crate::defunc::spine::{Argument, Spine};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, Precedence, hs};
 use crate::source::is_symbol_char;
 use crate::syntax::{Expr, ExprKind, Ident, Name, Namespace, is_operator};
+use crate::types::Type;
 
 /// What stands at the head of a call.
 pub(super) enum Callee<'p> {
@@ -125,12 +127,15 @@ impl<'p> Translator<'_, 'p> {
                 // A dictionary that a closure holds is one that the compiler cannot specialise for.
                 Signature::split(&scheme, arity).at_instance(&scheme, &used.ty).map(first_order)
             }
+            None if global.module == "Unsafe.Coerce" && self.coerces_functions(&used.ty) => {
+                return Err(Obstacle::Coerced.at(name.span));
+            }
             None => {
                 let own = self.binding.own_method.as_ref();
                 if let Some(recursive) = own.and_then(|own| own.called_by(global, &scheme, &used.ty)) {
                     return Ok(recursive);
                 }
-                self.program.library_signature(&scheme, &used.ty)
+                self.program.library_signature(global, &scheme, &used.ty)
             }
         };
         let signature = match Signature::split(&scheme, usize::MAX).context.is_empty() {
@@ -139,6 +144,10 @@ impl<'p> Translator<'_, 'p> {
         };
         let signature = self.for_target(signature).generalised(&[], &[]);
         Ok(Callee::Named(Known { spelling: name.spelling(), base: name.base, signature, captured: None }))
+    }
+
+    fn coerces_functions(&self, coercion: &Type) -> bool {
+        coercion.as_function().is_some_and(|(from, to)| [from, to].iter().any(|ty| self.program.holds_functions(ty)))
     }
 
     fn imported_worker(&mut self, worker: Known, function: Name) -> Known {

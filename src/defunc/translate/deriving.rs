@@ -5,8 +5,9 @@ use crate::defunc::common::FunctionClass;
 use crate::defunc::obstacle::Obstacle;
 use crate::defunc::signature::{Signature, has_functions};
 use crate::diagnostic::{Result, Span};
+use crate::project::library::Library;
 use crate::source::Extension;
-use crate::syntax::{Name, Namespace, Strategy};
+use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, Strategy};
 use crate::target::Ability;
 use crate::types::Type;
 
@@ -16,16 +17,27 @@ const INDIFFERENT: [&str; 8] = ["Eq", "Ord", "Show", "Read", "Typeable", "Generi
 impl Translator<'_, '_> {
     pub(super) fn derived(&mut self, class: Name, strategy: &Option<Strategy>, subject: Name, at: Span) -> Result<()> {
         let Some(data) = self.program.project.data_type(subject) else { return Ok(()) };
+        if let Some(Strategy::Via(via)) = strategy {
+            // The two types have to change alike. A library's does not, and the one after `via` is left as written.
+            let via = self.converter.ty(via)?;
+            if self.program.holds_functions(&Type::Con(subject))
+                && (has_functions(&via) || !self.program.holds_functions(&via))
+            {
+                return Err(Obstacle::DerivedThroughFunction { class, subject }.at(at));
+            }
+        }
         if !self.program.is_library(class) {
             let coerces = match strategy {
                 Some(strategy) => matches!(strategy, Strategy::Newtype | Strategy::Via(_)),
                 None => data.is_newtype && !self.has(Extension::DeriveAnyClass),
             };
-            return if coerces { self.refuse_coerced_closures(class, at) } else { Ok(()) };
+            return if coerces {
+                self.refuse_coerced_closures(class, at)
+            } else {
+                self.refuse_generic_defaults(class, subject, &[], at)
+            };
         }
-        let mut fields = data.constructors.iter().flat_map(|constructor| &constructor.fields);
-        if self.program.is_library(subject)
-            || !fields.any(|field| has_functions(&field.ty))
+        if !self.has_function_field(subject)
             || INDIFFERENT.contains(&class.base.as_str())
             || self.program.has_own_function_instance(class)
         {
@@ -39,6 +51,33 @@ impl Translator<'_, '_> {
             }
             _ => Err(Obstacle::DerivedThroughFunction { class, subject }.at(at)),
         }
+    }
+
+    fn has_function_field(&self, subject: Name) -> bool {
+        let data = self.program.project.data_type(subject).filter(|_| !self.program.is_library(subject));
+        let constructors = data.iter().flat_map(|data| &data.constructors);
+        constructors.flat_map(|constructor| &constructor.fields).any(|field| has_functions(&field.ty))
+    }
+
+    /// A default that goes through `Generic` asks its class of each field, and the check does not follow it there.
+    pub(super) fn refuse_generic_defaults(&self, class: Name, subject: Name, defined: &[Decl], at: Span) -> Result<()> {
+        let is_defined = |method: &Ident| defined.iter().flat_map(Decl::binders).any(|own| own.base == method.base);
+        let is_left_out = |member: &Decl| match &member.kind {
+            DeclKind::DefaultSignature(methods, _) => !methods.iter().all(is_defined),
+            _ => false,
+        };
+        let may_use_one = match self.program.project.home_of(class) {
+            Some(home) => {
+                let positions = home.declarations_of(Namespace::Type, class.base);
+                positions.iter().flat_map(|&position| self.program.decls(home)[position].members()).any(is_left_out)
+            }
+            // Interfaces do not show default signatures. The common libraries have none.
+            None => defined.is_empty() && !Library::is_embedded(class.module),
+        };
+        if may_use_one && self.has_function_field(subject) && !self.program.has_own_function_instance(class) {
+            return Err(Obstacle::DerivedThroughFunction { class, subject }.at(at));
+        }
+        Ok(())
     }
 
     /// Both parameters of `Arrow` are nominal, since its constructors refine them.

@@ -50,8 +50,12 @@ impl<'p> Translator<'_, 'p> {
         let class = head.head_name().ok_or_else(|| unsupported("this instance", instance.ty.span))?;
         self.written_type(&instance.ty, 0, Precedence::Top)?;
         let subject = head.spine().1.last().and_then(|argument| argument.head_name());
-        if let Some(subject) = subject.filter(|_| instance.is_derived) {
-            self.derived(class, &instance.strategy, subject, instance.ty.span)?;
+        match subject {
+            Some(subject) if instance.is_derived => {
+                self.derived(class, &instance.strategy, subject, instance.ty.span)?
+            }
+            Some(subject) => self.refuse_generic_defaults(class, subject, &instance.members, instance.ty.span)?,
+            None => {}
         }
         let subject = subject.map_or("Instance".to_owned(), |name| match name.base.as_str() {
             "[]" => "List".to_owned(),
