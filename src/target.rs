@@ -27,6 +27,8 @@ pub enum Ability {
     SolvingUnderPatterns,
     /// Today's base and mtl: `Foldable` in the Prelude, `<$`, `Data.Kind`, and `State` as a `StateT`.
     CurrentLibraries,
+    /// When it optimises, it computes what does not depend on a function's parameters once for all calls.
+    FullLaziness,
 }
 
 struct Description {
@@ -49,6 +51,7 @@ const HUGS: Description = Description {
         Ability::StandaloneDeriving,
         Ability::SolvingUnderPatterns,
         Ability::CurrentLibraries,
+        Ability::FullLaziness,
     ],
     built_in_extensions: &[
         "ExistentialQuantification",

@@ -45,7 +45,7 @@ macro_rules! programs {
 }
 
 programs!(runs_with_ghc:
-    function_instances, ghc_extensions, library_functions, polymorphic_arguments, pragmas, preprocessor, restricted,
+    function_instances, ghc_extensions, invariants, library_functions, polymorphic_arguments, pragmas, preprocessor, restricted,
     strict,
 );
 programs!(runs_with_both:
@@ -60,6 +60,7 @@ programs!(runs_with_both:
 fn the_first_stage_is_readable() {
     let fixtures = [
         "direct-calls",
+        "invariants",
         "let-polymorphism",
         "library-class-instance",
         "modules",
@@ -109,6 +110,12 @@ fn shared_values_are_computed_once() {
 fn work_between_arguments_is_done_once() {
     let run = run_ghc(translated("sharing", &[]).path()).succeeds();
     assert_eq!(run.stderr, "method\nbetween lambdas\noverloaded\noperand\n");
+}
+
+#[test]
+fn what_ghc_would_compute_outside_a_lambda_is_computed_once() {
+    let run = run_ghc(translated("invariants", &[]).path()).succeeds();
+    assert_eq!(run.stderr, "lambda\nclosure\nlocal function\nrow\ngrid\nrow\ncomposition\n");
 }
 
 #[test]

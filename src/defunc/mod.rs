@@ -11,6 +11,7 @@ mod check;
 mod closures;
 mod common;
 mod exports;
+mod invariants;
 mod lifting;
 mod margin;
 mod names;

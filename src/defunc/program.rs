@@ -22,6 +22,8 @@ pub struct Program<'p> {
     pub target: Target,
     typings: FxHashMap<usize, Typing>,
     pub arities: Arities,
+    /// The functions that neither loop nor call one that may.
+    pub quick_functions: FxHashSet<Name>,
     /// The classes that the program itself gives an instance for functions.
     function_instances: FxHashSet<Name>,
     /// An `fmap` that is defined by `<*>`. The border cannot then map over the arguments of `<*>`.
@@ -37,6 +39,7 @@ impl<'p> Program<'p> {
             target,
             typings: FxHashMap::default(),
             arities: Arities::default(),
+            quick_functions: FxHashSet::default(),
             function_instances: FxHashSet::default(),
             circular_fmap: None,
         };
@@ -56,6 +59,7 @@ impl<'p> Program<'p> {
             return Err(refusals);
         }
         program.find_arities();
+        program.find_quick_functions();
         Ok(program)
     }
 

@@ -51,10 +51,9 @@ impl<'p> Program<'p> {
     fn can_be_copied(&self, module: &ProjectModule, decl: &Decl) -> bool {
         let (root, source) = (Node::Decl(decl), &module.source);
         let refines = |name: Name| self.project.constructor(name).is_some_and(|constructor| constructor.refines());
-        let has_type_variables = |node: Node| node.types().iter().any(|ty| !ty.free_variables().is_empty());
         source.directives().iter().all(|directive| !decl.span.contains(*directive))
             && !root.patterns().filter_map(Pat::constructor).filter_map(Ident::global).any(refines)
-            && !(source.extensions.has(Extension::ScopedTypeVariables) && root.any(&has_type_variables))
+            && !may_mention_scoped_types(module, root)
     }
 
     fn reaches_itself(&self, module: &'p ProjectModule, start: Name) -> bool {
@@ -67,6 +66,11 @@ impl<'p> Program<'p> {
         }
         seen.contains(&start)
     }
+}
+
+pub fn may_mention_scoped_types(module: &ProjectModule, code: Node) -> bool {
+    let has_type_variables = |node: Node| node.types().iter().any(|ty| !ty.free_variables().is_empty());
+    module.source.extensions.has(Extension::ScopedTypeVariables) && code.any(&has_type_variables)
 }
 
 /// Whether the clause only names the parameter, and passes it on unchanged wherever it calls its own function.

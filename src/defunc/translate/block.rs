@@ -5,12 +5,13 @@ use crate::defunc::border::Shape;
 use crate::defunc::lifting::{local, patterns};
 use crate::diagnostic::{Result, Span};
 use crate::emit::end_of_line_with_comments;
+use crate::hs::{Hs, hs};
 use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, Stmt};
 
 impl<'p> Translator<'_, 'p> {
     /// `start` is before the keyword. Returns whether nothing is left, and the caller has to remove the block.
     pub(super) fn block(&mut self, start: usize, decls: &'p [Decl]) -> Result<bool> {
-        let leaves: Vec<bool> = decls.iter().map(|decl| self.leaves(decl)).collect();
+        let mut leaves: Vec<bool> = decls.iter().map(|decl| self.leaves(decl)).collect();
         if !leaves.contains(&true) {
             return decls.iter().try_for_each(|decl| self.local_declaration(decl)).map(|()| false);
         }
@@ -24,6 +25,12 @@ impl<'p> Translator<'_, 'p> {
                 }
                 _ if leaves[position] => {}
                 _ => self.local_declaration(decl)?,
+            }
+        }
+        for (position, decl) in decls.iter().enumerate() {
+            if let Some(binding) = self.invariants_binding(decl)? {
+                self.edits.replace(extents[position], binding);
+                leaves[position] = false;
             }
         }
         let Some(first_kept) = leaves.iter().position(|leaves| !leaves) else { return Ok(true) };
@@ -42,6 +49,24 @@ impl<'p> Translator<'_, 'p> {
             });
         }
         Ok(false)
+    }
+
+    /// What stays behind of a lifted function. One binding fits its place whatever the block's layout.
+    fn invariants_binding(&mut self, function: &Decl) -> Result<Option<Hs>> {
+        let (mut names, mut values) = (Vec::new(), Vec::new());
+        for expr in self.binding.lifting.taken_out_of(function.span).collect::<Vec<_>>() {
+            let Some(name) = self.binding.operands.remove(&expr.id) else { continue };
+            self.in_place(expr, &Shape::Plain)?;
+            self.binding.operands.insert(expr.id, name);
+            names.push(Hs::from(name));
+            values.push(Hs::from(expr.span));
+        }
+        let (left, right) = match (&names[..], &values[..]) {
+            ([], _) => return Ok(None),
+            ([name], [value]) => (name.clone(), value.clone()),
+            _ => (Hs::listed(names), Hs::listed(values)),
+        };
+        Ok(Some(hs![self.lazy_parameter(left), " = ", right]))
     }
 
     pub(super) fn is_lifted(&self, name: &Ident) -> bool {

@@ -2,11 +2,11 @@
 
 use indexmap::IndexMap;
 
-use super::Translator;
+use super::{Binding, Translator};
 use crate::defunc::arity::{lambda_clauses, operands};
 use crate::defunc::border::Shape;
 use crate::defunc::closures::Known;
-use crate::defunc::lifting::{local, patterns};
+use crate::defunc::lifting::{Invariant, local, patterns};
 use crate::defunc::names::{capitalised, uncapitalised};
 use crate::defunc::signature::{Signature, first_order, variables};
 use crate::diagnostic::{Diagnostic, Result, Span, unsupported};
@@ -50,7 +50,7 @@ pub(super) enum Origin<'p> {
     Variable(BinderId, Span),
     /// An overloaded constant, or a parameter of a specialised copy.
     Name,
-    /// The `expensive y` of `(+ expensive y)`, which is computed once for all calls.
+    /// The `expensive y` of `(+ expensive y)` or of `\x -> x + expensive y`, which is computed once for all calls.
     Operand(&'p Expr),
     /// A scoped type variable that the type of nothing else mentions. It comes as a `Proxy`.
     TypeVariable(Word),
@@ -92,7 +92,20 @@ impl<'p> Translator<'_, 'p> {
         Ok(())
     }
 
-    /// So can a worker. A function goes without one if its closure would not take exactly its parameters.
+    /// That of a local function gets a binding in the function's place. That of a lambda is only an argument.
+    pub(super) fn name_invariants(&mut self) {
+        let mut names = LocalNames::new(self.module, self.scope, self.binding.span);
+        let Binding { lifting, invariants, operands, .. } = &mut self.binding;
+        for Invariant { expr, home } in &lifting.invariants {
+            let name = names.take_numbered("shared");
+            invariants.insert(expr.id, name);
+            if lifting.functions.values().any(|function| function.decl.span == *home) {
+                operands.insert(expr.id, name);
+            }
+        }
+    }
+
+    /// A worker can be used before its definition too. A function goes without one if its closure would not take exactly its parameters.
     pub(super) fn name_worker(&mut self, decl: &'p Decl) {
         let Some((function, body, ..)) = self.worker_parts(decl) else { return };
         let suffix = if matches!(body, Body::Value(_)) { "Worker" } else { "Lambda" };
@@ -135,12 +148,15 @@ impl<'p> Translator<'_, 'p> {
             Body::Clauses(..) => Vec::new(),
         };
         let outside: Vec<Span> = costly.iter().map(|operand| operand.span).collect();
-        let mut captured = self.variables(body, &self.binding.lifting.captured_by(body.node(), &outside))?;
+        let (variables, invariants) = self.binding.lifting.captured_by(body.node(), &outside);
+        let mut captured = self.variables(body, &variables)?;
         let mut names = LocalNames::new(self.module, self.scope, self.binding.span);
-        for operand in costly {
+        for operand in invariants.into_iter().chain(costly) {
+            let name = self.binding.invariants.get(&operand.id).copied();
             let ty = self.typing.expected.get(&operand.id).or(self.typing.uses.get(&operand.id).map(|used| &used.ty));
             let ty = self.seen_from(body, ty)?;
-            captured.push(Captured { name: names.take_numbered("operand"), ty, origin: Origin::Operand(operand) });
+            let name = name.unwrap_or_else(|| names.take_numbered("operand"));
+            captured.push(Captured { name, ty, origin: Origin::Operand(operand) });
         }
         if let Body::Clauses(lambda @ Node::Expr(_), _) = body {
             captured.extend(self.overloaded_constants(lambda, &self.typed(body)?));
@@ -184,7 +200,8 @@ impl<'p> Translator<'_, 'p> {
             0 => vec![operand],
             _ => self.costly_operands(operand.without_parens()),
         };
-        operands(value).into_iter().flat_map(within).collect()
+        let invariants = self.binding.lifting.taken_out_of(value.span);
+        invariants.chain(operands(value).into_iter().flat_map(within)).collect()
     }
 
     /// The compiler would float these out of the lambda. It cannot once they take their dictionary from a closure.
@@ -271,7 +288,10 @@ impl<'p> Translator<'_, 'p> {
                 self.converted(captured.name.into(), &shape, &Shape::Plain, at)
             }
             Origin::Name => Ok(captured.name.into()),
-            Origin::Operand(expr) => self.expr(expr).map(|code| self.as_argument(expr, code)),
+            Origin::Operand(expr) => match self.binding.operands.get(&expr.id) {
+                Some(&name) => Ok(name.into()),
+                None => self.expr(expr).map(|code| self.as_argument(expr, code)),
+            },
             Origin::TypeVariable(variable) => {
                 let value = self.imports.name(Namespace::Value, proxy(), "Data.Proxy", Some("Proxy"));
                 let ty = self.imports.name(Namespace::Type, proxy(), "Data.Proxy", None);

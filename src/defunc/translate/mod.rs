@@ -84,8 +84,10 @@ struct Binding<'p> {
     renamed: BTreeMap<BinderId, Word>,
     /// The variables that hold what a library has handed over, real functions and all.
     real: BTreeMap<BinderId, Shape>,
-    /// The parameters that stand for operands, inside a lifted section or partial application.
+    /// The variables that stand for operands and invariants, in the code that is being written.
     operands: BTreeMap<NodeId, Word>,
+    /// What each invariant is called, wherever it has a name.
+    invariants: BTreeMap<NodeId, Word>,
     /// The closure that is its whole body, if callers know that by name.
     worker: Option<Lifted<'p>>,
     own_method: Option<method::LiftedMethod<'p>>,
@@ -155,8 +157,11 @@ impl<'a, 'p> Translator<'a, 'p> {
     }
 
     fn enter(&mut self, decl: &'p Decl, binding: Binding<'p>) -> Result<()> {
-        let lifting = Lifting::of(decl, |binder| self.program.local_arity(self.module, binder));
+        let Self { program, module, .. } = *self;
+        let arity_of = |binder| program.local_arity(module, binder);
+        let lifting = Lifting::of(decl, arity_of, |lifting| program.invariants(module, decl, lifting));
         self.binding = Binding { span: decl.span, lifting, ..binding };
+        self.name_invariants();
         for (binder, name) in self.binding.lifting.hidden(decl) {
             self.binding.renamed.insert(binder, self.common.names.fresh_primed(&uncapitalised(&name.base)));
         }
