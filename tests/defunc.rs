@@ -51,7 +51,7 @@ programs!(runs_with_ghc:
 programs!(runs_with_both:
     class_constraints, combinators, cps_evaluator, difference_lists, direct_calls, functions_in_data, hidden_type,
     higher_rank, laziness, let_polymorphism, library_class_instance, library_monads, literate,
-    local_recursive_closures, modules, monads, namesakes, no_closures, own_gadt, paper_sets, parser_combinators,
+    local_recursive_closures, modules, monads, namesakes, no_closures, overloaded, own_gadt, paper_sets, parser_combinators,
     polymorphic_captures, polymorphic_recursion, prelude_callbacks, qualified_modules, scopes, sets_as_predicates,
     sharing, specialised, tabs_and_braces, type_witnesses,
 );
@@ -65,6 +65,7 @@ fn the_first_stage_is_readable() {
         "library-class-instance",
         "modules",
         "namesakes",
+        "overloaded",
         "paper-sets",
         "pragmas",
         "scopes",

@@ -12,7 +12,7 @@ use super::{Checked, Finding};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::project::{Project, ProjectModule};
 use crate::source::{Source, Token};
-use crate::syntax::{Name, Namespace};
+use crate::syntax::{DeclKind, Name, Namespace};
 use crate::types::{Substitution, Type, match_type};
 
 /// One version of the module.
@@ -116,7 +116,8 @@ impl Comparison<'_> {
         }
         let is_new_doubt = counterpart.is_some_and(|own| own.fault.is_none());
         // Closures change the types of the names that even untouched code uses.
-        let is_old_doubt = !is_new_doubt && self.closures.is_none_or(Closures::are_absent);
+        let is_old_doubt =
+            !is_new_doubt && (self.closures.is_none_or(Closures::are_absent) || self.is_annotation(unit));
         // A list of names holds no types to get wrong.
         if unit.decl.is_none() || unchanged.is_some() && is_old_doubt {
             return None;
@@ -132,6 +133,14 @@ impl Comparison<'_> {
             _ => "check that the original compiles; if it does, a type signature here may help",
         };
         Some(error.at_place(&place, fault.to_string()).help(help))
+    }
+
+    /// A pragma or a role annotation. `defunc` refuses every other declaration that the tree has no form for.
+    fn is_annotation(&self, unit: &Unit) -> bool {
+        let decls = self.after.project.resolved(self.after.module).unwrap_or_default();
+        unit.decl
+            .and_then(|position| decls.get(position))
+            .is_some_and(|decl| matches!(decl.kind, DeclKind::Unsupported(_)))
     }
 
     /// Whether the new text casts nothing, and moves no match.

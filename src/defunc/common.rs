@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::closures::Known;
 use super::names::Names;
@@ -18,6 +18,8 @@ pub struct Plan {
     pub placement: Placement,
     /// The library's instances for functions that `Arrow` needs too.
     pub instances: BTreeSet<FunctionClass>,
+    /// The functions that have been seen to put a dictionary into a closure.
+    pub dictionary_holders: FxHashSet<Name>,
     /// Set once the result with specialised copies has been refused. They are only there for speed.
     pub makes_no_copies: bool,
 }

@@ -101,8 +101,15 @@ fn to_gadts<'p>(program: &Program<'p>, common: &mut Common<'p>, width: Width) ->
     if !refusals.is_empty() {
         return Err(Setback::Refused(refusals));
     }
-    if placement == Placement::InModule && drafts.iter().filter(|draft| draft.has_functions).count() > 1 {
-        return Err(Setback::Replanned(Plan { placement: Placement::Apart, ..common.plan.clone() }));
+    let mut next = common.plan.clone();
+    if drafts.iter().filter(|draft| draft.has_functions).count() > 1 {
+        next.placement = Placement::Apart;
+    }
+    if next.dictionary_holders.is_empty() {
+        next.dictionary_holders.extend(drafts.iter().flat_map(|draft| &draft.dictionary_holders));
+    }
+    if next != common.plan {
+        return Err(Setback::Replanned(next));
     }
 
     let mut translation = Translation::default();

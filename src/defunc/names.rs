@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::project::Project;
 use crate::source::{Word, intern};
 use crate::syntax::{Namespace, is_operator};
-use crate::types::unused_name;
+use crate::types::{Type, unused_name};
 
 #[derive(Clone)]
 pub struct Names<'p> {
@@ -107,6 +107,16 @@ pub fn capitalised(name: &str) -> String {
     let mut letters = name.trim_start_matches('_').trim_end_matches('#').chars();
     let word: String = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect();
     if word.starts_with(char::is_uppercase) { word } else { format!("Function{word}") }
+}
+
+/// The outermost part of a type, as letters for the end of a name.
+pub fn type_word(ty: &Type) -> String {
+    match ty.head_name().as_ref().map(|name| name.base.as_str()) {
+        None => "Instance".to_owned(),
+        Some("[]") => "List".to_owned(),
+        Some("->") => "Function".to_owned(),
+        Some(base) => capitalised(base),
+    }
 }
 
 /// A name or an operator as letters that can start the name of a variable.

@@ -11,7 +11,7 @@ use crate::diagnostic::{Diagnostic, Place, Result, unsupported};
 use crate::infer::{Inference, Typing};
 use crate::project::library::Library;
 use crate::project::{Project, ProjectModule};
-use crate::source::Source;
+use crate::source::{Extension, Source};
 use crate::syntax::visit::Node;
 use crate::syntax::{Decl, DeclKind, Ident, Name, Namespace, TypeExpr, TypeKind, builtin};
 use crate::target::Target;
@@ -75,6 +75,13 @@ impl<'p> Program<'p> {
 
     pub fn has_own_function_instance(&self, class: Name) -> bool {
         self.function_instances.contains(&class)
+    }
+
+    /// With those, code may get another instance once more is known of its types.
+    pub fn has_incoherent_instances(&self) -> bool {
+        self.project.modules.iter().any(|module| {
+            module.source.extensions.has(Extension::IncoherentInstances) || module.source.text().contains("INCOHERENT")
+        })
     }
 
     pub fn decls(&self, module: &'p ProjectModule) -> &'p [Decl] {

@@ -1,8 +1,9 @@
-//! Which parameters of a function are worth a copy of it, for a call that passes a function by name.
+//! Which functions are worth a copy: for a call that passes a function by name, or for one at known types.
 //!
 //! ```haskell
-//! count p (x : xs) = fromEnum (p x) + count p xs   -- `p` is: the copy calls it without `apply`
+//! count p (x : xs) = fromEnum (p x) + count p xs   -- `p` is worth it: the copy calls it without `apply`
 //! eval (Neg e) k = eval e (\v -> k (negate v))     -- `k` is not: each level has another
+//! token t = Parser (\(x : xs) -> x == t)           -- its type is: the copy's closure holds no dictionary
 //! ```
 
 use rustc_hash::FxHashSet;
@@ -37,14 +38,36 @@ impl<'p> Program<'p> {
         let positions: Vec<usize> = (0..patterns(clauses)).filter(is_function).filter(is_fixed).collect();
         // One that builds closures would only put the function into them.
         let is_worth_it = !positions.is_empty() && !self.holds_functions(&signature.result);
-        (is_worth_it && self.can_be_copied(module, decl)).then(|| Specialisable {
-            name,
-            decl,
-            clauses,
-            positions,
-            size: Node::Decl(decl).descendants().count(),
-            is_recursive: self.reaches_itself(module, name),
-        })
+        is_worth_it.then(|| self.copiable(module, decl, positions))?
+    }
+
+    /// The overloaded functions among the `builders` of closures that hold a dictionary, and among their callers.
+    pub fn overloaded_builders(&self, module: &'p ProjectModule, builders: &FxHashSet<Name>) -> Vec<Specialisable<'p>> {
+        // A copy of a constant would be computed once and kept, which the constant is not.
+        let is_overloaded = |decl: &&Decl| match &decl.kind {
+            DeclKind::Function(name, _) => {
+                self.is_overloaded(module, name) && name.global().and_then(|name| self.arity(name)) > Some(0)
+            }
+            _ => false,
+        };
+        let overloaded = self.decls(module).iter().filter(is_overloaded);
+        let mut others: Vec<_> = overloaded.filter_map(|decl| self.copiable(module, decl, Vec::new())).collect();
+        let mut found: Vec<_> = others.extract_if(.., |function| builders.contains(&function.name)).collect();
+        let mut done = 0;
+        while let Some(callee) = found.get(done).map(|function| function.name) {
+            let calls_it =
+                |other: &mut Specialisable| Node::Decl(other.decl).uses().any(|n| n.global() == Some(callee));
+            found.extend(others.extract_if(.., calls_it));
+            done += 1;
+        }
+        found
+    }
+
+    fn copiable(&self, module: &'p ProjectModule, decl: &'p Decl, positions: Vec<usize>) -> Option<Specialisable<'p>> {
+        let DeclKind::Function(name, clauses) = &decl.kind else { return None };
+        let name = name.global().filter(|_| self.can_be_copied(module, decl))?;
+        let size = Node::Decl(decl).descendants().count();
+        Some(Specialisable { name, decl, clauses, positions, size, is_recursive: self.reaches_itself(module, name) })
     }
 
     /// A copy has narrower types, to which neither a scoped type variable nor a match on a GADT would adapt.

@@ -51,7 +51,14 @@ impl<'p> Translator<'_, 'p> {
         let Some((head, name)) = spine.name() else { return self.call_of_expression(&spine, wanted) };
         let type_arguments = spine.head.type_applications().1;
         let available = given + wanted.direct_arity();
-        let callee = self.callee(head, name, if type_arguments.is_empty() { available } else { 0 })?;
+        let mut callee = self.callee(head, name, if type_arguments.is_empty() { available } else { 0 })?;
+        if matches!(callee, Callee::Named(_))
+            && type_arguments.is_empty()
+            && (available < callee.arity() || self.fixed_positions(&spine).is_none())
+            && let Some(copy) = self.copy_for_types(head, name)?
+        {
+            callee = Callee::Lifted(copy, Vec::new());
+        }
         if matches!(callee, Callee::Lifted(..)) && !type_arguments.is_empty() {
             return Err(unsupported("a type application of a local function that is lifted", spine.head.span));
         }

@@ -5,7 +5,7 @@ use super::lifted::{Body, Lifted};
 use super::{Binding, Translator};
 use crate::defunc::border::{Shape, class_at};
 use crate::defunc::lifting::patterns;
-use crate::defunc::names::{capitalised, uncapitalised};
+use crate::defunc::names::{type_word, uncapitalised};
 use crate::defunc::signature::{Signature, first_order};
 use crate::diagnostic::{Result, unsupported};
 use crate::hs::{Hs, Precedence};
@@ -57,11 +57,7 @@ impl<'p> Translator<'_, 'p> {
             Some(subject) => self.refuse_generic_defaults(class, subject, &instance.members, instance.ty.span)?,
             None => {}
         }
-        let subject = subject.map_or("Instance".to_owned(), |name| match name.base.as_str() {
-            "[]" => "List".to_owned(),
-            "->" => "Function".to_owned(),
-            base => capitalised(base),
-        });
+        let subject = head.spine().1.last().map_or("Instance".to_owned(), |subject| type_word(subject));
         self.members(class, &subject, Some(&head), &instance.members)
     }
 

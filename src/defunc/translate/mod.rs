@@ -34,7 +34,7 @@ use crate::hs::{Hs, ImportForm};
 use crate::infer::{Typed, Typing};
 use crate::project::{Converter, ProjectModule, Scope};
 use crate::source::{Extension, Source, Word};
-use crate::syntax::{BinderId, Decl, DeclKind, Expr, Name, Namespace, NodeId};
+use crate::syntax::{BinderId, Decl, DeclKind, Expr, Ident, Name, Namespace, NodeId};
 
 /// A module whose edits are complete but for its export list.
 pub struct Draft<'p> {
@@ -43,6 +43,8 @@ pub struct Draft<'p> {
     /// Whether a function is a value anywhere in it, if only on its way to a library.
     pub has_functions: bool,
     pub uses_arrow: bool,
+    /// The top-level functions that put a dictionary into a closure.
+    pub dictionary_holders: Vec<Name>,
     /// Among them, one for each place at which a real function is held.
     pub warnings: Vec<Diagnostic>,
 }
@@ -66,6 +68,7 @@ struct Translator<'a, 'p> {
     /// The newtypes for polymorphic arguments that this module is the first to need.
     wrappers: Vec<Hs>,
     warnings: Vec<Diagnostic>,
+    dictionary_holders: Vec<Name>,
     has_functions: bool,
     uses_arrow: bool,
     needs_rank_n_types: bool,
@@ -79,6 +82,8 @@ struct Binding<'p> {
     stem: String,
     /// Whether it goes to the top level itself, as some methods do.
     is_lifted: bool,
+    /// Whether it has put a dictionary into a closure so far.
+    holds_dictionary: bool,
     lifting: Lifting<'p>,
     lifted: BTreeMap<BinderId, Lifted<'p>>,
     renamed: BTreeMap<BinderId, Word>,
@@ -107,9 +112,7 @@ pub fn module<'p>(program: &Program<'p>, module: &'p ProjectModule, common: &mut
     let mut translator = Translator::new(program, module, common).map_err(placed)?;
     let decls = program.decls(module);
     decls.iter().for_each(|decl| translator.name_worker(decl));
-    if !translator.common.plan.makes_no_copies {
-        translator.allow_copies();
-    }
+    translator.allow_copies();
     let refusals: Vec<_> = decls.iter().filter_map(|decl| translator.top_level(decl).err()).flat_map(placed).collect();
     if refusals.is_empty() { translator.finish().map_err(placed) } else { Err(refusals) }
 }
@@ -133,6 +136,7 @@ impl<'a, 'p> Translator<'a, 'p> {
             lifted: Vec::new(),
             wrappers: Vec::new(),
             warnings: Vec::new(),
+            dictionary_holders: Vec::new(),
             has_functions: false,
             uses_arrow: false,
             needs_rank_n_types: false,
@@ -146,6 +150,9 @@ impl<'a, 'p> Translator<'a, 'p> {
                 self.enter(decl, Binding::named(&stem))?;
                 self.binding.worker = self.worker_of(decl)?;
                 self.local_declaration(decl)?;
+                if self.binding.holds_dictionary {
+                    self.dictionary_holders.extend(decl.binders().into_iter().filter_map(Ident::global));
+                }
             }
             DeclKind::Class(class) => self.class(class)?,
             DeclKind::Instance(instance) => self.instance(instance)?,
@@ -194,8 +201,15 @@ impl<'a, 'p> Translator<'a, 'p> {
             let warning = Diagnostic::new(Code::Preprocessor, "only the branches that are taken are translated");
             self.warnings.push(warning.at_place(&source.place(inactive), "this one is not").into_warning());
         }
-        let Self { module, edits, has_functions, uses_arrow, warnings, .. } = self;
-        Ok(Draft { module, edits, has_functions: has_functions || uses_arrow, uses_arrow, warnings })
+        let Self { module, edits, has_functions, uses_arrow, dictionary_holders, warnings, .. } = self;
+        Ok(Draft {
+            module,
+            edits,
+            has_functions: has_functions || uses_arrow,
+            uses_arrow,
+            dictionary_holders,
+            warnings,
+        })
     }
 
     fn new_extensions(&self) -> Vec<String> {

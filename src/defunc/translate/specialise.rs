@@ -6,7 +6,10 @@
 //! totalWithMainLambda f1 (x : xs) = mainLambda f1 x + totalWithMainLambda f1 xs
 //! ```
 //!
-//! The compiler does as much by inlining, but cannot through `apply`. A function is copied only within its module.
+//! An overloaded function that builds closures is copied for the types that it is called at, as `tokenAtChar`, so that
+//! those hold no dictionaries.
+//!
+//! The compiler does as much by inlining and specialising, but cannot through `apply`. A function is copied only within its module.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -20,14 +23,14 @@ use crate::defunc::arity::lambda_clauses;
 use crate::defunc::border::Shape;
 use crate::defunc::closures::Known;
 use crate::defunc::lifting::local;
-use crate::defunc::names::{capitalised, uncapitalised};
+use crate::defunc::names::{capitalised, type_word, uncapitalised};
 use crate::defunc::signature::{Signature, first_order, variables};
 use crate::defunc::specialisable::Specialisable;
 use crate::defunc::spine::Spine;
 use crate::diagnostic::{Result, unsupported};
 use crate::emit::LocalNames;
 use crate::hs::Hs;
-use crate::infer::Typed;
+use crate::infer::{Surroundings, Typed};
 use crate::source::Word;
 use crate::syntax::visit::Node;
 use crate::syntax::{BinderId, Expr, Ident, Name};
@@ -42,7 +45,8 @@ const BASIC_ALLOWANCE: usize = 500;
 /// The functions of a module that can be copied, and the copies so far.
 #[derive(Default)]
 pub(super) struct Copies<'p> {
-    originals: FxHashMap<Name, Rc<Specialisable<'p>>>,
+    higher_order: FxHashMap<Name, Rc<Specialisable<'p>>>,
+    overloaded: FxHashMap<Name, Rc<Specialisable<'p>>>,
     made: FxHashMap<CopyKey, Word>,
     /// What is left of the allowance. Calls that find it spent pass closures.
     room: usize,
@@ -88,21 +92,53 @@ impl Specialisation<'_> {
     }
 }
 
-impl<'p> Translator<'_, 'p> {
+impl<'a, 'p> Translator<'a, 'p> {
     pub(super) fn allow_copies(&mut self) {
-        let decls = self.program.decls(self.module);
-        for function in decls.iter().filter_map(|decl| self.program.specialisable(self.module, decl)) {
-            if !self.forbids_inlining(function.name.base) {
-                self.copies.originals.insert(function.name, Rc::new(function));
-            }
+        let (Self { program, module, .. }, plan) = (&*self, &self.common.plan);
+        if plan.makes_no_copies || program.has_incoherent_instances() {
+            return;
         }
-        self.copies.room = BASIC_ALLOWANCE + decls.iter().map(Node::Decl).flat_map(Node::descendants).count() / 4;
+        let by_name = |functions: Vec<Specialisable<'p>>| {
+            let allowed = functions.into_iter().filter(|function| !self.forbids_inlining(function.name.base));
+            allowed.map(|function| (function.name, Rc::new(function))).collect()
+        };
+        let decls = program.decls(module);
+        self.copies = Copies {
+            higher_order: by_name(decls.iter().filter_map(|decl| program.specialisable(module, decl)).collect()),
+            overloaded: by_name(program.overloaded_builders(module, &plan.dictionary_holders)),
+            made: FxHashMap::default(),
+            room: BASIC_ALLOWANCE + decls.iter().map(Node::Decl).flat_map(Node::descendants).count() / 4,
+        };
+    }
+
+    /// The copy of an overloaded function for the types that it is used at here, if they have no variables.
+    pub(super) fn copy_for_types(&mut self, head: &Expr, name: &Ident) -> Result<Option<Known>> {
+        let function = name.global().and_then(|name| self.copies.overloaded.get(&name)).cloned();
+        let Some((function, used)) = function.zip(self.used(head)) else { return Ok(None) };
+        let general = self.type_of_original(&function)?;
+        let (constrained, mut types) = (variables(&Type::tuple(general.surroundings.givens.clone())), Vec::new());
+        match_skolems(&general.ty, &used.ty, &mut types);
+        types.retain(|(variable, _)| constrained.contains(variable));
+        let is_settled = |variable: &Type| types.iter().any(|(own, ty)| own == variable && variables(ty).is_empty());
+        let Some((_, first)) = types.first().filter(|_| constrained.iter().all(is_settled)) else { return Ok(None) };
+        let suffix = ["At", &type_word(first)].concat();
+        let ty = Specialisation { types, ..Specialisation::default() }.ty(&general.ty);
+        let used = Typed { ty, surroundings: Surroundings::default() };
+        let key = self.copy_key(&function, &[], &used);
+        // A recursion that does not come back to the same types may never come back.
+        let open = &self.binding.copy.open;
+        let can_be_made = open.len() < MAX_DEPTH && !open.contains(&function.name) && function.size <= self.copies.room;
+        if !can_be_made && !self.copies.made.contains_key(&key) {
+            return Ok(None);
+        }
+        let (signature, name) = (key.signature.clone(), self.copy(key, &suffix, &function, &[], &used)?);
+        Ok(Some(Known { spelling: name, base: name, signature, captured: Some(0) }))
     }
 
     /// The function, and the positions of those of its arguments that a copy can have built in.
     pub(super) fn fixed_positions(&self, spine: &Spine<'p>) -> Option<(Rc<Specialisable<'p>>, Vec<usize>)> {
         let (head, name) = spine.name().filter(|(head, _)| head.id == spine.head.id)?;
-        let function = self.copies.originals.get(&name.global()?)?;
+        let function = self.copies.higher_order.get(&name.global()?)?;
         let (open, used) = (&self.binding.copy.open, self.used(head)?);
         // A recursion must come back to a copy that exists, so it may bring no new function.
         let only_passes_on = function.is_recursive && open.contains(&function.name);
@@ -118,7 +154,9 @@ impl<'p> Translator<'_, 'p> {
                 && !self.binding.operands.contains_key(&argument.expr.id);
             (is_known || self.passed_on(argument.expr).is_some()) && variables(ty).is_disjoint(&constrained)
         };
-        let positions: Vec<usize> = function.positions.iter().copied().filter(can_be_fixed).collect();
+        // A copy without parameters would be a constant, and keep its value for ever.
+        let most = self.program.arity(function.name)?.saturating_sub(1);
+        let positions: Vec<usize> = function.positions.iter().copied().filter(can_be_fixed).take(most).collect();
         let has_room = open.len() < MAX_DEPTH && (only_passes_on || function.size <= self.copies.room);
         (has_room && !positions.is_empty()).then(|| (function.clone(), positions))
     }
@@ -139,7 +177,9 @@ impl<'p> Translator<'_, 'p> {
         for &position in positions {
             fixed.push((position, self.fixed(spine.arguments[position].expr.without_parens())?));
         }
-        let mut call = Hs::from(self.copy(spine.head, function, &fixed)?);
+        let used = self.used(spine.head).ok_or_else(|| unsupported("this call", spine.head.span))?;
+        let suffix = ["With", &capitalised(&fixed[0].1.known.base)].concat();
+        let mut call = Hs::from(self.copy(self.copy_key(function, &fixed, &used), &suffix, function, &fixed, &used)?);
         for (_, Fixed { captured, .. }) in &fixed {
             call = call.applied_to(self.captured_values(captured)?);
         }
@@ -183,9 +223,7 @@ impl<'p> Translator<'_, 'p> {
         ty.or_else(|| self.program.scheme(name.global()?).ok()?).is_some_and(|ty| variables(&ty).is_empty())
     }
 
-    /// Gives its name, and writes it unless that has been done.
-    fn copy(&mut self, head: &Expr, function: &Specialisable<'p>, fixed: &[(usize, Fixed<'p>)]) -> Result<Word> {
-        let used = self.used(head).ok_or_else(|| unsupported("this call", head.span))?;
+    fn copy_key(&self, function: &Specialisable, fixed: &[(usize, Fixed)], used: &Typed) -> CopyKey {
         let mut signature = Signature::split(&used.ty, self.program.arity(function.name).unwrap_or(0));
         for (position, _) in fixed.iter().rev() {
             signature.parameters.remove(*position);
@@ -196,17 +234,28 @@ impl<'p> Translator<'_, 'p> {
             self.for_target(self.given(signature.map(first_order), &used.surroundings)).generalised(&[], &[]);
 
         let names = fixed.iter().map(|(position, fixed)| (*position, fixed.known.spelling)).collect();
-        let key = CopyKey { function: function.name, fixed: names, signature: signature.clone() };
+        CopyKey { function: function.name, fixed: names, signature }
+    }
+
+    /// Gives its name, and writes it unless that has been done.
+    fn copy(
+        &mut self,
+        key: CopyKey,
+        suffix: &str,
+        function: &Specialisable<'p>,
+        fixed: &[(usize, Fixed<'p>)],
+        used: &Typed,
+    ) -> Result<Word> {
         if let Some(&name) = self.copies.made.get(&key) {
             return Ok(name);
         }
         let stem = uncapitalised(&function.name.base);
-        let name = self.common.names.fresh(&[&stem, "With", &capitalised(&fixed[0].1.known.base)].concat());
+        let (name, signature) = (self.common.names.fresh(&[&stem, suffix].concat()), key.signature.clone());
         self.copies.made.insert(key, name);
         self.copies.room = self.copies.room.saturating_sub(function.size);
         self.common.has_copies = true;
 
-        let (copy, captured) = self.specialisation(function, fixed, &used)?;
+        let (copy, captured) = self.specialisation(function, fixed, used)?;
         let lifted = Lifted {
             known: Known { spelling: name, base: name, signature, captured: Some(captured.len()) },
             body: Body::Clauses(Node::Decl(function.decl), function.clauses),
@@ -221,6 +270,11 @@ impl<'p> Translator<'_, 'p> {
         written.map(|()| name)
     }
 
+    fn type_of_original(&self, function: &Specialisable) -> Result<&'a Typed> {
+        let typed = function.clauses.first().and_then(|first| self.typing.functions.get(&first.span));
+        typed.ok_or_else(|| unsupported("this function", function.decl.span))
+    }
+
     /// With the parameters that take the place of the fixed ones.
     fn specialisation(
         &self,
@@ -228,8 +282,7 @@ impl<'p> Translator<'_, 'p> {
         fixed: &[(usize, Fixed<'p>)],
         used: &Typed,
     ) -> Result<(Specialisation<'p>, Vec<Captured<'p>>)> {
-        let general = function.clauses.first().and_then(|first| self.typing.functions.get(&first.span));
-        let general = general.ok_or_else(|| unsupported("this function", function.decl.span))?;
+        let general = self.type_of_original(function)?;
         let mut copy = Specialisation {
             open: [&self.binding.copy.open[..], &[function.name]].concat(),
             parameters: BTreeMap::new(),

@@ -105,6 +105,7 @@ impl<'p> Translator<'_, 'p> {
 
     pub(super) fn constructor(&mut self, function: Known, fields: usize, at: Span) -> Hs {
         self.uses_arrow = true;
+        self.binding.holds_dictionary |= !function.signature.context.is_empty();
         self.closures.constructor(function, fields, at, &mut self.common.names).into()
     }
 
