@@ -141,7 +141,7 @@ fn code_from_outside_can_call_and_make_closures() {
     let client = "import Add\nimport Closures (Arrow (Opaque))\n\
                   main = print (apply (add 1) 2, apply sums [[1, 2]], twice (Opaque succ) 'a')\n";
     std::fs::write(scratch.join("out/Main.hs"), client).unwrap();
-    assert_eq!(run_ghc(&scratch.join("out")).succeeds().stdout, "(3,[3],'c')\n");
+    assert_eq!(run_ghc(scratch.join("out")).succeeds().stdout, "(3,[3],'c')\n");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::compare::compare;
 use super::fault::FaultKind;
-use super::report::{Dictionary, Need, Unit};
+use super::report::{CheckedUnit, MetConstraint, Need};
 use super::{Checked, Finding, readback};
 use crate::diagnostic::Span;
 use crate::parallel;
@@ -15,12 +15,12 @@ use crate::types::Type;
 
 /// How the types of the result correspond to those of the original.
 #[derive(Clone, Copy)]
-pub(super) struct Closures {
+pub(super) struct Correspondence {
     arrow: Name,
     target: Target,
 }
 
-impl Closures {
+impl Correspondence {
     pub fn as_functions(self, ty: &Type) -> Type {
         ty.replace(&mut |part| (*part == Type::Con(self.arrow)).then(|| Type::Con(builtin::arrow())))
     }
@@ -35,7 +35,7 @@ impl Closures {
     }
 }
 
-pub struct Verdict {
+pub struct ClosureVerdict {
     pub findings: Vec<Finding>,
     /// Where closures cannot do what functions did. These explain the findings, and are no fault of the tool.
     pub misfits: Vec<Misfit>,
@@ -58,13 +58,19 @@ pub enum MisfitKind {
 }
 
 /// As [`super::findings`], where the type `arrow` stands for `->`.
-pub fn with_closures(original: &Project, result: &Project, subjects: &[usize], target: Target, arrow: Name) -> Verdict {
+pub fn with_closures(
+    original: &Project,
+    result: &Project,
+    subjects: &[usize],
+    target: Target,
+    arrow: Name,
+) -> ClosureVerdict {
     let in_syntax = readback::findings(original, result, target);
     if !in_syntax.is_empty() {
-        return Verdict { findings: in_syntax, misfits: Vec::new() };
+        return ClosureVerdict { findings: in_syntax, misfits: Vec::new() };
     }
     let before = Checked::new(original);
-    let after = Checked { closures: Some(Closures { arrow, target }), ..before.translated(result) };
+    let after = Checked { closures: Some(Correspondence { arrow, target }), ..before.translated(result) };
     let findings = parallel::map(subjects, |&index| compare(&before, &after, index, &|_| true));
     let mut misfits = Vec::new();
     for (&index, findings) in subjects.iter().zip(&findings) {
@@ -75,12 +81,12 @@ pub fn with_closures(original: &Project, result: &Project, subjects: &[usize], t
             misfits.extend(found.map(|(span, kind)| Misfit { module: index, span, kind }));
         }
     }
-    Verdict { findings: findings.into_iter().flatten().collect(), misfits }
+    ClosureVerdict { findings: findings.into_iter().flatten().collect(), misfits }
 }
 
-fn explained_fault(unit: &Unit, arrow: Name) -> Option<(Span, MisfitKind)> {
+fn explained_fault(unit: &CheckedUnit, arrow: Name) -> Option<(Span, MisfitKind)> {
     let fault = unit.fault.as_ref()?;
-    let is_coercion = |used: &Dictionary| used.span == fault.span && used.class.is("GHC.Types", "Coercible");
+    let is_coercion = |used: &MetConstraint| used.span == fault.span && used.class.is("GHC.Types", "Coercible");
     let kind = match &*fault.kind {
         _ if unit.dictionaries.iter().any(is_coercion) => MisfitKind::Coerced,
         FaultKind::NoInstance(constraint) => match constraint.spine() {
@@ -97,7 +103,12 @@ fn explained_fault(unit: &Unit, arrow: Name) -> Option<(Span, MisfitKind)> {
     Some((fault.span, kind))
 }
 
-fn reflection(project: &Project, user: &ProjectModule, used: &Dictionary, arrow: Name) -> Option<(Span, MisfitKind)> {
+fn reflection(
+    project: &Project,
+    user: &ProjectModule,
+    used: &MetConstraint,
+    arrow: Name,
+) -> Option<(Span, MisfitKind)> {
     let (Need::Closed(constraint) | Need::Rigid(constraint)) = &used.need else { return None };
     (constraint.contains(&Type::Con(arrow)) && may_need_typeable(project, user, used.class))
         .then(|| (used.span, MisfitKind::Reflected(constraint.clone())))

@@ -4,10 +4,10 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::closures::Closures;
+use super::closures::Correspondence;
 use super::fault::{Fault, FaultKind};
 use super::kinds::{KindChange, change_of_kind};
-use super::report::{Dictionary, Need, Report, Unit};
+use super::report::{CheckedUnit, MetConstraint, Need, Report};
 use super::{Checked, Finding};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::project::{Project, ProjectModule};
@@ -26,10 +26,10 @@ struct Comparison<'a> {
     before: Version<'a>,
     after: Version<'a>,
     /// The units of the original, by their tokens, if there is a fault to judge.
-    by_tokens: FxHashMap<u64, &'a Unit>,
+    by_tokens: FxHashMap<u64, &'a CheckedUnit>,
     /// The dictionaries of the original, by their place and class.
-    dictionaries: FxHashMap<(Span, Name), Vec<&'a Dictionary>>,
-    closures: Option<Closures>,
+    dictionaries: FxHashMap<(Span, Name), Vec<&'a MetConstraint>>,
+    closures: Option<Correspondence>,
     /// Whether a token names something that builds proofs or casts, other than `refl`.
     is_proof_code: &'a dyn Fn(&Token) -> bool,
 }
@@ -53,7 +53,7 @@ pub(super) fn compare(
         dictionaries.entry((before.original(dictionary.span), dictionary.class)).or_default().push(dictionary);
     }
     let comparison = Comparison { before, after, by_tokens, dictionaries, closures, is_proof_code };
-    let finding = |unit: &Unit| {
+    let finding = |unit: &CheckedUnit| {
         let diagnostic = match &unit.fault {
             Some(fault) if !comparison.needs_only_what_original_needs(unit) => comparison.judge_fault(unit, fault),
             _ => comparison
@@ -76,7 +76,7 @@ impl Version<'_> {
         self.source().place(span).original().span
     }
 
-    fn fingerprint(&self, unit: &Unit) -> u64 {
+    fn fingerprint(&self, unit: &CheckedUnit) -> u64 {
         let mut hasher = FxBuildHasher.build_hasher();
         self.source().tokens(unit.span).for_each(|token| token.text.hash(&mut hasher));
         hasher.finish()
@@ -85,28 +85,28 @@ impl Version<'_> {
 
 impl Comparison<'_> {
     /// The unit of the original that this one was made from, unless the tool added it.
-    fn counterpart(&self, unit: &Unit) -> Option<&Unit> {
+    fn counterpart(&self, unit: &CheckedUnit) -> Option<&CheckedUnit> {
         let tokens = self.after.source().tokens(unit.span);
         let copied = tokens.map(|token| self.after.original(token.span)).find(|span| !span.is_empty())?;
-        let holds_it = |own: &&Unit| self.before.original(own.span).contains(copied);
+        let holds_it = |own: &&CheckedUnit| self.before.original(own.span).contains(copied);
         self.before.report.units.iter().filter(holds_it).min_by_key(|own| own.span.range().len())
     }
 
     /// The compiler has proved for the original what the check cannot, and can do so again.
-    fn needs_only_what_original_needs(&self, unit: &Unit) -> bool {
+    fn needs_only_what_original_needs(&self, unit: &CheckedUnit) -> bool {
         let were_needed = self.counterpart(unit).and_then(|own| own.unproved.as_ref());
         let both = unit.unproved.as_ref().zip(were_needed);
         both.is_some_and(|(needed, were_needed)| needed.iter().all(|constraint| were_needed.contains(constraint)))
     }
 
-    fn judge_fault(&self, unit: &Unit, fault: &Fault) -> Option<Diagnostic> {
+    fn judge_fault(&self, unit: &CheckedUnit, fault: &Fault) -> Option<Diagnostic> {
         let unchanged = self.by_tokens.get(&self.after.fingerprint(unit)).copied();
         let counterpart = self.counterpart(unit).or(unchanged);
         // The original is taken to compile. Where the check says otherwise, it is the check that falls short.
         // A missing instance is reported last, so any other fault is new beside it.
         let lacks_instance = |fault: &Fault| matches!(*fault.kind, FaultKind::NoInstance(_)) && !fault.is_undecided();
         let was_free_of_it =
-            |own: &Unit| own.fault.as_ref().is_none_or(|old| lacks_instance(old) && !lacks_instance(fault));
+            |own: &CheckedUnit| own.fault.as_ref().is_none_or(|old| lacks_instance(old) && !lacks_instance(fault));
         let is_decided = !fault.is_undecided() && counterpart.is_none_or(was_free_of_it);
         let (place, what) = (self.after.source().place(fault.span), describe(unit));
         if is_decided {
@@ -117,7 +117,7 @@ impl Comparison<'_> {
         let is_new_doubt = counterpart.is_some_and(|own| own.fault.is_none());
         // Closures change the types of the names that even untouched code uses.
         let is_old_doubt =
-            !is_new_doubt && (self.closures.is_none_or(Closures::are_absent) || self.is_annotation(unit));
+            !is_new_doubt && (self.closures.is_none_or(Correspondence::are_absent) || self.is_annotation(unit));
         // A list of names holds no types to get wrong.
         if unit.decl.is_none() || unchanged.is_some() && is_old_doubt {
             return None;
@@ -136,7 +136,7 @@ impl Comparison<'_> {
     }
 
     /// A pragma or a role annotation. `defunc` refuses every other declaration that the tree has no form for.
-    fn is_annotation(&self, unit: &Unit) -> bool {
+    fn is_annotation(&self, unit: &CheckedUnit) -> bool {
         let decls = self.after.project.resolved(self.after.module).unwrap_or_default();
         unit.decl
             .and_then(|position| decls.get(position))
@@ -144,16 +144,16 @@ impl Comparison<'_> {
     }
 
     /// Whether the new text casts nothing, and moves no match.
-    fn only_gains_witnesses(&self, before: &Unit, after: &Unit) -> bool {
+    fn only_gains_witnesses(&self, before: &CheckedUnit, after: &CheckedUnit) -> bool {
         let is_structure = |token: &Token| matches!(token.text, "case" | "let" | "where" | "|" | "::");
-        let count = |version: &Version, unit: &Unit| {
+        let count = |version: &Version, unit: &CheckedUnit| {
             let tokens = version.source().tokens(unit.span);
             tokens.filter(|token| is_structure(token) || (self.is_proof_code)(token)).count()
         };
         count(&self.after, after) <= count(&self.before, before)
     }
 
-    fn changed_type(&self, unit: &Unit) -> Option<Diagnostic> {
+    fn changed_type(&self, unit: &CheckedUnit) -> Option<Diagnostic> {
         let name = unit.name?;
         let (old, new) = (self.before.report.inferred.get(&name)?, self.after.report.inferred.get(&name)?);
         if self.closures.is_some_and(|closures| closures.may_narrow_types()) {
@@ -174,7 +174,7 @@ impl Comparison<'_> {
         Some(warning.help("give it a signature, if other packages use it").into_warning())
     }
 
-    fn changed_kind(&self, unit: &Unit) -> Option<Diagnostic> {
+    fn changed_kind(&self, unit: &CheckedUnit) -> Option<Diagnostic> {
         let declared = self.after.project.resolved(self.after.module).ok()?.get(unit.decl?)?.declared_type()?;
         let was_declared = !self.before.module.declarations_of(Namespace::Type, declared.base).is_empty();
         let name = self.after.module.name_of(unit.name.filter(|name| *name == declared.base && was_declared)?);
@@ -191,7 +191,7 @@ impl Comparison<'_> {
         })
     }
 
-    fn changed_instance(&self, unit: &Unit) -> Option<Diagnostic> {
+    fn changed_instance(&self, unit: &CheckedUnit) -> Option<Diagnostic> {
         for new in &unit.dictionaries {
             let old = self.dictionaries.get(&(self.after.original(new.span), new.class));
             let Some(old) = old.filter(|_| self.is_copied(new.span)) else { continue };
@@ -217,7 +217,7 @@ impl Comparison<'_> {
     }
 
     /// How the choices among overlapping instances differ at one place, if they do.
-    fn other_choice(&self, unit: &Unit, old: &Dictionary, new: &Dictionary) -> Option<String> {
+    fn other_choice(&self, unit: &CheckedUnit, old: &MetConstraint, new: &MetConstraint) -> Option<String> {
         let mut not_chosen: Vec<&Type> = old.contested.iter().collect();
         for head in &new.contested {
             match not_chosen.iter().position(|old| is_same_head(old, &self.as_in_original(head))) {
@@ -246,14 +246,14 @@ impl Comparison<'_> {
             || !original.is_empty() && self.after.source().tokens(span).nth(1).is_none()
     }
 
-    fn changed_meaning(&self, unit: &Unit, span: Span, label: String) -> Diagnostic {
+    fn changed_meaning(&self, unit: &CheckedUnit, span: Span, label: String) -> Diagnostic {
         let message = format!("the translation of {} would change its meaning", describe(unit));
         let error = Diagnostic::new(Code::ChangedMeaning, message).at_place(&self.after.source().place(span), label);
         error.help("say which type is meant, with a signature or an annotation")
     }
 }
 
-fn describe(unit: &Unit) -> String {
+fn describe(unit: &CheckedUnit) -> String {
     match (unit.name, unit.decl) {
         (Some(name), _) => format!("`{name}`"),
         (None, Some(_)) => "this declaration".to_owned(),

@@ -2,7 +2,7 @@
 
 use super::Checked;
 use super::fault::{Fault, FaultKind};
-use super::report::{Report, Unit};
+use super::report::{CheckedUnit, Report};
 use crate::diagnostic::Span;
 use crate::project::{KindInference, Kinding, Project, ProjectModule};
 use crate::source::{Extension, Word};
@@ -29,7 +29,7 @@ impl Instantiations {
     }
 
     /// A type whose kind cannot be found has the one at which it is used: that is all that the compiler asks here.
-    fn fault_in(&self, project: &Project, unit: &Unit, metas: &Metas) -> Option<Fault> {
+    fn fault_in(&self, project: &Project, unit: &CheckedUnit, metas: &Metas) -> Option<Fault> {
         let mut inference = KindInference::new(project);
         let from_start = self.0.range(Span::new(unit.span.start, unit.span.start)..);
         for (span, (value, types)) in from_start.take_while(|(span, _)| span.start < unit.span.end) {
@@ -53,7 +53,8 @@ pub fn check<'p>(
     let project = checked.project;
     for (position, decl) in project.resolved(module).unwrap_or_default().iter().enumerate() {
         let Some(fault) = written_fault(checked, module, decl, &mut report.unstated_extensions) else { continue };
-        let mut own: Vec<&mut Unit> = report.units.iter_mut().filter(|unit| unit.decl == Some(position)).collect();
+        let mut own: Vec<&mut CheckedUnit> =
+            report.units.iter_mut().filter(|unit| unit.decl == Some(position)).collect();
         let at = own.iter().position(|unit| unit.span.contains(fault.span)).unwrap_or_default();
         if let Some(unit) = own.get_mut(at) {
             unit.add_fault(fault);

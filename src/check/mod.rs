@@ -87,7 +87,7 @@ pub struct Checked<'p> {
     /// What this project is a translation of.
     original: Option<&'p Checked<'p>>,
     /// If the translation has put closures in the place of functions.
-    closures: Option<closures::Closures>,
+    closures: Option<closures::Correspondence>,
     reports: Vec<OnceLock<Report>>,
     reports_without_kinds: Vec<OnceLock<Report>>,
 }

@@ -140,7 +140,7 @@ impl Reading<'_> {
                 Node::Pat(pattern) => Vec::from_iter(pattern.constructor()),
                 Node::Decl(_) => Vec::new(),
             };
-            let global = values.into_iter().filter(|name| !matches!(name.target, Target::Local(_)));
+            let global = values.into_iter().filter(|name| !matches!(name.target, Referent::Local(_)));
             uses.extend(global.map(|name| (Namespace::Value, *name)));
             for part in node.all_types().into_iter().flat_map(TypeExpr::descendants) {
                 match part.kind {

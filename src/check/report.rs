@@ -11,7 +11,7 @@ use crate::types::Type;
 
 #[derive(Default)]
 pub struct Report {
-    pub units: Vec<Unit>,
+    pub units: Vec<CheckedUnit>,
     /// The types of the top-level bindings that have no signature.
     pub(super) inferred: FxHashMap<Word, Type>,
     /// Those of the pattern synonyms that have none.
@@ -41,7 +41,7 @@ impl Report {
 
 /// The smallest part of a module that can be checked on its own: a clause of a function or method whose type is
 /// written, and otherwise a whole declaration.
-pub struct Unit {
+pub struct CheckedUnit {
     pub span: Span,
     /// The position of the top-level declaration that it is part of. The module's head is part of none.
     pub decl: Option<usize>,
@@ -50,10 +50,10 @@ pub struct Unit {
     pub fault: Option<Fault>,
     /// If all that is wrong is that some constraints are not proved, and they hold or not on their own: those.
     pub(super) unproved: Option<Vec<Type>>,
-    pub(super) dictionaries: Vec<Dictionary>,
+    pub(super) dictionaries: Vec<MetConstraint>,
 }
 
-impl Unit {
+impl CheckedUnit {
     pub(super) fn new(decl: Option<usize>, name: Option<Word>, span: Span) -> Self {
         Self { span, decl, name, fault: None, unproved: None, dictionaries: Vec::new() }
     }
@@ -72,7 +72,7 @@ impl Unit {
 }
 
 /// A class constraint that some code needs, and how it was met.
-pub struct Dictionary {
+pub struct MetConstraint {
     pub span: Span,
     pub class: Name,
     pub need: Need,

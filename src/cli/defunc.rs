@@ -7,7 +7,7 @@ use super::console::Console;
 use super::failure::Result;
 use super::input::InputArgs;
 use super::output::{OutputArgs, VerifyArgs};
-use crate::defunc::{self, Options};
+use crate::defunc::{self, DefuncOptions};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::rewrite;
 
@@ -50,7 +50,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     let translation = {
         let _progress = console.progress("Translating", None);
         let rewrite = rewrite::Options { target: target.into(), ..args.style.options(&input.config) };
-        defunc::defunctionalise(&input.project()?, &Options { rewrite, keep_gadt: args.keep_gadt })?
+        defunc::defunctionalise(&input.project()?, &DefuncOptions { rewrite, keep_gadt: args.keep_gadt })?
     };
     args.verify.run(&input, &translation, target.into(), &args.output, console)?;
     args.output.deliver(&input, &translation, console)

@@ -11,7 +11,7 @@ use super::failure::Result;
 use super::input::{Input, InputArgs, Role, source_root};
 use super::output::OutputArgs;
 use crate::derive::poly::{Operation, Relation};
-use crate::derive::{Destination, EarlierText, Package, Request, Subjects, derive};
+use crate::derive::{Derivable, Destination, EarlierText, Request, Subjects, derive};
 use crate::mappable::example_command;
 use crate::source::{Outline, Source};
 
@@ -81,13 +81,13 @@ enum PackageArg {
     Gshow,
 }
 
-impl From<PackageArg> for Package {
+impl From<PackageArg> for Derivable {
     fn from(package: PackageArg) -> Self {
-        Package::Polykinded(match package {
-            PackageArg::Fold => return Package::Fold,
-            PackageArg::Functor => return Package::Functor,
-            PackageArg::Nested => return Package::Nested,
-            PackageArg::Hmap => return Package::Hmap,
+        Derivable::Polykinded(match package {
+            PackageArg::Fold => return Derivable::Fold,
+            PackageArg::Functor => return Derivable::Functor,
+            PackageArg::Nested => return Derivable::Nested,
+            PackageArg::Hmap => return Derivable::Hmap,
             PackageArg::Map => Operation::Map,
             PackageArg::MapM => Operation::MapM,
             PackageArg::Iso => Operation::Iso,

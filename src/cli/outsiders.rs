@@ -33,9 +33,9 @@ impl Mention {
 }
 
 /// The types that gain witnesses, by the index of the source that declares them.
-pub type Rewritten = BTreeMap<usize, FxHashSet<Word>>;
+pub type WitnessedTypes = BTreeMap<usize, FxHashSet<Word>>;
 
-pub fn rewritten(input: &Input, outcome: &Outcome) -> Rewritten {
+pub fn rewritten(input: &Input, outcome: &Outcome) -> WitnessedTypes {
     let has_witnesses = |verdict: &Verdict| matches!(verdict, Verdict::Leibniz { .. } | Verdict::Pairs { .. });
     let mut by_file: FxHashMap<&Path, FxHashSet<Word>> = FxHashMap::default();
     for gadt in outcome.gadts.iter().filter(|gadt| has_witnesses(&gadt.verdict)) {
@@ -45,7 +45,7 @@ pub fn rewritten(input: &Input, outcome: &Outcome) -> Rewritten {
 }
 
 /// `output` is a folder that is about to be filled.
-pub fn mentions(input: &Input, rewritten: &Rewritten, output: Option<&Path>) -> Result<Vec<Mention>> {
+pub fn mentions(input: &Input, rewritten: &WitnessedTypes, output: Option<&Path>) -> Result<Vec<Mention>> {
     let homes: Vec<usize> = rewritten.keys().copied().collect();
     let output = output.and_then(|folder| input.settings.real_folder(folder));
     let mut outsiders = possible_users(input, &homes)?;

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::lifting::{local, patterns};
 use super::program::Program;
-use super::signature::Signature;
+use super::signature::CallSignature;
 use super::spine::{Spine, applications_in};
 use crate::project::ProjectModule;
 use crate::source::Extension;
@@ -94,12 +94,12 @@ impl<'p> Program<'p> {
                 continue;
             }
             let before = match name.target {
-                Target::Local(binder) => self.arities.locals.insert((module.index, binder), taken),
-                Target::Global(name) if self.keeps_closure_type(module, name, clauses) => {
+                Referent::Local(binder) => self.arities.locals.insert((module.index, binder), taken),
+                Referent::Global(name) if self.keeps_closure_type(module, name, clauses) => {
                     self.arities.with_worker.insert(name, taken)
                 }
-                Target::Global(name) => self.arities.direct.insert(name, taken),
-                Target::Unknown => continue,
+                Referent::Global(name) => self.arities.direct.insert(name, taken),
+                Referent::Unknown => continue,
             };
             has_changed |= before != Some(taken);
         }
@@ -165,9 +165,9 @@ impl<'p> Program<'p> {
             _ => {
                 let spine = Spine::of(expr);
                 let taken = spine.name().and_then(|(head, name)| match name.target {
-                    Target::Local(binder) => self.local_arity(module, binder),
-                    Target::Global(name) => self.taken_by_name(module, head, name),
-                    Target::Unknown => None,
+                    Referent::Local(binder) => self.local_arity(module, binder),
+                    Referent::Global(name) => self.taken_by_name(module, head, name),
+                    Referent::Unknown => None,
                 });
                 taken.unwrap_or(0).saturating_sub(spine.arguments.len())
             }
@@ -196,11 +196,11 @@ impl<'p> Program<'p> {
     /// An overloaded constant is computed anew wherever it is given its dictionary.
     pub fn is_overloaded(&self, module: &ProjectModule, name: &Ident) -> bool {
         let ty = match name.target {
-            Target::Local(binder) => self.typing(module).and_then(|typing| typing.local(binder, name.span)).cloned(),
-            Target::Global(name) => self.scheme(name).ok().flatten(),
-            Target::Unknown => None,
+            Referent::Local(binder) => self.typing(module).and_then(|typing| typing.local(binder, name.span)).cloned(),
+            Referent::Global(name) => self.scheme(name).ok().flatten(),
+            Referent::Unknown => None,
         };
-        ty.is_none_or(|ty| matches!(ty, Type::Forall(_)) && !Signature::split(&ty, 0).context.is_empty())
+        ty.is_none_or(|ty| matches!(ty, Type::Forall(_)) && !CallSignature::split(&ty, 0).context.is_empty())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The border with libraries, which take and give real functions.
 
-use super::signature::{Signature, first_order, has_functions, match_loosely};
+use super::signature::{CallSignature, first_order, has_functions, match_loosely};
 use crate::syntax::builtin;
 use crate::types::{Substitution, Type};
 
@@ -81,15 +81,15 @@ impl Shape {
 /// an instance for real functions, and it may be another class, or none, in the target's library.
 ///
 /// `is_for_closures` says of a class whether its instance for functions is the program's own.
-pub fn signature_at(scheme: &Type, instance: &Type, is_for_closures: impl Fn(&Type) -> bool) -> Signature {
-    let general = Signature::split(scheme, 0);
+pub fn signature_at(scheme: &Type, instance: &Type, is_for_closures: impl Fn(&Type) -> bool) -> CallSignature {
+    let general = CallSignature::split(scheme, 0);
     let (types, mut chosen) = (match_loosely(&general.result, instance), Substitution::default());
     let (own, others): (Vec<&Type>, Vec<&Type>) = general.context.iter().partition(|class| is_for_closures(class));
     for (constraints, convert) in [(others, real_at_the_top as fn(&Type) -> Type), (own, first_order)] {
         let constrained = constraints.into_iter().flat_map(Type::free_variables);
         chosen.extend(constrained.filter_map(|name| Some((name, convert(types.get(name)?)))).collect::<Substitution>());
     }
-    Signature::split(&chosen.apply(&general.result), usize::MAX)
+    CallSignature::split(&chosen.apply(&general.result), usize::MAX)
 }
 
 /// The type of a library's function, with a real function for the variable in its result if `asked` has one there.
@@ -99,7 +99,7 @@ pub fn signature_at(scheme: &Type, instance: &Type, is_for_closures: impl Fn(&Ty
 /// (<$>) :: (a -> b) -> f a -> f b
 /// Pair <$> left <*> right   -- `b` is a real function, as `<*>` wants it
 /// ```
-pub fn with_real_result(signature: &Signature, asked: &Shape) -> Type {
+pub fn with_real_result(signature: &CallSignature, asked: &Shape) -> Type {
     let (mut result, mut asked) = (&signature.result, asked.split(signature.parameters.len()).1);
     while let (Type::App(_, element), Shape::Inside(inner)) = (result, &asked) {
         (result, asked) = (element, Shape::clone(inner));
@@ -129,7 +129,7 @@ fn gives_only(ty: &Type, variable: &Type) -> bool {
 
 /// The constraint of its own class that a method needs at one use.
 pub fn class_at(method: &Type, instance: &Type) -> Option<Type> {
-    let general = Signature::split(method, 0);
+    let general = CallSignature::split(method, 0);
     Some(match_loosely(&general.result, instance).apply(general.context.first()?))
 }
 

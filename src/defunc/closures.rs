@@ -3,24 +3,24 @@
 use indexmap::IndexMap;
 
 use super::names::{Names, capitalised};
-use super::signature::Signature;
+use super::signature::CallSignature;
 use crate::diagnostic::Span;
 use crate::source::Word;
 
 /// A function that can be called by name from the top level.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Known {
+pub struct KnownFunction {
     /// With its qualifier, if it needs one.
     pub spelling: Word,
     pub base: Word,
-    pub signature: Signature,
+    pub signature: CallSignature,
     /// For lifted code, the number of leading parameters that are variables it has captured.
     pub captured: Option<usize>,
 }
 
 /// The constructors for one function: one for each number of arguments that is too few for a call.
 #[derive(Clone)]
-pub struct Family {
+pub struct ClosureFamily {
     /// By the number of arguments held, not counting captured variables.
     pub constructors: Vec<Word>,
     /// Only the constructors from this one on are ever built.
@@ -30,11 +30,11 @@ pub struct Family {
 
 #[derive(Default)]
 pub struct Closures {
-    pub families: IndexMap<Known, Family>,
+    pub families: IndexMap<KnownFunction, ClosureFamily>,
 }
 
 impl Closures {
-    pub fn constructor(&mut self, function: Known, fields: usize, at: Span, names: &mut Names) -> Word {
+    pub fn constructor(&mut self, function: KnownFunction, fields: usize, at: Span, names: &mut Names) -> Word {
         let held = fields - function.captured.unwrap_or(0);
         let family = self.families.entry(function).or_insert_with_key(|function| {
             let suffix =
@@ -42,7 +42,7 @@ impl Closures {
             let arity = function.signature.parameters.len() - function.captured.unwrap_or(0);
             let suffixes: Vec<String> = (0..arity.max(held + 1)).map(suffix).collect();
             let constructors = names.fresh_family(&capitalised(&function.base), &suffixes);
-            Family { constructors, fewest_held: held, first_use: at }
+            ClosureFamily { constructors, fewest_held: held, first_use: at }
         });
         family.fewest_held = family.fewest_held.min(held);
         family.constructors[held]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::closures::Known;
+use super::closures::KnownFunction;
 use super::names::Names;
 use crate::project::Project;
 use crate::source::Word;
@@ -14,7 +14,7 @@ use crate::types::Type;
 
 /// The choices that hold for the whole program. Each changes only if a translation shows that it must.
 #[derive(Clone, Default, PartialEq, Eq)]
-pub struct Plan {
+pub struct ProgramPlan {
     pub placement: Placement,
     /// The library's instances for functions that `Arrow` needs too.
     pub instances: BTreeSet<FunctionClass>,
@@ -66,13 +66,13 @@ impl FunctionClass {
 #[derive(Clone)]
 pub struct Common<'p> {
     pub names: Names<'p>,
-    pub plan: Plan,
+    pub plan: ProgramPlan,
     /// The most arguments that a closure is applied to at once.
     pub longest_application: usize,
     pub has_opaque: bool,
     pub has_copies: bool,
     /// For a function that only builds a closure, the code of that closure. It takes the arguments of both.
-    pub workers: FxHashMap<Name, Known>,
+    pub workers: FxHashMap<Name, KnownFunction>,
     /// By the polymorphic type that each holds.
     pub wrappers: IndexMap<Type, Wrapper>,
     /// By module, what others have come to need from it.
@@ -94,7 +94,7 @@ pub enum Exported {
 }
 
 impl<'p> Common<'p> {
-    pub fn new(project: &'p Project, plan: Plan) -> Self {
+    pub fn new(project: &'p Project, plan: ProgramPlan) -> Self {
         Self {
             names: Names::new(project),
             longest_application: 1,

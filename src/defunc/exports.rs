@@ -1,13 +1,13 @@
 //! Adds to a module's export list what the translations of other modules need.
 
 use super::common::{Common, Exported, Placement};
-use super::translate::Draft;
+use super::translate::EditedModule;
 use crate::diagnostic::Result;
 use crate::hs::{Hs, hs};
 use crate::source::Word;
 use crate::syntax::Export;
 
-pub fn extend(draft: &mut Draft, common: &Common) -> Result<()> {
+pub fn extend(draft: &mut EditedModule, common: &Common) -> Result<()> {
     let (source, syntax, name) = (&draft.module.source, draft.module.syntax()?, draft.module.outline.name);
     let Some(header) = syntax.header else { return Ok(()) };
     let is_itself = |export: &Export| matches!(export, Export::Module(exported) if *exported == name);

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::arity::lambda_clauses;
 use super::lifting::{Invariant, Lifting, local};
 use super::program::Program;
-use super::signature::{Signature, variables};
+use super::signature::{CallSignature, variables};
 use super::specialisable::may_mention_scoped_types;
 use super::spine::Spine;
 use crate::project::ProjectModule;
@@ -190,7 +190,7 @@ impl<'p> Program<'p> {
             }
             _ => None,
         };
-        let parameters = ty.map(|ty| Signature::split(&ty, usize::MAX).parameters).unwrap_or_default();
+        let parameters = ty.map(|ty| CallSignature::split(&ty, usize::MAX).parameters).unwrap_or_default();
         match written.global().filter(|name| self.is_library(*name)) {
             _ if parameters.is_empty() => Work::Constant,
             None => Work::Unknown,

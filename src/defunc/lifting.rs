@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::spine::applications_in;
 use crate::diagnostic::Span;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Clause, Decl, DeclKind, Expr, ExprKind, Ident, Target};
+use crate::syntax::{BinderId, Clause, Decl, DeclKind, Expr, ExprKind, Ident, Referent};
 
 /// The facts about one top-level binding or method.
 #[derive(Default)]
@@ -52,7 +52,7 @@ impl Capture {
 
 pub fn local(name: &Ident) -> Option<BinderId> {
     match name.target {
-        Target::Local(binder) => Some(binder),
+        Referent::Local(binder) => Some(binder),
         _ => None,
     }
 }

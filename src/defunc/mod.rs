@@ -25,14 +25,14 @@ mod translate;
 
 use std::sync::Arc;
 
-use self::common::{Common, Placement, Plan};
+use self::common::{Common, Placement, ProgramPlan};
 use self::program::Program;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::emit::{Translation, Width, fitted, reparsed};
 use crate::project::Project;
 use crate::rewrite::{self, Encoding};
 
-pub struct Options {
+pub struct DefuncOptions {
     /// For the second stage, which chooses the encoding itself. The target and the width hold for both.
     pub rewrite: rewrite::Options,
     /// Stop after the first stage.
@@ -51,7 +51,7 @@ struct WithGadts {
 enum Setback {
     Refused(Vec<Diagnostic>),
     /// Translating has shown that the program needs this plan instead.
-    Replanned(Plan),
+    Replanned(ProgramPlan),
 }
 
 impl From<Diagnostic> for Setback {
@@ -60,7 +60,7 @@ impl From<Diagnostic> for Setback {
     }
 }
 
-pub fn defunctionalise(original: &Project, options: &Options) -> Refusable<Translation> {
+pub fn defunctionalise(original: &Project, options: &DefuncOptions) -> Refusable<Translation> {
     let project = prepare::prepared(original).map_err(|error| vec![error])?;
     let program = Program::new(&project, options.rewrite.target)?;
     let WithGadts { mut translation, project: with_gadts } = first_stage(&program, options.rewrite.width)?;
@@ -74,7 +74,7 @@ pub fn defunctionalise(original: &Project, options: &Options) -> Refusable<Trans
 }
 
 fn first_stage(program: &Program, width: Width) -> Refusable<WithGadts> {
-    let mut plan = Plan::default();
+    let mut plan = ProgramPlan::default();
     loop {
         let mut common = Common::new(program.project, plan);
         plan = match to_gadts(program, &mut common, width) {
@@ -82,7 +82,7 @@ fn first_stage(program: &Program, width: Width) -> Refusable<WithGadts> {
             Err(Setback::Replanned(next)) => next,
             Err(Setback::Refused(refusals)) if common.has_copies => {
                 tracing::debug!(refusal = refusals.first().map(Diagnostic::render), "doing without specialised copies");
-                Plan { makes_no_copies: true, ..common.plan }
+                ProgramPlan { makes_no_copies: true, ..common.plan }
             }
             Err(Setback::Refused(refusals)) => return Err(refusals),
         };

@@ -6,7 +6,7 @@ use super::Refusable;
 use super::arity::Arities;
 use super::border::signature_at;
 use super::lifting::patterns;
-use super::signature::Signature;
+use super::signature::CallSignature;
 use crate::diagnostic::{Diagnostic, Place, Result, unsupported};
 use crate::infer::{Inference, Typing};
 use crate::project::library::Library;
@@ -89,10 +89,10 @@ impl<'p> Program<'p> {
     }
 
     /// For a name whose definition stays as it is, where it is used at the type `instance`.
-    pub fn library_signature(&self, name: Name, scheme: &Type, instance: &Type) -> Signature {
+    pub fn library_signature(&self, name: Name, scheme: &Type, instance: &Type) -> CallSignature {
         let is_own = |constraint: &Type| constraint.head_name().is_some_and(|c| self.has_own_function_instance(c));
         let signature = signature_at(scheme, instance, is_own);
-        if self.may_work_between_arguments(name) { Signature::split(&signature.to_type(), 1) } else { signature }
+        if self.may_work_between_arguments(name) { CallSignature::split(&signature.to_type(), 1) } else { signature }
     }
 
     /// Outside the common libraries, a function may be like `memo`, whose table a closure for `memo f` would not keep.

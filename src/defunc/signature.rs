@@ -26,13 +26,13 @@ pub fn has_functions(ty: &Type) -> bool {
 
 /// The type of a known function. An arrow inside a parameter or the result is a real function, as a library has it.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Signature {
+pub struct CallSignature {
     pub context: Vec<Type>,
     pub parameters: Vec<Type>,
     pub result: Type,
 }
 
-impl Signature {
+impl CallSignature {
     /// Takes off at most `arity` parameters, and the quantifiers before them.
     pub fn split(ty: &Type, arity: usize) -> Self {
         let (mut context, mut parameters, mut rest) = (Vec::new(), Vec::new(), ty);

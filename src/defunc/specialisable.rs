@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::lifting::patterns;
 use super::program::Program;
-use super::signature::Signature;
+use super::signature::CallSignature;
 use super::spine::Spine;
 use crate::project::ProjectModule;
 use crate::source::Extension;
@@ -32,7 +32,7 @@ impl<'p> Program<'p> {
     pub fn specialisable(&self, module: &'p ProjectModule, decl: &'p Decl) -> Option<Specialisable<'p>> {
         let DeclKind::Function(written, clauses) = &decl.kind else { return None };
         let name = written.global()?;
-        let signature = Signature::split(&self.scheme(name).ok()??, self.arity(name)?);
+        let signature = CallSignature::split(&self.scheme(name).ok()??, self.arity(name)?);
         let is_function = |&at: &usize| signature.parameters.get(at).is_some_and(|ty| ty.as_function().is_some());
         let is_fixed = |&at: &usize| clauses.iter().all(|clause| keeps_parameter(written, clause, at));
         let positions: Vec<usize> = (0..patterns(clauses)).filter(is_function).filter(is_fixed).collect();

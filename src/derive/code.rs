@@ -8,7 +8,7 @@ use crate::syntax::{Name, builtin, is_operator};
 use crate::types::{Binder, Field, Type};
 
 /// An expression or a pattern.
-pub type Expr = Hs<Reference>;
+pub type CodeExpr = Hs<Reference>;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Reference {
@@ -21,9 +21,9 @@ pub enum Reference {
 }
 
 #[derive(Clone, Debug)]
-pub struct Clause {
-    pub patterns: Vec<Expr>,
-    pub body: Expr,
+pub struct CodeClause {
+    pub patterns: Vec<CodeExpr>,
+    pub body: CodeExpr,
 }
 
 /// A top-level binding.
@@ -33,88 +33,90 @@ pub struct Function {
     /// One line of Haddock.
     pub summary: String,
     pub ty: Type,
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<CodeClause>,
 }
 
-impl Expr {
+impl CodeExpr {
     pub fn local(name: &str) -> Self {
-        Expr::Name(Reference::Local(intern(name)))
+        CodeExpr::Name(Reference::Local(intern(name)))
     }
 
     pub fn global(name: Name) -> Self {
-        Expr::Name(Reference::Global(name))
+        CodeExpr::Name(Reference::Global(name))
     }
 
     pub fn specialised(specialisation: Specialisation) -> Self {
-        Expr::Name(Reference::Specialised(specialisation))
+        CodeExpr::Name(Reference::Specialised(specialisation))
     }
 
     /// `x1` to `xn`, for the stem `x`.
     pub fn locals(stem: &str, count: usize) -> Vec<Self> {
-        (1..=count).map(|number| Expr::local(&format!("{stem}{number}"))).collect()
+        (1..=count).map(|number| CodeExpr::local(&format!("{stem}{number}"))).collect()
     }
 
-    pub fn call(function: Name, arguments: impl IntoIterator<Item = Expr>) -> Self {
-        Expr::global(function).applied(arguments)
+    pub fn call(function: Name, arguments: impl IntoIterator<Item = CodeExpr>) -> Self {
+        CodeExpr::global(function).applied(arguments)
     }
 
-    pub fn tupled(components: Vec<Expr>) -> Self {
-        Expr::call(builtin::tuple(components.len()), components)
+    pub fn tupled(components: Vec<CodeExpr>) -> Self {
+        CodeExpr::call(builtin::tuple(components.len()), components)
     }
 
-    pub fn abstraction(parameter: Expr, body: Expr) -> Self {
+    pub fn abstraction(parameter: CodeExpr, body: CodeExpr) -> Self {
         match body {
-            Expr::Lambda(later, body) => Expr::Lambda([vec![parameter], later].concat(), body),
-            _ => Expr::Lambda(vec![parameter], Box::new(body)),
+            CodeExpr::Lambda(later, body) => CodeExpr::Lambda([vec![parameter], later].concat(), body),
+            _ => CodeExpr::Lambda(vec![parameter], Box::new(body)),
         }
     }
 
-    pub fn applied(self, arguments: impl IntoIterator<Item = Expr>) -> Self {
-        arguments.into_iter().fold(self, Expr::apply)
+    pub fn applied(self, arguments: impl IntoIterator<Item = CodeExpr>) -> Self {
+        arguments.into_iter().fold(self, CodeExpr::apply)
     }
 
     /// Applies, and simplifies what a person would not write: `id x`, `fst (f, g)`, a lambda's redex.
     /// The variables of generated lambdas are all different, so none is captured.
-    pub fn apply(self, argument: Expr) -> Self {
+    pub fn apply(self, argument: CodeExpr) -> Self {
         match self {
-            Expr::Name(Reference::Global(name)) if name == known::id() => argument,
-            Expr::Name(Reference::Global(name)) if name == known::fst() || name == known::snd() => match argument {
-                Expr::App(head, mut pair) if *head == Expr::global(builtin::tuple(2)) && pair.len() == 2 => {
+            CodeExpr::Name(Reference::Global(name)) if name == known::id() => argument,
+            CodeExpr::Name(Reference::Global(name)) if name == known::fst() || name == known::snd() => match argument {
+                CodeExpr::App(head, mut pair) if *head == CodeExpr::global(builtin::tuple(2)) && pair.len() == 2 => {
                     pair.swap_remove(usize::from(name == known::snd()))
                 }
-                _ => Expr::App(Box::new(self), vec![argument]),
+                _ => CodeExpr::App(Box::new(self), vec![argument]),
             },
-            Expr::App(head, mut first) if *head == Expr::global(known::constant()) && first.len() == 1 => {
+            CodeExpr::App(head, mut first) if *head == CodeExpr::global(known::constant()) && first.len() == 1 => {
                 first.swap_remove(0)
             }
-            Expr::App(head, pair) if *head == Expr::global(known::compose()) && pair.len() == 2 => {
+            CodeExpr::App(head, pair) if *head == CodeExpr::global(known::compose()) && pair.len() == 2 => {
                 pair.into_iter().rfold(argument, |value, function| function.apply(value))
             }
-            Expr::App(head, mut earlier) => {
+            CodeExpr::App(head, mut earlier) => {
                 earlier.push(argument);
-                Expr::App(head, earlier)
+                CodeExpr::App(head, earlier)
             }
-            Expr::Lambda(mut parameters, body)
-                if matches!(parameters.first(), Some(Expr::Name(Reference::Local(_)))) =>
+            CodeExpr::Lambda(mut parameters, body)
+                if matches!(parameters.first(), Some(CodeExpr::Name(Reference::Local(_)))) =>
             {
                 let body = body.substitute(&parameters.remove(0), &argument);
-                parameters.into_iter().rfold(body, |body, parameter| Expr::abstraction(parameter, body))
+                parameters.into_iter().rfold(body, |body, parameter| CodeExpr::abstraction(parameter, body))
             }
-            _ => Expr::App(Box::new(self), vec![argument]),
+            _ => CodeExpr::App(Box::new(self), vec![argument]),
         }
     }
 
     /// Puts `value` wherever `variable`, which may be any expression, occurs outside a pattern.
-    pub fn substitute(self, variable: &Expr, value: &Expr) -> Expr {
-        let inside = |part: Expr| part.substitute(variable, value);
-        let right_sides = |pairs: Vec<(Expr, Expr)>| pairs.into_iter().map(|(l, r)| (l, inside(r))).collect();
+    pub fn substitute(self, variable: &CodeExpr, value: &CodeExpr) -> CodeExpr {
+        let inside = |part: CodeExpr| part.substitute(variable, value);
+        let right_sides = |pairs: Vec<(CodeExpr, CodeExpr)>| pairs.into_iter().map(|(l, r)| (l, inside(r))).collect();
         match self {
             _ if self == *variable => value.clone(),
-            Expr::App(head, arguments) => inside(*head).applied(arguments.into_iter().map(inside)),
-            Expr::Lambda(parameters, body) => Expr::Lambda(parameters, Box::new(inside(*body))),
-            Expr::Case(subject, branches) => Expr::Case(Box::new(inside(*subject)), right_sides(branches)),
-            Expr::Do(steps, last) => Expr::Do(right_sides(steps), Box::new(inside(*last))),
-            Expr::Joined(precedence, parts) => Expr::Joined(precedence, parts.into_iter().map(inside).collect()),
+            CodeExpr::App(head, arguments) => inside(*head).applied(arguments.into_iter().map(inside)),
+            CodeExpr::Lambda(parameters, body) => CodeExpr::Lambda(parameters, Box::new(inside(*body))),
+            CodeExpr::Case(subject, branches) => CodeExpr::Case(Box::new(inside(*subject)), right_sides(branches)),
+            CodeExpr::Do(steps, last) => CodeExpr::Do(right_sides(steps), Box::new(inside(*last))),
+            CodeExpr::Joined(precedence, parts) => {
+                CodeExpr::Joined(precedence, parts.into_iter().map(inside).collect())
+            }
             _ => self,
         }
     }
@@ -122,21 +124,21 @@ impl Expr {
 
 impl Function {
     /// A function of one clause.
-    pub fn simple(name: Name, summary: String, ty: Type, patterns: Vec<Expr>, body: Expr) -> Self {
-        Self { name: Reference::Global(name), summary, ty, clauses: vec![Clause { patterns, body }] }
+    pub fn simple(name: Name, summary: String, ty: Type, patterns: Vec<CodeExpr>, body: CodeExpr) -> Self {
+        Self { name: Reference::Global(name), summary, ty, clauses: vec![CodeClause { patterns, body }] }
     }
 }
 
 /// What a function does with a value of a type that has no constructors. Haskell 98 has no empty `case`.
-pub fn absurd(value: Expr) -> Expr {
-    Expr::call(known::seq(), [value, Expr::global(known::undefined())])
+pub fn absurd(value: CodeExpr) -> CodeExpr {
+    CodeExpr::call(known::seq(), [value, CodeExpr::global(known::undefined())])
 }
 
 /// The clauses; or if there are none, the one for an empty type, after these `arguments`.
-pub fn or_absurd(mut clauses: Vec<Clause>, arguments: Vec<Expr>) -> Vec<Clause> {
+pub fn or_absurd(mut clauses: Vec<CodeClause>, arguments: Vec<CodeExpr>) -> Vec<CodeClause> {
     if clauses.is_empty() {
-        let x = Expr::local("x");
-        clauses.push(Clause { patterns: [arguments, vec![x.clone()]].concat(), body: absurd(x) });
+        let x = CodeExpr::local("x");
+        clauses.push(CodeClause { patterns: [arguments, vec![x.clone()]].concat(), body: absurd(x) });
     }
     clauses
 }
@@ -179,7 +181,7 @@ pub enum Declaration {
 
 impl Declaration {
     /// Calls `action` on every part of its patterns and expressions.
-    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a Expr)) {
+    pub fn visit<'a>(&'a self, action: &mut impl FnMut(&'a CodeExpr)) {
         let clauses = match self {
             Declaration::Function(function) => &function.clauses[..],
             Declaration::Instance(instance) => &instance.clauses,
@@ -251,7 +253,7 @@ pub struct ClassInstance {
     pub context: Vec<Type>,
     pub head: Type,
     pub method: Name,
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<CodeClause>,
 }
 
 /// The rule that rewrites `fold handlers (build ...)`, with the pragmas that give it time to fire.
@@ -259,9 +261,9 @@ pub struct Fusion {
     pub fold: Name,
     pub build: Name,
     /// The polymorphic ones have their types.
-    pub variables: Vec<(Expr, Option<Type>)>,
-    pub left: Expr,
-    pub right: Expr,
+    pub variables: Vec<(CodeExpr, Option<Type>)>,
+    pub left: CodeExpr,
+    pub right: CodeExpr,
     /// The type of both sides, if GHC would not infer it.
     pub ty: Option<Type>,
 }

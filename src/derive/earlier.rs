@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::code::word_for;
-use super::order::{Destination, Order, Package, data_types_of};
+use super::order::{Derivable, Destination, Order, data_types_of};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::emit::Edits;
 use crate::project::{Project, ProjectModule};
@@ -70,9 +70,10 @@ impl EarlierText {
         let mut entries = Vec::new();
         for subject in data_types_of(home).unwrap_or_default() {
             let own = self.text.lines().filter_map(|line| line.strip_prefix("-- | The polytypic @")?.split_once('@'));
-            let prefixes = Package::built_in().map(Package::word).chain(own.map(|(prefix, _)| intern(prefix).as_str()));
+            let prefixes =
+                Derivable::built_in().map(Derivable::word).chain(own.map(|(prefix, _)| intern(prefix).as_str()));
             let is_defined = |word: &&str| {
-                let prefix = if *word == Package::Functor.word() { "hfmap" } else { word };
+                let prefix = if *word == Derivable::Functor.word() { "hfmap" } else { word };
                 self.text.contains(&format!("\n{prefix}{} ::", word_for(subject)))
             };
             entries.extend(prefixes.filter(is_defined).map(|word| (subject.base, intern(word))));

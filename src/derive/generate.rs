@@ -3,17 +3,17 @@
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::algebra::Group;
-use super::code::{ClassInstance, Clause, Declaration, Expr};
+use super::algebra::RecursiveGroup;
+use super::code::{ClassInstance, CodeClause, CodeExpr, Declaration};
 use super::earlier::is_generated;
 use super::entailment::modules_with_instance;
 use super::hmap::{Hmap, hmap};
 use super::naming::Namer;
-use super::order::{Destination, Order, Origin, Package, Setback};
+use super::order::{Derivable, Destination, Order, OrderOrigin, OrderSetback};
 use super::output::{Draft, Exporters, Public, Viewpoint};
 use super::plan::Example;
 use super::poly::{Generic, Operation, Positions, Relation, Specialisation, Specialiser};
-use super::refusal::{Cause, Refusal, Site, place_of_type};
+use super::refusal::{Hindrance, RefusalSite, Underivable, place_of_type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::project::Project;
 use crate::syntax::Name;
@@ -27,7 +27,7 @@ pub struct Generated<'p> {
     /// About the types that the user named, and about the others.
     pub warnings: Vec<Diagnostic>,
     pub remarks: Vec<Diagnostic>,
-    pub setbacks: Vec<Setback>,
+    pub setbacks: Vec<OrderSetback>,
 }
 
 /// Serves the orders whose code can see the same constructors.
@@ -39,7 +39,7 @@ struct Generator<'g, 'p> {
     drafts: IndexMap<usize, Draft<'p>>,
     public: Public,
     /// The members of groups that have had a package.
-    done: FxHashSet<(Package, Name)>,
+    done: FxHashSet<(Derivable, Name)>,
     generated: &'g mut Generated<'p>,
 }
 
@@ -96,48 +96,51 @@ impl Generator<'_, '_> {
                     self.warn(order, place.iter().fold(warning, |warning, place| warning.at_place(place, "")));
                 }
             }
-            Err(Refusal { cause: Cause::Abstract(ty, _), .. })
+            Err(Underivable { cause: Hindrance::Abstract(ty, _), .. })
                 if order.destination == Destination::Beside
                     && ty.head_name().is_some_and(|name| name.module == home.key) =>
             {
-                self.generated.setbacks.push(Setback::MustGoInside(position));
+                self.generated.setbacks.push(OrderSetback::MustGoInside(position));
             }
             Err(refusal) => {
                 let error = self.explain(order, &refusal, &order.headline());
-                self.generated.setbacks.push(Setback::Refused(position, error));
+                self.generated.setbacks.push(OrderSetback::Refused(position, error));
             }
         }
     }
 
-    fn declarations(&mut self, order: &Order, namer: &Namer) -> Result<Vec<Declaration>, Refusal> {
+    fn declarations(&mut self, order: &Order, namer: &Namer) -> Result<Vec<Declaration>, Underivable> {
         let (project, subject) = (self.project, order.subject);
-        let data = match project.type_definition(subject).map_err(|error| Cause::Unreadable(error.message.clone()))? {
-            TypeDefinition::Class(_) => return Err(Cause::Class.into()),
-            TypeDefinition::Family(_) => return Err(Cause::Family(subject).into()),
-            TypeDefinition::Synonym(_) => Err(Cause::Synonym),
-            TypeDefinition::Data(data) => Ok(data),
-        };
-        let builds = !matches!(order.package, Package::Polykinded(operation) if !operation.rebuilds());
+        let data =
+            match project.type_definition(subject).map_err(|error| Hindrance::Unreadable(error.message.clone()))? {
+                TypeDefinition::Class(_) => return Err(Hindrance::Class.into()),
+                TypeDefinition::Family(_) => return Err(Hindrance::Family(subject).into()),
+                TypeDefinition::Synonym(_) => Err(Hindrance::Synonym),
+                TypeDefinition::Data(data) => Ok(data),
+            };
+        let builds = !matches!(order.package, Derivable::Polykinded(operation) if !operation.rebuilds());
         for constructor in data.iter().flat_map(|data| &data.constructors).filter(|_| builds) {
             if self.specialiser.entailment().is_ambiguous(&constructor.signature()) {
-                return Err(Refusal::from(Cause::Ambiguous).within(project, Site::whole(constructor.name)));
+                return Err(
+                    Underivable::from(Hindrance::Ambiguous).within(project, RefusalSite::whole(constructor.name))
+                );
             }
         }
         let package = match order.package {
-            Package::Polykinded(Operation::Indexed(relation)) => return self.indexed(relation, data?.name, namer),
-            Package::Polykinded(operation) => return self.polykinded(order, operation, namer),
-            Package::Hmap => {
+            Derivable::Polykinded(Operation::Indexed(relation)) => return self.indexed(relation, data?.name, namer),
+            Derivable::Polykinded(operation) => return self.polykinded(order, operation, namer),
+            Derivable::Hmap => {
                 return Ok(match hmap(project, &mut self.specialiser, subject, namer)? {
                     Hmap::Direct(specialisation) => Vec::from_iter(self.export(specialisation, namer)),
                     Hmap::ThroughMap(function) => vec![Declaration::Function(function)],
                 });
             }
             _ if self.done.contains(&(order.package, subject)) => return Ok(Vec::new()),
-            Package::Fold => Group::fold_package,
-            Package::Functor => Group::functor_package,
-            Package::Nested => Group::nested_package,
+            Derivable::Fold => RecursiveGroup::fold_package,
+            Derivable::Functor => RecursiveGroup::functor_package,
+            Derivable::Nested => RecursiveGroup::nested_package,
         };
-        let mut group = Group::of(project, data?.name, namer)?;
+        let mut group = RecursiveGroup::of(project, data?.name, namer)?;
         let declarations = package(&mut group, &mut self.specialiser)?;
         self.done.extend(group.members.iter().map(|member| (order.package, member.name)));
         Ok(declarations)
@@ -145,17 +148,17 @@ impl Generator<'_, '_> {
 
     fn warn(&mut self, order: &Order, warning: Diagnostic) {
         match order.origin {
-            Origin::Named => self.generated.warnings.push(warning.into_warning()),
-            Origin::AllTypes => self.generated.remarks.push(warning.into_warning()),
-            Origin::EarlierRun | Origin::Dependency => {}
+            OrderOrigin::Named => self.generated.warnings.push(warning.into_warning()),
+            OrderOrigin::AllTypes => self.generated.remarks.push(warning.into_warning()),
+            OrderOrigin::EarlierRun | OrderOrigin::Dependency => {}
         }
     }
 
-    fn explain(&self, order: &Order, refusal: &Refusal, headline: &str) -> Diagnostic {
+    fn explain(&self, order: &Order, refusal: &Underivable, headline: &str) -> Diagnostic {
         let place = place_of_type(self.project, order.subject);
         let error = refusal.to_diagnostic(self.project, Code::NotDerivable, headline, place);
-        let is_map = order.package == Package::Polykinded(Operation::Map) && order.origin == Origin::Named;
-        if !is_map || !matches!(refusal.cause, Cause::Refined(_)) {
+        let is_map = order.package == Derivable::Polykinded(Operation::Map) && order.origin == OrderOrigin::Named;
+        if !is_map || !matches!(refusal.cause, Hindrance::Refined(_)) {
             return error;
         }
         let error = error.note("which functions can be mapped over a refined index depends on the term");
@@ -166,15 +169,20 @@ impl Generator<'_, '_> {
     }
 
     /// A parameter that cannot vary is held fixed, with a warning, as long as the function is still of use.
-    fn polykinded(&mut self, order: &Order, operation: Operation, namer: &Namer) -> Result<Vec<Declaration>, Refusal> {
+    fn polykinded(
+        &mut self,
+        order: &Order,
+        operation: Operation,
+        namer: &Namer,
+    ) -> Result<Vec<Declaration>, Underivable> {
         let (mut wanted, held) = self.specialiser.widest_of(operation, order.subject);
         let kind = self.project.kind_of(order.subject);
-        let is_refined = |refusal: &Refusal| matches!(refusal.cause, Cause::Refined(_));
+        let is_refined = |refusal: &Underivable| matches!(refusal.cause, Hindrance::Refined(_));
         let needs_no_argument = match operation {
             Operation::Equal => true,
             Operation::Generic(_) => held.iter().all(|(_, refusal)| is_refined(refusal)),
             Operation::Zip => kind == Kind::Star,
-            _ => kind == Kind::Star && order.origin != Origin::AllTypes,
+            _ => kind == Kind::Star && order.origin != OrderOrigin::AllTypes,
         };
         if wanted.varying.is_empty() && !needs_no_argument {
             let refined = held.iter().filter(|(_, refusal)| is_refined(refusal)).map(|(position, _)| *position);
@@ -182,7 +190,7 @@ impl Generator<'_, '_> {
                 return Err(held
                     .into_iter()
                     .next()
-                    .map_or_else(|| Cause::NoValues(kind).into(), |(_, refusal)| refusal));
+                    .map_or_else(|| Hindrance::NoValues(kind).into(), |(_, refusal)| refusal));
             };
             wanted = over_indices;
         }
@@ -195,7 +203,7 @@ impl Generator<'_, '_> {
     }
 
     /// The function, and unless there is one already the instance. `GCompare` brings its superclass with it.
-    fn indexed(&mut self, relation: Relation, subject: Name, namer: &Namer) -> Result<Vec<Declaration>, Refusal> {
+    fn indexed(&mut self, relation: Relation, subject: Name, namer: &Namer) -> Result<Vec<Declaration>, Underivable> {
         let mut declarations = match relation {
             Relation::Ord => {
                 self.specialiser.specialise(Specialisation::new(
@@ -219,7 +227,7 @@ impl Generator<'_, '_> {
         let method = relation.indexed(self.project);
         let head = Type::app(Type::Con(method.class), family);
         if modules_with_instance(self.project, method.class, subject).all(is_generated) {
-            let clauses = vec![Clause { patterns: Vec::new(), body: Expr::specialised(found.clone()) }];
+            let clauses = vec![CodeClause { patterns: Vec::new(), body: CodeExpr::specialised(found.clone()) }];
             declarations.push(Declaration::Instance(ClassInstance {
                 context: found.context,
                 head,
@@ -242,14 +250,14 @@ impl Generator<'_, '_> {
     fn find_dependencies(&mut self, exporters: &Exporters, orders: &[(usize, &Order)]) {
         let made: Vec<Specialisation> = self.specialiser.functions().map(|(each, _)| each.clone()).collect();
         for each in made {
-            let package = Package::Polykinded(each.operation);
+            let package = Derivable::Polykinded(each.operation);
             let is_asked_for = orders.iter().any(|(_, order)| order.package == package);
             let Some(home) = self.project.home_of(each.subject).filter(|_| is_asked_for) else { continue };
             let widest = match each.operation {
                 Operation::Indexed(_) => each.clone(),
                 operation => self.specialiser.widest_of(operation, each.subject).0,
             };
-            let order = Order::new(exporters, (each.subject, home), package, Origin::Dependency);
+            let order = Order::new(exporters, (each.subject, home), package, OrderOrigin::Dependency);
             if order.destination == Destination::Beside
                 && self.specialiser.specialise(widest).is_ok_and(|found| found == each)
             {

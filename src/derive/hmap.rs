@@ -1,11 +1,11 @@
 //! The map of a higher-order functor, which takes a natural transformation for each parameter that is a
 //! type constructor.
 
-use super::code::{Expr, Function, capitalised, word_for};
+use super::code::{CodeExpr, Function, capitalised, word_for};
 use super::known;
 use super::naming::Namer;
 use super::poly::{Environment, Operation, Specialisation, Specialiser, Variables, takes_argument};
-use super::refusal::{Cause, Refusal};
+use super::refusal::{Hindrance, Underivable};
 use crate::project::Project;
 use crate::source::intern;
 use crate::syntax::Name;
@@ -21,10 +21,15 @@ pub enum Hmap {
 struct Transformed {
     position: usize,
     kind: Kind,
-    transformation: Expr,
+    transformation: CodeExpr,
 }
 
-pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, namer: &Namer) -> Result<Hmap, Refusal> {
+pub fn hmap(
+    project: &Project,
+    specialiser: &mut Specialiser,
+    subject: Name,
+    namer: &Namer,
+) -> Result<Hmap, Underivable> {
     let name = namer.name(&format!("hmap{}", word_for(subject)));
     let kind = project.kind_of(subject);
     let data = project.data_type(subject);
@@ -35,14 +40,14 @@ pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, nam
             let written = data.as_ref().and_then(|data| data.parameters.get(position));
             let stem = variables.fresh(written.map_or("", |binder| binder.name.as_str()), kind);
             if !kind.parameters().is_empty() && is_first_order(kind) && takes_argument(kind) {
-                let transformation = Expr::local(&format!("on{}", capitalised(&stem)));
+                let transformation = CodeExpr::local(&format!("on{}", capitalised(&stem)));
                 transformed.push(Transformed { position, kind: kind.clone(), transformation });
             }
             stem
         })
         .collect();
     if transformed.is_empty() {
-        return Err(Cause::NoFunctor(kind).into());
+        return Err(Hindrance::NoFunctor(kind).into());
     }
     let varying = transformed.iter().map(|each| each.position).collect();
     let wanted = Specialisation::new(Operation::Hmap, subject, varying);
@@ -64,7 +69,7 @@ pub fn hmap(project: &Project, specialiser: &mut Specialiser, subject: Name, nam
         ));
     }
 
-    let transformations: Vec<Expr> = transformed.iter().map(|each| each.transformation.clone()).collect();
+    let transformations: Vec<CodeExpr> = transformed.iter().map(|each| each.transformation.clone()).collect();
     let body = through_map(project, specialiser, subject, &from, &transformed)?;
     let functor = |each: &Transformed| Type::app(Type::Con(known::functor()), from[each.position].clone());
     let context = transformed.iter().map(functor).collect();
@@ -81,15 +86,16 @@ fn through_map(
     subject: Name,
     arguments: &[Type],
     transformed: &[Transformed],
-) -> Result<Expr, Refusal> {
+) -> Result<CodeExpr, Underivable> {
     let mut environment = Environment::default();
     for Transformed { position, kind, transformation } in transformed {
         if kind.parameters().len() != 1 || !kind.parameters().into_iter().all(takes_argument) {
-            return Err(Cause::NotAFunctor(kind.clone()).into());
+            return Err(Hindrance::NotAFunctor(kind.clone()).into());
         }
-        let inner = Expr::local("k");
-        let body = Expr::call(known::compose(), [transformation.clone(), Expr::call(known::fmap(), [inner.clone()])]);
-        environment.bind(arguments[*position].clone(), kind.clone(), Expr::abstraction(inner, body));
+        let inner = CodeExpr::local("k");
+        let body =
+            CodeExpr::call(known::compose(), [transformation.clone(), CodeExpr::call(known::fmap(), [inner.clone()])]);
+        environment.bind(arguments[*position].clone(), kind.clone(), CodeExpr::abstraction(inner, body));
     }
     let ty = match project.type_definition(subject) {
         Ok(TypeDefinition::Synonym(synonym)) => {

@@ -21,12 +21,12 @@ mod standalone;
 mod support;
 mod unseen;
 
-pub use code::{Clause, Expr, Function, Reference, word_for};
+pub use code::{CodeClause, CodeExpr, Function, Reference, word_for};
 pub use earlier::EarlierText;
-pub use order::{Destination, Package};
+pub use order::{Derivable, Destination};
 pub use output::{Provider, Visibility};
 pub use plan::{Request, Subjects, derive};
-pub use refusal::{Cause, Refusal, place_of_type};
+pub use refusal::{Hindrance, Underivable, place_of_type};
 pub use spelling::{Speller, Spelling};
 pub use standalone::module_with_function;
 pub use support::is_support;

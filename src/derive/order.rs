@@ -10,7 +10,7 @@ use crate::syntax::{DeclKind, Name, Namespace};
 
 /// One word of `--with`, or one function of a `--generic` file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Package {
+pub enum Derivable {
     Fold,
     Functor,
     Nested,
@@ -18,24 +18,24 @@ pub enum Package {
     Polykinded(Operation),
 }
 
-impl Package {
-    pub(super) fn built_in() -> impl Iterator<Item = Package> {
+impl Derivable {
+    pub(super) fn built_in() -> impl Iterator<Item = Derivable> {
         use Operation::*;
         let indexed = [Relation::Eq, Relation::Ord, Relation::Show].map(Indexed);
         let operations = [Map, MapM, Iso, Equal, Zip, Reduce, Size, Flatten].into_iter().chain(indexed);
-        [Package::Fold, Package::Functor, Package::Nested, Package::Hmap]
+        [Derivable::Fold, Derivable::Functor, Derivable::Nested, Derivable::Hmap]
             .into_iter()
-            .chain(operations.map(Package::Polykinded))
+            .chain(operations.map(Derivable::Polykinded))
     }
 
     pub(super) fn word(self) -> &'static str {
         match self {
-            Package::Fold => "fold",
-            Package::Functor => "functor",
-            Package::Nested => "nested",
-            Package::Hmap => "hmap",
-            Package::Polykinded(Operation::Indexed(Relation::Show)) => "gshow",
-            Package::Polykinded(operation) => operation.prefix(),
+            Derivable::Fold => "fold",
+            Derivable::Functor => "functor",
+            Derivable::Nested => "nested",
+            Derivable::Hmap => "hmap",
+            Derivable::Polykinded(Operation::Indexed(Relation::Show)) => "gshow",
+            Derivable::Polykinded(operation) => operation.prefix(),
         }
     }
 }
@@ -45,13 +45,13 @@ pub struct Order {
     pub subject: Name,
     /// The index of the module that declares it.
     pub home: usize,
-    pub package: Package,
-    pub origin: Origin,
+    pub package: Derivable,
+    pub origin: OrderOrigin,
     pub destination: Destination,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum OrderOrigin {
     /// By `--type`. The run fails if it cannot be met.
     Named,
     /// By leaving `--type` out.
@@ -70,7 +70,7 @@ pub enum Destination {
 }
 
 /// Why an attempt at a list of orders did not end well. It holds a position in that list.
-pub enum Setback {
+pub enum OrderSetback {
     Refused(usize, Diagnostic),
     /// It needs a name that the type's module keeps to itself.
     MustGoInside(usize),
@@ -80,8 +80,8 @@ impl Order {
     pub fn new(
         exporters: &Exporters,
         (subject, home): (Name, &ProjectModule),
-        package: Package,
-        origin: Origin,
+        package: Derivable,
+        origin: OrderOrigin,
     ) -> Self {
         let is_open = home.outline.name != "Main"
             && exporters.is_public(Namespace::Type, subject)

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 
 use super::earlier::{self, EarlierText, is_generated};
 use super::generate::{Generated, generate};
-use super::order::{Destination, Order, Origin, Package, Setback, data_types_of, find_type};
+use super::order::{Derivable, Destination, Order, OrderOrigin, OrderSetback, data_types_of, find_type};
 use super::output::{Draft, Exporters, Visibility, header_of, with_support, write};
 use super::poly::{Generic, Operation};
 use super::support;
@@ -21,7 +21,7 @@ pub type Example<'e> = &'e dyn Fn(&Project, Name) -> Option<String>;
 
 pub struct Request<'r> {
     pub subjects: Subjects<'r>,
-    pub packages: Vec<Package>,
+    pub packages: Vec<Derivable>,
     /// The modules that define polytypic functions, by index.
     pub generic_modules: Vec<usize>,
     /// The modules that only give the types of what others import, by index. Nothing is derived for them.
@@ -91,8 +91,8 @@ impl<'p> Plan<'p> {
         for &index in request.generic_modules.iter().collect::<IndexSet<_>>() {
             self.add_generics(&project.modules[index])?;
         }
-        let own = self.generics.iter().map(|generic| Package::Polykinded(Operation::Generic(generic.prefix)));
-        let packages: Vec<Package> = request.packages.iter().copied().chain(own).collect();
+        let own = self.generics.iter().map(|generic| Derivable::Polykinded(Operation::Generic(generic.prefix)));
+        let packages: Vec<Derivable> = request.packages.iter().copied().chain(own).collect();
         for earlier in texts_in(original).iter().chain(&request.earlier).filter(|text| request.can_write(text.home)) {
             self.keep(earlier)?;
         }
@@ -109,7 +109,7 @@ impl<'p> Plan<'p> {
             Subjects::Named(types) => {
                 subjects =
                     types.iter().map(|written| find_type(project, &candidates, written)).collect::<Result<_>>()?;
-                Origin::Named
+                OrderOrigin::Named
             }
             Subjects::AllIn(indices) => {
                 candidates.retain(|module| {
@@ -121,7 +121,7 @@ impl<'p> Plan<'p> {
                         Err(error) => self.remarks.push(error.into_warning()),
                     }
                 }
-                Origin::AllTypes
+                OrderOrigin::AllTypes
             }
         };
         for subject in subjects {
@@ -153,7 +153,7 @@ impl<'p> Plan<'p> {
                 continue;
             }
             let package = self.package_called(word, home)?;
-            let mut order = Order::new(&self.exporters, (home.name_of(base), home), package, Origin::EarlierRun);
+            let mut order = Order::new(&self.exporters, (home.name_of(base), home), package, OrderOrigin::EarlierRun);
             if earlier.destination == Destination::Inside {
                 order.destination = Destination::Inside;
             }
@@ -162,12 +162,12 @@ impl<'p> Plan<'p> {
         Ok(())
     }
 
-    fn package_called(&mut self, word: Word, home: &ProjectModule) -> Result<Package> {
-        let own = Package::Polykinded(Operation::Generic(word));
+    fn package_called(&mut self, word: Word, home: &ProjectModule) -> Result<Derivable> {
+        let own = Derivable::Polykinded(Operation::Generic(word));
         if self.generics.iter().any(|generic| generic.prefix == word) {
             return Ok(own);
         }
-        if let Some(package) = Package::built_in().find(|package| word == package.word()) {
+        if let Some(package) = Derivable::built_in().find(|package| word == package.word()) {
             return Ok(package);
         }
         let unit = intern(&format!("{word}Unit"));
@@ -186,8 +186,8 @@ impl<'p> Plan<'p> {
     /// Whether it is a new one.
     fn add(&mut self, order: Order) -> bool {
         if let Some(earlier) = self.orders.iter_mut().chain(&mut self.dropped).find(|earlier| earlier.asks_as(&order)) {
-            if order.origin == Origin::Named {
-                earlier.origin = Origin::Named;
+            if order.origin == OrderOrigin::Named {
+                earlier.origin = OrderOrigin::Named;
             }
             return false;
         }
@@ -230,22 +230,22 @@ impl<'p> Plan<'p> {
         left.map(|home| Draft::for_orders(home, Destination::Beside, std::iter::empty())).collect()
     }
 
-    fn give_way(&mut self, setbacks: Vec<Setback>) -> std::result::Result<(), Vec<Diagnostic>> {
+    fn give_way(&mut self, setbacks: Vec<OrderSetback>) -> std::result::Result<(), Vec<Diagnostic>> {
         let mut refused = BTreeMap::new();
         for setback in setbacks {
             match setback {
-                Setback::MustGoInside(position) => self.orders[position].destination = Destination::Inside,
-                Setback::Refused(position, error) => _ = refused.entry(position).or_insert(error),
+                OrderSetback::MustGoInside(position) => self.orders[position].destination = Destination::Inside,
+                OrderSetback::Refused(position, error) => _ = refused.entry(position).or_insert(error),
             }
         }
-        let named = refused.iter().filter(|(position, _)| self.orders[**position].origin == Origin::Named);
+        let named = refused.iter().filter(|(position, _)| self.orders[**position].origin == OrderOrigin::Named);
         let errors: Vec<Diagnostic> = named.map(|(_, error)| error.clone()).collect();
         if !errors.is_empty() {
             return Err(errors);
         }
         for (removed, (position, error)) in refused.into_iter().enumerate() {
             let order = self.orders.remove(position - removed);
-            if order.origin != Origin::Dependency {
+            if order.origin != OrderOrigin::Dependency {
                 self.remarks.push(error.into_warning());
             }
             self.dropped.push(order);

@@ -8,10 +8,10 @@ use crate::syntax::{ConstructorDecl, DeclKind, FieldDecl, Name, Namespace};
 use crate::types::{Kind, Type};
 
 #[derive(Clone, Debug)]
-pub struct Refusal {
-    pub cause: Cause,
+pub struct Underivable {
+    pub cause: Hindrance,
     /// The innermost constructor of the project that it arose in.
-    pub site: Option<Site>,
+    pub site: Option<RefusalSite>,
     /// The constructors that it arose in, innermost first, each with the parameters that were to vary.
     pub trail: Vec<(Name, Positions)>,
     /// A constraint on the variables in scope that would have done.
@@ -19,13 +19,13 @@ pub struct Refusal {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Site {
+pub struct RefusalSite {
     pub constructor: Name,
     pub field: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
-pub enum Cause {
+pub enum Hindrance {
     /// An equation of a GADT constructor mentions this parameter.
     Refined(Type),
     /// This type, of a promoted kind, mentions what was to vary.
@@ -68,7 +68,7 @@ pub enum Cause {
     PassesThrough {
         occurrence: Box<Type>,
         site: String,
-        cause: Box<Cause>,
+        cause: Box<Hindrance>,
     },
     UnderUnknown {
         occurrence: Box<Type>,
@@ -85,85 +85,87 @@ pub enum Cause {
     NotAConsumer(Word),
 }
 
-impl Cause {
+impl Hindrance {
     /// For a type that only `class` could have looked into.
     pub(super) fn out_of_reach(ty: &Type, class: Name) -> Self {
         match ty.head() {
-            Type::Con(_) => Cause::Abstract(ty.clone(), Some(class)),
-            head => Cause::Unknown(head.clone()),
+            Type::Con(_) => Hindrance::Abstract(ty.clone(), Some(class)),
+            head => Hindrance::Unknown(head.clone()),
         }
     }
 
     fn reason(&self) -> String {
         match self {
-            Cause::Refined(parameter) => format!("the index `{parameter}` is refined"),
-            Cause::Index(ty) => format!("`{ty}` is an index, and has no values to reach"),
-            Cause::Constrained(constraint) => format!("the constraint `{constraint}` may not hold of another type"),
-            Cause::Negative(ty) => format!("`{ty}` is in a negative position, to the left of an arrow"),
-            Cause::Function(ty) => format!("a function, `{ty}`, cannot be looked into"),
-            Cause::Abstract(ty, None) => format!("the constructors of `{ty}` are not visible"),
-            Cause::Abstract(ty, Some(class)) => {
+            Hindrance::Refined(parameter) => format!("the index `{parameter}` is refined"),
+            Hindrance::Index(ty) => format!("`{ty}` is an index, and has no values to reach"),
+            Hindrance::Constrained(constraint) => format!("the constraint `{constraint}` may not hold of another type"),
+            Hindrance::Negative(ty) => format!("`{ty}` is in a negative position, to the left of an arrow"),
+            Hindrance::Function(ty) => format!("a function, `{ty}`, cannot be looked into"),
+            Hindrance::Abstract(ty, None) => format!("the constructors of `{ty}` are not visible"),
+            Hindrance::Abstract(ty, Some(class)) => {
                 format!("the constructors of `{ty}` are not visible, and no `{class}` instance reaches what is in it")
             }
-            Cause::Unknown(ty) => format!("nothing is known about the type `{ty}`"),
-            Cause::MayDiffer(ty) => format!("nothing says that `{ty}` is the same in two values"),
-            Cause::NoInstance(constraint) => format!("nothing gives `{constraint}`"),
-            Cause::Polymorphic(ty) => format!("`{ty}` is polymorphic"),
-            Cause::Unlifted(ty) => format!("`{ty}` is unlifted"),
-            Cause::Linear => "a linear function is not supported".to_owned(),
-            Cause::CallStack => "a function that takes a call stack is not supported".to_owned(),
-            Cause::Family(name) => format!("`{name}` is a family"),
-            Cause::Class => "it is a class".to_owned(),
-            Cause::Synonym => "a synonym has no constructors of its own".to_owned(),
-            Cause::Unreadable(message) | Cause::Kinds(KindObstacle::Unknown(message)) => message.clone(),
-            Cause::Ambiguous => "a type variable is ambiguous".to_owned(),
-            Cause::Kinds(KindObstacle::Dependent(name)) => format!("a parameter of `{name}` is the kind of another"),
-            Cause::Kinds(KindObstacle::Refined(_)) => "a kind is refined".to_owned(),
-            Cause::Kinds(KindObstacle::Recursive(_)) => "the recursion is at another kind".to_owned(),
-            Cause::Kinds(KindObstacle::Loose(_, ty)) => format!("nothing around `{ty}` determines its kind"),
-            Cause::OtherKind(ty, kind) => format!("`{ty}` is used at a kind other than `{kind}`"),
-            Cause::NoValues(kind) => format!("its kind, `{kind}`, has no parameter that stands for values"),
-            Cause::NoFunctor(kind) => format!("its kind, `{kind}`, has no parameter that is a functor"),
-            Cause::NoIndex => "it has no parameter to be its index".to_owned(),
-            Cause::NotAFunctor(kind) => {
+            Hindrance::Unknown(ty) => format!("nothing is known about the type `{ty}`"),
+            Hindrance::MayDiffer(ty) => format!("nothing says that `{ty}` is the same in two values"),
+            Hindrance::NoInstance(constraint) => format!("nothing gives `{constraint}`"),
+            Hindrance::Polymorphic(ty) => format!("`{ty}` is polymorphic"),
+            Hindrance::Unlifted(ty) => format!("`{ty}` is unlifted"),
+            Hindrance::Linear => "a linear function is not supported".to_owned(),
+            Hindrance::CallStack => "a function that takes a call stack is not supported".to_owned(),
+            Hindrance::Family(name) => format!("`{name}` is a family"),
+            Hindrance::Class => "it is a class".to_owned(),
+            Hindrance::Synonym => "a synonym has no constructors of its own".to_owned(),
+            Hindrance::Unreadable(message) | Hindrance::Kinds(KindObstacle::Unknown(message)) => message.clone(),
+            Hindrance::Ambiguous => "a type variable is ambiguous".to_owned(),
+            Hindrance::Kinds(KindObstacle::Dependent(name)) => {
+                format!("a parameter of `{name}` is the kind of another")
+            }
+            Hindrance::Kinds(KindObstacle::Refined(_)) => "a kind is refined".to_owned(),
+            Hindrance::Kinds(KindObstacle::Recursive(_)) => "the recursion is at another kind".to_owned(),
+            Hindrance::Kinds(KindObstacle::Loose(_, ty)) => format!("nothing around `{ty}` determines its kind"),
+            Hindrance::OtherKind(ty, kind) => format!("`{ty}` is used at a kind other than `{kind}`"),
+            Hindrance::NoValues(kind) => format!("its kind, `{kind}`, has no parameter that stands for values"),
+            Hindrance::NoFunctor(kind) => format!("its kind, `{kind}`, has no parameter that is a functor"),
+            Hindrance::NoIndex => "it has no parameter to be its index".to_owned(),
+            Hindrance::NotAFunctor(kind) => {
                 format!("it would have to map under a parameter of the kind `{kind}`, which is no `Functor`")
             }
-            Cause::PassesThrough { occurrence, site, cause } => {
+            Hindrance::PassesThrough { occurrence, site, cause } => {
                 format!("the recursion on `{occurrence}` passes through {site}, where {}", cause.reason())
             }
-            Cause::UnderUnknown { occurrence, variable } => {
+            Hindrance::UnderUnknown { occurrence, variable } => {
                 format!("the recursion on `{occurrence}` is under `{variable}`, which has no known map")
             }
-            Cause::MissingCase { module, case, subject } => {
+            Hindrance::MissingCase { module, case, subject } => {
                 format!("`{module}` has no case `{case}`, with a signature, for `{subject}`")
             }
-            Cause::NoConstructors(name) => format!("`{name}` has no constructors to make a sum of"),
-            Cause::NotAConsumer(prefix) => {
+            Hindrance::NoConstructors(name) => format!("`{name}` has no constructors to make a sum of"),
+            Hindrance::NotAConsumer(prefix) => {
                 format!("`{prefix}` does not just take one value apart, so it cannot open an existential or a context")
             }
         }
     }
 }
 
-impl From<KindObstacle> for Refusal {
+impl From<KindObstacle> for Underivable {
     fn from(obstacle: KindObstacle) -> Self {
         let site = match obstacle {
             KindObstacle::Refined(name) | KindObstacle::Recursive(name) | KindObstacle::Loose(name, _) => Some(name),
             KindObstacle::Dependent(_) | KindObstacle::Unknown(_) => None,
         };
-        Self { site: site.map(Site::whole), ..Cause::Kinds(obstacle).into() }
+        Self { site: site.map(RefusalSite::whole), ..Hindrance::Kinds(obstacle).into() }
     }
 }
 
-impl From<Cause> for Refusal {
-    fn from(cause: Cause) -> Self {
+impl From<Hindrance> for Underivable {
+    fn from(cause: Hindrance) -> Self {
         Self { cause, site: None, trail: Vec::new(), lacks: None }
     }
 }
 
-impl Refusal {
+impl Underivable {
     /// Blames `site`, unless something further in has the blame, or the user cannot see that constructor.
-    pub fn within(mut self, project: &Project, site: Site) -> Self {
+    pub fn within(mut self, project: &Project, site: RefusalSite) -> Self {
         if self.site.is_none() && project.home_of(site.constructor).is_some() {
             self.site = Some(site);
         }
@@ -186,7 +188,7 @@ impl Refusal {
     }
 }
 
-impl Site {
+impl RefusalSite {
     pub fn whole(constructor: Name) -> Self {
         Self { constructor, field: None }
     }

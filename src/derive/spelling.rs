@@ -1,6 +1,6 @@
 //! Gives generated code the names that one module has for things.
 
-use super::code::{Clause, Expr, Function, Reference};
+use super::code::{CodeClause, CodeExpr, Function, Reference};
 use super::known;
 use super::poly::Specialisation;
 use crate::hs::Hs;
@@ -42,46 +42,46 @@ impl Speller<'_> {
     }
 
     /// The clauses of the function that is spelled `name`.
-    pub(super) fn clauses(&mut self, name: &Hs, clauses: &[Clause]) -> Vec<Hs> {
-        let clause = |Clause { patterns, body }: &Clause| {
+    pub(super) fn clauses(&mut self, name: &Hs, clauses: &[CodeClause]) -> Vec<Hs> {
+        let clause = |CodeClause { patterns, body }: &CodeClause| {
             let left = name.clone().applied_to(patterns.iter().map(|pattern| self.pattern(pattern, body)));
             Hs::clause(left, self.expr(body))
         };
         clauses.iter().map(clause).collect()
     }
 
-    pub fn expr(&mut self, expr: &Expr) -> Hs {
+    pub fn expr(&mut self, expr: &CodeExpr) -> Hs {
         match expr {
-            Expr::Name(reference) => self.reference(reference),
-            Expr::Piece(piece) => piece.clone().into(),
-            Expr::App(head, arguments) => self.application(head, arguments),
-            Expr::Lambda(parameters, body) => {
+            CodeExpr::Name(reference) => self.reference(reference),
+            CodeExpr::Piece(piece) => piece.clone().into(),
+            CodeExpr::App(head, arguments) => self.application(head, arguments),
+            CodeExpr::Lambda(parameters, body) => {
                 Hs::lambda(parameters.iter().map(|parameter| self.pattern(parameter, body)).collect(), self.expr(body))
             }
-            Expr::Case(subject, alternatives) => {
+            CodeExpr::Case(subject, alternatives) => {
                 let subject = self.expr(subject);
                 let spelled = alternatives.iter().map(|(pattern, body)| (self.pattern(pattern, body), self.expr(body)));
                 Hs::case(subject, spelled.collect())
             }
-            Expr::Do(steps, last) => {
+            CodeExpr::Do(steps, last) => {
                 let steps = steps.iter().map(|(pattern, action)| (self.expr(pattern), self.expr(action))).collect();
                 Hs::Do(steps, Box::new(self.expr(last)))
             }
-            Expr::Joined(precedence, parts) => Hs::Joined(*precedence, self.all(parts)),
-            Expr::Aligned(inner) => self.expr(inner).aligned(),
+            CodeExpr::Joined(precedence, parts) => Hs::Joined(*precedence, self.all(parts)),
+            CodeExpr::Aligned(inner) => self.expr(inner).aligned(),
         }
     }
 
-    fn all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Hs> {
+    fn all<'e>(&mut self, exprs: impl IntoIterator<Item = &'e CodeExpr>) -> Vec<Hs> {
         exprs.into_iter().map(|expr| self.expr(expr)).collect()
     }
 
-    fn pattern(&mut self, pattern: &Expr, scope: &Expr) -> Hs {
-        fn without_unused(pattern: &Expr, scope: &Expr) -> Expr {
+    fn pattern(&mut self, pattern: &CodeExpr, scope: &CodeExpr) -> Hs {
+        fn without_unused(pattern: &CodeExpr, scope: &CodeExpr) -> CodeExpr {
             match pattern {
-                Expr::Name(Reference::Local(_)) if !scope.contains(pattern) => Expr::wildcard(),
-                Expr::App(head, parts) => {
-                    Expr::App(head.clone(), parts.iter().map(|part| without_unused(part, scope)).collect())
+                CodeExpr::Name(Reference::Local(_)) if !scope.contains(pattern) => CodeExpr::wildcard(),
+                CodeExpr::App(head, parts) => {
+                    CodeExpr::App(head.clone(), parts.iter().map(|part| without_unused(part, scope)).collect())
                 }
                 _ => pattern.clone(),
             }
@@ -103,14 +103,16 @@ impl Speller<'_> {
     }
 
     /// Tuples and operators get their own syntax.
-    fn application(&mut self, head: &Expr, arguments: &[Expr]) -> Hs {
-        let Expr::Name(Reference::Global(name)) = head else { return self.expr(head).applied_to(self.all(arguments)) };
+    fn application(&mut self, head: &CodeExpr, arguments: &[CodeExpr]) -> Hs {
+        let CodeExpr::Name(Reference::Global(name)) = head else {
+            return self.expr(head).applied_to(self.all(arguments));
+        };
         match arguments {
             _ if builtin::tuple_size(*name) == Some(arguments.len()) => Hs::tuple(self.all(arguments)),
             [left, right] if is_operator(&name.base) => {
                 let is_associative = [known::and(), known::append(), known::plus()].contains(name);
                 let (mut operands, mut last) = (vec![left], right);
-                while let Expr::App(next, pair) = last
+                while let CodeExpr::App(next, pair) = last
                     && let ([left, right], true) = (&pair[..], is_associative && **next == *head)
                 {
                     operands.push(left);

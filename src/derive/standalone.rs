@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::code::{Declaration, Expr, Function, Reference};
+use super::code::{CodeExpr, Declaration, Function, Reference};
 use super::order::Destination;
 use super::output::{
     Draft, Exporters, Flaw, Public, Viewpoint, Visibility, checked_translation, header_of, with_support,
@@ -57,7 +57,7 @@ fn matches_on_gadt(project: &Project, function: &Function) -> bool {
     let mut found = false;
     for pattern in function.clauses.iter().flat_map(|clause| &clause.patterns) {
         pattern.visit(&mut |part| {
-            let Expr::Name(Reference::Global(name)) = part else { return };
+            let CodeExpr::Name(Reference::Global(name)) = part else { return };
             let data = project.constructor(*name).and_then(|constructor| project.data_type(constructor.data_type));
             found |= data.is_some_and(|data| data.refines());
         });

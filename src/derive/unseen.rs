@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::refusal::{Cause, Refusal, Site};
+use super::refusal::{Hindrance, RefusalSite, Underivable};
 use crate::project::{Project, ProjectModule};
 use crate::source::Extension;
 use crate::syntax::{DeclKind, Name, Namespace, TypeExpr, TypeKind};
@@ -11,7 +11,7 @@ use crate::syntax::{DeclKind, Name, Namespace, TypeExpr, TypeKind};
 type Test<'t> = &'t dyn Fn(&ProjectModule, &TypeExpr) -> bool;
 
 /// Refuses a field whose type cannot be written again.
-pub fn check_writable(project: &Project, site: Site) -> Result<(), Refusal> {
+pub fn check_writable(project: &Project, site: RefusalSite) -> Result<(), Underivable> {
     let takes_call_stack = |_: &ProjectModule, ty: &TypeExpr| {
         ty.descendants().any(|part| match &part.kind {
             TypeKind::ImplicitParameter(name, _) => *name == "callStack",
@@ -20,26 +20,26 @@ pub fn check_writable(project: &Project, site: Site) -> Result<(), Refusal> {
         })
     };
     check_not_linear(project, site)?;
-    refuse_if(project, site, &takes_call_stack, Cause::CallStack)
+    refuse_if(project, site, &takes_call_stack, Hindrance::CallStack)
 }
 
 /// Refuses a field that no plain lambda can be put into.
-pub fn check_not_linear(project: &Project, site: Site) -> Result<(), Refusal> {
+pub fn check_not_linear(project: &Project, site: RefusalSite) -> Result<(), Underivable> {
     let has_linear_types = |module: &ProjectModule| module.source.extensions.has(Extension::LinearTypes);
     let has_linear_arrow = |module: &ProjectModule, ty: &TypeExpr| {
         has_linear_types(module) && module.source.tokens(ty.span).any(|token| matches!(token.text, "%" | "⊸"))
     };
     if project.modules.iter().any(has_linear_types) {
-        refuse_if(project, site, &has_linear_arrow, Cause::Linear)
+        refuse_if(project, site, &has_linear_arrow, Hindrance::Linear)
     } else {
         Ok(())
     }
 }
 
-fn refuse_if(project: &Project, site: Site, test: Test, cause: Cause) -> Result<(), Refusal> {
+fn refuse_if(project: &Project, site: RefusalSite, test: Test, cause: Hindrance) -> Result<(), Underivable> {
     match site.field_decl(project) {
         Some((home, field)) if holds_through_synonyms(project, home, &field.ty, test, &mut FxHashSet::default()) => {
-            Err(Refusal::from(cause).within(project, site))
+            Err(Underivable::from(cause).within(project, site))
         }
         _ => Ok(()),
     }

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::Edits;
-use super::fit::{Line, lines, users_place};
+use super::fit::{TokenLine, lines, users_place};
 use crate::diagnostic::Span;
 use crate::hs::Hs;
 use crate::source::{Source, advance_column};
@@ -54,7 +54,7 @@ pub(super) fn edits(source: &Source, width: usize) -> Edits {
     edits
 }
 
-fn mark<'s>(source: &Source, line: &Line<'s>) -> Option<((&'s str, usize), Mark)> {
+fn mark<'s>(source: &Source, line: &TokenLine<'s>) -> Option<((&'s str, usize), Mark)> {
     let mut depth = 0;
     let position = line.code.iter().position(|token| {
         depth += isize::from(token.opens_bracket()) - isize::from(matches!(token.text, ")" | "]" | "}"));

@@ -6,7 +6,7 @@ use super::checker::{Checker, Site};
 use super::synonym::synonym_type;
 use super::top_level::RESTRICTED;
 use crate::diagnostic::{Code, Diagnostic, Result, Span, unsupported};
-use crate::syntax::{Expr, ExprKind, Fields, Ident, Name, Target, TypeExpr};
+use crate::syntax::{Expr, ExprKind, Fields, Ident, Name, Referent, TypeExpr};
 use crate::types::{Constructor, EquationOrigin, Substitution, Type, ValueDefinition};
 
 impl<'p> Checker<'_, 'p> {
@@ -117,7 +117,9 @@ impl<'p> Checker<'_, 'p> {
     }
 
     pub fn definition(&self, ident: &Ident) -> Result<(Name, ValueDefinition)> {
-        let Target::Global(name) = ident.target else { return Err(self.project.scope(self.module)?.not_found(ident)) };
+        let Referent::Global(name) = ident.target else {
+            return Err(self.project.scope(self.module)?.not_found(ident));
+        };
         let needed = |error: Diagnostic| error.at(ident.span, format!("the translation needs the type of `{ident}`"));
         Ok((name, self.project.value(name).map_err(needed)?))
     }

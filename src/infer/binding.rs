@@ -1,7 +1,7 @@
 //! Binding groups and generalisation.
 
 use super::checker::{Checker, Wanted};
-use super::groups::{Signatures, is_unsigned, signatures, unsigned_groups};
+use super::groups::{WrittenSignatures, is_unsigned, signatures, unsigned_groups};
 use super::monomorphic::local;
 use crate::diagnostic::{Result, unsupported};
 use crate::solver::Answer;
@@ -79,7 +79,7 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// Infers bindings that depend on each other, and binds their variables.
-    pub fn infer_group(&mut self, group: &[&'p Decl], signatures: &Signatures) -> Result<()> {
+    pub fn infer_group(&mut self, group: &[&'p Decl], signatures: &WrittenSignatures) -> Result<()> {
         let names: Vec<&Ident> = group
             .iter()
             .flat_map(|decl| decl.binders())

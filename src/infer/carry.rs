@@ -1,9 +1,9 @@
 //! Carries dictionaries across equations, where no choice of types makes that needless.
 
-use super::checker::{Checker, Destination, Junction};
+use super::checker::{Checker, Junction, Receiver};
 use super::classes::Asked;
 use super::facts::{Cast, Dictionary};
-use super::solve::Givens;
+use super::solve::GroupEquations;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::proof::{Proof, Prover, is_decomposable};
 use crate::types::Type;
@@ -14,7 +14,7 @@ impl<'a> Checker<'a, '_> {
             return Ok(());
         }
         let destination =
-            wanted.context.outermost.unwrap_or(Destination { expr: wanted.node, bound: wanted.context.bound });
+            wanted.context.outermost.unwrap_or(Receiver { expr: wanted.node, bound: wanted.context.bound });
         let (givens, view) = (&known.equations, self.view());
         let suits_pairs = |step: &Proof| is_decomposable(view, step);
         let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &suits_pairs);
@@ -27,7 +27,7 @@ impl<'a> Checker<'a, '_> {
 
     /// Under a match, a given family of constraints may reduce to equations. Returns the givens with
     /// those added: the compiler knows them wherever the family's dictionary has been carried in.
-    pub fn reveal_equations(&self, assumptions: usize, givens: &Givens<'a>) -> Option<Givens<'a>> {
+    pub fn reveal_equations(&self, assumptions: usize, givens: &GroupEquations<'a>) -> Option<GroupEquations<'a>> {
         let refined = self.refined_families(assumptions, givens).into_iter().map(|(_, refined)| refined);
         let implied = self.solver().implications(refined, &self.no_equations);
         let mut revealed = None;
@@ -40,7 +40,7 @@ impl<'a> Checker<'a, '_> {
     }
 
     /// Carries those families in around each junction that the compiler could not close without them.
-    pub fn carry_families(&mut self, junctions: &[Junction], givens: &Givens) -> Result<()> {
+    pub fn carry_families(&mut self, junctions: &[Junction], givens: &GroupEquations) -> Result<()> {
         let mut prover = Prover::new(&givens.native, &givens.all, &givens.witnesses, &|_| false);
         for junction in junctions {
             let (actual, expected) = (self.metas.zonk(&junction.actual), self.metas.zonk(&junction.expected));
@@ -60,9 +60,9 @@ impl<'a> Checker<'a, '_> {
     fn carry(
         &mut self,
         (available, needed): &(Type, Type),
-        Destination { expr: node, bound }: Destination,
+        Receiver { expr: node, bound }: Receiver,
         span: Span,
-        givens: &Givens,
+        givens: &GroupEquations,
         prover: &mut Prover,
     ) -> Result<()> {
         let (available, needed) = (as_class(available), as_class(needed));

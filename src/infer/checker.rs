@@ -12,7 +12,7 @@ use crate::diagnostic::{Result, Span};
 use crate::project::{Converter, Project, ProjectModule};
 use crate::proof::{Equations, Witness};
 use crate::source::{Extension, Word};
-use crate::syntax::{BinderId, Decl, Expr, Ident, Name, NodeId, Target, TypeExpr, TypeKind};
+use crate::syntax::{BinderId, Decl, Expr, Ident, Name, NodeId, Referent, TypeExpr, TypeKind};
 use crate::types::Metas;
 use crate::types::{Binder, Families, Kind, Skolem, Substitution, Type};
 
@@ -32,7 +32,7 @@ pub(super) struct Checker<'a, 'p> {
     pub metas: Metas,
     pub here: Context,
     /// Local variables, and the top-level ones whose group is being inferred.
-    pub variables: FxHashMap<Target, Variable>,
+    pub variables: FxHashMap<Referent, Variable>,
     pub bound: Vec<Bound>,
     pub assumptions: Vec<Assumptions>,
     pub groups: Vec<Group>,
@@ -73,12 +73,12 @@ pub(super) struct Context {
     pub bound: Option<usize>,
     /// The largest expression around this place that assumes all that is assumed here, and what is
     /// bound there. A dictionary is carried in at that point, when all its uses have their types.
-    pub outermost: Option<Destination>,
+    pub outermost: Option<Receiver>,
 }
 
 /// An expression to carry something into.
 #[derive(Clone, Copy)]
-pub(super) struct Destination {
+pub(super) struct Receiver {
     pub expr: NodeId,
     /// The innermost entry of [`Checker::bound`] there.
     pub bound: Option<usize>,
@@ -135,7 +135,7 @@ pub(super) struct Group {
 #[derive(Clone)]
 pub(super) struct Junction {
     /// See [`Context::outermost`].
-    pub outermost: Option<Destination>,
+    pub outermost: Option<Receiver>,
     pub actual: Type,
     pub expected: Type,
     pub site: Site,

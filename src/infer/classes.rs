@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Checker, Wanted};
-use super::solve::Givens;
+use super::solve::GroupEquations;
 use crate::solver::{self, Answer, Evidence, Lookup, Solver};
 use crate::syntax::Name;
 use crate::types::{Equations, Type, TypeSet};
@@ -14,8 +14,8 @@ use crate::types::{Equations, Type, TypeSet};
 pub(super) const MAX_IMPROVEMENTS: usize = 500;
 
 /// What one place may assume.
-pub(super) struct Known<'f> {
-    pub equations: Givens<'f>,
+pub(super) struct Assumable<'f> {
+    pub equations: GroupEquations<'f>,
     /// The dictionaries under all equations, as the compiler has them in the original.
     pub original: solver::Givens<'f>,
     /// The dictionaries under the equations that the compiler will still know.
@@ -26,7 +26,7 @@ pub(super) struct Known<'f> {
 
 pub(super) struct Asked<'f> {
     pub wanted: Wanted,
-    pub known: Rc<Known<'f>>,
+    pub known: Rc<Assumable<'f>>,
 }
 
 impl<'a, 'p> Checker<'a, 'p> {
@@ -62,11 +62,11 @@ impl<'a, 'p> Checker<'a, 'p> {
         wanted.into_iter().map(asked).collect()
     }
 
-    fn known(&self, assumptions: usize) -> Known<'a> {
+    fn known(&self, assumptions: usize) -> Assumable<'a> {
         let plain = self.givens(assumptions);
         let equations = self.reveal_equations(assumptions, &plain).unwrap_or(plain);
         let dictionaries = self.dictionaries_at(assumptions);
-        Known {
+        Assumable {
             original: self.solver_givens(&equations.all, dictionaries.clone()),
             output: self.solver_givens(&equations.native, dictionaries),
             families: self.refined_families(assumptions, &equations),
@@ -110,7 +110,7 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     /// The given families of constraints that reduce once their arguments are refined, each with that form.
-    pub fn refined_families(&self, assumptions: usize, givens: &Givens) -> Vec<(Type, Type)> {
+    pub fn refined_families(&self, assumptions: usize, givens: &GroupEquations) -> Vec<(Type, Type)> {
         let given = self.assumptions_from(assumptions).flat_map(|assumed| &assumed.dictionaries);
         let stuck = given.filter(|given| !givens.witnesses.is_empty() && matches!(given, Type::Family(..)));
         let refined = stuck.map(|given| self.metas.zonk(given)).map(|given| {

@@ -11,14 +11,14 @@ use super::checker::Checker;
 use super::groups::signatures;
 use crate::diagnostic::Result;
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, Ident, Target};
+use crate::syntax::{Decl, Ident, Referent};
 use crate::types::{Type, ValueDefinition};
 
 impl Checker<'_, '_> {
     /// Whether every variable that the group takes from outside is closed, and it takes no type variable.
     pub fn is_closed(&self, group: &[&Decl]) -> bool {
         let nodes = || group.iter().map(|decl| Node::Decl(decl));
-        let inner: FxHashSet<Target> = nodes().flat_map(Node::binders).map(|name| name.target).collect();
+        let inner: FxHashSet<Referent> = nodes().flat_map(Node::binders).map(|name| name.target).collect();
         let mut outer = nodes().flat_map(Node::uses).filter(|name| !inner.contains(&name.target));
         let mut types = nodes().flat_map(Node::descendants).flat_map(Node::types);
         outer.all(|name| self.is_closed_variable(name))
@@ -28,9 +28,9 @@ impl Checker<'_, '_> {
     fn is_closed_variable(&self, name: &Ident) -> bool {
         match (self.variables.get(&name.target), name.target) {
             (Some(variable), _) => variable.is_closed,
-            (None, Target::Local(_)) => false,
+            (None, Referent::Local(_)) => false,
             // A binding whose type cannot be inferred is reported where it is used.
-            (None, Target::Global(global)) if self.is_own_and_unsigned(name) => {
+            (None, Referent::Global(global)) if self.is_own_and_unsigned(name) => {
                 self.inference.unsigned_variable(global).is_ok_and(|variable| variable.is_closed)
             }
             (None, _) => true,
@@ -54,7 +54,7 @@ impl Checker<'_, '_> {
             && Node::Decl(decl).uses().any(|name| self.is_own_and_unsigned(name) && !self.is_closed_variable(name));
         self.declaration(position, &|nodes| is_open_itself || nodes.iter().copied().any(has_unsigned_local_binding))?;
         // With one use, a general type is taken at the one instance anyway, unless its context cannot be written.
-        let uses = |id| Node::Decl(decl).uses().filter(|name| name.target == Target::Local(id)).count();
+        let uses = |id| Node::Decl(decl).uses().filter(|name| name.target == Referent::Local(id)).count();
         let is_simple = |constraint: &Type| matches!(constraint.spine().1[..], [Type::Var(_)]);
         Ok(self.generalisation_matters
             || self.generalised_open.iter().any(|(id, ty)| uses(*id) > 1 || !ty.split_forall().1.iter().all(is_simple))
@@ -63,12 +63,12 @@ impl Checker<'_, '_> {
 }
 
 fn has_unsigned_local_binding(node: Node) -> bool {
-    let is_local = |name: &&Ident| matches!(name.target, Target::Local(_));
+    let is_local = |name: &&Ident| matches!(name.target, Referent::Local(_));
     if !node.any(&|inner| inner.as_decl().is_some_and(|decl| decl.binders().iter().any(is_local))) {
         return false;
     }
     let decls: Vec<&Decl> = node.descendants().filter_map(Node::as_decl).collect();
-    let signed: FxHashSet<Target> =
+    let signed: FxHashSet<Referent> =
         decls.iter().flat_map(|decl| signatures(std::slice::from_ref(*decl)).into_keys()).collect();
     decls.iter().flat_map(|decl| decl.binders()).filter(is_local).any(|name| !signed.contains(&name.target))
 }

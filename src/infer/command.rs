@@ -5,7 +5,7 @@
 //! ```
 
 use super::checker::{Checker, known};
-use super::statement::Block;
+use super::statement::Generators;
 use crate::diagnostic::{Result, unsupported};
 use crate::syntax::{Clause, Expr, ExprKind};
 use crate::types::Type;
@@ -34,7 +34,7 @@ impl<'p> Checker<'_, 'p> {
             ExprKind::Let(decls, body) => {
                 self.scoped(|this| this.local_bindings(decls).and_then(|()| this.check(body, &expected)))
             }
-            ExprKind::Do(stmts) => self.statements_then(stmts, Block::Commands(arrow), command, &expected),
+            ExprKind::Do(stmts) => self.statements_then(stmts, Generators::Commands(arrow), command, &expected),
             ExprKind::If(parts) => {
                 self.want_of_arrow("ArrowChoice", arrow, command);
                 self.check(&parts[0], &known::primitive("Bool"))?;

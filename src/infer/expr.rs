@@ -1,7 +1,7 @@
 //! Checks expressions and clauses.
 
-use super::checker::{BoundName, Checker, Destination, Site, known};
-use super::statement::Block;
+use super::checker::{BoundName, Checker, Receiver, Site, known};
+use super::statement::Generators;
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::source::Extension;
 use crate::syntax::*;
@@ -15,7 +15,7 @@ impl<'p> Checker<'_, 'p> {
         if self.here.outermost.is_none() {
             return self.scoped(|this| {
                 this.push_bound(BoundName::Result(expr.id), expected.clone());
-                this.here.outermost = Some(Destination { expr: expr.id, bound: this.here.bound });
+                this.here.outermost = Some(Receiver { expr: expr.id, bound: this.here.bound });
                 this.check(expr, expected)
             });
         }
@@ -35,7 +35,7 @@ impl<'p> Checker<'_, 'p> {
                 });
             }
             ExprKind::Do(stmts) if stmts.iter().rev().skip(1).all(|stmt| matches!(stmt.kind, StmtKind::Let(_))) => {
-                return self.statements_then(stmts, Block::Guards, expr, expected);
+                return self.statements_then(stmts, Generators::Guards, expr, expected);
             }
             _ => self.actual_type(expr, expected)?,
         };
@@ -228,7 +228,7 @@ impl<'p> Checker<'_, 'p> {
     fn branches(&mut self, branches: &'p [Guarded], expected: &Type) -> Result<()> {
         branches.iter().try_for_each(|branch| {
             self.scoped(|this| {
-                this.statements(&branch.guards, Block::Guards, branch.body.id)?;
+                this.statements(&branch.guards, Generators::Guards, branch.body.id)?;
                 this.check(&branch.body, expected)
             })
         })

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
-use super::classes::Known;
+use super::classes::Assumable;
 use crate::solver::{self, Answer, Lookup, Solver};
 use crate::source::intern;
 use crate::syntax::builtin;
@@ -24,7 +24,7 @@ const MAX_VISITS: usize = 5_000;
 pub(super) struct Forms<'c, 'f> {
     solver: Solver<'c>,
     metas: &'c mut Metas,
-    known: &'c Known<'f>,
+    known: &'c Assumable<'f>,
     /// What the output may assume, with the families that have been unfolded.
     output: Cow<'c, solver::Givens<'f>>,
     level: usize,
@@ -43,7 +43,7 @@ pub(super) struct Provision {
 }
 
 impl<'c, 'f> Forms<'c, 'f> {
-    pub fn new(solver: Solver<'c>, metas: &'c mut Metas, known: &'c Known<'f>, level: usize) -> Self {
+    pub fn new(solver: Solver<'c>, metas: &'c mut Metas, known: &'c Assumable<'f>, level: usize) -> Self {
         let output = Cow::Borrowed(&known.output);
         Self { solver, metas, known, output, level, found: FxHashMap::default(), visits: 0 }
     }

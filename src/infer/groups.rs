@@ -5,12 +5,12 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashMap;
 
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, DeclKind, Target, TypeExpr};
+use crate::syntax::{Decl, DeclKind, Referent, TypeExpr};
 
-pub(super) type Signatures<'d> = FxHashMap<Target, &'d TypeExpr>;
+pub(super) type WrittenSignatures<'d> = FxHashMap<Referent, &'d TypeExpr>;
 
-pub(super) fn signatures(decls: &[Decl]) -> Signatures<'_> {
-    let mut found = Signatures::default();
+pub(super) fn signatures(decls: &[Decl]) -> WrittenSignatures<'_> {
+    let mut found = WrittenSignatures::default();
     for decl in decls {
         if let DeclKind::Signature(names, ty) = &decl.kind {
             found.extend(names.iter().map(|name| (name.target, ty)));
@@ -20,7 +20,7 @@ pub(super) fn signatures(decls: &[Decl]) -> Signatures<'_> {
 }
 
 /// Whether the declaration is a binding whose type has to be inferred.
-pub(super) fn is_unsigned(decl: &Decl, signatures: &Signatures) -> bool {
+pub(super) fn is_unsigned(decl: &Decl, signatures: &WrittenSignatures) -> bool {
     match &decl.kind {
         DeclKind::Function(name, _) => !signatures.contains_key(&name.target),
         DeclKind::PatternBinding(..) => true,
@@ -29,9 +29,9 @@ pub(super) fn is_unsigned(decl: &Decl, signatures: &Signatures) -> bool {
 }
 
 /// The positions of the unsigned bindings, in groups. Using a binding that has a signature is no dependency.
-pub(super) fn unsigned_groups(decls: &[Decl], signatures: &Signatures) -> Vec<Vec<usize>> {
+pub(super) fn unsigned_groups(decls: &[Decl], signatures: &WrittenSignatures) -> Vec<Vec<usize>> {
     let mut graph = DiGraph::<usize, ()>::new();
-    let mut defined_by: FxHashMap<Target, NodeIndex> = FxHashMap::default();
+    let mut defined_by: FxHashMap<Referent, NodeIndex> = FxHashMap::default();
     for (position, decl) in decls.iter().enumerate().filter(|(_, decl)| is_unsigned(decl, signatures)) {
         let node = graph.add_node(position);
         let unsigned = decl.binders().into_iter().filter(|name| !signatures.contains_key(&name.target));

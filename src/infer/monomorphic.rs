@@ -13,7 +13,7 @@ use super::{Inference, Mode};
 use crate::diagnostic::Result;
 use crate::project::ProjectModule;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Decl, Expr, Ident, Target};
+use crate::syntax::{BinderId, Decl, Expr, Ident, Referent};
 use crate::types::Type;
 
 /// What one check notes about the local bindings that use a lambda-bound variable and have no signature.
@@ -82,7 +82,7 @@ impl Checker<'_, '_> {
 
 pub(super) fn local(name: &Ident) -> Option<BinderId> {
     match name.target {
-        Target::Local(binder) => Some(binder),
+        Referent::Local(binder) => Some(binder),
         _ => None,
     }
 }

@@ -6,7 +6,7 @@
 use rustc_hash::FxHashSet;
 
 use super::checker::{BoundName, Checker};
-use super::solve::Givens;
+use super::solve::GroupEquations;
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::proof::{Pin, Proof, Rule};
 use crate::syntax::{Namespace, builtin};
@@ -24,7 +24,7 @@ impl Checker<'_, '_> {
         &self,
         proof: &Proof,
         bound: Option<usize>,
-        givens: &Givens,
+        givens: &GroupEquations,
         span: Span,
     ) -> Result<Proof> {
         if !proof.steps().any(|step| matches!(*step.rule, Rule::Family(..))) {
@@ -34,11 +34,17 @@ impl Checker<'_, '_> {
     }
 
     /// Pins all of a proof between two constraints but their class.
-    pub fn pin_arguments(&self, proof: &Proof, bound: Option<usize>, givens: &Givens, span: Span) -> Result<Proof> {
+    pub fn pin_arguments(
+        &self,
+        proof: &Proof,
+        bound: Option<usize>,
+        givens: &GroupEquations,
+        span: Span,
+    ) -> Result<Proof> {
         self.pinner(bound, givens, span).arguments(proof)
     }
 
-    fn pinner(&self, bound: Option<usize>, givens: &Givens, span: Span) -> Pinner<'_> {
+    fn pinner(&self, bound: Option<usize>, givens: &GroupEquations, span: Span) -> Pinner<'_> {
         let mut seen = FxHashSet::default();
         let visible = self.bound_from(bound).filter(|bound| seen.insert(bound.name));
         let (type_variables, mut variables): (Vec<_>, Vec<_>) =

@@ -2,13 +2,13 @@
 
 use super::checker::{Checker, Context, Junction, Site, Wanted};
 use super::facts::Cast;
-use super::solve::Givens;
+use super::solve::GroupEquations;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::proof::Prover;
 use crate::types::{MAX_TYPE_SIZE, Type};
 
 impl Checker<'_, '_> {
-    pub fn prove_junction(&mut self, junction: &Junction, givens: &Givens, prover: &mut Prover) -> Result<()> {
+    pub fn prove_junction(&mut self, junction: &Junction, givens: &GroupEquations, prover: &mut Prover) -> Result<()> {
         let span = junction.span;
         let too_large = || {
             let message = format!("a type here never stops reducing, or has more than {MAX_TYPE_SIZE} parts");
@@ -65,7 +65,7 @@ impl Checker<'_, '_> {
     }
 }
 
-fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &Givens) -> Diagnostic {
+fn mismatch(actual: &Type, expected: &Type, junction: &Junction, givens: &GroupEquations) -> Diagnostic {
     if givens.all.are_equal(actual, expected) {
         let error = Diagnostic::new(Code::NotLiftable, format!("no cast can turn `{actual}` into `{expected}`"));
         return match actual.any(&mut |part| matches!(part, Type::Forall(_))) {

@@ -9,7 +9,7 @@ use crate::types::{MetaId, Type, TypeSet};
 
 /// The equations of one group.
 #[derive(Clone)]
-pub(super) struct Givens<'f> {
+pub(super) struct GroupEquations<'f> {
     /// Those that the compiler will still know.
     pub native: Equations<'f>,
     pub all: Equations<'f>,
@@ -38,7 +38,7 @@ const CARRY_COST: usize = 50;
 struct Problem<'g, 'f> {
     junctions: &'g [Junction],
     wanted: &'g [Asked<'f>],
-    givens: &'g Givens<'f>,
+    givens: &'g GroupEquations<'f>,
     /// See [`Checker::constrained_outside`].
     inherited: TypeSet,
 }
@@ -61,9 +61,9 @@ impl<'a, 'p> Checker<'a, 'p> {
         enclosing[..refined].iter().rev().try_for_each(|&group| self.solve_group(group))
     }
 
-    pub fn givens(&self, assumptions: usize) -> Givens<'a> {
+    pub fn givens(&self, assumptions: usize) -> GroupEquations<'a> {
         let mut givens =
-            Givens { native: self.no_equations.clone(), all: self.no_equations.clone(), witnesses: Vec::new() };
+            GroupEquations { native: self.no_equations.clone(), all: self.no_equations.clone(), witnesses: Vec::new() };
         let nested: Vec<_> = self.assumptions_from(assumptions).collect();
         for (witness, left, right) in nested.into_iter().rev().flat_map(|assumed| &assumed.equations) {
             let (left, right) = (self.metas.zonk(left), self.metas.zonk(right));
@@ -143,7 +143,7 @@ impl<'a, 'p> Checker<'a, 'p> {
     /// ```haskell
     /// size t x = case t of { Whole -> x :: Int; Other -> weigh t x }   -- for any `x`, and not only for an `Int`
     /// ```
-    fn refined_unknowns(&self, givens: &Givens) -> Vec<MetaId> {
+    fn refined_unknowns(&self, givens: &GroupEquations) -> Vec<MetaId> {
         let sides = givens.witnesses.iter().flat_map(|(_, left, right)| [left, right]);
         let unknowns = sides.flat_map(|side| self.metas.unsolved_in(side));
         unknowns.filter(|&meta| self.generalises_above.is_some_and(|level| self.metas.level(meta) > level)).collect()
@@ -275,7 +275,7 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     /// What the arguments of an injective family or of a sum must be: without the witnesses, if that will do.
-    fn unify_under_families(&mut self, left: &Type, right: &Type, givens: &Givens) {
+    fn unify_under_families(&mut self, left: &Type, right: &Type, givens: &GroupEquations) {
         let (equality, start) = (self.metas.zonk(&Type::equality(left.clone(), right.clone())), self.metas.snapshot());
         let Some(level) = self.metas.unsolved_in(&equality).into_iter().map(|meta| self.metas.level(meta)).max() else {
             return;

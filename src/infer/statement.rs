@@ -8,7 +8,7 @@ use crate::types::Type;
 
 /// What the statements of a block draw from.
 #[derive(Clone, Copy)]
-pub(super) enum Block<'t> {
+pub(super) enum Generators<'t> {
     Do(&'t Type),
     Comprehension(&'t Type),
     /// With the arrow.
@@ -26,7 +26,7 @@ impl<'p> Checker<'_, 'p> {
         let monad = self.fresh();
         let ty = Type::app(monad.clone(), self.fresh());
         self.want(known::constraint("GHC.Base", "Monad", &monad), whole.id, whole.span);
-        self.statements_then(stmts, Block::Do(&monad), whole, &ty).map(|()| ty)
+        self.statements_then(stmts, Generators::Do(&monad), whole, &ty).map(|()| ty)
     }
 
     pub fn comprehension(&mut self, whole: &Expr, head: &'p Expr, stmts: &'p [Stmt]) -> Result<Type> {
@@ -36,14 +36,20 @@ impl<'p> Checker<'_, 'p> {
             self.want(known::constraint("GHC.Base", "Monad", &monad), whole.id, whole.span);
         }
         self.scoped(|this| {
-            this.statements(stmts, Block::Comprehension(&monad), whole.id)?;
+            this.statements(stmts, Generators::Comprehension(&monad), whole.id)?;
             this.check(head, &element)
         })?;
         Ok(Type::app(monad, element))
     }
 
     /// Checks a `do` block, whose last statement has the type of the whole.
-    pub fn statements_then(&mut self, stmts: &'p [Stmt], block: Block, whole: &Expr, expected: &Type) -> Result<()> {
+    pub fn statements_then(
+        &mut self,
+        stmts: &'p [Stmt],
+        block: Generators,
+        whole: &Expr,
+        expected: &Type,
+    ) -> Result<()> {
         let Some((Stmt { kind: StmtKind::Expr(last), .. }, earlier)) = stmts.split_last() else {
             return Err(unsupported("a `do` block that does not end in an expression", whole.span));
         };
@@ -54,17 +60,17 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// `whole` is the expression that they are part of.
-    pub fn statements(&mut self, stmts: &'p [Stmt], block: Block, whole: NodeId) -> Result<()> {
+    pub fn statements(&mut self, stmts: &'p [Stmt], block: Generators, whole: NodeId) -> Result<()> {
         for stmt in stmts {
             let value = self.fresh();
             let source = match block {
-                Block::Do(monad) | Block::Comprehension(monad) => Type::app(monad.clone(), value.clone()),
-                Block::Commands(arrow) => Type::command(arrow.clone(), value.clone()),
-                Block::Guards => value.clone(),
+                Generators::Do(monad) | Generators::Comprehension(monad) => Type::app(monad.clone(), value.clone()),
+                Generators::Commands(arrow) => Type::command(arrow.clone(), value.clone()),
+                Generators::Guards => value.clone(),
             };
             match (&stmt.kind, block) {
                 (StmtKind::Let(decls), _) => self.local_bindings(decls)?,
-                (StmtKind::Expr(action), Block::Do(_) | Block::Commands(_)) => self.check(action, &source)?,
+                (StmtKind::Expr(action), Generators::Do(_) | Generators::Commands(_)) => self.check(action, &source)?,
                 (StmtKind::Expr(condition), _) => {
                     self.want_of_monad(block, "GHC.Base", "Alternative", whole, stmt.span);
                     self.check(condition, &known::primitive("Bool"))?
@@ -90,13 +96,13 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// A plain comprehension uses no class.
-    fn want_of_monad(&mut self, block: Block, module: &str, class: &str, node: NodeId, span: Span) {
+    fn want_of_monad(&mut self, block: Generators, module: &str, class: &str, node: NodeId, span: Span) {
         match block {
-            Block::Comprehension(_) if !self.has(Extension::MonadComprehensions) => {}
-            Block::Do(monad) | Block::Comprehension(monad) => {
+            Generators::Comprehension(_) if !self.has(Extension::MonadComprehensions) => {}
+            Generators::Do(monad) | Generators::Comprehension(monad) => {
                 self.want(known::constraint(module, class, monad), node, span)
             }
-            Block::Commands(_) | Block::Guards => {}
+            Generators::Commands(_) | Generators::Guards => {}
         }
     }
 
@@ -104,19 +110,19 @@ impl<'p> Checker<'_, 'p> {
         &mut self,
         grouping: &'p Grouping,
         stmts: &'p [Stmt],
-        block: Block,
+        block: Generators,
         whole: NodeId,
         at: Span,
     ) -> Result<()> {
         match (grouping, block) {
             (Grouping::Recursive | Grouping::Segmented, _) => {
                 self.want_of_monad(block, "Control.Monad.Fix", "MonadFix", whole, at);
-                if let Block::Commands(arrow) = block {
+                if let Generators::Commands(arrow) = block {
                     self.want(known::constraint("Control.Arrow", "ArrowLoop", arrow), whole, at);
                 }
                 self.scoped(|this| this.recursive(stmts, block, whole))
             }
-            (Grouping::Transformed(transform), Block::Comprehension(monad)) => {
+            (Grouping::Transformed(transform), Generators::Comprehension(monad)) => {
                 self.transformed(transform, stmts, monad)
             }
             _ => {
@@ -127,7 +133,7 @@ impl<'p> Checker<'_, 'p> {
     }
 
     /// A variable has one type for all its uses ahead of its binding.
-    fn recursive(&mut self, stmts: &'p [Stmt], block: Block, whole: NodeId) -> Result<()> {
+    fn recursive(&mut self, stmts: &'p [Stmt], block: Generators, whole: NodeId) -> Result<()> {
         let ahead: Vec<(&Ident, Type)> = forward_uses(stmts).iter().map(|used| (used.binder, self.fresh())).collect();
         let ahead: indexmap::IndexMap<_, _> = ahead.into_iter().map(|known| (known.0.target, known)).collect();
         ahead.values().for_each(|(binder, ty)| self.bind(binder, ty.clone(), false));
@@ -148,11 +154,11 @@ impl<'p> Checker<'_, 'p> {
         });
         self.check(using, &Type::transformer(monad, key.as_ref().map(|(_, ty)| ty), group.as_ref()))?;
         self.scoped(|this| {
-            this.statements(stmts, Block::Comprehension(monad), using.id)?;
+            this.statements(stmts, Generators::Comprehension(monad), using.id)?;
             key.iter().try_for_each(|(key, ty)| this.check(key, ty))
         })?;
         let Some(group) = group else { return Ok(()) };
-        self.want_of_monad(Block::Comprehension(&group), "GHC.Base", "Functor", using.id, using.span);
+        self.want_of_monad(Generators::Comprehension(&group), "GHC.Base", "Functor", using.id, using.span);
         for binder in stmts.iter().flat_map(Stmt::binders) {
             let each = self.variable(binder)?;
             let each = self.instantiate(&each, using.id, binder.span);

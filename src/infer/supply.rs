@@ -5,9 +5,9 @@
 //! each heads (Couple p) = gcastWith (toRefl p) (share heads)   -- with p :: 2 :=: n
 //! ```
 
-use super::checker::{Checker, Destination};
+use super::checker::{Checker, Receiver};
 use super::facts::Cast;
-use super::solve::Givens;
+use super::solve::GroupEquations;
 use crate::diagnostic::Span;
 use crate::proof::{Proof, Rule};
 use crate::types::Type;
@@ -18,9 +18,9 @@ impl Checker<'_, '_> {
         &mut self,
         left: &Type,
         right: &Type,
-        destination: Option<Destination>,
+        destination: Option<Receiver>,
         span: Span,
-        givens: &Givens,
+        givens: &GroupEquations,
     ) -> bool {
         let holds_with = |witnesses: &[&(_, Type, Type)]| {
             let mut equations = givens.native.clone();

@@ -77,7 +77,7 @@ impl<'p> Checker<'_, 'p> {
                 _ => None,
             })
         };
-        let is_closed = |name| self.variables.get(&Target::Global(name)).is_none_or(|variable| variable.is_closed);
+        let is_closed = |name| self.variables.get(&Referent::Global(name)).is_none_or(|variable| variable.is_closed);
         Ok(types
             .iter()
             .map(|(name, ty)| (*name, Variable { ty: restricted(ty), is_closed: is_closed(*name) }))
@@ -92,7 +92,7 @@ impl<'p> Checker<'_, 'p> {
         });
         let group: Vec<&Decl> = groups.get(&position).into_iter().flatten().map(|&member| &decls[member]).collect();
         let names: Vec<&Ident> = group.iter().flat_map(|decl| decl.binders()).collect();
-        let signatures: groups::Signatures =
+        let signatures: groups::WrittenSignatures =
             names.iter().filter_map(|name| Some((name.target, self.written_signature(name.base)?))).collect();
         for name in &names {
             if let Some(written) = signatures.get(&name.target) {

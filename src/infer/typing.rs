@@ -12,7 +12,7 @@ use crate::diagnostic::{Result, Span};
 use crate::project::ProjectModule;
 use crate::source::Word;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Clause, Decl, Expr, Ident, Name, NodeId, Target};
+use crate::syntax::{BinderId, Clause, Decl, Expr, Ident, Name, NodeId, Referent};
 use crate::types::Type;
 
 /// The types of one module. An unknown that is left in them can be any type.
@@ -80,7 +80,7 @@ pub(super) struct Trace {
 
 struct InferredGroup {
     decls: Vec<Span>,
-    members: Vec<(Target, Type)>,
+    members: Vec<(Referent, Type)>,
     constraints: Vec<Type>,
 }
 
@@ -183,14 +183,14 @@ impl Checker<'_, '_> {
         for (target, variable) in &self.variables {
             let ty = self.metas.zonk(&variable.ty);
             match *target {
-                Target::Local(binder) => drop(typing.locals.insert(binder, ty)),
-                Target::Global(name) => drop(typing.inferred.insert(name, ty)),
-                Target::Unknown => {}
+                Referent::Local(binder) => drop(typing.locals.insert(binder, ty)),
+                Referent::Global(name) => drop(typing.inferred.insert(name, ty)),
+                Referent::Unknown => {}
             }
         }
         for group in &trace.groups {
             for (target, ty) in &group.members {
-                if let Target::Local(binder) = target {
+                if let Referent::Local(binder) = target {
                     typing.within_group.insert(*binder, (group.decls.clone(), self.metas.zonk(ty)));
                 }
             }

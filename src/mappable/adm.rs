@@ -4,8 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::Specification;
 use super::bounded::{LEVEL, too_large, unify};
-use super::class::{Signature, check_results, check_specification};
-use super::term::{Form, Term};
+use super::class::{ConstructorShape, check_results, check_specification};
+use super::term::{Term, TermForm};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::Project;
 use crate::source::{Word, intern};
@@ -86,13 +86,13 @@ impl<'t> Run<'t> {
         functions: Vec<Type>,
         specification: Type,
     ) -> Result<()> {
-        let Form::Constructed(constructor, arguments) = &term.form else {
+        let TermForm::Constructed(constructor, arguments) = &term.form else {
             let message = format!("the shape of this part, as an element of `{specification}`, cannot be seen");
             return Err(Diagnostic::new(Code::NotMappable, message)
                 .at_place(&term.place, "this is not an application of a constructor")
                 .help("write it out with constructors, or choose a shallower specification"));
         };
-        let signature = Signature::of(project, constructor, &term.place)?;
+        let signature = ConstructorShape::of(project, constructor, &term.place)?;
         let (position, number) = (self.calls.len(), self.calls.len() + 1);
 
         // The functions must be the lifting of the specification's arguments.

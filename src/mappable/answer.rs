@@ -8,7 +8,7 @@ use crate::diagnostic::Result;
 use crate::source::intern;
 use crate::types::Type;
 
-pub struct Answer {
+pub struct Mapping {
     /// The type of the term.
     pub domain: Type,
     /// The same type constructor, applied to function expressions over `f1`, `f2` and so on.
@@ -17,7 +17,7 @@ pub struct Answer {
     pub variables: IndexMap<Type, Type>,
 }
 
-impl Answer {
+impl Mapping {
     pub fn new(domain: Type, run: &Run) -> Result<Self> {
         let (mut variables, mut function) = (IndexMap::new(), domain.head().clone());
         for (argument, part) in run.functions.iter().zip(domain.spine().1) {

@@ -9,13 +9,13 @@ use crate::source::Word;
 use crate::types::{Constructor, Kind, Type};
 
 /// A constructor as `forall variables. fields -> T indices`.
-pub struct Signature {
+pub struct ConstructorShape {
     pub variables: Vec<Word>,
     pub fields: Vec<Type>,
     pub result: Type,
 }
 
-impl Signature {
+impl ConstructorShape {
     /// `place` is a use of the constructor.
     pub fn of(project: &Project, constructor: &Constructor, place: &Place) -> Result<Self> {
         let fields = Type::tuple(constructor.fields.iter().map(|field| field.ty.clone()).collect());

@@ -1,11 +1,11 @@
 //! The map that was found, as a Haskell function on the terms that have the same essential structure.
 
 use super::adm::Run;
-use super::answer::Answer;
+use super::answer::Mapping;
 use super::bounded::resolve;
-use super::term::{Form, Term};
+use super::term::{Term, TermForm};
 use crate::derive::poly::{Environment, Operation, Specialiser};
-use crate::derive::{Clause, Expr, Function, Reference, known, word_for};
+use crate::derive::{CodeClause, CodeExpr, Function, Reference, known, word_for};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::source::{Word, intern};
 use crate::syntax::Name;
@@ -14,7 +14,7 @@ use crate::types::{Kind, Substitution, Type};
 struct Mapper<'m, 's> {
     specialiser: &'m mut Specialiser<'s>,
     run: &'m Run<'m>,
-    answer: &'m Answer,
+    answer: &'m Mapping,
     environment: Environment,
     /// How many variables the pattern has so far.
     leaves: usize,
@@ -25,24 +25,24 @@ pub fn function(
     module: Word,
     term: &Term,
     run: &Run,
-    answer: &Answer,
+    answer: &Mapping,
 ) -> Result<Function> {
     let numbers = || 1..=answer.variables.len();
     let variable = |stem: &str, number: usize| Type::Var(intern(&format!("{stem}{number}")));
-    let arguments = Expr::locals("f", answer.variables.len());
+    let arguments = CodeExpr::locals("f", answer.variables.len());
     let mut environment = Environment::default();
     for (number, argument) in numbers().zip(&arguments) {
         environment.bind(variable("f", number), Kind::Star, argument.clone());
     }
     let (pattern, mapped) = Mapper { specialiser, run, answer, environment, leaves: 0 }.both_sides(term)?;
-    let mut clauses = vec![Clause {
+    let mut clauses = vec![CodeClause {
         patterns: [arguments.clone(), vec![pattern]].concat(),
-        body: Expr::call(known::just(), [mapped]),
+        body: CodeExpr::call(known::just(), [mapped]),
     }];
     if run.calls.iter().any(|call| call.has_alternatives) {
-        clauses.push(Clause {
-            patterns: vec![Expr::wildcard(); arguments.len() + 1],
-            body: Expr::global(known::nothing()),
+        clauses.push(CodeClause {
+            patterns: vec![CodeExpr::wildcard(); arguments.len() + 1],
+            body: CodeExpr::global(known::nothing()),
         });
     }
     let at = |stem| {
@@ -61,16 +61,16 @@ pub fn function(
 
 impl Mapper<'_, '_> {
     /// The pattern for a part of the term, and the same part after the map.
-    fn both_sides(&mut self, term: &Term) -> Result<(Expr, Expr)> {
-        if let Form::Constructed(constructor, arguments) = &term.form
+    fn both_sides(&mut self, term: &Term) -> Result<(CodeExpr, CodeExpr)> {
+        if let TermForm::Constructed(constructor, arguments) = &term.form
             && self.run.essential.contains(&term.id)
         {
             let parts = arguments.iter().map(|argument| self.both_sides(argument)).collect::<Result<Vec<_>>>()?;
             let (patterns, mapped): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-            return Ok((Expr::call(constructor.name, patterns), Expr::call(constructor.name, mapped)));
+            return Ok((CodeExpr::call(constructor.name, patterns), CodeExpr::call(constructor.name, mapped)));
         }
         self.leaves += 1;
-        let value = Expr::local(&format!("x{}", self.leaves));
+        let value = CodeExpr::local(&format!("x{}", self.leaves));
         let Some(function) = self.run.incidental.get(&term.id) else { return Ok((value.clone(), value)) };
         // An unknown that the answer does not mention is for a hidden type, which may as well stay.
         let function = resolve(&self.run.solution, function)?.replace(&mut |part| {

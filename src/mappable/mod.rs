@@ -16,9 +16,9 @@ mod report;
 mod term;
 
 pub use example::example_command;
-pub use report::Report;
+pub use report::MappableReport;
 
-use self::answer::Answer;
+use self::answer::Mapping;
 use self::elaborate::Elaborator;
 use self::report::Naming;
 use crate::derive::{Visibility, module_with_function};
@@ -34,7 +34,7 @@ pub struct Question<'q> {
     pub emits: Option<Visibility<'q>>,
 }
 
-pub fn mappable(project: &Project, module: &ProjectModule, question: &Question) -> Result<Report> {
+pub fn mappable(project: &Project, module: &ProjectModule, question: &Question) -> Result<MappableReport> {
     let (source, expression) = arguments::term(project, module, question.term)?;
     let specification = arguments::specification(project, module, question.specification)?;
     let mut elaborator = Elaborator::new(project, module);
@@ -42,8 +42,8 @@ pub fn mappable(project: &Project, module: &ProjectModule, question: &Question) 
     elaborator.fit(&term, &specification)?;
     let types = elaborator.finish()?;
     let run = adm::run(project, &term, &specification)?;
-    let answer = Answer::new(Naming::default().apply(&bounded::resolve(&types, &term.ty)?), &run)?;
-    let mut report = Report::new(&term, &specification.ty, &answer, &run);
+    let answer = Mapping::new(Naming::default().apply(&bounded::resolve(&types, &term.ty)?), &run)?;
+    let mut report = MappableReport::new(&term, &specification.ty, &answer, &run);
     if let Some(visibility) = question.emits {
         let name = intern(&format!("{}.Mapped", module.outline.name));
         let source = module_with_function(project, module, name, visibility, |specialiser| {

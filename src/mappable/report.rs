@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::adm::{Call, Run};
-use super::answer::Answer;
-use super::term::{Form, Term};
+use super::answer::Mapping;
+use super::term::{Term, TermForm};
 use crate::derive::word_for;
 use crate::hs::Precedence;
 use crate::source::intern;
@@ -30,7 +30,7 @@ impl Naming {
     }
 }
 
-pub struct Report {
+pub struct MappableReport {
     /// The most general function for each argument of the specification.
     functions: Vec<String>,
     /// The domain of `f1`, of `f2` and so on.
@@ -53,8 +53,8 @@ struct TracedCall {
     constraints: Vec<(String, String)>,
 }
 
-impl Report {
-    pub(super) fn new(term: &Term, specification: &Type, answer: &Answer, run: &Run) -> Self {
+impl MappableReport {
+    pub(super) fn new(term: &Term, specification: &Type, answer: &Mapping, run: &Run) -> Self {
         let is_essential = |part: &Term| run.essential.contains(&part.id);
         Self {
             functions: answer.function.spine().1.into_iter().map(|each| function_text(each, Precedence::Top)).collect(),
@@ -171,7 +171,7 @@ fn tupled(functions: &[String]) -> String {
 
 fn structure(term: &Term, is_essential: &dyn Fn(&Term) -> bool) -> Value {
     match &term.form {
-        Form::Constructed(constructor, arguments) if is_essential(term) => {
+        TermForm::Constructed(constructor, arguments) if is_essential(term) => {
             // `json!` would copy the arguments, and so the whole tail of a list at each element.
             let arguments = arguments.iter().map(|argument| structure(argument, is_essential)).collect();
             Value::from_iter([("constructor", Value::from(constructor.name.to_string())), ("arguments", arguments)])

@@ -14,11 +14,11 @@ pub struct Term {
     pub ty: Type,
     /// Where it is written; for the tail of a list in brackets, the whole list.
     pub place: Place,
-    pub form: Form,
+    pub form: TermForm,
 }
 
 #[derive(Clone)]
-pub enum Form {
+pub enum TermForm {
     Constructed(Arc<Constructor>, Vec<Term>),
     /// Its text, with the tightness of that.
     Opaque(String, Precedence),
@@ -41,7 +41,7 @@ impl Term {
         let (mut elements, mut rest) = (Vec::new(), self);
         while elements.len() <= limit {
             match &rest.form {
-                Form::Constructed(constructor, parts)
+                TermForm::Constructed(constructor, parts)
                     if constructor.data_type == builtin::list() && is_essential(rest) =>
                 {
                     let [element, tail] = &parts[..] else { break };
@@ -71,9 +71,9 @@ impl Writer {
             return self.joined(["{", "", "}"], [term], Top, &|_| true);
         }
         let (constructor, arguments) = match &term.form {
-            Form::Opaque(text, tightness) if *tightness < at => return self.text += &format!("({text})"),
-            Form::Opaque(text, _) => return self.text += text,
-            Form::Constructed(constructor, arguments) => (constructor.name, arguments),
+            TermForm::Opaque(text, tightness) if *tightness < at => return self.text += &format!("({text})"),
+            TermForm::Opaque(text, _) => return self.text += text,
+            TermForm::Constructed(constructor, arguments) => (constructor.name, arguments),
         };
         let around = |tightness| if tightness < at { ["(", ")"] } else { ["", ""] };
         if let Some(elements) = term.elements(is_essential, self.limit) {
@@ -116,7 +116,7 @@ impl Writer {
 
 /// The character of a literal that needs no escape in a string.
 fn character(term: &Term) -> Option<char> {
-    let Form::Opaque(text, _) = &term.form else { return None };
+    let TermForm::Opaque(text, _) = &term.form else { return None };
     text.strip_prefix('\'')?.strip_suffix('\'')?.parse().ok().filter(|&only| only != '"')
 }
 

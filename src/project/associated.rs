@@ -7,7 +7,7 @@
 //! ```
 
 use super::Converter;
-use super::deriving::{Derivation, Method};
+use super::deriving::{DerivedInstance, DerivingMethod};
 use super::generic::representation;
 use crate::source::intern;
 use crate::syntax::{Decl, DeclKind, FamilyEquation, Name, Namespace, TypeKind};
@@ -28,7 +28,7 @@ impl Converter<'_> {
         let may_own_family = |class| self.head_of(class).is_some_and(|class| class.module == family.module);
         let is_equation =
             |member: &Decl| matches!(&member.kind, DeclKind::FamilyInstance(rule) if self.is_equation_of(rule, family));
-        let derivations: Vec<Derivation> = match &decl.kind {
+        let derivations: Vec<DerivedInstance> = match &decl.kind {
             DeclKind::Data(data) => {
                 let clauses = data.deriving.iter().filter(|clause| may_own_family(&clause.class));
                 clauses.filter_map(|clause| self.derivation(data, clause)).collect()
@@ -41,7 +41,7 @@ impl Converter<'_> {
             {
                 let written = self.instance(&instance.ty, Overlap::None);
                 written
-                    .map(|instance| Derivation { head: instance.head, method: Method::Defaults })
+                    .map(|instance| DerivedInstance { head: instance.head, method: DerivingMethod::Defaults })
                     .into_iter()
                     .collect()
             }
@@ -50,7 +50,7 @@ impl Converter<'_> {
         derivations.iter().filter_map(|derivation| self.implicit_rule(derivation, family)).collect()
     }
 
-    fn implicit_rule(&self, Derivation { head, method }: &Derivation, family: Name) -> Option<FamilyRule> {
+    fn implicit_rule(&self, DerivedInstance { head, method }: &DerivedInstance, family: Name) -> Option<FamilyRule> {
         let class = self.project.class(head.head_name()?)?;
         let (converter, decls) = self.project.declarations(Namespace::Type, head.head_name()?).ok()?;
         let members = || decls.iter().flat_map(|decl| decl.members());
@@ -66,15 +66,15 @@ impl Converter<'_> {
         let mut types = Substitution::of(&class.parameters, head.spine().1.into_iter().cloned());
         let arguments = arguments_at(&types);
         let result = match method {
-            Method::Stock(data, parameters) => {
+            DerivingMethod::Stock(data, parameters) => {
                 let module = self.project.home_of(data.name).map_or(data.name.module, |home| home.outline.name);
                 parameters.apply(&representation(family, data, &module)?)
             }
-            Method::Coerced(other) => {
+            DerivingMethod::Coerced(other) => {
                 types.insert(class.parameters.last()?.name, other.clone());
                 Type::family(family, arguments_at(&types))
             }
-            Method::Defaults => {
+            DerivingMethod::Defaults => {
                 let default = members().find_map(|member| match &member.kind {
                     DeclKind::FamilyInstance(rule) if converter.is_equation_of(rule, family) => {
                         converter.family_rule(rule).ok()

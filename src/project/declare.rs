@@ -16,15 +16,15 @@ use crate::syntax::*;
 use crate::types::*;
 
 /// Threads may compute one entry twice rather than wait: definitions refer to each other.
-pub(super) struct Cache<K, V>(RwLock<FxHashMap<K, V>>);
+pub(super) struct DefinitionMemo<K, V>(RwLock<FxHashMap<K, V>>);
 
-impl<K, V> Default for Cache<K, V> {
+impl<K, V> Default for DefinitionMemo<K, V> {
     fn default() -> Self {
         Self(RwLock::default())
     }
 }
 
-impl<K: Eq + Hash, V: Clone> Cache<K, V> {
+impl<K: Eq + Hash, V: Clone> DefinitionMemo<K, V> {
     pub fn get(&self, key: &K) -> Option<V> {
         self.0.read().unwrap_or_else(PoisonError::into_inner).get(key).cloned()
     }
@@ -42,26 +42,26 @@ type Instances = Arc<[Instance]>;
 
 #[derive(Default)]
 pub(super) struct Caches {
-    abbreviations: Cache<Name, Result<Abbreviation>>,
-    types: Cache<Name, Result<TypeDefinition>>,
-    values: Cache<Name, Result<ValueDefinition>>,
-    pub kinds: Cache<Name, KindScheme>,
-    pub variable_kinds: Cache<Name, Option<Arc<VariableKinds>>>,
-    pub instance_sites: Cache<Word, Arc<InstanceSites>>,
+    abbreviations: DefinitionMemo<Name, Result<Abbreviation>>,
+    types: DefinitionMemo<Name, Result<TypeDefinition>>,
+    values: DefinitionMemo<Name, Result<ValueDefinition>>,
+    pub kinds: DefinitionMemo<Name, KindScheme>,
+    pub variable_kinds: DefinitionMemo<Name, Option<Arc<VariableKinds>>>,
+    pub instance_sites: DefinitionMemo<Word, Arc<InstanceSites>>,
     /// By module and class.
-    pub instances: Cache<(Word, Name), Instances>,
+    pub instances: DefinitionMemo<(Word, Name), Instances>,
     /// By user and class.
-    pub instances_in_reach: Cache<(usize, Name), Arc<[Instances]>>,
+    pub instances_in_reach: DefinitionMemo<(usize, Name), Arc<[Instances]>>,
     /// By module and family.
-    pub family_rules: Cache<(Word, Name), Arc<[FamilyRule]>>,
+    pub family_rules: DefinitionMemo<(Word, Name), Arc<[FamilyRule]>>,
     /// The simplified contexts of derived instances, by module and head.
-    pub derived_contexts: Cache<(Word, Type), Arc<[Type]>>,
+    pub derived_contexts: DefinitionMemo<(Word, Type), Arc<[Type]>>,
     /// By module: the modules whose instances it sees, the project's and those of libraries that may hold orphans.
-    pub in_reach: Cache<usize, Arc<[Word]>>,
+    pub in_reach: DefinitionMemo<usize, Arc<[Word]>>,
     /// By module and class or family: those of them that hold an orphan for it.
-    pub orphan_homes: Cache<(usize, Name), Arc<[Word]>>,
+    pub orphan_homes: DefinitionMemo<(usize, Name), Arc<[Word]>>,
     /// By module and class or family.
-    pub has_orphans: Cache<(Word, Name), bool>,
+    pub has_orphans: DefinitionMemo<(Word, Name), bool>,
 }
 
 /// Whether a type name stands for something else. Unlike its definition, this is never recursive.

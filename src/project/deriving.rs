@@ -7,14 +7,14 @@ use crate::source::Extension;
 use crate::syntax::{DataDecl, DeclKind, Derived, InstanceDecl, Name, Namespace, Strategy, builtin};
 use crate::types::*;
 
-pub(super) struct Derivation {
+pub(super) struct DerivedInstance {
     /// The class and all its arguments.
     pub head: Type,
-    pub method: Method,
+    pub method: DerivingMethod,
 }
 
 /// Where the code of a derived instance comes from.
-pub(super) enum Method {
+pub(super) enum DerivingMethod {
     /// The compiler writes it from the constructors. The substitution gives the type's parameters.
     Stock(Arc<DataType>, Substitution),
     /// It is that of the instance for this type: what a newtype holds, or what follows `via`.
@@ -57,7 +57,7 @@ impl Stock {
 }
 
 impl Converter<'_> {
-    pub(super) fn derivation(&self, written: &DataDecl, clause: &Derived) -> Option<Derivation> {
+    pub(super) fn derivation(&self, written: &DataDecl, clause: &Derived) -> Option<DerivedInstance> {
         let class = self.ty(&clause.class).ok()?.split_forall().2.clone();
         let data = Arc::new(self.data_type(written).ok()?);
         let whole = match (data.constructors.first(), &written.instance_of) {
@@ -72,20 +72,25 @@ impl Converter<'_> {
     }
 
     /// `None` unless it is a `deriving instance`.
-    pub(super) fn standalone(&self, written: &InstanceDecl) -> Option<Derivation> {
+    pub(super) fn standalone(&self, written: &InstanceDecl) -> Option<DerivedInstance> {
         let head = written.is_derived.then(|| self.instance(&written.ty, Overlap::None))??.head;
         let data = head.spine().1.last()?.head_name().and_then(|name| self.project.data_type(name));
         self.with_method(head, data, written.strategy.as_ref())
     }
 
     /// `None` unless it is a `deriving instance _ =>`.
-    pub(super) fn inferred_standalone(&self, written: &InstanceDecl) -> Option<Derivation> {
+    pub(super) fn inferred_standalone(&self, written: &InstanceDecl) -> Option<DerivedInstance> {
         let context = written.is_derived.then(|| self.instance(&written.ty, Overlap::None))??.context;
         let is_wildcard = matches!(context[..], [Type::Var(name)] if name.starts_with('_'));
         is_wildcard.then(|| self.standalone(written))?
     }
 
-    fn with_method(&self, head: Type, data: Option<Arc<DataType>>, strategy: Option<&Strategy>) -> Option<Derivation> {
+    fn with_method(
+        &self,
+        head: Type,
+        data: Option<Arc<DataType>>,
+        strategy: Option<&Strategy>,
+    ) -> Option<DerivedInstance> {
         let module = self.project.module_with_key(self.module)?;
         let by_default = match &data {
             // Where GHC coerces a newtype's `Eq` or `Functor` instead, that needs the same.
@@ -97,24 +102,24 @@ impl Converter<'_> {
         };
         let subject = *head.spine().1.last()?;
         let method = match strategy.unwrap_or(&by_default) {
-            Strategy::Anyclass => Method::Defaults,
-            Strategy::Via(other) => Method::Coerced(self.ty(other).ok()?.split_forall().2.clone()),
+            Strategy::Anyclass => DerivingMethod::Defaults,
+            Strategy::Via(other) => DerivingMethod::Coerced(self.ty(other).ok()?.split_forall().2.clone()),
             Strategy::Stock => {
                 let data = data?;
                 let parameters = parameters_at(&data, subject).map(|(parameters, _)| parameters);
-                Method::Stock(data, parameters.unwrap_or_default())
+                DerivingMethod::Stock(data, parameters.unwrap_or_default())
             }
             Strategy::Newtype => {
                 let data = data?;
                 let (parameters, dropped) = parameters_at(&data, subject)?;
                 let inside = &data.constructors.first()?.fields.first()?.ty;
-                Method::Coerced(parameters.apply(&without_arguments(inside, dropped)?))
+                DerivingMethod::Coerced(parameters.apply(&without_arguments(inside, dropped)?))
             }
         };
-        Some(Derivation { head, method })
+        Some(DerivedInstance { head, method })
     }
 
-    pub(super) fn derived_instance(&self, derivation: &Derivation, overlap: Overlap) -> Instance {
+    pub(super) fn derived_instance(&self, derivation: &DerivedInstance, overlap: Overlap) -> Instance {
         let head = derivation.head.clone();
         let mut context = self.needs_of(derivation).unwrap_or_default();
         // What is about a variable of one method or constructor has to follow from the context of that.
@@ -123,15 +128,15 @@ impl Converter<'_> {
         Instance { context, head, kinds: Vec::new(), overlap, inferred_in: Some(self.module) }
     }
 
-    fn needs_of(&self, Derivation { head, method }: &Derivation) -> Option<Vec<Type>> {
+    fn needs_of(&self, DerivedInstance { head, method }: &DerivedInstance) -> Option<Vec<Type>> {
         let (Type::App(applied, subject), Some(name)) = (head, head.head_name()) else { return None };
         let of = |ty: Type| Type::app(Type::clone(applied), ty);
         let class = self.project.class(name);
         let mut needs = match method {
-            Method::Coerced(_) if class.as_ref().is_some_and(|class| class.methods.is_empty()) => Vec::new(),
-            Method::Coerced(other) => vec![of(other.clone())],
-            Method::Defaults => self.needs_of_defaults(name, head).unwrap_or_default(),
-            Method::Stock(data, parameters) => {
+            DerivingMethod::Coerced(_) if class.as_ref().is_some_and(|class| class.methods.is_empty()) => Vec::new(),
+            DerivingMethod::Coerced(other) => vec![of(other.clone())],
+            DerivingMethod::Defaults => self.needs_of_defaults(name, head).unwrap_or_default(),
+            DerivingMethod::Stock(data, parameters) => {
                 let needs = self.stock_needs(Stock::of(name)?, applied, data, subject);
                 needs.iter().map(|constraint| parameters.apply(constraint)).collect()
             }

@@ -17,12 +17,12 @@ use crate::syntax::*;
 use crate::types::{Substitution, Type, ValueDefinition, match_type};
 
 /// The field that is meant, by the place of each label that its spelling alone does not decide.
-pub(super) type Choices = FxHashMap<Span, Name>;
+pub(super) type FieldChoices = FxHashMap<Span, Name>;
 
 /// `decl` is a top-level declaration with all its other names resolved.
-pub(super) fn choose(project: &Project, scope: &Scope, converter: &Converter, decl: &Decl) -> Choices {
+pub(super) fn choose(project: &Project, scope: &Scope, converter: &Converter, decl: &Decl) -> FieldChoices {
     let mut chooser =
-        Chooser { project, scope, converter, signatures: FxHashMap::default(), choices: Choices::default() };
+        Chooser { project, scope, converter, signatures: FxHashMap::default(), choices: FieldChoices::default() };
     for inner in Node::Decl(decl).descendants().filter_map(Node::as_decl) {
         if let DeclKind::Signature(names, written) = &inner.kind
             && let Ok(ty) = converter.ty(written)
@@ -42,8 +42,8 @@ struct Chooser<'a> {
     scope: &'a Scope,
     converter: &'a Converter<'a>,
     /// Those of the declaration's local bindings and methods.
-    signatures: FxHashMap<Target, Type>,
-    choices: Choices,
+    signatures: FxHashMap<Referent, Type>,
+    choices: FieldChoices,
 }
 
 impl Chooser<'_> {
@@ -55,7 +55,9 @@ impl Chooser<'_> {
         let parameters = class.parameters.iter().map(|parameter| parameter.name);
         let arguments: Substitution = parameters.zip(head.spine().1.into_iter().cloned()).collect();
         for (base, ty) in &class.methods {
-            self.signatures.entry(Target::Global(Name { base: *base, ..name })).or_insert_with(|| arguments.apply(ty));
+            self.signatures
+                .entry(Referent::Global(Name { base: *base, ..name }))
+                .or_insert_with(|| arguments.apply(ty));
         }
     }
 
@@ -185,7 +187,7 @@ impl Chooser<'_> {
     }
 
     fn select(&mut self, label: &Ident, record: &Type) {
-        if label.target != Target::Unknown {
+        if label.target != Referent::Unknown {
             return;
         }
         let mut fitting = Vec::new();

@@ -44,7 +44,7 @@ pub struct Project {
     /// The module that each `Name::module` stands for.
     by_key: FxHashMap<Word, usize>,
     definitions: declare::Caches,
-    library_exports: declare::Cache<Word, Option<Arc<Exports>>>,
+    library_exports: declare::DefinitionMemo<Word, Option<Arc<Exports>>>,
 }
 
 pub struct ProjectModule {

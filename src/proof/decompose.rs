@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::route::{Obstacle, Route, route};
+use super::route::{NoRoute, Route, route};
 use super::{Proof, Rule, View};
 use crate::source::intern;
 use crate::syntax::Name;
@@ -51,24 +51,24 @@ fn is_saturated(view: View, head: Name, ty: &Type) -> bool {
 
 impl Decomposition {
     /// Follows a step that decomposes back to the nearest equation of kind `*`.
-    pub fn of(view: View, step: &Proof) -> Result<Self, Obstacle> {
+    pub fn of(view: View, step: &Proof) -> Result<Self, NoRoute> {
         let (mut frames, mut current) = (Vec::new(), step.clone());
         loop {
-            let (mut whole, mut from_end) = (Self::undo(&current, true).ok_or(Obstacle::HigherKinded)?, 1);
+            let (mut whole, mut from_end) = (Self::undo(&current, true).ok_or(NoRoute::HigherKinded)?, 1);
             while let Some(outer) = Self::undo(&whole, false) {
                 (whole, from_end) = (outer, from_end + 1);
             }
             let ((left, lefts), (right, rights)) = (whole.left.spine(), whole.right.spine());
             let head = match (left, right) {
                 (Type::Con(head), _) if left == right => *head,
-                (Type::Promoted(name), _) | (_, Type::Promoted(name)) => return Err(Obstacle::Promoted(*name)),
-                (Type::Con(_), _) => return Err(Obstacle::Opaque(whole.right.clone())),
-                _ => return Err(Obstacle::Opaque(whole.left.clone())),
+                (Type::Promoted(name), _) | (_, Type::Promoted(name)) => return Err(NoRoute::Promoted(*name)),
+                (Type::Con(_), _) => return Err(NoRoute::Opaque(whole.right.clone())),
+                _ => return Err(NoRoute::Opaque(whole.left.clone())),
             };
-            let position = lefts.len().checked_sub(from_end).ok_or(Obstacle::HigherKinded)?;
+            let position = lefts.len().checked_sub(from_end).ok_or(NoRoute::HigherKinded)?;
             let kind = view.project.kind_of(head);
             if frames.is_empty() && kind.parameters().get(position).is_some_and(|own| !own.parameters().is_empty()) {
-                return Err(Obstacle::HigherKinded);
+                return Err(NoRoute::HigherKinded);
             }
             let arguments = lefts.into_iter().cloned().zip(rights.into_iter().cloned()).collect();
             frames.insert(0, Frame { head, arguments, position });
@@ -95,13 +95,13 @@ impl Decomposition {
 
     /// A function for all arguments if there is one. Otherwise one for the arguments at hand, which
     /// may fill a strict field or say what a parameter of a higher kind is.
-    pub fn solve(&self, view: View) -> Result<(Template, Route), Obstacle> {
+    pub fn solve(&self, view: View) -> Result<(Template, Route), NoRoute> {
         let attempt = |is_specific| {
             let template = self.template(view, is_specific);
             route(view, &template.left, &Template::parts().0).map(|found| (template, found))
         };
         if let Some(frame) = self.frames.iter().find(|frame| !view.can_write(&Type::Con(frame.head))) {
-            return Err(Obstacle::Abstract(frame.head));
+            return Err(NoRoute::Abstract(frame.head));
         }
         attempt(false).or_else(|_| attempt(true))
     }

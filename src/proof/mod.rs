@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use crate::types::Equations;
 pub use decompose::{Decomposition, Template, is_decomposable};
-pub use route::{Filler, Obstacle, Route, Step};
+pub use route::{Filler, NoRoute, Route, Step};
 pub use search::Prover;
 pub use view::View;
 

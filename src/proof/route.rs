@@ -49,7 +49,7 @@ pub enum Filler {
 
 /// Why there is no route. Where there are several reasons, the earliest variant says most.
 #[derive(Clone, Debug)]
-pub enum Obstacle {
+pub enum NoRoute {
     /// The constructor has a strict field of this type, and no value is at hand for it.
     Strict(Name, Type),
     /// The constructor cannot be applied without a dictionary or an equation.
@@ -68,22 +68,22 @@ pub enum Obstacle {
     HigherKinded,
 }
 
-impl Obstacle {
+impl NoRoute {
     fn rank(&self) -> usize {
         match self {
-            Obstacle::Strict(..) => 0,
-            Obstacle::Constrained(_) => 1,
-            Obstacle::Abstract(_) => 2,
-            Obstacle::Opaque(_) => 3,
-            Obstacle::Negative => 4,
-            Obstacle::Phantom | Obstacle::Promoted(_) | Obstacle::HigherKinded => 5,
+            NoRoute::Strict(..) => 0,
+            NoRoute::Constrained(_) => 1,
+            NoRoute::Abstract(_) => 2,
+            NoRoute::Opaque(_) => 3,
+            NoRoute::Negative => 4,
+            NoRoute::Phantom | NoRoute::Promoted(_) | NoRoute::HigherKinded => 5,
         }
     }
 }
 
 /// The shortest route from `whole` to a value of the type `subject`.
-pub fn route(view: View, whole: &Type, subject: &Type) -> Result<Route, Obstacle> {
-    let mut search = Search { view, subject, obstacle: Obstacle::Phantom, fillers: FxHashMap::default() };
+pub fn route(view: View, whole: &Type, subject: &Type) -> Result<Route, NoRoute> {
+    let mut search = Search { view, subject, obstacle: NoRoute::Phantom, fillers: FxHashMap::default() };
     let (mut pending, mut seen) = (VecDeque::from([(whole.clone(), Route::new())]), FxHashSet::default());
     while let Some((ty, so_far)) = pending.pop_front() {
         if ty == *subject {
@@ -100,13 +100,13 @@ pub fn route(view: View, whole: &Type, subject: &Type) -> Result<Route, Obstacle
 struct Search<'a> {
     view: View<'a>,
     subject: &'a Type,
-    obstacle: Obstacle,
+    obstacle: NoRoute,
     /// By type and by the depth that was allowed.
     fillers: FxHashMap<(Type, usize), Option<Filler>>,
 }
 
 impl Search<'_> {
-    fn meet(&mut self, obstacle: Obstacle) {
+    fn meet(&mut self, obstacle: NoRoute) {
         if obstacle.rank() < self.obstacle.rank() {
             self.obstacle = obstacle;
         }
@@ -116,12 +116,12 @@ impl Search<'_> {
     fn steps_into(&mut self, ty: &Type) -> Vec<(Step, Type)> {
         if let Some((parameter, result)) = ty.as_function() {
             if parameter.contains(self.subject) {
-                self.meet(Obstacle::Negative);
+                self.meet(NoRoute::Negative);
             }
             return Vec::from_iter(result.contains(self.subject).then(|| (Step::Result, result.clone())));
         }
         let Some(data) = self.visible(ty) else {
-            self.meet(ty.head_name().map_or_else(|| Obstacle::Opaque(ty.clone()), Obstacle::Abstract));
+            self.meet(ty.head_name().map_or_else(|| NoRoute::Opaque(ty.clone()), NoRoute::Abstract));
             return Vec::new();
         };
         let mut steps = Vec::new();
@@ -171,17 +171,17 @@ impl Search<'_> {
         ty: &Type,
         open: Option<usize>,
         depth: usize,
-    ) -> Result<Vec<Filler>, Obstacle> {
+    ) -> Result<Vec<Filler>, NoRoute> {
         let has_lazy_witnesses = self.view.witnessed.contains(&constructor.name) && !self.has_strict_data(data);
         if !constructor.context.is_empty() || constructor.refines() && !has_lazy_witnesses {
-            return Err(Obstacle::Constrained(constructor.name));
+            return Err(NoRoute::Constrained(constructor.name));
         }
         let mut fillers = vec![Filler::Undefined; constructor.equations.len()];
         for (position, (field, is_strict)) in self.fields(data, constructor, ty).into_iter().enumerate() {
             fillers.push(match is_strict && open != Some(position) {
                 true => self
                     .filler(&field, depth)
-                    .ok_or_else(|| Obstacle::Strict(constructor.name, constructor.fields[position].ty.clone()))?,
+                    .ok_or_else(|| NoRoute::Strict(constructor.name, constructor.fields[position].ty.clone()))?,
                 false => Filler::Undefined,
             });
         }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::project::{Project, ProjectModule};
 use crate::source::{Token, Word, intern};
-use crate::syntax::{Ident, Name, Namespace, Target, builtin};
+use crate::syntax::{Ident, Name, Namespace, Referent, builtin};
 use crate::types::{Binder, DataType, Substitution, Synonym, Type, TypeDefinition, match_type};
 
 /// The modules whose types are declared otherwise in Hugs's libraries than in GHC's.
@@ -88,7 +88,7 @@ impl View<'_> {
         let tokens = source.tokens(source.span()).filter(|token| token.base.starts_with(char::is_uppercase));
         let ident = |token: Token| {
             let qualifier = token.text.strip_suffix(token.base).and_then(|prefix| prefix.strip_suffix('.')).map(intern);
-            Ident { qualifier, base: intern(token.base), span: token.span, target: Target::Unknown }
+            Ident { qualifier, base: intern(token.base), span: token.span, target: Referent::Unknown }
         };
         let names: IndexSet<Name> = tokens.filter_map(|token| scope.lookup(Namespace::Type, &ident(token))).collect();
         let synonym = |name| match self.project.type_definition(name) {

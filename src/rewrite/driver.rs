@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use super::decisions::{Decisions, Setback};
 use super::encoding::Choice;
 use super::memory::Memory;
-use super::prepare::{Changes, Prepared, Workspace, prepare};
+use super::prepare::{Changes, PassResults, Prepared, prepare};
 use super::{Options, Outcome, analysis, branches, edit, result};
 use crate::diagnostic::Diagnostic;
 use crate::emit::Translation;
@@ -22,7 +22,7 @@ pub fn rewrite(project: &Project, options: &Options) -> Result<Outcome, Vec<Diag
     let mut decisions = Decisions::new(project, options).map_err(|error| vec![error])?;
     let mut memory = Memory::default();
     loop {
-        let workspace = Workspace::default();
+        let workspace = PassResults::default();
         let attempt = attempt(&workspace, project, options, &decisions, &mut memory);
         parallel::discard(workspace);
         match attempt {
@@ -36,7 +36,7 @@ pub fn rewrite(project: &Project, options: &Options) -> Result<Outcome, Vec<Diag
 }
 
 fn attempt(
-    workspace: &Workspace,
+    workspace: &PassResults,
     project: &Project,
     options: &Options,
     decisions: &Decisions,
@@ -77,6 +77,6 @@ fn imports_translated_alone(prepared: &Prepared, decisions: &Decisions) -> Resul
 }
 
 fn translate_alone(project: &Project, options: &Options, decisions: &Decisions) -> Result<Translation, Setback> {
-    let workspace = Workspace::default();
+    let workspace = PassResults::default();
     Ok(translate(&prepare(&workspace, project, options, decisions)?, &mut Memory::default())?.translation)
 }

@@ -101,5 +101,5 @@ pub(super) fn hidden_in(what: &str, token: &Token) -> Diagnostic {
 
 pub(super) fn ident_of(token: &Token) -> Ident {
     let qualifier = token.qualifier().map(intern);
-    Ident { qualifier, base: token.name(), span: token.span, target: Target::Unknown }
+    Ident { qualifier, base: token.name(), span: token.span, target: Referent::Unknown }
 }

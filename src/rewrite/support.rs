@@ -29,7 +29,7 @@ pub enum SupportModule {
 
 /// Which form the support modules take.
 #[derive(Clone, Copy)]
-pub struct Dialect {
+pub struct SupportForm {
     pub target: Target,
     /// Whether proofs can be about types of any kind. That takes `PolyKinds`, so it is avoided where it can be.
     pub poly_kinded: bool,
@@ -54,7 +54,7 @@ pub const CHANGE_MEANING: [Extension; 5] = [
 const OPERATOR: &str = ":=:";
 const PREFIX_NAME: &str = "Equal";
 
-impl Dialect {
+impl SupportForm {
     /// The name of the type of Leibniz proofs.
     pub fn equality(self) -> &'static str {
         if self.target.has(Ability::TypeOperators) { OPERATOR } else { PREFIX_NAME }
@@ -74,7 +74,7 @@ impl SupportModule {
         format!("{}.hs", self.name().replace('.', "/"))
     }
 
-    fn source(self, dialect: Dialect) -> Result<Source> {
+    fn source(self, dialect: SupportForm) -> Result<Source> {
         let text = match self {
             Self::Equality => include_str!("../../haskell/Gadtless/Equality.hs"),
             Self::Pair => include_str!("../../haskell/Gadtless/Pair.hs"),
@@ -138,7 +138,7 @@ fn all_for(options: &Options, is_safe: bool) -> Result<Vec<Arc<Source>>> {
         SupportModule::Bridge | SupportModule::Never => target.has(Ability::CurrentLibraries),
         _ => true,
     });
-    let dialect = Dialect {
+    let dialect = SupportForm {
         target,
         poly_kinded: target.has(Ability::Kinds),
         resets_extensions: target.has(Ability::Pragmas),
@@ -150,7 +150,7 @@ fn all_for(options: &Options, is_safe: bool) -> Result<Vec<Arc<Source>>> {
 }
 
 /// The given modules and those that they import.
-pub fn sources(mut modules: BTreeSet<SupportModule>, dialect: Dialect) -> Result<Vec<Arc<Source>>> {
+pub fn sources(mut modules: BTreeSet<SupportModule>, dialect: SupportForm) -> Result<Vec<Arc<Source>>> {
     for module in modules.clone() {
         let imports = Outline::of(&module.source(dialect)?).imports;
         modules.extend(imports.iter().filter_map(|import| SupportModule::named(import.name)));

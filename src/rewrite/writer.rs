@@ -71,7 +71,7 @@ pub struct ProofWriter<'a> {
     /// Declarations to add to the module, and the name by which each is used.
     pub helpers: IndexMap<Helper, (Word, Hs)>,
     pub pair_terms: PairTerms<'a>,
-    pub pair_names: pairs::Names,
+    pub pair_names: pairs::HelperNames,
     pub extensions: BTreeSet<Extension>,
 }
 
@@ -92,7 +92,7 @@ impl<'a> ProofWriter<'a> {
             shared: Vec::new(),
             helpers: IndexMap::new(),
             pair_terms: PairTerms::new(view, &choice.holders),
-            pair_names: pairs::Names::default(),
+            pair_names: pairs::HelperNames::default(),
             extensions: BTreeSet::new(),
         }
     }

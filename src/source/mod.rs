@@ -15,7 +15,9 @@ use std::hash::Hash;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-pub use cpp::{Branch, Condition, Environment, Include, Macro, MacroUse, Preprocessor, evaluate as evaluate_condition};
+pub use cpp::{
+    Branch, Condition, CppEnvironment, Include, Macro, MacroUse, Preprocessor, evaluate as evaluate_condition,
+};
 pub use encoding::{decode as decode_text, encode as encode_text};
 pub use extensions::{Extension, ExtensionPragma, Extensions};
 pub use lexer::{Token, TokenKind, is_capital, is_symbol_char};

@@ -90,13 +90,13 @@ pub enum Literal {
 #[derive(Clone, Debug)]
 pub struct Fields<T> {
     pub span: Span,
-    pub fields: Vec<Field<T>>,
+    pub fields: Vec<FieldBinding<T>>,
     /// `..`; name resolution adds the fields that it stands for.
     pub wildcard: Option<Span>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Field<T> {
+pub struct FieldBinding<T> {
     pub name: Ident,
     pub value: T,
     pub form: FieldForm,

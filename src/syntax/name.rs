@@ -62,7 +62,7 @@ pub struct BinderId(pub usize);
 
 /// What a name in an expression or a pattern refers to, or binds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Target {
+pub enum Referent {
     /// Names have not been resolved yet, or this one comes from a module that cannot be read.
     Unknown,
     Local(BinderId),
@@ -75,13 +75,13 @@ pub struct Ident {
     pub qualifier: Option<Word>,
     pub base: Word,
     pub span: Span,
-    pub target: Target,
+    pub target: Referent,
 }
 
 impl Ident {
     pub fn global(&self) -> Option<Name> {
         match self.target {
-            Target::Global(name) => Some(name),
+            Referent::Global(name) => Some(name),
             _ => None,
         }
     }

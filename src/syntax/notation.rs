@@ -1,6 +1,6 @@
 //! Syntax that is typed as a name would be, and so is read as one. Its name is in brackets, as a tuple's is.
 
-use super::{Ident, Name, Target, builtin};
+use super::{Ident, Name, Referent, builtin};
 use crate::diagnostic::Span;
 use crate::source::{Word, intern};
 
@@ -34,7 +34,7 @@ impl Notation {
     }
 
     pub fn at(self, span: Span) -> Ident {
-        Ident { qualifier: None, base: self.name().base, span, target: Target::Unknown }
+        Ident { qualifier: None, base: self.name().base, span, target: Referent::Unknown }
     }
 
     pub fn of(name: Name) -> Option<Self> {

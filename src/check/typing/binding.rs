@@ -10,15 +10,15 @@ use crate::check::fault::{Checks, Fault};
 use crate::diagnostic::unsupported;
 use crate::source::Extension;
 use crate::syntax::visit::Node;
-use crate::syntax::{Decl, DeclKind, Ident, Target, TypeExpr};
+use crate::syntax::{Decl, DeclKind, Ident, Referent, TypeExpr};
 use crate::types::Type;
 
 /// Those of one block.
 #[derive(Clone, Default)]
 pub(super) struct Signatures<'d> {
-    pub complete: FxHashMap<Target, Signature>,
+    pub complete: FxHashMap<Referent, Signature>,
     /// Those with wildcards.
-    pub partial: FxHashMap<Target, &'d TypeExpr>,
+    pub partial: FxHashMap<Referent, &'d TypeExpr>,
 }
 
 /// The bindings whose types have to be inferred, in groups that use one another, each after those that it uses.
@@ -28,7 +28,7 @@ pub(super) fn inference_order(decls: &[Decl], is_signed: impl Fn(&Ident) -> bool
         other => matches!(other, DeclKind::PatternBinding(..)),
     };
     let mut graph = DiGraph::<usize, ()>::new();
-    let mut homes = FxHashMap::<Target, NodeIndex>::default();
+    let mut homes = FxHashMap::<Referent, NodeIndex>::default();
     for (position, decl) in decls.iter().enumerate().filter(|(_, decl)| is_inferred(decl)) {
         let node = graph.add_node(position);
         homes.extend(decl.binders().into_iter().filter(|name| !is_signed(name)).map(|name| (name.target, node)));
@@ -90,7 +90,7 @@ impl Typer<'_, '_> {
         Ok(())
     }
 
-    fn define(&mut self, target: Target, ty: Type, may_be_closed: bool) {
+    fn define(&mut self, target: Referent, ty: Type, may_be_closed: bool) {
         let has_variables = self.metas.zonk(&ty).any(&mut |part| matches!(part, Type::Skolem(_) | Type::Meta(_)));
         self.variables.insert(target, Variable { ty, is_closed: may_be_closed && !has_variables });
     }
@@ -181,7 +181,7 @@ impl Typer<'_, '_> {
     }
 
     /// Gives the type of a pattern binding. Its variables have types from outside the pattern, so no existential escapes.
-    fn bind_lazily(&mut self, pattern: &crate::syntax::Pat, types: &FxHashMap<Target, Type>) -> Checks<Type> {
+    fn bind_lazily(&mut self, pattern: &crate::syntax::Pat, types: &FxHashMap<Referent, Type>) -> Checks<Type> {
         let whole = self.fresh();
         self.scoped(|this| {
             this.pattern(pattern, &whole)?;

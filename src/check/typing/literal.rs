@@ -4,7 +4,7 @@ use super::Typer;
 use crate::check::fault::{Checks, Fault};
 use crate::diagnostic::{Span, unsupported};
 use crate::source::{Extension, intern};
-use crate::syntax::{Ident, Literal, Name, Namespace, Target};
+use crate::syntax::{Ident, Literal, Name, Namespace, Referent};
 use crate::types::Type;
 
 /// A class that syntax calls a method of.
@@ -44,7 +44,7 @@ impl Typer<'_, '_> {
     pub(super) fn want_sugar(&mut self, sugar: Sugar, ty: &Type, span: Span) -> Checks {
         if self.has(Extension::RebindableSyntax) {
             let base = intern(sugar.method);
-            let ident = Ident { qualifier: None, base, span, target: Target::Unknown };
+            let ident = Ident { qualifier: None, base, span, target: Referent::Unknown };
             let is_standard =
                 self.converter.lookup(Namespace::Value, &ident) == Some(Name::new(sugar.module, sugar.method));
             if !is_standard || self.module.may_bind_locally(base) {

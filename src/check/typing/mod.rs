@@ -29,7 +29,7 @@ use crate::diagnostic::Span;
 use crate::project::{Converter, Project, ProjectModule};
 use crate::solver::Solver;
 use crate::source::{Extension, Source, Word};
-use crate::syntax::{Decl, Target};
+use crate::syntax::{Decl, Referent};
 use crate::types::{Binder, Equations, Families, Metas, Skolem, Substitution, Type};
 
 struct Typer<'a, 'p> {
@@ -46,7 +46,7 @@ struct Typer<'a, 'p> {
     scopes: Vec<Scope>,
     here: Position,
     /// Local variables, and the module's own top-level ones that have no signature.
-    variables: FxHashMap<Target, Variable>,
+    variables: FxHashMap<Referent, Variable>,
     /// The module's pattern synonyms that have no signature. `None` while one is being inferred, or if that failed.
     synonyms: FxHashMap<Word, Option<PatternType>>,
     /// The macros that are being expanded.

@@ -9,18 +9,18 @@ use super::solving::Knowledge;
 use super::written::is_partial;
 use super::{Typer, Wanted};
 use crate::check::fault::{Checks, Fault, FaultKind};
-use crate::check::report::{Report, Unit};
+use crate::check::report::{CheckedUnit, Report};
 use crate::check::{Checked, Extent, kinds};
 use crate::diagnostic::{Span, unsupported};
 use crate::project::ProjectModule;
 use crate::source::{Word, intern};
 use crate::syntax::visit::Node;
-use crate::syntax::{Clause, Decl, DeclKind, Ident, Namespace, Target, syntax_error};
+use crate::syntax::{Clause, Decl, DeclKind, Ident, Namespace, Referent, syntax_error};
 use crate::types::Type;
 
 /// A unit whose constraints may wait for the rest of the module.
 struct Open {
-    unit: Unit,
+    unit: CheckedUnit,
     stuck: Vec<Wanted>,
     origins: Range<usize>,
 }
@@ -36,7 +36,7 @@ pub(in crate::check) fn check_module<'p>(checked: &Checked<'p>, module: &'p Proj
     let typer = match Typer::new(checked, module, &families) {
         Ok(typer) => typer,
         Err(fault) => {
-            let whole = Unit { fault: Some(fault), ..Unit::new(Some(0), None, module.source.span()) };
+            let whole = CheckedUnit { fault: Some(fault), ..CheckedUnit::new(Some(0), None, module.source.span()) };
             return Report { units: vec![whole], ..Report::default() };
         }
     };
@@ -71,7 +71,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
         if std::mem::take(&mut typer.metas.overflowed) {
             (stuck, fault) = (Vec::new(), Some(FaultKind::GaveUp(typer.fresh()).at(span)));
         }
-        let mut unit = Unit { fault, ..Unit::new(decl, name, span) };
+        let mut unit = CheckedUnit { fault, ..CheckedUnit::new(decl, name, span) };
         if unit.fault.is_none() && !typer.any_waits_for_module(&stuck) {
             unit.fault = typer.fault_among(&stuck);
             unit.unproved = std::mem::take(&mut stuck).iter().map(|wanted| typer.free_standing(wanted)).collect();
@@ -149,7 +149,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
     /// `main` is an action, which is often all that says which monad it is in.
     fn entry_point(&mut self) {
         let main = self.typer.module.name_of(intern("main"));
-        let Some(variable) = self.typer.variables.get(&Target::Global(main)).cloned() else { return };
+        let Some(variable) = self.typer.variables.get(&Referent::Global(main)).cloned() else { return };
         let positions = self.typer.module.declarations_of(Namespace::Value, main.base);
         if let Some(&position) = positions.first().filter(|_| self.typer.module.outline.name == "Main") {
             let span = self.typer.decls[position].span;
@@ -253,7 +253,7 @@ impl<'a, 'p> ModuleCheck<'a, 'p> {
             report.units.push(unit);
         }
         for (target, variable) in &typer.variables {
-            if let Target::Global(name) = target {
+            if let Referent::Global(name) = target {
                 report.inferred.insert(name.base, typer.metas.zonk(&variable.ty));
             }
         }

@@ -4,7 +4,7 @@ use super::Typer;
 use crate::check::fault::{Checks, Fault, FaultKind};
 use crate::diagnostic::unsupported;
 use crate::source::{Macro, Source};
-use crate::syntax::{DeclKind, ExprKind, Ident, Name, Target, parse_declarations};
+use crate::syntax::{DeclKind, ExprKind, Ident, Name, Referent, parse_declarations};
 use crate::types::{Type, ValueDefinition};
 
 impl<'p> Typer<'_, 'p> {
@@ -19,7 +19,7 @@ impl<'p> Typer<'_, 'p> {
             return Ok(variable.ty.clone());
         }
         let not_known = || FaultKind::TypeNotKnown(ident.base).at(ident.span);
-        if let Target::Local(_) = ident.target {
+        if let Referent::Local(_) = ident.target {
             return Err(not_known());
         }
         let (name, definition) = self.definition(ident)?;

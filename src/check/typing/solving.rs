@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::generalise::is_generalised;
 use super::{Origin, ScopeId, Typer, Wanted};
 use crate::check::fault::{Checks, Fault, FaultKind};
-use crate::check::report::{Dictionary, Need};
+use crate::check::report::{MetConstraint, Need};
 use crate::solver::{Answer, Evidence, Givens};
 use crate::types::{Equations, Type};
 
@@ -16,7 +16,7 @@ use crate::types::{Equations, Type};
 const MAX_ROUNDS: usize = 200;
 
 /// All that is given in one scope.
-pub(super) struct Known<'f> {
+pub(super) struct GivenInScope<'f> {
     pub givens: Givens<'f>,
     pub touchable_from: usize,
 }
@@ -25,7 +25,7 @@ pub(super) struct Known<'f> {
 pub(super) struct Knowledge<'f> {
     /// The givens outside this scope are left out.
     horizon: Option<ScopeId>,
-    scopes: FxHashMap<ScopeId, Rc<Known<'f>>>,
+    scopes: FxHashMap<ScopeId, Rc<GivenInScope<'f>>>,
 }
 
 impl Knowledge<'_> {
@@ -40,7 +40,7 @@ pub(super) fn is_irreducible(constraint: &Type) -> bool {
 }
 
 impl<'a> Typer<'a, '_> {
-    pub(super) fn known(&self, id: ScopeId, knowledge: &mut Knowledge<'a>) -> Rc<Known<'a>> {
+    pub(super) fn known(&self, id: ScopeId, knowledge: &mut Knowledge<'a>) -> Rc<GivenInScope<'a>> {
         if let Some(known) = knowledge.scopes.get(&id) {
             return known.clone();
         }
@@ -49,7 +49,7 @@ impl<'a> Typer<'a, '_> {
             Some(parent) => self.known(parent, knowledge),
             None => {
                 let givens = Givens::new(Equations::new(self.families));
-                Rc::new(Known { givens, touchable_from: scope.touchable_from })
+                Rc::new(GivenInScope { givens, touchable_from: scope.touchable_from })
             }
         };
         let known = if scope.givens.is_empty() && scope.opaque.is_empty() {
@@ -60,7 +60,7 @@ impl<'a> Typer<'a, '_> {
             self.solver.assume(&mut givens, scope.givens.iter().map(|given| self.metas.zonk(given)));
             let touchable_from =
                 if refines(&outer.givens, &givens, scope.level) { scope.level } else { outer.touchable_from };
-            Rc::new(Known { givens, touchable_from })
+            Rc::new(GivenInScope { givens, touchable_from })
         };
         knowledge.scopes.insert(id, known.clone());
         known
@@ -93,7 +93,7 @@ impl<'a> Typer<'a, '_> {
         wanteds.first().map_or(Ok(Vec::new()), |first| Err(FaultKind::GaveUp(first.constraint.clone()).at(first.span)))
     }
 
-    fn solve(&mut self, wanted: Wanted, known: &Known) -> Checks<Vec<Wanted>> {
+    fn solve(&mut self, wanted: Wanted, known: &GivenInScope) -> Checks<Vec<Wanted>> {
         self.metas.touchable_from = known.touchable_from;
         let level = self.scope(wanted.scope).level;
         let evidence = match self.solver.solve(&wanted.constraint, &known.givens, &mut self.metas, level) {
@@ -162,7 +162,7 @@ impl<'a> Typer<'a, '_> {
         (!constraint.has_metas() && (named == constraint || !is_under_equations)).then_some(named)
     }
 
-    pub(super) fn dictionary(&self, origin: &Origin, knowledge: &mut Knowledge<'a>) -> Option<Dictionary> {
+    pub(super) fn dictionary(&self, origin: &Origin, knowledge: &mut Knowledge<'a>) -> Option<MetConstraint> {
         let equations = &self.known(origin.scope, knowledge).givens.equations;
         let constraint = equations.normalise(&self.metas.zonk(&origin.constraint));
         let class = constraint.head_name()?;
@@ -181,7 +181,7 @@ impl<'a> Typer<'a, '_> {
         } else {
             Need::Closed(constraint)
         };
-        Some(Dictionary { span: origin.span, class, need, record, contested: origin.contested.clone() })
+        Some(MetConstraint { span: origin.span, class, need, record, contested: origin.contested.clone() })
     }
 }
 

@@ -9,11 +9,11 @@ mod record;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 
-use self::record::{Key, Record};
+use self::record::{CacheRecord, Key};
 use super::console::{Console, count};
 use super::failure::Result;
 use super::input::Input;
-use super::outsiders::{self, Rewritten};
+use super::outsiders::{self, WitnessedTypes};
 use super::rewrite::{translate, translate_project};
 use crate::diagnostic::Diagnostic;
 use crate::emit::Translation;
@@ -24,7 +24,7 @@ pub struct Product {
     pub translation: Translation,
     /// A warning for each GADT that `--keep-going` leaves.
     pub blocked: Vec<Diagnostic>,
-    pub rewritten: Rewritten,
+    pub rewritten: WitnessedTypes,
 }
 
 impl Product {
@@ -44,7 +44,7 @@ impl Product {
 
 pub struct Cache {
     file: Option<PathBuf>,
-    unsaved: Option<Record>,
+    unsaved: Option<CacheRecord>,
 }
 
 impl Cache {
@@ -78,7 +78,7 @@ impl Cache {
             return Ok(self.unsaved.insert(record).product(input));
         }
         let (product, record) =
-            Record::beside(translate_project(input, &project, options)?, key, input, &project, options);
+            CacheRecord::beside(translate_project(input, &project, options)?, key, input, &project, options);
         self.unsaved = record;
         Ok(product)
     }

@@ -16,7 +16,7 @@ use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{Dfs, IntoNeighbors, Reversed, Visitable, Walker};
 use rustc_hash::FxHashMap;
 
-use super::record::{Key, Record};
+use super::record::{CacheRecord, Key};
 use crate::cli::input::Input;
 use crate::cli::rewrite::translate_project;
 use crate::diagnostic::StoredWarning;
@@ -28,7 +28,13 @@ type Modules = BTreeSet<usize>;
 
 /// The new record, and how many modules were redone for it. `None` if the whole project has to be, and so for
 /// every refusal.
-pub fn update(last: Record, key: Key, input: &Input, project: &Project, options: &Options) -> Option<(Record, usize)> {
+pub fn update(
+    last: CacheRecord,
+    key: Key,
+    input: &Input,
+    project: &Project,
+    options: &Options,
+) -> Option<(CacheRecord, usize)> {
     let edited = project.modules.iter().filter(|module| last.key.sources[module.index] != key.sources[module.index]);
     let keeps_ties =
         |module: &ProjectModule| last.modules[module.index].ties == ties::fingerprint(module, options.target);
@@ -42,7 +48,7 @@ pub fn update(last: Record, key: Key, input: &Input, project: &Project, options:
     let narrowed = ManuallyDrop::new(project.narrowed_to(&part).ok()?);
     let poly_kinded_for = last.poly_kinded_for.filter(|index| !part.contains(index));
     let outcome = translate_project(input, &narrowed, &Options { poly_kinded_for, ..options.clone() }).ok()?;
-    let new = Record::beside(outcome, key, input, project, options).1?;
+    let new = CacheRecord::beside(outcome, key, input, project, options).1?;
     agrees_on_the_whole(&last, &new, &part).then(|| (merged(last, new, &part), part.len()))
 }
 
@@ -60,7 +66,7 @@ fn part_around(mut changed: Modules, imports: &DiGraphMap<usize, ()>, project: &
 
 /// It has the imports that an edit has dropped too, since those may have been translated for its sake. A boot file
 /// and its module declare the same types, so each counts as importing the other.
-fn import_graph(last: &Record, project: &Project) -> DiGraphMap<usize, ()> {
+fn import_graph(last: &CacheRecord, project: &Project) -> DiGraphMap<usize, ()> {
     let (mut graph, mut by_stem) = (DiGraphMap::new(), FxHashMap::default());
     for (module, before) in project.modules.iter().zip(&last.modules) {
         graph.add_node(module.index);
@@ -80,7 +86,7 @@ where
 }
 
 /// Whether what belongs to no one module can stay: the form of proofs, the support modules and the list of warnings.
-fn agrees_on_the_whole(last: &Record, new: &Record, part: &Modules) -> bool {
+fn agrees_on_the_whole(last: &CacheRecord, new: &CacheRecord, part: &Modules) -> bool {
     let is_in_part = |warning: &&StoredWarning| warning.file().is_none_or(|file| part.contains(&file));
     let outside = last.modules.iter().enumerate().filter(|(index, _)| !part.contains(index));
     let is_imported_outside = |(path, text): &(String, String)| {
@@ -98,10 +104,10 @@ fn agrees_on_the_whole(last: &Record, new: &Record, part: &Modules) -> bool {
         && last.added.iter().all(|support| new.added.contains(support) || is_imported_outside(support))
 }
 
-fn merged(mut last: Record, new: Record, part: &Modules) -> Record {
+fn merged(mut last: CacheRecord, new: CacheRecord, part: &Modules) -> CacheRecord {
     for (index, module) in new.modules.into_iter().enumerate().filter(|(index, _)| part.contains(index)) {
         last.modules[index] = module;
     }
     last.libraries.extend(new.libraries);
-    Record { key: new.key, poly_kinded_for: new.poly_kinded_for, ..last }
+    CacheRecord { key: new.key, poly_kinded_for: new.poly_kinded_for, ..last }
 }

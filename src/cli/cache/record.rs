@@ -29,7 +29,7 @@ pub struct Key {
 }
 
 #[derive(Serialize, Deserialize)]
-pub struct Record {
+pub struct CacheRecord {
     pub key: Key,
     /// The fingerprint of each library module that was asked for.
     pub libraries: BTreeMap<String, u128>,
@@ -77,7 +77,7 @@ impl Key {
     }
 }
 
-impl Record {
+impl CacheRecord {
     /// The product of an outcome, and its record, unless a warning points outside the sources.
     pub fn beside(
         outcome: Outcome,

@@ -8,7 +8,7 @@ mod trial;
 use std::path::Path;
 
 use clap::ValueEnum;
-use record::Record;
+use record::SetupRecord;
 use setup::Setup;
 pub use step::refuse_if_outdated;
 
@@ -17,7 +17,7 @@ use super::config::{self, Config};
 use super::console::{Console, count};
 use super::failure::Result;
 use super::input::{InputArgs, real_folder_of, relative_to};
-use super::output::{Mode, Revision, clear_folder, deliver_changes, in_place};
+use super::output::{Revision, WriteMode, clear_folder, deliver_changes, in_place};
 use super::pre_build::write_overlays;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::project::library::real_program;
@@ -68,7 +68,7 @@ enum Route {
 
 pub fn run(args: &Args, console: &Console) -> Result<()> {
     let here = real_folder_of(Path::new("."));
-    let mode = if args.diff { Mode::Diff } else { Mode::InPlace };
+    let mode = if args.diff { WriteMode::Diff } else { WriteMode::InPlace };
     if args.diff {
         in_place::refuse_if_interrupted(&here)?
     } else {
@@ -77,7 +77,7 @@ pub fn run(args: &Args, console: &Console) -> Result<()> {
     if args.undo { undo(&here, mode, console) } else { set_up(args, &here, mode, console) }
 }
 
-fn set_up(args: &Args, here: &Path, mode: Mode, console: &Console) -> Result<()> {
+fn set_up(args: &Args, here: &Path, mode: WriteMode, console: &Console) -> Result<()> {
     let mut input = args.input.start(here, None)?;
     let (workspace, packages) = input.workspace(here)?;
     let mut components = packages.iter().flat_map(|package| &package.components);
@@ -90,7 +90,7 @@ fn set_up(args: &Args, here: &Path, mode: Mode, console: &Console) -> Result<()>
     input.read_packages(&packages, console)?;
     let translation = trial::translation(&input, &options, route, console)?;
 
-    let mut record = Record::read(&workspace.root)?;
+    let mut record = SetupRecord::read(&workspace.root)?;
     let mut revision = Revision::default();
     write_settings(args, &input.config, &workspace, &mut revision)?;
     let (input, translation) = (&input, &translation);
@@ -100,7 +100,7 @@ fn set_up(args: &Args, here: &Path, mode: Mode, console: &Console) -> Result<()>
     record.note(&mut revision)?;
     let changes = revision.into_changes();
     deliver_changes(&workspace.root, &changes, mode, console)?;
-    if mode == Mode::Diff {
+    if mode == WriteMode::Diff {
         return Ok(());
     }
     match route {
@@ -138,15 +138,15 @@ fn programs_out_of_reach(route: Route) -> Vec<Diagnostic> {
 }
 
 /// It needs nothing but the record, so that it works on a project that no longer builds.
-fn undo(here: &Path, mode: Mode, console: &Console) -> Result<()> {
+fn undo(here: &Path, mode: WriteMode, console: &Console) -> Result<()> {
     let Some(root) = here.ancestors().find(|folder| folder.join(record::FILE_NAME).is_file()) else {
         let message = format!("there is nothing to undo: no {} is here or above", record::FILE_NAME);
         return Err(Diagnostic::new(Code::Usage, message).into());
     };
-    let record = Record::read(root)?;
+    let record = SetupRecord::read(root)?;
     let mut revision = Revision::default();
     console.diagnostics(&record.undo(&mut revision)?);
-    if mode == Mode::InPlace {
+    if mode == WriteMode::InPlace {
         record.edited_folders().try_for_each(|folder| clear_folder(&folder.join(overlay::FOLDER)))?;
     }
     deliver_changes(root, &revision.into_changes(), mode, console)

@@ -18,7 +18,7 @@ pub const FILE_NAME: &str = ".gadtless-init";
 const VERSION: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
-pub struct Record {
+pub struct SetupRecord {
     version: u32,
     #[serde(skip)]
     root: PathBuf,
@@ -35,7 +35,7 @@ struct History {
     edits: Vec<Edit>,
 }
 
-impl Record {
+impl SetupRecord {
     /// An empty one if there is none.
     pub fn read(root: &Path) -> Result<Self> {
         let path = root.join(FILE_NAME);

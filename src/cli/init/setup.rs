@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 
-use super::record::Record;
+use super::record::SetupRecord;
 use super::{Route, step};
 use crate::cli::config;
 use crate::cli::input::{Input, real_folder_of};
@@ -32,7 +32,7 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
-    pub fn revise(&self, revision: &mut Revision, record: &Record) -> Result<()> {
+    pub fn revise(&self, revision: &mut Revision, record: &SetupRecord) -> Result<()> {
         for package in self.packages {
             refuse_own_copy(package)?;
             for edit in package_edits(package, self.workspace, self.route) {
@@ -43,7 +43,7 @@ impl Setup<'_> {
         self.write_support_package(revision, record)
     }
 
-    fn write_support_package(&self, revision: &mut Revision, record: &Record) -> Result<()> {
+    fn write_support_package(&self, revision: &mut Revision, record: &SetupRecord) -> Result<()> {
         let folder = from_here(&self.workspace.root.join(support_package::NAME));
         let modules = support_package::modules(self.options)?;
         let description_file = from_here(&self.workspace.root.join(support_package::description_path()));

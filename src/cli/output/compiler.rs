@@ -73,21 +73,21 @@ fn surroundings(input: &Input, translation: &Translation) -> Vec<File> {
     files
 }
 
-pub enum Answer {
+pub enum CompilerVerdict {
     Accepts,
     /// With the compiler's report.
     Rejects(String),
 }
 
 /// The tree as a translation leaves it, in a folder that goes when this does.
-pub struct Draft<'a> {
+pub struct ScratchTree<'a> {
     input: &'a Input,
     target: Target,
     folder: TempDir,
     roots: IndexSet<PathBuf>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> ScratchTree<'a> {
     pub fn of(input: &'a Input, translation: &Translation, target: Target) -> Result<Self> {
         let folder = tempfile::tempdir().map_err(cannot("create a folder in", &std::env::temp_dir()))?;
         let added =
@@ -114,7 +114,7 @@ impl<'a> Draft<'a> {
     }
 
     /// An error means that the compiler could not be run.
-    pub fn compile(&self, batch: &Batch, sources: &[usize]) -> Result<Answer> {
+    pub fn compile(&self, batch: &Batch, sources: &[usize]) -> Result<CompilerVerdict> {
         // With `./` in front, no file's name can be taken for a flag.
         let local = |path: &Path| Path::new(".").join(path).into_os_string();
         let roots = std::iter::once(batch.root).chain(self.roots.iter().map(PathBuf::as_path));
@@ -126,17 +126,17 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn ask_ghc(&self, batch: &Batch, roots: OsString, files: Vec<OsString>) -> Result<Answer> {
+    fn ask_ghc(&self, batch: &Batch, roots: OsString, files: Vec<OsString>) -> Result<CompilerVerdict> {
         let mut ghc = self.input.settings.library.compiler();
         ghc.args(["--make", "-fno-code", "-v0", "-w", "-i"]).arg([OsString::from("-i"), roots].join("".as_ref()));
         let output = self.run(ghc.args(batch.flags.ghc_arguments()).args(files))?;
         if output.status.success() {
-            return Ok(Answer::Accepts);
+            return Ok(CompilerVerdict::Accepts);
         }
-        Ok(Answer::Rejects(String::from_utf8_lossy(&output.stderr).into_owned()))
+        Ok(CompilerVerdict::Rejects(String::from_utf8_lossy(&output.stderr).into_owned()))
     }
 
-    fn ask_hugs(&self, roots: OsString, files: Vec<OsString>) -> Result<Answer> {
+    fn ask_hugs(&self, roots: OsString, files: Vec<OsString>) -> Result<CompilerVerdict> {
         let path: OsString = ["-P".into(), roots, ":".into()].join("".as_ref());
         for file in files {
             // Hugs loads the file, finds no command to run, and exits with 0 whatever it saw.
@@ -144,10 +144,10 @@ impl<'a> Draft<'a> {
             let printed = String::from_utf8_lossy(&output.stdout);
             if let Some(start) = printed.find("ERROR").or((!output.status.success()).then_some(0)) {
                 let report = printed[start..].lines().take_while(|line| !line.contains("[Leaving Hugs]"));
-                return Ok(Answer::Rejects(report.collect::<Vec<_>>().join("\n")));
+                return Ok(CompilerVerdict::Rejects(report.collect::<Vec<_>>().join("\n")));
             }
         }
-        Ok(Answer::Accepts)
+        Ok(CompilerVerdict::Accepts)
     }
 
     fn run(&self, command: &mut Command) -> Result<Output> {

@@ -56,7 +56,7 @@ pub struct OutputArgs {
 
 /// What is done with changes to the user's own files.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Mode {
+pub enum WriteMode {
     InPlace,
     Diff,
     Check,
@@ -79,8 +79,8 @@ enum FileKind {
 
 impl OutputArgs {
     /// `None` if the result goes to a folder.
-    fn mode(&self) -> Option<Mode> {
-        let modes = [(self.in_place, Mode::InPlace), (self.diff, Mode::Diff), (self.check, Mode::Check)];
+    fn mode(&self) -> Option<WriteMode> {
+        let modes = [(self.in_place, WriteMode::InPlace), (self.diff, WriteMode::Diff), (self.check, WriteMode::Check)];
         modes.into_iter().find_map(|(is_chosen, mode)| is_chosen.then_some(mode))
     }
 
@@ -140,23 +140,23 @@ impl OutputArgs {
 type NewFile = (Entry, Arc<File>);
 
 /// `root` is where the journal goes.
-pub fn deliver_changes(root: &Path, changes: &[Change], mode: Mode, console: &Console) -> Result<()> {
+pub fn deliver_changes(root: &Path, changes: &[Change], mode: WriteMode, console: &Console) -> Result<()> {
     let files: Vec<String> = changes.iter().map(|change| change.entry.path().display().to_string()).collect();
-    if mode == Mode::InPlace {
+    if mode == WriteMode::InPlace {
         in_place::write(root, changes)?;
         console.status(&format!("Changed {}.", count(changes.len(), "file")));
     }
     let patch = |colored| changes.iter().flat_map(|change| diff::patch(change, colored)).collect::<Vec<u8>>();
     match (console.wants_json(), mode) {
-        (true, Mode::Diff) => {
+        (true, WriteMode::Diff) => {
             console.json(&json!({ "changed": files, "diff": String::from_utf8_lossy(&patch(false)) }))?
         }
         (true, _) => console.json(&json!({ "changed": files }))?,
-        (false, Mode::Diff) => console.result(patch(console.colors_results()))?,
-        (false, Mode::Check) => console.result(files.iter().flat_map(|file| [file, "\n"]).collect::<String>())?,
-        (false, Mode::InPlace) => {}
+        (false, WriteMode::Diff) => console.result(patch(console.colors_results()))?,
+        (false, WriteMode::Check) => console.result(files.iter().flat_map(|file| [file, "\n"]).collect::<String>())?,
+        (false, WriteMode::InPlace) => {}
     }
-    if mode == Mode::Check && !changes.is_empty() { Err(Failure::default()) } else { Ok(()) }
+    if mode == WriteMode::Check && !changes.is_empty() { Err(Failure::default()) } else { Ok(()) }
 }
 
 fn changes(input: &Input, translation: &Translation, files: Vec<NewFile>) -> Result<Vec<Change>> {

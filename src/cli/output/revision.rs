@@ -14,11 +14,11 @@ use crate::source::{decode_text, encode_text};
 
 #[derive(Default)]
 pub struct Revision {
-    drafts: IndexMap<PathBuf, Draft>,
+    drafts: IndexMap<PathBuf, FileDraft>,
 }
 
 /// `None` stands for no file. The text of a link is where it leads.
-pub struct Draft {
+pub struct FileDraft {
     pub old: Option<String>,
     pub new: Option<String>,
     /// Those that have had an effect.
@@ -27,7 +27,7 @@ pub struct Draft {
 }
 
 impl Revision {
-    fn draft(&mut self, path: &Path) -> Result<&mut Draft> {
+    fn draft(&mut self, path: &Path) -> Result<&mut FileDraft> {
         let vacant = match self.drafts.entry(path.to_owned()) {
             indexmap::map::Entry::Occupied(known) => return Ok(known.into_mut()),
             indexmap::map::Entry::Vacant(vacant) => vacant,
@@ -37,7 +37,7 @@ impl Revision {
             Ok(target) if is_own_link(path, &target) => (FileKind::Link, Some(target.to_string_lossy().into_owned())),
             _ => (FileKind::Regular, read_if_there(path)?.map(|bytes| decode_text(path, &bytes)).transpose()?),
         };
-        Ok(vacant.insert(Draft { new: old.clone(), old, edits: Vec::new(), kind }))
+        Ok(vacant.insert(FileDraft { new: old.clone(), old, edits: Vec::new(), kind }))
     }
 
     /// With the changes so far.
@@ -78,7 +78,7 @@ impl Revision {
     }
 
     /// Those that differ from what is on disk.
-    pub fn drafts(&self) -> impl Iterator<Item = (&Path, &Draft)> {
+    pub fn drafts(&self) -> impl Iterator<Item = (&Path, &FileDraft)> {
         self.drafts.iter().filter(|(_, draft)| draft.old != draft.new).map(|(path, draft)| (path.as_path(), draft))
     }
 
@@ -97,7 +97,7 @@ impl Revision {
     }
 
     pub fn into_changes(self) -> Vec<Change> {
-        let change = |(path, draft): (&Path, &Draft)| Change {
+        let change = |(path, draft): (&Path, &FileDraft)| Change {
             entry: Entry::new(Path::new(""), path.to_owned()),
             old: draft.old.as_deref().map(encode_text),
             new: draft.new.as_deref().map(encode_text),

@@ -1,7 +1,7 @@
 //! Decides whether the target compiler is asked about a translation, and what its answer means.
 
 use super::OutputArgs;
-use super::compiler::{Answer, Batch, Draft, batches};
+use super::compiler::{Batch, CompilerVerdict, ScratchTree, batches};
 use crate::cli::console::Console;
 use crate::cli::failure::Result;
 use crate::cli::input::Input;
@@ -64,9 +64,9 @@ impl VerifyArgs {
 }
 
 fn require_acceptance(input: &Input, translation: &Translation, target: Target) -> Result<()> {
-    let draft = Draft::of(input, translation, target)?;
+    let draft = ScratchTree::of(input, translation, target)?;
     for (batch, sources) in batches(input) {
-        if let Answer::Rejects(report) = draft.compile(&batch, &sources)? {
+        if let CompilerVerdict::Rejects(report) = draft.compile(&batch, &sources)? {
             return Err(rejected(target, &report).into());
         }
     }
@@ -74,12 +74,13 @@ fn require_acceptance(input: &Input, translation: &Translation, target: Target) 
 }
 
 fn compare_with_original(input: &Input, translation: &Translation, target: Target) -> Result<Verdict> {
-    let (after, before) = (Draft::of(input, translation, target)?, Draft::of(input, &Translation::default(), target)?);
+    let (after, before) =
+        (ScratchTree::of(input, translation, target)?, ScratchTree::of(input, &Translation::default(), target)?);
     let compare = |batch: &Batch, sources: &[usize]| -> Result<Verdict> {
-        let Answer::Rejects(report) = after.compile(batch, sources)? else { return Ok(Verdict::Sound) };
+        let CompilerVerdict::Rejects(report) = after.compile(batch, sources)? else { return Ok(Verdict::Sound) };
         Ok(match before.compile(batch, sources)? {
-            Answer::Accepts => Verdict::Broken(report),
-            Answer::Rejects(_) => Verdict::RejectsOriginal,
+            CompilerVerdict::Accepts => Verdict::Broken(report),
+            CompilerVerdict::Rejects(_) => Verdict::RejectsOriginal,
         })
     };
     let mut verdict = Verdict::Sound;

@@ -3,10 +3,10 @@
 use super::Translator;
 use super::lifted::Captured;
 use crate::defunc::border::{Shape, with_real_result};
-use crate::defunc::closures::Known;
+use crate::defunc::closures::KnownFunction;
 use crate::defunc::lifting::local;
 use crate::defunc::obstacle::Obstacle;
-use crate::defunc::signature::{Signature, first_order};
+use crate::defunc::signature::{CallSignature, first_order};
 use crate::defunc::spine::{Argument, Spine};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, Precedence, hs};
@@ -19,9 +19,9 @@ pub(super) enum Callee<'p> {
     /// A closure, a local function that stays where it is, or a variable that holds a real function.
     Local(Shape),
     /// A top-level name, as it is written.
-    Named(Known),
+    Named(KnownFunction),
     /// Another function, which takes the captured values first.
-    Lifted(Known, Vec<Captured<'p>>),
+    Lifted(KnownFunction, Vec<Captured<'p>>),
 }
 
 impl Callee<'_> {
@@ -132,7 +132,7 @@ impl<'p> Translator<'_, 'p> {
                     return Ok(Callee::Lifted(self.imported_worker(worker, global), Vec::new()));
                 }
                 // A dictionary that a closure holds is one that the compiler cannot specialise for.
-                Signature::split(&scheme, arity).at_instance(&scheme, &used.ty).map(first_order)
+                CallSignature::split(&scheme, arity).at_instance(&scheme, &used.ty).map(first_order)
             }
             None if global.module == "Unsafe.Coerce" && self.coerces_functions(&used.ty) => {
                 return Err(Obstacle::Coerced.at(name.span));
@@ -145,21 +145,21 @@ impl<'p> Translator<'_, 'p> {
                 self.program.library_signature(global, &scheme, &used.ty)
             }
         };
-        let signature = match Signature::split(&scheme, usize::MAX).context.is_empty() {
+        let signature = match CallSignature::split(&scheme, usize::MAX).context.is_empty() {
             true => signature,
             false => self.given(signature, &used.surroundings),
         };
         let signature = self.for_target(signature).generalised(&[], &[]);
-        Ok(Callee::Named(Known { spelling: name.spelling(), base: name.base, signature, captured: None }))
+        Ok(Callee::Named(KnownFunction { spelling: name.spelling(), base: name.base, signature, captured: None }))
     }
 
     fn coerces_functions(&self, coercion: &Type) -> bool {
         coercion.as_function().is_some_and(|(from, to)| [from, to].iter().any(|ty| self.program.holds_functions(ty)))
     }
 
-    fn imported_worker(&mut self, worker: Known, function: Name) -> Known {
+    fn imported_worker(&mut self, worker: KnownFunction, function: Name) -> KnownFunction {
         let name = Name { base: worker.base, ..function };
-        Known { spelling: self.import_own(Namespace::Value, name, None), ..worker }
+        KnownFunction { spelling: self.import_own(Namespace::Value, name, None), ..worker }
     }
 
     /// The head, in the form that it needs in front of its arguments.

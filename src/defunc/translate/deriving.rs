@@ -3,7 +3,7 @@
 use super::Translator;
 use crate::defunc::common::FunctionClass;
 use crate::defunc::obstacle::Obstacle;
-use crate::defunc::signature::{Signature, has_functions};
+use crate::defunc::signature::{CallSignature, has_functions};
 use crate::diagnostic::{Result, Span};
 use crate::project::library::Library;
 use crate::source::Extension;
@@ -89,7 +89,7 @@ impl Translator<'_, '_> {
                 && part.head_name().is_some_and(|head| self.program.holds_functions(&Type::Con(head)))
         };
         for (method, ty) in &definition.methods {
-            let signature = Signature::split(ty, self.program.arity(Name { base: *method, ..class }).unwrap_or(0));
+            let signature = CallSignature::split(ty, self.program.arity(Name { base: *method, ..class }).unwrap_or(0));
             if signature.parameters.iter().chain([&signature.result]).any(|ty| ty.any(&mut { is_coerced })) {
                 return Err(Obstacle::DerivedByCoercion { class, method: *method }.at(at));
             }

@@ -3,10 +3,10 @@
 use super::Translator;
 use crate::defunc::arrow::{ARROW_SUMMARY, companions, dispatch_signature, opaque_clause};
 use crate::defunc::border::Shape;
-use crate::defunc::closures::{Family, Known};
+use crate::defunc::closures::{ClosureFamily, KnownFunction};
 use crate::defunc::common::Placement;
 use crate::defunc::names::uncapitalised;
-use crate::defunc::signature::Signature;
+use crate::defunc::signature::CallSignature;
 use crate::diagnostic::{Result, Span};
 use crate::hs::{Hs, hs};
 use crate::source::{Extension, Word};
@@ -87,7 +87,13 @@ impl Translator<'_, '_> {
         Ok(dispatch)
     }
 
-    fn case(&mut self, dispatch: &mut Dispatch, function: &Known, family: &Family, held: usize) -> Result<()> {
+    fn case(
+        &mut self,
+        dispatch: &mut Dispatch,
+        function: &KnownFunction,
+        family: &ClosureFamily,
+        held: usize,
+    ) -> Result<()> {
         let (constructor, at) = (Hs::from(family.constructors[held]), family.first_use);
         let fields = function.captured.unwrap_or(0) + held;
         let ty = self.constructor_type(&function.signature.holding(fields), dispatch.ty, at)?;
@@ -106,8 +112,8 @@ impl Translator<'_, '_> {
     }
 
     /// `signature` gives an `Arrow`, in whose place `closures` goes.
-    fn constructor_type(&mut self, signature: &Signature, closures: Word, at: Span) -> Result<Hs> {
-        let Signature { context, parameters, result } = signature;
+    fn constructor_type(&mut self, signature: &CallSignature, closures: Word, at: Span) -> Result<Hs> {
+        let CallSignature { context, parameters, result } = signature;
         let context = context.iter().map(|constraint| self.spelled(constraint, at)).collect::<Result<_>>()?;
         let is_strict = self.has(Extension::StrictData);
         let mut fields = Vec::new();
@@ -120,7 +126,7 @@ impl Translator<'_, '_> {
         Ok(hs![Hs::context(context), Hs::function_type(fields, Hs::from(closures).applied_to(indices))])
     }
 
-    fn full_call(&mut self, function: &Known, values: Vec<Hs>, at: Span) -> Result<Hs> {
+    fn full_call(&mut self, function: &KnownFunction, values: Vec<Hs>, at: Span) -> Result<Hs> {
         let mut call = Hs::from(function.spelling);
         for (value, parameter) in values.into_iter().zip(&function.signature.parameters) {
             call = call.applied_to([self.converted(value, &Shape::Plain, &Shape::of(parameter), at)?]);

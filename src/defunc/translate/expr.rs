@@ -2,7 +2,7 @@
 
 use super::Translator;
 use crate::defunc::border::Shape;
-use crate::defunc::signature::Signature;
+use crate::defunc::signature::CallSignature;
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, Precedence, hs};
 use crate::syntax::*;
@@ -107,7 +107,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     fn annotated(&mut self, expr: &Expr, inner: &'p Expr, ty: &TypeExpr, wanted: &Shape) -> Result<Hs> {
-        let arity = Signature::split(&self.converter.ty(ty)?, wanted.plain_arity().unwrap_or(0)).parameters.len();
+        let arity = CallSignature::split(&self.converter.ty(ty)?, wanted.plain_arity().unwrap_or(0)).parameters.len();
         let shape = Shape::plain_function(arity);
         let code = self.expr_as(inner, &shape)?;
         self.place(inner, code, Precedence::Operand);

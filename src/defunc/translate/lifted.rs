@@ -5,10 +5,10 @@ use indexmap::IndexMap;
 use super::{Binding, Translator};
 use crate::defunc::arity::{lambda_clauses, operands};
 use crate::defunc::border::Shape;
-use crate::defunc::closures::Known;
+use crate::defunc::closures::KnownFunction;
 use crate::defunc::lifting::{Invariant, local, patterns};
 use crate::defunc::names::{capitalised, uncapitalised};
-use crate::defunc::signature::{Signature, first_order, variables};
+use crate::defunc::signature::{CallSignature, first_order, variables};
 use crate::diagnostic::{Diagnostic, Result, Span, unsupported};
 use crate::emit::LocalNames;
 use crate::hs::Hs;
@@ -28,7 +28,7 @@ pub(super) enum Body<'p> {
 
 #[derive(Clone)]
 pub(super) struct Lifted<'p> {
-    pub known: Known,
+    pub known: KnownFunction,
     pub body: Body<'p>,
     pub captured: Vec<Captured<'p>>,
     /// The positions of the patterns that a specialised copy does without.
@@ -42,11 +42,11 @@ pub(super) struct Lifted<'p> {
 pub(super) struct Captured<'p> {
     pub name: Word,
     pub ty: Type,
-    pub origin: Origin<'p>,
+    pub origin: CaptureOrigin<'p>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Origin<'p> {
+pub(super) enum CaptureOrigin<'p> {
     Variable(BinderId, Span),
     /// An overloaded constant, or a parameter of a specialised copy.
     Name,
@@ -156,7 +156,7 @@ impl<'p> Translator<'_, 'p> {
             let ty = self.typing.expected.get(&operand.id).or(self.typing.uses.get(&operand.id).map(|used| &used.ty));
             let ty = self.seen_from(body, ty)?;
             let name = name.unwrap_or_else(|| names.take_numbered("operand"));
-            captured.push(Captured { name, ty, origin: Origin::Operand(operand) });
+            captured.push(Captured { name, ty, origin: CaptureOrigin::Operand(operand) });
         }
         if let Body::Clauses(lambda @ Node::Expr(_), _) = body {
             captured.extend(self.overloaded_constants(lambda, &self.typed(body)?));
@@ -188,7 +188,7 @@ impl<'p> Translator<'_, 'p> {
             }
             let ty = self.seen_from(body, self.typing.local(binder, body.node().span()))?;
             let name = self.new_name(variable).unwrap_or(variable.base);
-            captured.push(Captured { name, ty, origin: Origin::Variable(binder, variable.span) });
+            captured.push(Captured { name, ty, origin: CaptureOrigin::Variable(binder, variable.span) });
         }
         Ok(captured)
     }
@@ -235,7 +235,7 @@ impl<'p> Translator<'_, 'p> {
             (!own.is_empty() && own.is_subset(&constrained)).then(|| Captured {
                 name,
                 ty: ty.clone(),
-                origin: Origin::Name,
+                origin: CaptureOrigin::Name,
             })
         };
         types.into_iter().filter_map(captured).collect()
@@ -249,7 +249,7 @@ impl<'p> Translator<'_, 'p> {
         mut captured: Vec<Captured<'p>>,
     ) -> Result<Lifted<'p>> {
         let typed = self.typed(body)?;
-        let mut signature = Signature::split(&typed.ty, arity);
+        let mut signature = CallSignature::split(&typed.ty, arity);
         if signature.parameters.len() < arity {
             return Err(untyped(body.node().span()));
         }
@@ -270,29 +270,29 @@ impl<'p> Translator<'_, 'p> {
             if !signature.body().contains(ty) {
                 let ty = Type::app(Type::Con(proxy()), ty.clone());
                 signature.parameters.insert(captured.len(), ty.clone());
-                captured.push(Captured { name: intern("_"), ty, origin: Origin::TypeVariable(variable) });
+                captured.push(Captured { name: intern("_"), ty, origin: CaptureOrigin::TypeVariable(variable) });
             }
             scoped.push((variable, ty.clone()));
         }
         let signature = self.for_target(self.given(signature.map(first_order), &typed.surroundings));
         let signature = signature.generalised(&scoped, if scoped.is_empty() { &[] } else { &mentioned });
-        let known = Known { spelling: name, base: name, signature, captured: Some(captured.len()) };
+        let known = KnownFunction { spelling: name, base: name, signature, captured: Some(captured.len()) };
         Ok(Lifted { known, body, captured, omitted: Vec::new(), has_scoped_types: !scoped.is_empty() })
     }
 
     /// The arguments for lifted code, at a place where it is used.
     pub(super) fn captured_values(&mut self, captured: &[Captured<'p>]) -> Result<Vec<Hs>> {
         let value = |captured: &Captured<'p>| match captured.origin {
-            Origin::Variable(binder, at) => {
+            CaptureOrigin::Variable(binder, at) => {
                 let shape = self.binding.real.get(&binder).cloned().unwrap_or(Shape::Plain);
                 self.converted(captured.name.into(), &shape, &Shape::Plain, at)
             }
-            Origin::Name => Ok(captured.name.into()),
-            Origin::Operand(expr) => match self.binding.operands.get(&expr.id) {
+            CaptureOrigin::Name => Ok(captured.name.into()),
+            CaptureOrigin::Operand(expr) => match self.binding.operands.get(&expr.id) {
                 Some(&name) => Ok(name.into()),
                 None => self.expr(expr).map(|code| self.as_argument(expr, code)),
             },
-            Origin::TypeVariable(variable) => {
+            CaptureOrigin::TypeVariable(variable) => {
                 let value = self.imports.name(Namespace::Value, proxy(), "Data.Proxy", Some("Proxy"));
                 let ty = self.imports.name(Namespace::Type, proxy(), "Data.Proxy", None);
                 Ok(Hs::from(value).annotated(Hs::from(ty).applied_to([variable.into()])))

@@ -6,7 +6,7 @@ use super::{Binding, Translator};
 use crate::defunc::border::{Shape, class_at};
 use crate::defunc::lifting::patterns;
 use crate::defunc::names::{type_word, uncapitalised};
-use crate::defunc::signature::{Signature, first_order};
+use crate::defunc::signature::{CallSignature, first_order};
 use crate::diagnostic::{Result, unsupported};
 use crate::hs::{Hs, Precedence};
 use crate::syntax::visit::Node;
@@ -84,7 +84,7 @@ impl<'p> Translator<'_, 'p> {
     fn method_shape(&self, method: Name, written: &Ident) -> Result<Shape> {
         let scheme = self.program.scheme(method)?.ok_or_else(|| unsupported("this method", written.span))?;
         Ok(Shape::of(&match self.program.arity(method) {
-            Some(arity) => Signature::split(&scheme, arity).map(first_order).body(),
+            Some(arity) => CallSignature::split(&scheme, arity).map(first_order).body(),
             None => scheme,
         }))
     }

@@ -20,7 +20,7 @@ mod written;
 use std::collections::BTreeMap;
 
 use self::lifted::Lifted;
-use self::specialise::{Copies, Specialisation};
+use self::specialise::{Copies, CopyChanges};
 use super::Refusable;
 use super::border::Shape;
 use super::closures::Closures;
@@ -37,7 +37,7 @@ use crate::source::{Extension, Source, Word};
 use crate::syntax::{BinderId, Decl, DeclKind, Expr, Ident, Name, Namespace, NodeId};
 
 /// A module whose edits are complete but for its export list.
-pub struct Draft<'p> {
+pub struct EditedModule<'p> {
     pub module: &'p ProjectModule,
     pub edits: Edits,
     /// Whether a function is a value anywhere in it, if only on its way to a library.
@@ -96,7 +96,7 @@ struct Binding<'p> {
     /// The closure that is its whole body, if callers know that by name.
     worker: Option<Lifted<'p>>,
     own_method: Option<method::LiftedMethod<'p>>,
-    copy: Specialisation<'p>,
+    copy: CopyChanges<'p>,
     /// The pragmas that cannot stay, since their functions do not.
     stranded: Vec<pragmas::Stranded>,
 }
@@ -107,7 +107,11 @@ impl Binding<'_> {
     }
 }
 
-pub fn module<'p>(program: &Program<'p>, module: &'p ProjectModule, common: &mut Common<'p>) -> Refusable<Draft<'p>> {
+pub fn module<'p>(
+    program: &Program<'p>,
+    module: &'p ProjectModule,
+    common: &mut Common<'p>,
+) -> Refusable<EditedModule<'p>> {
     let placed = |error: Diagnostic| vec![error.in_file(&module.source.file)];
     let mut translator = Translator::new(program, module, common).map_err(placed)?;
     let decls = program.decls(module);
@@ -178,7 +182,7 @@ impl<'a, 'p> Translator<'a, 'p> {
         self.name_lifted_functions()
     }
 
-    fn finish(mut self) -> Result<Draft<'p>> {
+    fn finish(mut self) -> Result<EditedModule<'p>> {
         let (source, syntax) = (self.source, self.module.syntax()?);
         self.binding = Binding::default();
         self.pragmas_with_code();
@@ -202,7 +206,7 @@ impl<'a, 'p> Translator<'a, 'p> {
             self.warnings.push(warning.at_place(&source.place(inactive), "this one is not").into_warning());
         }
         let Self { module, edits, has_functions, uses_arrow, dictionary_holders, warnings, .. } = self;
-        Ok(Draft {
+        Ok(EditedModule {
             module,
             edits,
             has_functions: has_functions || uses_arrow,

@@ -1,7 +1,7 @@
 //! Writes lifted code at the top level, with its comments and pragmas.
 
 use super::Translator;
-use super::lifted::{Body, Lifted, Origin};
+use super::lifted::{Body, CaptureOrigin, Lifted};
 use crate::defunc::border::Shape;
 use crate::defunc::lifting::local;
 use crate::defunc::margin::to_margin;
@@ -27,9 +27,9 @@ impl<'p> Translator<'_, 'p> {
         let (real, operands) = (self.binding.real.clone(), self.binding.operands.clone());
         for captured in &lifted.captured {
             match captured.origin {
-                Origin::Variable(binder, _) => drop(self.binding.real.remove(&binder)),
-                Origin::Operand(operand) => drop(self.binding.operands.insert(operand.id, captured.name)),
-                Origin::Name | Origin::TypeVariable(_) => {}
+                CaptureOrigin::Variable(binder, _) => drop(self.binding.real.remove(&binder)),
+                CaptureOrigin::Operand(operand) => drop(self.binding.operands.insert(operand.id, captured.name)),
+                CaptureOrigin::Name | CaptureOrigin::TypeVariable(_) => {}
             }
         }
         let lines = self.lines_of(lifted, extents);

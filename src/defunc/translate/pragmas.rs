@@ -3,7 +3,7 @@
 use super::Translator;
 use super::lifted::{Body, Lifted};
 use crate::defunc::arity::lambda_clauses;
-use crate::defunc::signature::{Signature, first_order, has_functions};
+use crate::defunc::signature::{CallSignature, first_order, has_functions};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::hs::{Hs, hs};
 use crate::source::{Source, Token, TokenKind, Word, intern};
@@ -148,10 +148,10 @@ impl<'p> Translator<'_, 'p> {
     /// Whether the token names a function or a synonym whose type has come to hold a closure.
     fn changes(&self, token: &Token) -> bool {
         let (qualifier, base) = (token.qualifier().map(intern), intern(token.base));
-        let written = Ident { qualifier, base, span: token.span, target: syntax::Target::Unknown };
+        let written = Ident { qualifier, base, span: token.span, target: syntax::Referent::Unknown };
         let own = |namespace| self.scope.lookup(namespace, &written).filter(|name| !self.program.is_library(*name));
         let signature = own(Namespace::Value)
-            .and_then(|name| Some(Signature::split(&self.program.scheme(name).ok()??, self.program.arity(name)?)));
+            .and_then(|name| Some(CallSignature::split(&self.program.scheme(name).ok()??, self.program.arity(name)?)));
         let definition = own(Namespace::Type).and_then(|name| self.program.project.type_definition(name).ok());
         signature.is_some_and(|signature| signature.map(first_order) != signature)
             || matches!(definition, Some(TypeDefinition::Synonym(synonym)) if has_functions(&synonym.body))
@@ -165,7 +165,7 @@ impl<'p> Translator<'_, 'p> {
         let decls = parse_declarations(&Source::generated("", text));
         let [Decl { kind: DeclKind::Signature(_, ty), .. }] = &decls[..] else { return None };
         let arity = self.program.arity(self.module.name_of(pragma.subject()?.name()))?;
-        let before = Signature::split(&self.converter.ty(ty).ok()?, arity);
+        let before = CallSignature::split(&self.converter.ty(ty).ok()?, arity);
         let after = before.map(first_order);
         if after != before {
             let ty = self.spelled(&after.to_type(), written).ok()?;

@@ -17,14 +17,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::call::Callee;
-use super::lifted::{Body, Captured, Lifted, Origin};
+use super::lifted::{Body, CaptureOrigin, Captured, Lifted};
 use super::{Binding, Translator};
 use crate::defunc::arity::lambda_clauses;
 use crate::defunc::border::Shape;
-use crate::defunc::closures::Known;
+use crate::defunc::closures::KnownFunction;
 use crate::defunc::lifting::local;
 use crate::defunc::names::{capitalised, type_word, uncapitalised};
-use crate::defunc::signature::{Signature, first_order, variables};
+use crate::defunc::signature::{CallSignature, first_order, variables};
 use crate::defunc::specialisable::Specialisable;
 use crate::defunc::spine::Spine;
 use crate::diagnostic::{Result, unsupported};
@@ -55,7 +55,7 @@ pub(super) struct Copies<'p> {
 /// A function that is known by name, with the values that it is to be given first.
 #[derive(Clone)]
 pub(super) struct Fixed<'p> {
-    pub known: Known,
+    pub known: KnownFunction,
     pub captured: Vec<Captured<'p>>,
 }
 
@@ -64,12 +64,12 @@ pub(super) struct Fixed<'p> {
 struct CopyKey {
     function: Name,
     fixed: Vec<(usize, Word)>,
-    signature: Signature,
+    signature: CallSignature,
 }
 
 /// How the copy that is being written differs from its original.
 #[derive(Default)]
-pub(super) struct Specialisation<'p> {
+pub(super) struct CopyChanges<'p> {
     /// The functions whose copies are under way, this one last.
     open: Vec<Name>,
     pub parameters: BTreeMap<BinderId, Fixed<'p>>,
@@ -79,7 +79,7 @@ pub(super) struct Specialisation<'p> {
     givens: Vec<Type>,
 }
 
-impl Specialisation<'_> {
+impl CopyChanges<'_> {
     pub fn ty(&self, ty: &Type) -> Type {
         ty.replace(&mut |part| self.types.iter().find(|(variable, _)| variable == part).map(|(_, ty)| ty.clone()))
     }
@@ -112,7 +112,7 @@ impl<'a, 'p> Translator<'a, 'p> {
     }
 
     /// The copy of an overloaded function for the types that it is used at here, if they have no variables.
-    pub(super) fn copy_for_types(&mut self, head: &Expr, name: &Ident) -> Result<Option<Known>> {
+    pub(super) fn copy_for_types(&mut self, head: &Expr, name: &Ident) -> Result<Option<KnownFunction>> {
         let function = name.global().and_then(|name| self.copies.overloaded.get(&name)).cloned();
         let Some((function, used)) = function.zip(self.used(head)) else { return Ok(None) };
         let general = self.type_of_original(&function)?;
@@ -122,7 +122,7 @@ impl<'a, 'p> Translator<'a, 'p> {
         let is_settled = |variable: &Type| types.iter().any(|(own, ty)| own == variable && variables(ty).is_empty());
         let Some((_, first)) = types.first().filter(|_| constrained.iter().all(is_settled)) else { return Ok(None) };
         let suffix = ["At", &type_word(first)].concat();
-        let ty = Specialisation { types, ..Specialisation::default() }.ty(&general.ty);
+        let ty = CopyChanges { types, ..CopyChanges::default() }.ty(&general.ty);
         let used = Typed { ty, surroundings: Surroundings::default() };
         let key = self.copy_key(&function, &[], &used);
         // A recursion that does not come back to the same types may never come back.
@@ -132,7 +132,7 @@ impl<'a, 'p> Translator<'a, 'p> {
             return Ok(None);
         }
         let (signature, name) = (key.signature.clone(), self.copy(key, &suffix, &function, &[], &used)?);
-        Ok(Some(Known { spelling: name, base: name, signature, captured: Some(0) }))
+        Ok(Some(KnownFunction { spelling: name, base: name, signature, captured: Some(0) }))
     }
 
     /// The function, and the positions of those of its arguments that a copy can have built in.
@@ -144,7 +144,7 @@ impl<'a, 'p> Translator<'a, 'p> {
         let only_passes_on = function.is_recursive && open.contains(&function.name);
         // A function that is general in a constrained type could be taken at another, now that no parameter fixes it.
         let constrained = variables(&Type::tuple(used.surroundings.givens.clone()));
-        let parameters = Signature::split(&used.ty, usize::MAX).parameters;
+        let parameters = CallSignature::split(&used.ty, usize::MAX).parameters;
         let can_be_fixed = |&position: &usize| {
             let (Some(argument), Some(ty)) = (spine.arguments.get(position), parameters.get(position)) else {
                 return false;
@@ -224,7 +224,7 @@ impl<'a, 'p> Translator<'a, 'p> {
     }
 
     fn copy_key(&self, function: &Specialisable, fixed: &[(usize, Fixed)], used: &Typed) -> CopyKey {
-        let mut signature = Signature::split(&used.ty, self.program.arity(function.name).unwrap_or(0));
+        let mut signature = CallSignature::split(&used.ty, self.program.arity(function.name).unwrap_or(0));
         for (position, _) in fixed.iter().rev() {
             signature.parameters.remove(*position);
         }
@@ -257,7 +257,7 @@ impl<'a, 'p> Translator<'a, 'p> {
 
         let (copy, captured) = self.specialisation(function, fixed, used)?;
         let lifted = Lifted {
-            known: Known { spelling: name, base: name, signature, captured: Some(captured.len()) },
+            known: KnownFunction { spelling: name, base: name, signature, captured: Some(captured.len()) },
             body: Body::Clauses(Node::Decl(function.decl), function.clauses),
             captured,
             omitted: fixed.iter().map(|(position, _)| *position).collect(),
@@ -281,9 +281,9 @@ impl<'a, 'p> Translator<'a, 'p> {
         function: &Specialisable<'p>,
         fixed: &[(usize, Fixed<'p>)],
         used: &Typed,
-    ) -> Result<(Specialisation<'p>, Vec<Captured<'p>>)> {
+    ) -> Result<(CopyChanges<'p>, Vec<Captured<'p>>)> {
         let general = self.type_of_original(function)?;
-        let mut copy = Specialisation {
+        let mut copy = CopyChanges {
             open: [&self.binding.copy.open[..], &[function.name]].concat(),
             parameters: BTreeMap::new(),
             types: Vec::new(),
@@ -297,7 +297,7 @@ impl<'a, 'p> Translator<'a, 'p> {
             let parameter = |captured: &Captured| Captured {
                 name: names.take_numbered(&stem),
                 ty: captured.ty.clone(),
-                origin: Origin::Name,
+                origin: CaptureOrigin::Name,
             };
             let fixed = Fixed { known: known.clone(), captured: captured.iter().map(parameter).collect() };
             copy.parameters.extend(binders.filter_map(local).map(|binder| (binder, fixed.clone())));

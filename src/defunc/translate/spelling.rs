@@ -1,7 +1,7 @@
 //! Writes inferred types so that this module, and the target's libraries, can read them.
 
 use super::Translator;
-use crate::defunc::signature::{Signature, arrow, has_functions};
+use crate::defunc::signature::{CallSignature, arrow, has_functions};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::Hs;
 use crate::infer::Surroundings;
@@ -14,13 +14,13 @@ use crate::types::{Substitution, Type, TypeDefinition, match_type};
 const USUAL_EXPORTERS: [&str; 4] = ["Prelude", "Data.Ratio", "Control.Monad.Identity", "System.IO"];
 
 impl Translator<'_, '_> {
-    pub(super) fn given(&self, signature: Signature, surroundings: &Surroundings) -> Signature {
+    pub(super) fn given(&self, signature: CallSignature, surroundings: &Surroundings) -> CallSignature {
         let class = |given: &Type| given.head_name().and_then(|name| self.program.project.class(name));
         signature.given(&surroundings.givens, |given| class(given).is_some_and(|class| !class.dependencies.is_empty()))
     }
 
     /// Inference reads GHC's libraries. Where those ask for a container or an applicative, Hugs's have lists and monads.
-    pub(super) fn for_target(&self, signature: Signature) -> Signature {
+    pub(super) fn for_target(&self, signature: CallSignature) -> CallSignature {
         if self.program.target.has(Ability::CurrentLibraries) {
             return signature;
         }
@@ -51,7 +51,7 @@ impl Translator<'_, '_> {
             _ => containers.contains(part).then(|| Type::Con(builtin::list())),
         };
         let context = signature.context.iter().filter(|constraint| !is_on_list(constraint)).cloned().collect();
-        Signature { context, ..signature }.map(|ty| change(ty, &is_on_list, &replacement))
+        CallSignature { context, ..signature }.map(|ty| change(ty, &is_on_list, &replacement))
     }
 
     pub(super) fn spelled(&mut self, ty: &Type, at: Span) -> Result<Hs> {
@@ -73,7 +73,7 @@ impl Translator<'_, '_> {
         words.retain(|word| word.starts_with(char::is_uppercase));
         words.sort();
         let synonym = |base: Word| {
-            let written = Ident { qualifier: None, base, span: Span::default(), target: syntax::Target::Unknown };
+            let written = Ident { qualifier: None, base, span: Span::default(), target: syntax::Referent::Unknown };
             let name = self.scope.lookup(Namespace::Type, &written).filter(|name| self.program.is_library(*name))?;
             let Ok(TypeDefinition::Synonym(synonym)) = self.program.project.type_definition(name) else { return None };
             let is_specific = matches!(synonym.body, Type::App(..)) && !has_functions(&synonym.body);

@@ -8,7 +8,7 @@ use super::call::Callee;
 use super::convert::Conversion;
 use super::lifted::{Body, Lifted};
 use crate::defunc::border::Shape;
-use crate::defunc::closures::Known;
+use crate::defunc::closures::KnownFunction;
 use crate::defunc::common::Placement;
 use crate::defunc::spine::Spine;
 use crate::diagnostic::{Result, Span};
@@ -43,7 +43,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     /// A constructor for `map` could hold the `(* 2)` of `map (* 2)` only as a closure, and a type argument not at all.
-    fn needs_own_function(&self, spine: &Spine, function: &Known) -> bool {
+    fn needs_own_function(&self, spine: &Spine, function: &KnownFunction) -> bool {
         let mut given = spine.arguments.iter().zip(&function.signature.parameters);
         !spine.head.type_applications().1.is_empty()
             || given.any(|(argument, parameter)| {
@@ -103,7 +103,7 @@ impl<'p> Translator<'_, 'p> {
         self.as_closure(constructor.applied_to(captured), wanted, span)
     }
 
-    pub(super) fn constructor(&mut self, function: Known, fields: usize, at: Span) -> Hs {
+    pub(super) fn constructor(&mut self, function: KnownFunction, fields: usize, at: Span) -> Hs {
         self.uses_arrow = true;
         self.binding.holds_dictionary |= !function.signature.context.is_empty();
         self.closures.constructor(function, fields, at, &mut self.common.names).into()

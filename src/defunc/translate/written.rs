@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::Translator;
 use crate::defunc::program::is_role_annotation;
-use crate::defunc::signature::{Signature, first_order, has_functions};
+use crate::defunc::signature::{CallSignature, first_order, has_functions};
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, Precedence, hs};
 use crate::syntax::*;
@@ -86,7 +86,8 @@ impl<'p> Translator<'_, 'p> {
                 let restricted = name.global().filter(|name| self.typing.restricted.contains(name));
                 let ty = restricted.and_then(|name| self.typing.inferred.get(&name));
                 if let Some(ty) = ty.filter(|ty| !ty.has_metas()) {
-                    let signature = Signature::split(ty, self.arity_of(name)).map(first_order).generalised(&[], &[]);
+                    let signature =
+                        CallSignature::split(ty, self.arity_of(name)).map(first_order).generalised(&[], &[]);
                     let ty = self.spelled(&self.for_target(signature).to_type(), name.span)?;
                     self.edits.insert(decl.span.start, hs![Hs::signature(name, ty), separator.clone()]);
                 }
@@ -129,7 +130,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     fn respell(&mut self, span: Span, ty: &Type, arity: usize, room: Precedence) -> Result<()> {
-        let written = self.spelled(&Signature::split(ty, arity).map(first_order).to_type(), span)?;
+        let written = self.spelled(&CallSignature::split(ty, arity).map(first_order).to_type(), span)?;
         self.edits.replace(span, written.at(room));
         Ok(())
     }

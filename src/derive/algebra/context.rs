@@ -1,18 +1,18 @@
 //! The constraints that let the recursion pass under a parameter: `Functor f` for `f (Rose f a)`, and `HFunctor h` for
 //! `h (HFix h) a`.
 
-use super::{Group, types_of};
+use super::{RecursiveGroup, types_of};
 use crate::derive::poly::Environment;
-use crate::derive::refusal::Refusal;
+use crate::derive::refusal::Underivable;
 use crate::derive::support;
 use crate::types::{Binder, Constructor, Substitution, Type};
 
-impl Group<'_> {
+impl RecursiveGroup<'_> {
     /// Tries again with one more constraint for as long as one is all that `generate` lacks.
     pub(super) fn with_context<T>(
         &mut self,
-        mut generate: impl FnMut(&Self) -> Result<T, Refusal>,
-    ) -> Result<T, Refusal> {
+        mut generate: impl FnMut(&Self) -> Result<T, Underivable>,
+    ) -> Result<T, Underivable> {
         loop {
             let refusal = match generate(self) {
                 Ok(generated) => return Ok(generated),
@@ -32,7 +32,7 @@ impl Group<'_> {
 
     /// What the refusal lacks, if that is about a parameter which stays the same all the way down. It must then hold
     /// for whatever does not.
-    fn assumable(&self, refusal: &Refusal) -> Option<Type> {
+    fn assumable(&self, refusal: &Underivable) -> Option<Type> {
         let (lacking, constructor) = (refusal.lacks.as_ref()?, self.project.constructor(refusal.site?.constructor)?);
         let pairs = constructor.universals.iter().zip(&self.members[0].parameters).enumerate();
         let uniform = pairs.filter(|(position, _)| self.is_uniform(*position));

@@ -1,10 +1,10 @@
 //! The fold, the build, their fusion rule, and the Church encoding.
 
-use super::{Group, Occurrence, types_of};
-use crate::derive::code::{Clause, Data, Declaration, Expr, Function, Fusion, Reference, or_absurd, word_for};
+use super::{Occurrence, RecursiveGroup, types_of};
+use crate::derive::code::{CodeClause, CodeExpr, Data, Declaration, Function, Fusion, Reference, or_absurd, word_for};
 use crate::derive::known;
 use crate::derive::poly::{Environment, Operation, Specialiser};
-use crate::derive::refusal::{Refusal, Site};
+use crate::derive::refusal::{RefusalSite, Underivable};
 use crate::project::ProjectModule;
 use crate::solver::Solver;
 use crate::source::Word;
@@ -12,17 +12,17 @@ use crate::types::{Binder, Constructor, DataType, Kind, Substitution, Type, unus
 
 /// What the folds of one group have in common.
 struct Algebra<'g> {
-    group: &'g Group<'g>,
+    group: &'g RecursiveGroup<'g>,
     user: &'g ProjectModule,
     /// If nothing is refined or nested, a carrier is a plain type and `build` takes no seed.
     is_regular: bool,
     carriers: Vec<Binder>,
-    handlers: Vec<Expr>,
+    handlers: Vec<CodeExpr>,
     handler_types: Vec<Type>,
 }
 
-impl Group<'_> {
-    pub fn fold_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+impl RecursiveGroup<'_> {
+    pub fn fold_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Underivable> {
         let arity = self.members.iter().map(|member| member.parameters.len()).max().unwrap_or(0);
         let is_regular = (0..arity).all(|at| self.is_uniform(at)) && self.constructors().all(|c| !c.refines());
         if is_regular {
@@ -31,12 +31,12 @@ impl Group<'_> {
         self.with_context(|group| group.folds(specialiser, is_regular))
     }
 
-    fn folds(&self, specialiser: &mut Specialiser, is_regular: bool) -> Result<Vec<Declaration>, Refusal> {
-        let mut handlers: Vec<Expr> = Vec::new();
+    fn folds(&self, specialiser: &mut Specialiser, is_regular: bool) -> Result<Vec<Declaration>, Underivable> {
+        let mut handlers: Vec<CodeExpr> = Vec::new();
         for constructor in self.constructors() {
             let name = format!("on{}", word_for(constructor.name));
-            let name = unused_name(&name, |name| handlers.contains(&Expr::local(&name)));
-            handlers.push(Expr::local(&name));
+            let name = unused_name(&name, |name| handlers.contains(&CodeExpr::local(&name)));
+            handlers.push(CodeExpr::local(&name));
         }
         let mut algebra = Algebra {
             group: self,
@@ -61,8 +61,8 @@ impl Algebra<'_> {
         self.group.carried(&self.carriers[member], arguments)
     }
 
-    fn fold_of(&self, member: usize) -> Expr {
-        Expr::call(self.group.name("fold", self.group.members[member].name, ""), self.handlers.clone())
+    fn fold_of(&self, member: usize) -> CodeExpr {
+        CodeExpr::call(self.group.name("fold", self.group.members[member].name, ""), self.handlers.clone())
     }
 
     /// Works out the type of the constructor's handler, and gives the clause that calls it.
@@ -71,12 +71,12 @@ impl Algebra<'_> {
         specialiser: &mut Specialiser,
         member: usize,
         constructor: &Constructor,
-    ) -> Result<Clause, Refusal> {
+    ) -> Result<CodeClause, Underivable> {
         let environment = self.group.environment(constructor);
-        let values = Expr::locals("x", constructor.fields.len());
+        let values = CodeExpr::locals("x", constructor.fields.len());
         let (mut fields, mut body) = (Vec::new(), self.handlers[self.handler_types.len()].clone());
         for (position, (field, value)) in constructor.fields.iter().zip(&values).enumerate() {
-            let site = Site::field(constructor.name, position);
+            let site = RefusalSite::field(constructor.name, position);
             let (ty, term) = self.folded(specialiser, site, &field.ty, &environment)?;
             fields.push(ty);
             body = body.apply(term.apply(value.clone()));
@@ -84,23 +84,26 @@ impl Algebra<'_> {
         let result =
             self.carrier(member, &types_of(&constructor.universals[..self.group.members[member].parameters.len()]));
         self.handler_types.push(self.quantified(constructor, Type::curried(fields.into_iter(), result)));
-        Ok(Clause { patterns: [self.handlers.clone(), vec![Expr::call(constructor.name, values)]].concat(), body })
+        Ok(CodeClause {
+            patterns: [self.handlers.clone(), vec![CodeExpr::call(constructor.name, values)]].concat(),
+            body,
+        })
     }
 
     /// The type with carriers in the place of the recursive occurrences, and the function that gets there.
     fn folded(
         &self,
         specialiser: &mut Specialiser,
-        site: Site,
+        site: RefusalSite,
         ty: &Type,
         environment: &Environment,
-    ) -> Result<(Type, Expr), Refusal> {
+    ) -> Result<(Type, CodeExpr), Underivable> {
         let (holes, occurrences) = self.group.holes(ty);
         let (mut fillings, mut terms) = (Vec::new(), Vec::new());
         for occurrence in occurrences {
             let (member, fold) = (occurrence.member, self.fold_of(occurrence.member));
             let (arguments, term) = match self.folded_inside(specialiser, site, &occurrence, environment) {
-                Some((arguments, inner)) => (arguments, Expr::call(known::compose(), [fold, inner])),
+                Some((arguments, inner)) => (arguments, CodeExpr::call(known::compose(), [fold, inner])),
                 None => (occurrence.arguments, fold),
             };
             fillings.push(self.carrier(member, &arguments));
@@ -114,10 +117,10 @@ impl Algebra<'_> {
     fn folded_inside(
         &self,
         specialiser: &mut Specialiser,
-        site: Site,
+        site: RefusalSite,
         occurrence: &Occurrence,
         environment: &Environment,
-    ) -> Option<(Vec<Type>, Expr)> {
+    ) -> Option<(Vec<Type>, CodeExpr)> {
         if occurrence.missing > 0 || !occurrence.arguments.iter().any(|argument| self.group.mentions_member(argument)) {
             return None;
         }
@@ -154,7 +157,7 @@ impl Algebra<'_> {
         shared.apply(&Type::forall(binders, context.to_vec(), body.clone()))
     }
 
-    fn declarations(&self, member: usize, clauses: Vec<Clause>) -> Vec<Declaration> {
+    fn declarations(&self, member: usize, clauses: Vec<CodeClause>) -> Vec<Declaration> {
         let (group, data) = (self.group, &self.group.members[member]);
         let subject = Type::Con(data.name);
         let [fold, build] = ["fold", "build"].map(|prefix| group.name(prefix, data.name, ""));
@@ -172,7 +175,7 @@ impl Algebra<'_> {
             clauses: or_absurd(clauses, self.handlers.clone()),
         })];
 
-        let (producer, mut seeds) = (Expr::local("g"), Vec::new());
+        let (producer, mut seeds) = (CodeExpr::local("g"), Vec::new());
         let (mut produced, mut built, mut bound) = (result.clone(), whole.clone(), self.carriers.clone());
         if !self.is_regular {
             let seed = Type::Var(variables.fresh("c", &group.project.kind_of(data.name)));
@@ -181,7 +184,7 @@ impl Algebra<'_> {
             produced = Type::function(seed.clone().applied(types_of(&own)), own_result);
             built = Type::function(seed.applied(arguments[group.fixed..].to_vec()), built);
             bound.extend(own);
-            seeds.push(Expr::local("seed"));
+            seeds.push(CodeExpr::local("seed"));
         }
         let producer_type = Type::forall(bound, Vec::new(), with_handlers(produced));
         let build_arguments = [vec![producer.clone()], seeds.clone()].concat();
@@ -212,7 +215,7 @@ impl Algebra<'_> {
             fold,
             build,
             variables: handlers.chain(rest).collect(),
-            left: self.fold_of(member).apply(Expr::call(build, build_arguments)),
+            left: self.fold_of(member).apply(CodeExpr::call(build, build_arguments)),
             right: producer.applied(self.handlers.clone()).applied(seeds),
             ty: is_pinned.then(|| others.apply(&result)),
         }));
@@ -222,8 +225,8 @@ impl Algebra<'_> {
         declarations
     }
 
-    fn constructors(&self) -> impl Iterator<Item = Expr> {
-        self.group.constructors().map(|constructor| Expr::global(constructor.name))
+    fn constructors(&self) -> impl Iterator<Item = CodeExpr> {
+        self.group.constructors().map(|constructor| CodeExpr::global(constructor.name))
     }
 
     fn church_encoding(
@@ -236,9 +239,10 @@ impl Algebra<'_> {
         let (group, subject, arguments) = (self.group, Type::Con(data.name), types_of(parameters));
         let [name, to, from] = ["Church", "toChurch", "fromChurch"].map(|prefix| group.name(prefix, data.name, ""));
         let [whole, church] = [data.name, name].map(|head| Type::Con(head).applied(arguments.clone()));
-        let [x, g] = ["x", "g"].map(Expr::local);
+        let [x, g] = ["x", "g"].map(CodeExpr::local);
         let folded = self.fold_of(member).apply(x.clone());
-        let abstracted = self.handlers.iter().rfold(folded, |body, handler| Expr::abstraction(handler.clone(), body));
+        let abstracted =
+            self.handlers.iter().rfold(folded, |body, handler| CodeExpr::abstraction(handler.clone(), body));
         [
             Declaration::Data(Data::newtype(
                 name,
@@ -251,13 +255,13 @@ impl Algebra<'_> {
                 format!("Encodes a value of @{subject}@. Its inverse is '{from}'."),
                 group.constrained(&arguments, Type::function(whole.clone(), church.clone())),
                 vec![x],
-                Expr::call(name, [abstracted]),
+                CodeExpr::call(name, [abstracted]),
             )),
             Declaration::Function(Function::simple(
                 from,
                 format!("Decodes a value of @{subject}@. Its inverse is '{to}'."),
                 Type::function(church, whole),
-                vec![Expr::call(name, [g.clone()])],
+                vec![CodeExpr::call(name, [g.clone()])],
                 g.applied(self.constructors()),
             )),
         ]

@@ -1,10 +1,10 @@
 //! The higher-order base functor of a type, in the form of a left Kan extension: each refined index
 //! becomes existentials and an equality. With it come its map and its fixed point.
 
-use super::{Group, types_of};
-use crate::derive::code::{Clause, Data, DataConstructor, Declaration, Expr, Function, Reference, or_absurd};
+use super::{RecursiveGroup, types_of};
+use crate::derive::code::{CodeClause, CodeExpr, Data, DataConstructor, Declaration, Function, Reference, or_absurd};
 use crate::derive::poly::Specialiser;
-use crate::derive::refusal::{Refusal, Site};
+use crate::derive::refusal::{RefusalSite, Underivable};
 use crate::derive::support;
 use crate::syntax::Name;
 use crate::types::{Binder, Constructor, Equation, Field, Type};
@@ -12,18 +12,18 @@ use crate::types::{Binder, Constructor, Equation, Field, Type};
 /// What one constructor gives rise to.
 struct Layer {
     constructor: DataConstructor,
-    map: Clause,
+    map: CodeClause,
     /// The same value, built by the original constructor and by the base functor's.
-    rolled: Expr,
-    unrolled: Expr,
+    rolled: CodeExpr,
+    unrolled: CodeExpr,
 }
 
-impl Group<'_> {
-    pub fn functor_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+impl RecursiveGroup<'_> {
+    pub fn functor_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Underivable> {
         self.with_context(|group| group.base_functors(specialiser))
     }
 
-    fn base_functors(&self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+    fn base_functors(&self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Underivable> {
         let carriers = self.carriers(&mut self.variables(), "r");
         let mut declarations = Vec::new();
         if self.constructors().any(|constructor| constructor.refines()) {
@@ -50,8 +50,8 @@ impl Group<'_> {
     }
 
     /// The arguments of `hfmap`, one for each member.
-    fn transformations(&self) -> Vec<Expr> {
-        if self.members.len() == 1 { vec![Expr::local("onR")] } else { Expr::locals("onR", self.members.len()) }
+    fn transformations(&self) -> Vec<CodeExpr> {
+        if self.members.len() == 1 { vec![CodeExpr::local("onR")] } else { CodeExpr::locals("onR", self.members.len()) }
     }
 
     /// The base functor of `member` at these carriers and arguments.
@@ -66,30 +66,30 @@ impl Group<'_> {
         specialiser: &mut Specialiser,
         original: &Constructor,
         carriers: &[Binder],
-    ) -> Result<Layer, Refusal> {
+    ) -> Result<Layer, Underivable> {
         let name = self.name("", original.name, "F");
         let mut fields: Vec<Field> = original.equations.iter().map(witness).collect();
-        let (proofs, values) = (Expr::locals("p", fields.len()), Expr::locals("x", original.fields.len()));
+        let (proofs, values) = (CodeExpr::locals("p", fields.len()), CodeExpr::locals("x", original.fields.len()));
         let (transformations, environment) = (self.transformations(), self.environment(original));
-        let mut mapped = Expr::call(name, proofs.clone());
+        let mut mapped = CodeExpr::call(name, proofs.clone());
         for (position, (field, value)) in original.fields.iter().zip(&values).enumerate() {
             let (holes, occurrences) = self.holes_of_layer(&field.ty);
             let terms = occurrences.iter().map(|each| (transformations[each.member].clone(), each.missing)).collect();
-            let site = Site::field(original.name, position);
+            let site = RefusalSite::field(original.name, position);
             mapped =
                 mapped.apply(self.map_field(specialiser, site, (&holes, terms), &environment)?.apply(value.clone()));
             let opened: Vec<Type> =
                 occurrences.into_iter().map(|each| self.carried(&carriers[each.member], &each.arguments)).collect();
             fields.push(Field { label: None, ty: holes.filled(&opened), is_strict: field.is_strict });
         }
-        let reflexive = vec![Expr::global(support::refl()); proofs.len()];
-        let pattern = Expr::call(name, proofs).applied(values.clone());
+        let reflexive = vec![CodeExpr::global(support::refl()); proofs.len()];
+        let pattern = CodeExpr::call(name, proofs).applied(values.clone());
         let (existentials, context) = (self.existentials(original), original.context.clone());
         Ok(Layer {
             constructor: DataConstructor { name, existentials, context, fields },
-            map: Clause { patterns: [transformations, vec![pattern]].concat(), body: mapped },
-            rolled: Expr::call(original.name, values.clone()),
-            unrolled: Expr::call(name, reflexive).applied(values),
+            map: CodeClause { patterns: [transformations, vec![pattern]].concat(), body: mapped },
+            rolled: CodeExpr::call(original.name, values.clone()),
+            unrolled: CodeExpr::call(name, reflexive).applied(values),
         })
     }
 
@@ -126,7 +126,7 @@ impl Group<'_> {
         let whole = subject.clone().applied(arguments.clone());
         let layer = self.base(position, self.closed(|name| name, &arguments), &arguments);
         let [roll, unroll] = ["roll", "unroll"].map(|prefix| self.name(prefix, member.name, ""));
-        let clause = |from: &Expr, to: &Expr| Clause { patterns: vec![from.clone()], body: to.clone() };
+        let clause = |from: &CodeExpr, to: &CodeExpr| CodeClause { patterns: vec![from.clone()], body: to.clone() };
         [
             Function {
                 name: Reference::Global(roll),
@@ -153,11 +153,12 @@ impl Group<'_> {
         let member = &self.members[position];
         let name = |prefix: &str| self.name(prefix, member.name, "");
         let of_each = |prefix| self.members.iter().map(move |each| self.name(prefix, each.name, ""));
-        let (subject, arguments, x) = (Type::Con(member.name), types_of(&member.parameters), Expr::local("x"));
+        let (subject, arguments, x) = (Type::Con(member.name), types_of(&member.parameters), CodeExpr::local("x"));
         let [whole, fixed] = [member.name, name("Fix")].map(|head| Type::Con(head).applied(arguments.clone()));
         let conversion =
             |from: &Type, to: &Type| self.constrained(&arguments, Type::function(from.clone(), to.clone()));
-        let inside = |prefix, layer: Expr| Expr::call(name("hfmap"), of_each(prefix).map(Expr::global)).apply(layer);
+        let inside =
+            |prefix, layer: CodeExpr| CodeExpr::call(name("hfmap"), of_each(prefix).map(CodeExpr::global)).apply(layer);
         [
             Declaration::Data(Data::newtype(
                 name("Fix"),
@@ -170,14 +171,14 @@ impl Group<'_> {
                 format!("From @{subject}@ to the fixed point. Its inverse is '{}'.", name("fromFix")),
                 conversion(&whole, &fixed),
                 vec![x.clone()],
-                Expr::call(name("Fix"), [inside("toFix", Expr::call(name("unroll"), [x.clone()]))]),
+                CodeExpr::call(name("Fix"), [inside("toFix", CodeExpr::call(name("unroll"), [x.clone()]))]),
             )),
             Declaration::Function(Function::simple(
                 name("fromFix"),
                 format!("From the fixed point to @{subject}@. Its inverse is '{}'.", name("toFix")),
                 conversion(&fixed, &whole),
-                vec![Expr::call(name("Fix"), [x.clone()])],
-                Expr::call(name("roll"), [inside("fromFix", x)]),
+                vec![CodeExpr::call(name("Fix"), [x.clone()])],
+                CodeExpr::call(name("roll"), [inside("fromFix", x)]),
             )),
         ]
     }

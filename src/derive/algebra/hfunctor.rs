@@ -7,13 +7,15 @@
 //! data ExprH r i = forall v t. ExprH (Eql (Expr v t) i) (ExprF (AtExpr r) v t)
 //! ```
 
-use super::{Group, types_of};
-use crate::derive::code::{ClassInstance, Clause, Data, DataConstructor, Declaration, Expr, Function, Reference};
+use super::{RecursiveGroup, types_of};
+use crate::derive::code::{
+    ClassInstance, CodeClause, CodeExpr, Data, DataConstructor, Declaration, Function, Reference,
+};
 use crate::derive::support;
 use crate::syntax::Name;
 use crate::types::{Binder, Kind, Type};
 
-impl Group<'_> {
+impl RecursiveGroup<'_> {
     pub(super) fn hfunctor(&self) -> Vec<Declaration> {
         let parameters = self.parameters(0);
         match &parameters[self.fixed..] {
@@ -26,33 +28,33 @@ impl Group<'_> {
 
     fn directly(&self, parameters: &[Binder]) -> Vec<Declaration> {
         let name = |prefix: &str| self.name(prefix, self.members[0].name, "");
-        let (arguments, [x, change]) = (types_of(parameters), ["x", "onR"].map(Expr::local));
+        let (arguments, [x, change]) = (types_of(parameters), ["x", "onR"].map(CodeExpr::local));
         let (fixed, index) = arguments.split_at(self.fixed);
         let layer = Type::Con(self.name("", self.members[0].name, "F")).applied(fixed.to_vec());
         let whole = Type::Con(self.members[0].name).applied(arguments.clone());
         let mu = Type::app(Type::Con(support::mu()), layer.clone()).applied(index.to_vec());
-        let inside = |prefix, layer: Expr| Expr::call(name("hfmap"), [Expr::global(name(prefix)), layer]);
-        let wrapped = |layer: Expr| Expr::call(support::mu_constructor(), [layer]);
+        let inside = |prefix, layer: CodeExpr| CodeExpr::call(name("hfmap"), [CodeExpr::global(name(prefix)), layer]);
+        let wrapped = |layer: CodeExpr| CodeExpr::call(support::mu_constructor(), [layer]);
         let instance = ClassInstance {
             context: self.context.clone(),
             head: Type::app(Type::Con(support::hfunctor()), layer),
             method: support::hfmap(),
             // Hugs wants a function of rank 2 to have its polymorphic arguments.
-            clauses: vec![Clause { patterns: vec![change.clone()], body: Expr::call(name("hfmap"), [change]) }],
+            clauses: vec![CodeClause { patterns: vec![change.clone()], body: CodeExpr::call(name("hfmap"), [change]) }],
         };
         let to = Function::simple(
             name("toMu"),
             self.summary_of_to(0),
             self.constrained(&arguments, Type::function(whole.clone(), mu.clone())),
             vec![x.clone()],
-            wrapped(inside("toMu", Expr::call(name("unroll"), [x.clone()]))),
+            wrapped(inside("toMu", CodeExpr::call(name("unroll"), [x.clone()]))),
         );
         let from = Function::simple(
             name("fromMu"),
             format!("The inverse of '{}'.", name("toMu")),
             self.constrained(&arguments, Type::function(mu, whole)),
             vec![wrapped(x.clone())],
-            Expr::call(name("roll"), [inside("fromMu", x)]),
+            CodeExpr::call(name("roll"), [inside("fromMu", x)]),
         );
         vec![Declaration::Instance(instance), Declaration::Function(to), Declaration::Function(from)]
     }
@@ -64,7 +66,7 @@ impl Group<'_> {
 
 /// A group that is indexed by its own types.
 struct Tagged<'g> {
-    group: &'g Group<'g>,
+    group: &'g RecursiveGroup<'g>,
     /// The type that has a constructor for each member.
     name: Name,
     fixed: Vec<Binder>,
@@ -73,7 +75,7 @@ struct Tagged<'g> {
 }
 
 impl<'g> Tagged<'g> {
-    fn of(group: &'g Group<'g>) -> Self {
+    fn of(group: &'g RecursiveGroup<'g>) -> Self {
         let (mut variables, unary) = (group.variables(), Kind::arrow(Kind::Star, Kind::Star));
         Self {
             group,
@@ -111,12 +113,17 @@ impl<'g> Tagged<'g> {
     }
 
     /// Maps over one layer of `member`, with what `inside` makes of each member's wrapper and a value below it.
-    fn mapped(&self, member: usize, inside: impl Fn(usize, Expr, Expr) -> (Expr, Expr), layer: Expr) -> Expr {
+    fn mapped(
+        &self,
+        member: usize,
+        inside: impl Fn(usize, CodeExpr, CodeExpr) -> (CodeExpr, CodeExpr),
+        layer: CodeExpr,
+    ) -> CodeExpr {
         let transformations = self.members().map(|each| {
-            let (pattern, body) = inside(each, Expr::global(self.of_member("At", each, "")), Expr::local("y"));
-            Expr::abstraction(pattern, body)
+            let (pattern, body) = inside(each, CodeExpr::global(self.of_member("At", each, "")), CodeExpr::local("y"));
+            CodeExpr::abstraction(pattern, body)
         });
-        Expr::call(self.of_member("hfmap", member, ""), transformations).apply(layer)
+        CodeExpr::call(self.of_member("hfmap", member, ""), transformations).apply(layer)
     }
 
     fn declarations(&self) -> Vec<Declaration> {
@@ -161,11 +168,11 @@ impl<'g> Tagged<'g> {
     }
 
     fn instance(&self) -> ClassInstance {
-        let [change, proof, x] = ["onR", "p", "x"].map(Expr::local);
-        let rewrap = |_, at: Expr, y: Expr| (at.clone().apply(y.clone()), at.apply(change.clone().apply(y)));
+        let [change, proof, x] = ["onR", "p", "x"].map(CodeExpr::local);
+        let rewrap = |_, at: CodeExpr, y: CodeExpr| (at.clone().apply(y.clone()), at.apply(change.clone().apply(y)));
         let clause = |member| {
-            let built = |layer: Expr| Expr::call(self.of_member("", member, "H"), [proof.clone(), layer]);
-            Clause {
+            let built = |layer: CodeExpr| CodeExpr::call(self.of_member("", member, "H"), [proof.clone(), layer]);
+            CodeClause {
                 patterns: vec![change.clone(), built(x.clone())],
                 body: built(self.mapped(member, rewrap, x.clone())),
             }
@@ -178,16 +185,18 @@ impl<'g> Tagged<'g> {
         }
     }
 
-    fn tagged(&self, member: usize, layer: Expr) -> Expr {
-        let tagged = Expr::call(self.of_member("", member, "H"), [Expr::global(support::refl()), layer]);
-        Expr::call(support::mu_constructor(), [tagged])
+    fn tagged(&self, member: usize, layer: CodeExpr) -> CodeExpr {
+        let tagged = CodeExpr::call(self.of_member("", member, "H"), [CodeExpr::global(support::refl()), layer]);
+        CodeExpr::call(support::mu_constructor(), [tagged])
     }
 
     fn embedding(&self, member: usize) -> Function {
-        let (x, whole) = (Expr::local("x"), self.at_indices(member).1);
+        let (x, whole) = (CodeExpr::local("x"), self.at_indices(member).1);
         let arguments: Vec<Type> = whole.spine().1.into_iter().cloned().collect();
-        let wrap = |each, at: Expr, y: Expr| (y.clone(), at.apply(Expr::call(self.of_member("toMu", each, ""), [y])));
-        let layer = self.mapped(member, wrap, Expr::call(self.of_member("unroll", member, ""), [x.clone()]));
+        let wrap = |each, at: CodeExpr, y: CodeExpr| {
+            (y.clone(), at.apply(CodeExpr::call(self.of_member("toMu", each, ""), [y])))
+        };
+        let layer = self.mapped(member, wrap, CodeExpr::call(self.of_member("unroll", member, ""), [x.clone()]));
         Function::simple(
             self.of_member("toMu", member, ""),
             self.group.summary_of_to(member),
@@ -199,11 +208,11 @@ impl<'g> Tagged<'g> {
 
     /// One function serves every member, and needs no equation to be taken apart.
     fn projection(&self) -> Function {
-        let (name, x) = (self.of_member("fromMu", 0, ""), Expr::local("x"));
-        let unwrap = |_, at: Expr, y: Expr| (at.apply(y.clone()), Expr::call(name, [y]));
-        let clause = |member| Clause {
+        let (name, x) = (self.of_member("fromMu", 0, ""), CodeExpr::local("x"));
+        let unwrap = |_, at: CodeExpr, y: CodeExpr| (at.apply(y.clone()), CodeExpr::call(name, [y]));
+        let clause = |member| CodeClause {
             patterns: vec![self.tagged(member, x.clone())],
-            body: Expr::call(self.of_member("roll", member, ""), [self.mapped(member, unwrap, x.clone())]),
+            body: CodeExpr::call(self.of_member("roll", member, ""), [self.mapped(member, unwrap, x.clone())]),
         };
         Function {
             name: Reference::Global(name),

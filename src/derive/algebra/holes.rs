@@ -1,8 +1,8 @@
 //! Maps over the places where chosen types occur in a field, as a fold does with its recursive calls.
 
-use crate::derive::code::Expr;
+use crate::derive::code::CodeExpr;
 use crate::derive::poly::{Environment, Operation, Specialiser, natural_kind};
-use crate::derive::refusal::Refusal;
+use crate::derive::refusal::Underivable;
 use crate::hs::Precedence;
 use crate::source::intern;
 use crate::types::{Kind, Type};
@@ -65,9 +65,9 @@ impl Holes {
     pub fn map(
         &self,
         specialiser: &mut Specialiser,
-        terms: Vec<(Expr, usize)>,
+        terms: Vec<(CodeExpr, usize)>,
         outer: &Environment,
-    ) -> Result<Expr, Refusal> {
+    ) -> Result<CodeExpr, Underivable> {
         let operation = if terms.iter().all(|(_, missing)| *missing == 0) { Operation::Map } else { Operation::Hmap };
         let mut environment = outer.clone();
         for ((hole, part), (term, missing)) in self.holes.iter().zip(terms) {

@@ -13,10 +13,10 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 
 use self::holes::Holes;
-use super::code::{Expr, word_for};
+use super::code::{CodeExpr, word_for};
 use super::naming::Namer;
 use super::poly::{Environment, Specialiser, Variables};
-use super::refusal::{Cause, Refusal, Site};
+use super::refusal::{Hindrance, RefusalSite, Underivable};
 use super::unseen;
 use crate::project::{GroupKinds, Project};
 use crate::source::Word;
@@ -24,7 +24,7 @@ use crate::syntax::Name;
 use crate::types::{Binder, Constructor, DataType, Kind, Type};
 
 /// Data types that are defined in terms of each other. Most groups have one member.
-pub struct Group<'p> {
+pub struct RecursiveGroup<'p> {
     project: &'p Project,
     /// In the order of their declarations.
     pub members: Vec<Arc<DataType>>,
@@ -44,13 +44,13 @@ struct Occurrence {
     missing: usize,
 }
 
-impl<'p> Group<'p> {
-    pub fn of(project: &'p Project, subject: Name, namer: &'p Namer) -> Result<Self, Refusal> {
+impl<'p> RecursiveGroup<'p> {
+    pub fn of(project: &'p Project, subject: Name, namer: &'p Namer) -> Result<Self, Underivable> {
         let members = members_with(project, subject);
         let kinds = project.group_kinds(&members)?;
         for constructor in members.iter().flat_map(|member| &member.constructors) {
             (0..constructor.fields.len())
-                .try_for_each(|at| unseen::check_writable(project, Site::field(constructor.name, at)))?;
+                .try_for_each(|at| unseen::check_writable(project, RefusalSite::field(constructor.name, at)))?;
         }
         Ok(Self { project, members, kinds, namer, context: Vec::new(), fixed: 0 })
     }
@@ -157,20 +157,22 @@ impl<'p> Group<'p> {
     fn map_field(
         &self,
         specialiser: &mut Specialiser,
-        site: Site,
-        (holes, terms): (&Holes, Vec<(Expr, usize)>),
+        site: RefusalSite,
+        (holes, terms): (&Holes, Vec<(CodeExpr, usize)>),
         environment: &Environment,
-    ) -> Result<Expr, Refusal> {
+    ) -> Result<CodeExpr, Underivable> {
         holes.map(specialiser, terms, environment).map_err(|refusal| {
             // The user can change this field, but perhaps not the type that the recursion passes through.
             let cause = match (refusal.site, holes.parts().next().cloned().map(Box::new), refusal.cause) {
                 (Some(inner), Some(occurrence), cause) => {
-                    Cause::PassesThrough { occurrence, site: inner.describe(self.project), cause: Box::new(cause) }
+                    Hindrance::PassesThrough { occurrence, site: inner.describe(self.project), cause: Box::new(cause) }
                 }
-                (None, Some(occurrence), Cause::Unknown(variable)) => Cause::UnderUnknown { occurrence, variable },
+                (None, Some(occurrence), Hindrance::Unknown(variable)) => {
+                    Hindrance::UnderUnknown { occurrence, variable }
+                }
                 (_, _, cause) => cause,
             };
-            Refusal {
+            Underivable {
                 site: Some(site),
                 lacks: refusal.lacks.map(|each| Box::new(holes.restored(&each))),
                 ..cause.into()

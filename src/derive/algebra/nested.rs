@@ -5,10 +5,10 @@
 //! data NestedFin n = NestedFs (Lan S NestedFin n)
 //! ```
 
-use super::{Group, types_of};
-use crate::derive::code::{Clause, Data, DataConstructor, Declaration, Expr, Function, Reference, or_absurd};
+use super::{RecursiveGroup, types_of};
+use crate::derive::code::{CodeClause, CodeExpr, Data, DataConstructor, Declaration, Function, Reference, or_absurd};
 use crate::derive::poly::Specialiser;
-use crate::derive::refusal::{Refusal, Site};
+use crate::derive::refusal::{RefusalSite, Underivable};
 use crate::derive::support;
 use crate::source::Word;
 use crate::types::{Binder, Constructor, Equation, EquationOrigin, Field, Type};
@@ -18,8 +18,8 @@ struct Reduced {
     constructor: DataConstructor,
     /// The type that holds its fields under `Lan`, if one is needed.
     contents: Option<Data>,
-    to: Clause,
-    from: Clause,
+    to: CodeClause,
+    from: CodeClause,
 }
 
 /// The equation `along variable ~ index`.
@@ -30,8 +30,8 @@ struct KanIndex<'c> {
     index: &'c Type,
 }
 
-impl Group<'_> {
-    pub fn nested_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Refusal> {
+impl RecursiveGroup<'_> {
+    pub fn nested_package(&mut self, specialiser: &mut Specialiser) -> Result<Vec<Declaration>, Underivable> {
         self.with_context(|group| {
             let mut declarations = vec![Declaration::Equality];
             for (member, data) in group.members.iter().enumerate() {
@@ -74,15 +74,15 @@ impl Group<'_> {
         [nested].into_iter().chain(contents.into_iter().flatten()).map(Declaration::Data).chain(conversions).collect()
     }
 
-    fn reduced(&self, specialiser: &mut Specialiser, original: &Constructor) -> Result<Reduced, Refusal> {
-        let values = Expr::locals("x", original.fields.len());
+    fn reduced(&self, specialiser: &mut Specialiser, original: &Constructor) -> Result<Reduced, Underivable> {
+        let values = CodeExpr::locals("x", original.fields.len());
         let (mut fields, mut there, mut back) = (Vec::new(), Vec::new(), Vec::new());
         for (position, (field, value)) in original.fields.iter().zip(&values).enumerate() {
             let (holes, occurrences) = self.holes_of_layer(&field.ty);
             let name = |prefix, member: usize| self.name(prefix, self.members[member].name, "");
             for (prefix, results) in [("toNested", &mut there), ("fromNested", &mut back)] {
-                let terms = occurrences.iter().map(|each| (Expr::global(name(prefix, each.member)), each.missing));
-                let (site, environment) = (Site::field(original.name, position), self.environment(original));
+                let terms = occurrences.iter().map(|each| (CodeExpr::global(name(prefix, each.member)), each.missing));
+                let (site, environment) = (RefusalSite::field(original.name, position), self.environment(original));
                 let term = self.map_field(specialiser, site, (&holes, terms.collect()), &environment)?;
                 results.push(term.apply(value.clone()));
             }
@@ -96,7 +96,7 @@ impl Group<'_> {
         let is_witnessed = |position: &usize| extension.as_ref().is_none_or(|each| each.position != *position);
         let equations = original.equations.iter().enumerate().filter(|(position, _)| is_witnessed(position));
         let witnesses: Vec<Field> = equations.map(|(_, equation)| super::functor::witness(equation)).collect();
-        let head = Expr::call(name, vec![Expr::global(support::refl()); witnesses.len()]);
+        let head = CodeExpr::call(name, vec![CodeExpr::global(support::refl()); witnesses.len()]);
         let mut constructor = DataConstructor {
             name,
             existentials: self.existentials(original),
@@ -108,15 +108,15 @@ impl Group<'_> {
             Some(extension) => contents = self.extend(original, extension, &mut constructor, fields),
             None => constructor.fields.extend(fields),
         }
-        let built = |values: Vec<Expr>| match (&extension, &contents) {
+        let built = |values: Vec<CodeExpr>| match (&extension, &contents) {
             (None, _) => head.clone().applied(values),
-            (Some(_), None) => head.clone().apply(Expr::call(support::lan(), values)),
+            (Some(_), None) => head.clone().apply(CodeExpr::call(support::lan(), values)),
             (Some(_), Some(Data { name, .. })) => {
-                head.clone().apply(Expr::call(support::lan(), [Expr::call(*name, values)]))
+                head.clone().apply(CodeExpr::call(support::lan(), [CodeExpr::call(*name, values)]))
             }
         };
-        let to = Clause { patterns: vec![Expr::call(original.name, values.clone())], body: built(there) };
-        let from = Clause { patterns: vec![built(values)], body: Expr::call(original.name, back) };
+        let to = CodeClause { patterns: vec![CodeExpr::call(original.name, values.clone())], body: built(there) };
+        let from = CodeClause { patterns: vec![built(values)], body: CodeExpr::call(original.name, back) };
         Ok(Reduced { constructor, contents, to, from })
     }
 

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::extensions::{self, Pragmas};
 use super::{Exporters, Flaw};
-use crate::derive::code::{Declaration, Expr, Reference};
+use crate::derive::code::{CodeExpr, Declaration, Reference};
 use crate::derive::earlier;
 use crate::derive::order::{Destination, Order};
 use crate::derive::poly::{Specialisation, Specialiser};
@@ -26,7 +26,7 @@ pub struct Draft<'p> {
     /// The Haddock line of a module of its own.
     pub summary: String,
     pub may_have_redundant_clauses: bool,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<DraftEntry>,
     /// The name of each specialisation that is defined or called here.
     pub names: FxHashMap<Specialisation, Name>,
 }
@@ -34,7 +34,7 @@ pub struct Draft<'p> {
 /// The exported specialisations, each with the index of the home of its draft.
 pub type Public = FxHashMap<Specialisation, (usize, Name)>;
 
-pub struct Entry {
+pub struct DraftEntry {
     /// The position of the order that it is there for.
     pub order: usize,
     pub declaration: Declaration,
@@ -63,7 +63,7 @@ impl<'p> Draft<'p> {
     pub fn add(&mut self, order: usize, declaration: Declaration) {
         let is_equality = |declaration: &Declaration| matches!(declaration, Declaration::Equality);
         if !is_equality(&declaration) || !self.entries.iter().any(|entry| is_equality(&entry.declaration)) {
-            self.entries.push(Entry { order, declaration, is_exported: true });
+            self.entries.push(DraftEntry { order, declaration, is_exported: true });
         }
     }
 
@@ -74,11 +74,11 @@ impl<'p> Draft<'p> {
         self.names = own.map(|(specialisation, (_, name))| (specialisation.clone(), *name)).collect();
         let mut defined = self.defined();
         let mut next = 0;
-        while let Some(Entry { order, declaration, .. }) = self.entries.get(next) {
+        while let Some(DraftEntry { order, declaration, .. }) = self.entries.get(next) {
             next += 1;
             let (order, mut called) = (*order, Vec::new());
             declaration.visit(&mut |part| {
-                if let Expr::Name(Reference::Specialised(specialisation)) = part {
+                if let CodeExpr::Name(Reference::Specialised(specialisation)) = part {
                     called.push(specialisation.clone());
                 }
             });
@@ -97,7 +97,7 @@ impl<'p> Draft<'p> {
                     name.base = format!("{name}'").into();
                 }
                 self.names.insert(specialisation, name);
-                self.entries.push(Entry {
+                self.entries.push(DraftEntry {
                     order,
                     declaration: Declaration::Function(helper.clone()),
                     is_exported: false,
@@ -136,7 +136,7 @@ impl<'p> Draft<'p> {
 
     pub(super) fn clashes(&self, project: &Project) -> Vec<Flaw> {
         let mut seen = FxHashSet::default();
-        let mut clash = |entry: &Entry| {
+        let mut clash = |entry: &DraftEntry| {
             let mut names = self.defined_by(&entry.declaration).into_iter();
             let taken = names.find(|&(namespace, name)| {
                 self.is_taken(project, namespace, name.base) || !seen.insert((namespace, name))
@@ -150,7 +150,7 @@ impl<'p> Draft<'p> {
         let mut flaws = Vec::new();
         for entry in &self.entries {
             entry.declaration.visit(&mut |part| {
-                if let Expr::Name(Reference::Global(name)) = part {
+                if let CodeExpr::Name(Reference::Global(name)) = part {
                     flaws.extend(type_with_context(project, *name).map(|ty| Flaw::DatatypeContext(entry.order, ty)));
                 }
             });
@@ -163,13 +163,14 @@ impl<'p> Draft<'p> {
     }
 
     pub(super) fn order_of(&self, base: Word) -> Option<usize> {
-        let defines_it = |entry: &&Entry| self.defined_by(&entry.declaration).iter().any(|(_, name)| name.base == base);
+        let defines_it =
+            |entry: &&DraftEntry| self.defined_by(&entry.declaration).iter().any(|(_, name)| name.base == base);
         self.entries.iter().find(defines_it).map(|entry| entry.order)
     }
 
     /// Which kinds must be written depends on `PolyKinds`, and the other extensions depend on those kinds.
     pub(super) fn settle_kinds_and_extensions(&mut self, project: &Project, siblings: &FxHashSet<Word>) -> Pragmas {
-        let needs = |entry: &Entry| extensions::needs_poly_kinds(project, &entry.declaration, siblings);
+        let needs = |entry: &DraftEntry| extensions::needs_poly_kinds(project, &entry.declaration, siblings);
         let has_poly_kinds = match self.destination {
             Destination::Inside => self.home.source.extensions.has(Extension::PolyKinds),
             Destination::Beside => {

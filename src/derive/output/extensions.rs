@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashSet;
 
-use crate::derive::code::{Declaration, Expr, Reference};
+use crate::derive::code::{CodeExpr, Declaration, Reference};
 use crate::derive::{known, support};
 use crate::project::Project;
 use crate::source::Word;
@@ -38,7 +38,7 @@ pub fn needs_poly_kinds(project: &Project, declaration: &Declaration, generated:
 impl Pragmas {
     pub fn add(&mut self, project: &Project, declaration: &Declaration, generated: &FxHashSet<Word>) {
         declaration.visit(&mut |part| {
-            if let Expr::Name(Reference::Global(name)) = part
+            if let CodeExpr::Name(Reference::Global(name)) = part
                 && !generated.contains(&name.module)
             {
                 self.add_if(project.constructor(*name).is_some_and(|constructor| constructor.refines()), "GADTs");

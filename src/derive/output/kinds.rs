@@ -1,11 +1,11 @@
 //! Keeps the kinds of bound variables only where the compiler would infer others.
 
-use super::draft::Entry;
+use super::draft::DraftEntry;
 use crate::derive::code::{Data, Declaration, Fusion};
 use crate::project::{Annotator, Project};
 use crate::types::{Binder, Kind, Type};
 
-pub fn annotate(project: &Project, has_poly_kinds: bool, entries: &mut [Entry]) {
+pub fn annotate(project: &Project, has_poly_kinds: bool, entries: &mut [DraftEntry]) {
     let declared = entries.iter().filter_map(|entry| match &entry.declaration {
         Declaration::Data(data) => Some((data.name, None)),
         _ => None,

@@ -17,7 +17,7 @@ pub use exporters::{Exporters, Provider, Viewpoint, Visibility};
 use rustc_hash::FxHashSet;
 
 use super::earlier::{is_generated, module_beside};
-use super::order::{Destination, Order, Setback};
+use super::order::{Destination, Order, OrderSetback};
 use super::support::{FILES, path_of};
 use crate::check::{self, Objection};
 use crate::diagnostic::{Code, Diagnostic, OffsetMap, Place, Result, Severity};
@@ -64,7 +64,7 @@ pub fn write(
     drafts: Vec<Draft>,
     orders: &[Order],
     width: Width,
-) -> Result<std::result::Result<Translation, Vec<Setback>>> {
+) -> Result<std::result::Result<Translation, Vec<OrderSetback>>> {
     for draft in drafts.iter().filter(|draft| draft.destination == Destination::Beside) {
         if let Some(other) =
             module_beside(exporters.project, draft.home, draft.name).filter(|other| !is_generated(other))
@@ -79,11 +79,12 @@ pub fn write(
             Flaw::Unreachable(_, name)
                 if name.module == order.subject.module && order.destination == Destination::Beside =>
             {
-                Setback::MustGoInside(position)
+                OrderSetback::MustGoInside(position)
             }
-            _ => {
-                Setback::Refused(position, flaw.explained(|code, reason| order.error(exporters.project, code, reason)))
-            }
+            _ => OrderSetback::Refused(
+                position,
+                flaw.explained(|code, reason| order.error(exporters.project, code, reason)),
+            ),
         }
     };
     Ok(checked_translation(exporters, drafts, width)?.map_err(|flaws| flaws.into_iter().map(setback).collect()))

@@ -2,8 +2,8 @@
 
 use super::indexed::Agreement;
 use super::{Environment, Operation, Specialisation, Specialiser, Stop, takes_argument};
-use crate::derive::code::{Clause, Expr, Function, Reference, absurd, capitalised};
-use crate::derive::refusal::{Cause, Site};
+use crate::derive::code::{CodeClause, CodeExpr, Function, Reference, absurd, capitalised};
+use crate::derive::refusal::{Hindrance, RefusalSite};
 use crate::derive::{known, unseen};
 use crate::project::KindObstacle;
 use crate::source::{Word, intern};
@@ -13,7 +13,7 @@ use crate::types::{Constructor, DataType, Kind, Type, TypeDefinition, unused_nam
 /// A constructor, with the operation at each of its fields.
 pub(super) struct Alternative {
     pub constructor: Name,
-    pub terms: Vec<Expr>,
+    pub terms: Vec<CodeExpr>,
 }
 
 impl Specialiser<'_> {
@@ -23,7 +23,7 @@ impl Specialiser<'_> {
         if self.project.dependent_parameters(subject).iter().any(|position| specialisation.varying.contains(position)) {
             return Err(KindObstacle::Dependent(subject).into());
         }
-        let unreadable = |error: crate::diagnostic::Diagnostic| Cause::Unreadable(error.message.clone());
+        let unreadable = |error: crate::diagnostic::Diagnostic| Hindrance::Unreadable(error.message.clone());
         let definition = (subject != builtin::arrow()).then(|| self.project.type_definition(subject));
         let definition = definition.transpose().map_err(unreadable)?;
         let mut names: Vec<Word> = match &definition {
@@ -40,7 +40,7 @@ impl Specialiser<'_> {
             Some(TypeDefinition::Class(_)) => return Ok(self.class_function(specialisation)),
             Some(TypeDefinition::Data(data)) => data.parameters.iter().map(|binder| binder.name).collect(),
             Some(TypeDefinition::Synonym(synonym)) => synonym.parameters.iter().map(|binder| binder.name).collect(),
-            Some(TypeDefinition::Family(_)) => return Err(Cause::Family(subject).into()),
+            Some(TypeDefinition::Family(_)) => return Err(Hindrance::Family(subject).into()),
             None => vec![intern("a"), intern("b")],
         };
         let written = names.len();
@@ -51,7 +51,7 @@ impl Specialiser<'_> {
         let (mut env, mut arguments) = (Environment::default(), op.leading_arguments());
         for (position, (&name, kind)) in names.iter().zip(&kinds).enumerate() {
             if specialisation.varying.contains(&position) {
-                let argument = Expr::local(&format!("on{}", capitalised(&name)));
+                let argument = CodeExpr::local(&format!("on{}", capitalised(&name)));
                 match specialisation.is_only_for_fields(position) {
                     true => env.bind_index(Type::Var(name), kind.clone(), argument.clone()),
                     false => env.bind(Type::Var(name), kind.clone(), argument.clone()),
@@ -73,9 +73,9 @@ impl Specialiser<'_> {
             Some(TypeDefinition::Synonym(synonym)) => {
                 env.agreement = Agreement::new(&[], specialisation.shared.iter().map(|&position| names[position]));
                 let body = synonym.body.clone().applied(names[written..].iter().map(|&name| Type::Var(name)));
-                vec![Clause { patterns: Vec::new(), body: self.term_at(op, &body, &Kind::Star, &env)? }]
+                vec![CodeClause { patterns: Vec::new(), body: self.term_at(op, &body, &Kind::Star, &env)? }]
             }
-            _ => vec![Clause { patterns: Vec::new(), body: iso_of_function(specialisation) }],
+            _ => vec![CodeClause { patterns: Vec::new(), body: iso_of_function(specialisation) }],
         };
         for clause in &mut clauses {
             clause.patterns.splice(0..0, arguments.iter().cloned());
@@ -93,14 +93,14 @@ impl Specialiser<'_> {
         wanted: &Specialisation,
         data: &DataType,
         env: &Environment,
-    ) -> Result<Vec<Clause>, Stop> {
+    ) -> Result<Vec<CodeClause>, Stop> {
         let op = wanted.operation;
         let constructors: Vec<_> = data.constructors.iter().map(|original| self.host.constructor(original)).collect();
         // A refined index is the deeper reason, so it is found before any field is looked at.
         for constructor in &constructors {
             if let Some(cause) = super::indices::obstacle(wanted, constructor, env) {
                 return Err(Stop::from(cause)
-                    .within(self.project, Site::whole(constructor.name))
+                    .within(self.project, RefusalSite::whole(constructor.name))
                     .under(constructor, wanted));
             }
         }
@@ -120,10 +120,16 @@ impl Specialiser<'_> {
         }
     }
 
-    fn equating(&mut self, wanted: &Specialisation, original: &Constructor, env: &Environment) -> Result<Clause, Stop> {
+    fn equating(
+        &mut self,
+        wanted: &Specialisation,
+        original: &Constructor,
+        env: &Environment,
+    ) -> Result<CodeClause, Stop> {
         let (constructor, env) = env.inside(original, wanted.shared.iter().map(|&at| original.universals[at].name));
-        let patterns = ["x", "y"].map(|stem| Expr::call(original.name, Expr::locals(stem, original.fields.len())));
-        Ok(Clause { patterns: patterns.into(), body: self.comparison(Operation::Equal, &constructor, env)? })
+        let patterns =
+            ["x", "y"].map(|stem| CodeExpr::call(original.name, CodeExpr::locals(stem, original.fields.len())));
+        Ok(CodeClause { patterns: patterns.into(), body: self.comparison(Operation::Equal, &constructor, env)? })
     }
 
     fn alternative(&mut self, op: Operation, original: &Constructor, env: &Environment) -> Result<Alternative, Stop> {
@@ -136,7 +142,7 @@ impl Specialiser<'_> {
         };
         let mut terms = Vec::new();
         for (position, field) in constructor.fields.iter().enumerate() {
-            let site = Site::field(constructor.name, position);
+            let site = RefusalSite::field(constructor.name, position);
             if self.generic(op).is_some() {
                 unseen::check_writable(self.project, site)?;
             } else if op.rebuilds() && env.varies(&field.ty) {
@@ -153,35 +159,35 @@ impl Specialiser<'_> {
 }
 
 impl Alternative {
-    fn pattern(&self, stem: &str) -> Expr {
-        Expr::call(self.constructor, Expr::locals(stem, self.terms.len()))
+    fn pattern(&self, stem: &str) -> CodeExpr {
+        CodeExpr::call(self.constructor, CodeExpr::locals(stem, self.terms.len()))
     }
 
     /// Each term, applied to its field in each of the patterns with these stems.
-    fn results(&self, stems: &[&str]) -> Vec<Expr> {
-        let at = |(position, term): (usize, &Expr)| {
-            term.clone().applied(stems.iter().map(|stem| Expr::local(&format!("{stem}{}", position + 1))))
+    fn results(&self, stems: &[&str]) -> Vec<CodeExpr> {
+        let at = |(position, term): (usize, &CodeExpr)| {
+            term.clone().applied(stems.iter().map(|stem| CodeExpr::local(&format!("{stem}{}", position + 1))))
         };
         self.terms.iter().enumerate().map(at).collect()
     }
 
     /// Runs the actions from the left, and builds the constructor from their results.
-    fn sequenced(&self, actions: Vec<Expr>, finish: Name) -> Expr {
+    fn sequenced(&self, actions: Vec<CodeExpr>, finish: Name) -> CodeExpr {
         let (mut steps, mut fields) = (Vec::new(), Vec::new());
-        for (action, result) in actions.into_iter().zip(Expr::locals("z", self.terms.len())) {
+        for (action, result) in actions.into_iter().zip(CodeExpr::locals("z", self.terms.len())) {
             match action {
-                Expr::App(head, value) if *head == Expr::global(known::return_value()) => fields.extend(value),
+                CodeExpr::App(head, value) if *head == CodeExpr::global(known::return_value()) => fields.extend(value),
                 _ => {
                     fields.push(result.clone());
                     steps.push((result, action));
                 }
             }
         }
-        let last = Expr::call(finish, [Expr::call(self.constructor, fields)]);
-        if steps.is_empty() { last } else { Expr::Do(steps, Box::new(last)) }
+        let last = CodeExpr::call(finish, [CodeExpr::call(self.constructor, fields)]);
+        if steps.is_empty() { last } else { CodeExpr::Do(steps, Box::new(last)) }
     }
 
-    fn clause(&self, op: Operation) -> Clause {
+    fn clause(&self, op: Operation) -> CodeClause {
         let stems: &[&str] = if op == Operation::Zip { &["x", "y"] } else { &["x"] };
         let mut results = self.results(stems);
         let body = match (op, op.monoid()) {
@@ -192,67 +198,69 @@ impl Alternative {
             }
             (Operation::Zip, _) => self.sequenced(results, known::just()),
             (Operation::MapM, _) => self.sequenced(results, known::return_value()),
-            _ => Expr::call(self.constructor, results),
+            _ => CodeExpr::call(self.constructor, results),
         };
-        Clause { patterns: stems.iter().map(|stem| self.pattern(stem)).collect(), body }
+        CodeClause { patterns: stems.iter().map(|stem| self.pattern(stem)).collect(), body }
     }
 }
 
 /// The operands, nested to the right.
-pub(super) fn joined(operands: Vec<Expr>, operator: &Expr, unit: Expr) -> Expr {
+pub(super) fn joined(operands: Vec<CodeExpr>, operator: &CodeExpr, unit: CodeExpr) -> CodeExpr {
     operands.into_iter().rev().reduce(|right, left| operator.clone().applied([left, right])).unwrap_or(unit)
 }
 
-fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<Clause> {
-    let x = Expr::local("x");
+fn clauses_for(op: Operation, alternatives: &[Alternative]) -> Vec<CodeClause> {
+    let x = CodeExpr::local("x");
     if op == Operation::Iso {
         let halves =
-            [known::fst(), known::snd()].map(|side| Expr::abstraction(x.clone(), iso_half(side, alternatives, &x)));
-        return vec![Clause { patterns: Vec::new(), body: Expr::tupled(halves.into()) }];
+            [known::fst(), known::snd()].map(|side| CodeExpr::abstraction(x.clone(), iso_half(side, alternatives, &x)));
+        return vec![CodeClause { patterns: Vec::new(), body: CodeExpr::tupled(halves.into()) }];
     }
     completed(op, alternatives.iter().map(|alternative| alternative.clause(op)).collect())
 }
 
 /// The clause for each constructor, and one for what those leave open.
-fn completed(op: Operation, mut clauses: Vec<Clause>) -> Vec<Clause> {
-    let x = Expr::local("x");
+fn completed(op: Operation, mut clauses: Vec<CodeClause>) -> Vec<CodeClause> {
+    let x = CodeExpr::local("x");
     let mismatch = match op {
         Operation::Equal => Some(known::false_value()),
         Operation::Zip => Some(known::nothing()),
         _ => None,
     };
     match (clauses.len(), mismatch) {
-        (0, None) => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
-        (0, Some(_)) => clauses.push(Clause { patterns: vec![x.clone(), Expr::wildcard()], body: absurd(x) }),
-        (2.., Some(result)) => clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::global(result) }),
+        (0, None) => clauses.push(CodeClause { patterns: vec![x.clone()], body: absurd(x) }),
+        (0, Some(_)) => clauses.push(CodeClause { patterns: vec![x.clone(), CodeExpr::wildcard()], body: absurd(x) }),
+        (2.., Some(result)) => {
+            clauses.push(CodeClause { patterns: vec![CodeExpr::wildcard(); 2], body: CodeExpr::global(result) })
+        }
         _ => {}
     }
     clauses
 }
 
-fn iso_half(side: Name, alternatives: &[Alternative], subject: &Expr) -> Expr {
+fn iso_half(side: Name, alternatives: &[Alternative], subject: &CodeExpr) -> CodeExpr {
     if alternatives.is_empty() {
         return absurd(subject.clone());
     }
     let branch = |Alternative { constructor, terms }: &Alternative| {
-        let terms = terms.iter().map(|term| Expr::call(side, [term.clone()])).collect();
+        let terms = terms.iter().map(|term| CodeExpr::call(side, [term.clone()])).collect();
         let half = Alternative { constructor: *constructor, terms };
-        (half.pattern("x"), Expr::call(*constructor, half.results(&["x"])))
+        (half.pattern("x"), CodeExpr::call(*constructor, half.results(&["x"])))
     };
-    Expr::Case(Box::new(subject.clone()), alternatives.iter().map(branch).collect())
+    CodeExpr::Case(Box::new(subject.clone()), alternatives.iter().map(branch).collect())
 }
 
 /// The `seq` keeps an undefined function undefined, where a bare lambda would be a value.
-fn iso_of_function(specialisation: &Specialisation) -> Expr {
-    let [function, value] = ["g", "v"].map(Expr::local);
+fn iso_of_function(specialisation: &Specialisation) -> CodeExpr {
+    let [function, value] = ["g", "v"].map(CodeExpr::local);
     let at = |position: usize, name: &str, side: Name| match specialisation.varying.contains(&position) {
-        true => Expr::call(side, [Expr::local(name)]),
-        false => Expr::global(known::id()),
+        true => CodeExpr::call(side, [CodeExpr::local(name)]),
+        false => CodeExpr::global(known::id()),
     };
     let half = |towards: Name, against: Name| {
         let result = at(1, "onB", towards).apply(function.clone().apply(at(0, "onA", against).apply(value.clone())));
-        let wrapped = Expr::abstraction(value.clone(), result);
-        Expr::abstraction(function.clone(), Expr::call(known::seq(), [function.clone(), wrapped]))
+        let wrapped = CodeExpr::abstraction(value.clone(), result);
+        CodeExpr::abstraction(function.clone(), CodeExpr::call(known::seq(), [function.clone(), wrapped]))
     };
-    Expr::tupled(vec![half(known::fst(), known::snd()), half(known::snd(), known::fst())])
+    CodeExpr::tupled(vec![half(known::fst(), known::snd()), half(known::snd(), known::fst())])
 }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::Stop;
 use super::indexed::Agreement;
-use crate::derive::code::Expr;
-use crate::derive::refusal::Cause;
+use crate::derive::code::CodeExpr;
+use crate::derive::refusal::Hindrance;
 use crate::source::Word;
 use crate::types::{Binder, Constructor, Kind, Substitution, Type};
 
@@ -29,7 +29,7 @@ pub struct Environment {
     pub(super) has_indices: bool,
     pub(super) agreement: Agreement,
     /// The type and the value of each field of the constructor at hand.
-    pub(super) neighbours: Vec<(Type, Expr)>,
+    pub(super) neighbours: Vec<(Type, CodeExpr)>,
     /// How many wrappers have been opened around this place.
     pub(super) opened: usize,
     /// Counts the lambdas of one clause, so that their variables all differ.
@@ -40,26 +40,26 @@ pub struct Environment {
 struct Binding {
     variable: Type,
     kind: Kind,
-    term: Expr,
+    term: CodeExpr,
     /// What a map uses in a negative position.
-    inverse: Option<Expr>,
+    inverse: Option<CodeExpr>,
     /// False if the term is only for where the variable stands alone.
     varies: bool,
 }
 
 impl Environment {
     /// Makes `variable` vary, with `term` as the operation at it. It may be a skolem.
-    pub fn bind(&mut self, variable: Type, kind: Kind, term: Expr) {
+    pub fn bind(&mut self, variable: Type, kind: Kind, term: CodeExpr) {
         self.bindings.push(Binding { variable, kind, term, inverse: None, varies: true });
     }
 
     /// For a map: `variable` has kind `*`, and may stand on either side of an arrow.
-    pub fn bind_invertible(&mut self, variable: Type, term: Expr, inverse: Expr) {
+    pub fn bind_invertible(&mut self, variable: Type, term: CodeExpr, inverse: CodeExpr) {
         self.bindings.push(Binding { variable, kind: Kind::Star, term, inverse: Some(inverse), varies: true });
     }
 
     /// Gives the term at a variable that does not count as varying.
-    pub(super) fn bind_index(&mut self, variable: Type, kind: Kind, term: Expr) {
+    pub(super) fn bind_index(&mut self, variable: Type, kind: Kind, term: CodeExpr) {
         self.bindings.push(Binding { variable, kind, term, inverse: None, varies: false });
     }
 
@@ -94,7 +94,7 @@ impl Environment {
             equalities = equalities.iter().map(|equality| solution.apply(equality)).collect();
         }
         env.agreement = Agreement::new(&original.equations, shared);
-        let values = Expr::locals("x", constructor.fields.len());
+        let values = CodeExpr::locals("x", constructor.fields.len());
         env.neighbours = constructor.fields.iter().map(|field| field.ty.clone()).zip(values).collect();
         (constructor, env)
     }
@@ -122,10 +122,10 @@ impl Environment {
     }
 
     /// The same with the inverse in the place of the term, for each variable of `ty`.
-    pub(super) fn reversed_in(&self, ty: &Type) -> Result<Self, Cause> {
+    pub(super) fn reversed_in(&self, ty: &Type) -> Result<Self, Hindrance> {
         let mut reversed = self.clone();
         for binding in reversed.bindings.iter_mut().filter(|binding| ty.contains(&binding.variable)) {
-            let inverse = binding.inverse.take().ok_or_else(|| Cause::Negative(binding.variable.clone()))?;
+            let inverse = binding.inverse.take().ok_or_else(|| Hindrance::Negative(binding.variable.clone()))?;
             binding.inverse = Some(std::mem::replace(&mut binding.term, inverse));
         }
         Ok(reversed)
@@ -136,7 +136,7 @@ impl Environment {
         self.agreement.first_open(ty).map_or(Ok(()), |variable| Err(Stop::Unsettled(variable)))
     }
 
-    pub(super) fn term_of(&self, variable: &Type) -> Option<(Expr, &Kind)> {
+    pub(super) fn term_of(&self, variable: &Type) -> Option<(CodeExpr, &Kind)> {
         self.binding(variable).map(|binding| (binding.term.clone(), &binding.kind))
     }
 

@@ -3,9 +3,9 @@
 use super::clauses::{Alternative, joined};
 use super::signature::BaseType;
 use super::{Environment, Operation, Positions, Specialisation, Specialiser, Stop};
-use crate::derive::code::{Clause, Expr, capitalised, word_for};
+use crate::derive::code::{CodeClause, CodeExpr, capitalised, word_for};
 use crate::derive::known;
-use crate::derive::refusal::{Cause, Refusal, Site, place_of_type};
+use crate::derive::refusal::{Hindrance, RefusalSite, Underivable, place_of_type};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::project::{Project, ProjectModule};
 use crate::source::{Word, intern};
@@ -96,8 +96,8 @@ impl Generic {
         Ok(Generic { prefix, module: module.key, base_type, on_constructor, on_string })
     }
 
-    fn structural_case(&self, word: &str) -> Expr {
-        Expr::global(Name { module: self.module, base: intern(&format!("{}{word}", self.prefix)) })
+    fn structural_case(&self, word: &str) -> CodeExpr {
+        CodeExpr::global(Name { module: self.module, base: intern(&format!("{}{word}", self.prefix)) })
     }
 
     /// The case that the user wrote for a type constructor.
@@ -118,22 +118,22 @@ impl Generic {
     }
 
     /// For a field whose type is an existential or a refined index.
-    pub(super) fn case_for_unknown(&self, project: &Project, ty: &Type) -> std::result::Result<Name, Cause> {
+    pub(super) fn case_for_unknown(&self, project: &Project, ty: &Type) -> std::result::Result<Name, Hindrance> {
         self.required_case(project, "Unknown", ty.clone())
     }
 
-    fn required_case(&self, project: &Project, word: &str, subject: Type) -> std::result::Result<Name, Cause> {
+    fn required_case(&self, project: &Project, word: &str, subject: Type) -> std::result::Result<Name, Hindrance> {
         let case = typed_case(project, self.module, self.prefix, word).map(|(name, _)| name);
-        case.ok_or(Cause::MissingCase {
+        case.ok_or(Hindrance::MissingCase {
             module: self.module,
             case: format!("{}{word}", self.prefix),
             subject: Box::new(subject),
         })
     }
 
-    pub(super) fn missing_case(&self, subject: Name) -> Cause {
+    pub(super) fn missing_case(&self, subject: Name) -> Hindrance {
         let case = format!("{}{}", self.prefix, word_for(subject));
-        Cause::MissingCase { module: self.module, case, subject: Box::new(Type::Con(subject)) }
+        Hindrance::MissingCase { module: self.module, case, subject: Box::new(Type::Con(subject)) }
     }
 
     /// If the function only takes one value apart, how many arguments come before that value.
@@ -170,26 +170,26 @@ impl<'p> Specialiser<'p> {
         generic: &Generic,
         data: &DataType,
         alternatives: Vec<Alternative>,
-    ) -> std::result::Result<Clause, Stop> {
+    ) -> std::result::Result<CodeClause, Stop> {
         if alternatives.is_empty() {
-            return Err(Cause::NoConstructors(data.name).into());
+            return Err(Hindrance::NoConstructors(data.name).into());
         }
         let [unit, sum, product] = ["Unit", "Sum", "Product"].map(|word| generic.structural_case(word));
         let mut summands = Vec::new();
         for (Alternative { terms, .. }, constructor) in alternatives.into_iter().zip(&data.constructors) {
             let proofs = constructor.equations.iter().map(|equation| {
                 let case = generic.required_case(self.project, "Equality", super::sums::proof_of(equation));
-                case.map(Expr::global)
-                    .map_err(|cause| Stop::from(cause).within(self.project, Site::whole(constructor.name)))
+                case.map(CodeExpr::global)
+                    .map_err(|cause| Stop::from(cause).within(self.project, RefusalSite::whole(constructor.name)))
             });
             let fields = joined(
                 proofs.chain(terms.into_iter().map(Ok)).collect::<std::result::Result<_, _>>()?,
                 &product,
                 unit.clone(),
             );
-            let name = Expr::string(&constructor.name.base);
+            let name = CodeExpr::string(&constructor.name.base);
             summands.push(match generic.on_constructor {
-                Some(case) => Expr::call(case, [name, fields]),
+                Some(case) => CodeExpr::call(case, [name, fields]),
                 None => fields,
             });
         }
@@ -197,30 +197,31 @@ impl<'p> Specialiser<'p> {
 
         let conversion = |operation| Specialisation::new(operation, data.name, Positions::new());
         if let Some(hiding) = data.constructors.iter().find(|c| !c.existentials.is_empty() || !c.context.is_empty()) {
-            let refusal =
-                Refusal::from(Cause::NotAConsumer(generic.prefix)).within(self.project, Site::whole(hiding.name));
-            let (earlier, x) = (Expr::locals("y", generic.consumed_position().ok_or(refusal)?), Expr::local("x"));
-            let open = Expr::specialised(self.specialise(conversion(Operation::OpenSum))?);
+            let refusal = Underivable::from(Hindrance::NotAConsumer(generic.prefix))
+                .within(self.project, RefusalSite::whole(hiding.name));
+            let (earlier, x) =
+                (CodeExpr::locals("y", generic.consumed_position().ok_or(refusal)?), CodeExpr::local("x"));
+            let open = CodeExpr::specialised(self.specialise(conversion(Operation::OpenSum))?);
             let body = open.applied([x.clone(), at_sum.applied(earlier.clone())]);
-            return Ok(Clause { patterns: [earlier, vec![x]].concat(), body });
+            return Ok(CodeClause { patterns: [earlier, vec![x]].concat(), body });
         }
-        let from = Expr::specialised(self.specialise(conversion(Operation::FromSum))?);
-        let to = Expr::specialised(self.specialise(conversion(Operation::ToSum))?);
+        let from = CodeExpr::specialised(self.specialise(conversion(Operation::FromSum))?);
+        let to = CodeExpr::specialised(self.specialise(conversion(Operation::ToSum))?);
         let (mut one_way, mut both_ways) = (Environment::default(), Environment::default());
         let BaseType { copies, context, body, .. } = &generic.base_type;
         (one_way.givens, both_ways.givens) = (context.clone(), context.clone());
         for &copy in copies {
             one_way.bind_invertible(Type::Var(copy), from.clone(), to.clone());
-            both_ways.bind(Type::Var(copy), Kind::Star, Expr::tupled(vec![from.clone(), to.clone()]));
+            both_ways.bind(Type::Var(copy), Kind::Star, CodeExpr::tupled(vec![from.clone(), to.clone()]));
         }
         // A map reads better, but cannot pass through a data type that has the subject on both sides.
         let carry = match self.term(Operation::Map, body, &Kind::Star, &one_way) {
             Ok(map) => map,
-            Err(_) => Expr::call(known::fst(), [self.term(Operation::Iso, body, &Kind::Star, &both_ways)?]),
+            Err(_) => CodeExpr::call(known::fst(), [self.term(Operation::Iso, body, &Kind::Star, &both_ways)?]),
         };
         Ok(match carry.apply(at_sum) {
-            Expr::Lambda(patterns, body) => Clause { patterns, body: *body },
-            body => Clause { patterns: Vec::new(), body },
+            CodeExpr::Lambda(patterns, body) => CodeClause { patterns, body: *body },
+            body => CodeClause { patterns: Vec::new(), body },
         })
     }
 }

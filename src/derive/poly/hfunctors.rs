@@ -1,15 +1,15 @@
 //! Transforms a functor that is the argument of an `HFunctor`, as `r` is in `h r a`, or of an `HFunctor2`.
 
 use super::{Environment, Operation, Specialiser, Stop, natural_kind};
-use crate::derive::code::Expr;
-use crate::derive::refusal::{Cause, Refusal};
+use crate::derive::code::CodeExpr;
+use crate::derive::refusal::{Hindrance, Underivable};
 use crate::derive::{known, support};
 use crate::syntax::Name;
 use crate::types::{Kind, Type};
 
 impl Specialiser<'_> {
     /// `None` unless `ty` has such a form, with its indices or without, and only the functor and the last index vary.
-    pub(super) fn by_hfunctor(&mut self, ty: &Type, kind: &Kind, env: &Environment) -> Option<Result<Expr, Stop>> {
+    pub(super) fn by_hfunctor(&mut self, ty: &Type, kind: &Kind, env: &Environment) -> Option<Result<CodeExpr, Stop>> {
         let (arguments, missing) = (ty.spine().1, kind.parameters().len());
         let position = arguments.iter().position(|argument| env.varies(argument))?;
         let (functor, indices) = (arguments[position], &arguments[position + 1..]);
@@ -20,13 +20,13 @@ impl Specialiser<'_> {
         if !env.kind_of(functor.head()).is_none_or(lacks_indices) || fixed.iter().any(|index| env.varies(index)) {
             return None;
         }
-        let outer = Expr::call(method, [self.term_at(Operation::Hmap, functor, &natural_kind(arity), env).ok()?]);
+        let outer = CodeExpr::call(method, [self.term_at(Operation::Hmap, functor, &natural_kind(arity), env).ok()?]);
         let layer = ty.head().clone().applied(arguments[..position].iter().copied().cloned());
         Some(self.require_instance(class, &layer, ty, env).and_then(|()| match ty {
             Type::App(container, index) if missing == 0 && env.varies(index) => {
                 self.require_instance(known::functor(), container, ty, env)?;
-                let inner = Expr::call(known::fmap(), [self.term_at(Operation::Hmap, index, &Kind::Star, env)?]);
-                Ok(Expr::call(known::compose(), [outer, inner]))
+                let inner = CodeExpr::call(known::fmap(), [self.term_at(Operation::Hmap, index, &Kind::Star, env)?]);
+                Ok(CodeExpr::call(known::compose(), [outer, inner]))
             }
             _ => Ok(outer),
         }))
@@ -36,7 +36,7 @@ impl Specialiser<'_> {
     fn require_instance(&self, class: Name, part: &Type, whole: &Type, env: &Environment) -> Result<(), Stop> {
         match self.unproved(class, part, env).map(Box::new) {
             None => Ok(()),
-            lacks => Err(Refusal { lacks, ..Cause::out_of_reach(whole, class).into() }.into()),
+            lacks => Err(Underivable { lacks, ..Hindrance::out_of_reach(whole, class).into() }.into()),
         }
     }
 }

@@ -1,18 +1,18 @@
 //! Which parameters of a GADT a function can take an argument for.
 
 use super::{Environment, Operation, Positions, Specialisation, Specialiser};
-use crate::derive::refusal::Cause;
+use crate::derive::refusal::Hindrance;
 use crate::syntax::Name;
 use crate::types::{Constructor, Equation, EquationOrigin, Type};
 
 /// Why the constructor keeps one of the varying parameters from varying, if it does.
-pub(super) fn obstacle(wanted: &Specialisation, constructor: &Constructor, env: &Environment) -> Option<Cause> {
+pub(super) fn obstacle(wanted: &Specialisation, constructor: &Constructor, env: &Environment) -> Option<Hindrance> {
     let op = wanted.operation;
     let is_harmless = |equation: &Equation| op.monoid().is_some() && counts_all(wanted, constructor, equation, env);
     let equations = constructor.equations.iter().filter(|equation| !is_harmless(equation));
     let refined = equations.flat_map(|each| [&each.right, &each.left]).find_map(|side| env.varying_in(side));
     let constraint = constructor.context.iter().find(|constraint| op.rebuilds() && env.varies(constraint));
-    refined.cloned().map(Cause::Refined).or(constraint.cloned().map(Cause::Constrained))
+    refined.cloned().map(Hindrance::Refined).or(constraint.cloned().map(Hindrance::Constrained))
 }
 
 /// Whether a reduction still finds every element under this equation.

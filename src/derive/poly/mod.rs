@@ -29,9 +29,9 @@ pub use operation::Operation;
 use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) use signature::Variables;
 
-use super::code::{Expr, Function, word_for};
+use super::code::{CodeExpr, Function, word_for};
 use super::entailment::Entailment;
-use super::refusal::{Cause, Refusal, Site};
+use super::refusal::{Hindrance, RefusalSite, Underivable};
 use crate::project::{Project, ProjectModule};
 use crate::source::Word;
 use crate::syntax::Name;
@@ -89,12 +89,12 @@ pub trait Host {
 
     /// A function that exists already for this type constructor, and the constructor's kind.
     /// `_varies_first` says whether its first argument may change.
-    fn ready_made(&self, _name: Name, _varies_first: bool) -> Option<(Expr, Kind)> {
+    fn ready_made(&self, _name: Name, _varies_first: bool) -> Option<(CodeExpr, Kind)> {
         None
     }
 
     /// Functions that exist already for `iso` at the instances of a class, the best first.
-    fn iso_by_class(&self) -> Vec<(Name, Expr)> {
+    fn iso_by_class(&self) -> Vec<(Name, CodeExpr)> {
         Vec::new()
     }
 }
@@ -105,7 +105,7 @@ fn pair_type(from: Type, to: Type) -> Type {
 
 /// Why a term was not made.
 enum Stop {
-    Refused(Refusal),
+    Refused(Underivable),
     /// The function in the making needs an argument for this parameter too.
     Needs(usize),
     /// It needs both values to have this parameter in common.
@@ -119,7 +119,7 @@ enum Stop {
 }
 
 impl Stop {
-    fn within(self, project: &Project, site: Site) -> Self {
+    fn within(self, project: &Project, site: RefusalSite) -> Self {
         match self {
             Stop::Refused(refusal) => refusal.within(project, site).into(),
             other => other,
@@ -135,7 +135,7 @@ impl Stop {
     }
 }
 
-impl<T: Into<Refusal>> From<T> for Stop {
+impl<T: Into<Underivable>> From<T> for Stop {
     fn from(refusal: T) -> Self {
         Stop::Refused(refusal.into())
     }
@@ -150,7 +150,7 @@ pub struct Specialiser<'p> {
     /// In the order of first use. An entry is empty while its clauses are being made.
     functions: IndexMap<Specialisation, Option<Function>>,
     /// What came of asking for a specialisation, where that was not the specialisation itself.
-    outcomes: FxHashMap<Specialisation, Result<Specialisation, Refusal>>,
+    outcomes: FxHashMap<Specialisation, Result<Specialisation, Underivable>>,
     /// The parameters, each with its type, whose arguments `equal` has to take for indices.
     natural: FxHashSet<(Name, usize)>,
     /// The types for which that has been tried with all parameters at once.
@@ -193,20 +193,20 @@ impl<'p> Specialiser<'p> {
         ty: &Type,
         kind: &Kind,
         environment: &Environment,
-    ) -> Result<Expr, Refusal> {
+    ) -> Result<CodeExpr, Underivable> {
         let before = self.functions.len();
         self.term_at(operation, ty, kind, environment).map_err(|stop| {
             self.functions.truncate(before);
             match stop {
                 Stop::Refused(refusal) => refusal,
-                _ => Cause::Unknown(ty.clone()).into(),
+                _ => Hindrance::Unknown(ty.clone()).into(),
             }
         })
     }
 
     /// Generates `wanted` and all that it calls. The result may vary more parameters: to change `a` in
     /// `f a` takes an argument for `f`.
-    pub fn specialise(&mut self, wanted: Specialisation) -> Result<Specialisation, Refusal> {
+    pub fn specialise(&mut self, wanted: Specialisation) -> Result<Specialisation, Underivable> {
         if self.functions.contains_key(&wanted) {
             return Ok(wanted);
         }
@@ -235,12 +235,12 @@ impl<'p> Specialiser<'p> {
     }
 
     /// Tries again with what `stop` asks for.
-    fn adjusted(&mut self, wanted: Specialisation, stop: Stop) -> Result<Specialisation, Refusal> {
+    fn adjusted(&mut self, wanted: Specialisation, stop: Stop) -> Result<Specialisation, Underivable> {
         let mut wider = wanted.clone();
         match stop {
             Stop::Refused(refusal) => return self.redirect(wanted, Err(refusal)),
             Stop::Unsettled(variable) => {
-                return self.redirect(wanted, Err(Cause::MayDiffer(Type::Var(variable)).into()));
+                return self.redirect(wanted, Err(Hindrance::MayDiffer(Type::Var(variable)).into()));
             }
             Stop::Shares(parameter) => _ = wider.shared.insert(parameter),
             Stop::Assumes(constraint) => {
@@ -268,14 +268,14 @@ impl<'p> Specialiser<'p> {
     fn redirect(
         &mut self,
         wanted: Specialisation,
-        outcome: Result<Specialisation, Refusal>,
-    ) -> Result<Specialisation, Refusal> {
+        outcome: Result<Specialisation, Underivable>,
+    ) -> Result<Specialisation, Underivable> {
         self.outcomes.insert(wanted, outcome.clone());
         self.specialise(outcome?)
     }
 
     /// The specialisation that varies all it can, and why each other parameter is held.
-    pub fn widest_of(&mut self, operation: Operation, subject: Name) -> (Specialisation, Vec<(usize, Refusal)>) {
+    pub fn widest_of(&mut self, operation: Operation, subject: Name) -> (Specialisation, Vec<(usize, Underivable)>) {
         let (project, user, host) = (self.project, self.user, self.host);
         let mut temporary = None;
         let scout = match &mut self.scout {

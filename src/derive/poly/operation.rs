@@ -1,7 +1,7 @@
 //! The polytypic functions, and what each is at kind `*`.
 
 use super::Relation;
-use crate::derive::code::Expr;
+use crate::derive::code::CodeExpr;
 use crate::derive::known;
 use crate::source::Word;
 use crate::syntax::builtin;
@@ -65,28 +65,28 @@ impl Operation {
     }
 
     /// The arguments that come before those for the parameters.
-    pub(super) fn leading_arguments(self) -> Vec<Expr> {
-        if self == Operation::Reduce { vec![Expr::local("unit"), Expr::local("op")] } else { Vec::new() }
+    pub(super) fn leading_arguments(self) -> Vec<CodeExpr> {
+        if self == Operation::Reduce { vec![CodeExpr::local("unit"), CodeExpr::local("op")] } else { Vec::new() }
     }
 
     /// The unit and the operator of a reduction.
-    pub(super) fn monoid(self) -> Option<(Expr, Expr)> {
+    pub(super) fn monoid(self) -> Option<(CodeExpr, CodeExpr)> {
         match self {
-            Operation::Reduce => Some((Expr::local("unit"), Expr::local("op"))),
-            Operation::Size => Some((Expr::number(0), Expr::global(known::plus()))),
-            Operation::Flatten => Some((Expr::global(builtin::list()), Expr::global(known::append()))),
+            Operation::Reduce => Some((CodeExpr::local("unit"), CodeExpr::local("op"))),
+            Operation::Size => Some((CodeExpr::number(0), CodeExpr::global(known::plus()))),
+            Operation::Flatten => Some((CodeExpr::global(builtin::list()), CodeExpr::global(known::append()))),
             _ => None,
         }
     }
 
     /// The term at a type in which nothing varies, if it is the same for all of them.
-    pub(super) fn at_constant_type(self) -> Option<Expr> {
-        let id = || Expr::global(known::id());
+    pub(super) fn at_constant_type(self) -> Option<CodeExpr> {
+        let id = || CodeExpr::global(known::id());
         match self {
             Operation::Map | Operation::Hmap => Some(id()),
-            Operation::Iso => Some(Expr::tupled(vec![id(), id()])),
-            Operation::MapM => Some(Expr::global(known::return_value())),
-            _ => self.monoid().map(|(unit, _)| Expr::call(known::constant(), [unit])),
+            Operation::Iso => Some(CodeExpr::tupled(vec![id(), id()])),
+            Operation::MapM => Some(CodeExpr::global(known::return_value())),
+            _ => self.monoid().map(|(unit, _)| CodeExpr::call(known::constant(), [unit])),
         }
     }
 

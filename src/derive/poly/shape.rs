@@ -6,7 +6,7 @@
 //! ```
 
 use super::{Operation, Positions, Specialisation, Specialiser, natural_kind, takes_argument};
-use crate::derive::refusal::{Cause, Refusal};
+use crate::derive::refusal::{Hindrance, Underivable};
 use crate::syntax::Name;
 use crate::types::Kind;
 
@@ -41,10 +41,10 @@ impl Specialiser<'_> {
     pub(super) fn at_all_indices(
         &mut self,
         wanted: Specialisation,
-        refusal: Refusal,
-    ) -> Result<Specialisation, Refusal> {
+        refusal: Underivable,
+    ) -> Result<Specialisation, Underivable> {
         let subject = wanted.subject;
-        if wanted.operation != Operation::Equal || !matches!(refusal.cause, Cause::Unknown(_)) {
+        if wanted.operation != Operation::Equal || !matches!(refusal.cause, Hindrance::Unknown(_)) {
             return Err(refusal);
         }
         let kinds = self.parameter_kinds(Operation::Equal, subject);

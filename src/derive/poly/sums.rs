@@ -4,9 +4,9 @@
 use super::clauses::joined;
 use super::{Operation, Specialisation};
 use crate::derive::algebra::members_with;
-use crate::derive::code::{Clause, Expr, Function, Reference};
+use crate::derive::code::{CodeClause, CodeExpr, Function, Reference};
 use crate::derive::known;
-use crate::derive::refusal::Refusal;
+use crate::derive::refusal::Underivable;
 use crate::project::Project;
 use crate::syntax::{Name, builtin};
 use crate::types::{Binder, Constructor, DataType, Equation, Kind, Substitution, Type, unused_name};
@@ -16,21 +16,22 @@ pub(super) fn proof_of(Equation { left, right, .. }: &Equation) -> Type {
 }
 
 /// The function from `data` to its sum of products, or the one back.
-pub(super) fn conversion(project: &Project, wanted: &Specialisation, data: &DataType) -> Result<Function, Refusal> {
-    let continuation = Expr::local("k");
+pub(super) fn conversion(project: &Project, wanted: &Specialisation, data: &DataType) -> Result<Function, Underivable> {
+    let continuation = CodeExpr::local("k");
     let clauses = data.constructors.iter().enumerate().map(|(position, constructor)| {
-        let fields = Expr::locals("x", constructor.fields.len());
-        let parts = [vec![Expr::global(known::proof_value()); constructor.equations.len()], fields.clone()].concat();
-        let mut summand = joined(parts, &Expr::global(builtin::tuple(2)), Expr::tupled(Vec::new()));
+        let fields = CodeExpr::locals("x", constructor.fields.len());
+        let parts =
+            [vec![CodeExpr::global(known::proof_value()); constructor.equations.len()], fields.clone()].concat();
+        let mut summand = joined(parts, &CodeExpr::global(builtin::tuple(2)), CodeExpr::tupled(Vec::new()));
         if position + 1 < data.constructors.len() {
-            summand = Expr::call(known::left(), [summand]);
+            summand = CodeExpr::call(known::left(), [summand]);
         }
-        let summand = (0..position).fold(summand, |inner, _| Expr::call(known::right(), [inner]));
-        let value = Expr::call(constructor.name, fields);
+        let summand = (0..position).fold(summand, |inner, _| CodeExpr::call(known::right(), [inner]));
+        let value = CodeExpr::call(constructor.name, fields);
         match wanted.operation {
-            Operation::ToSum => Clause { patterns: vec![value], body: summand },
-            Operation::FromSum => Clause { patterns: vec![summand], body: value },
-            _ => Clause { patterns: vec![value, continuation.clone()], body: continuation.clone().apply(summand) },
+            Operation::ToSum => CodeClause { patterns: vec![value], body: summand },
+            Operation::FromSum => CodeClause { patterns: vec![summand], body: value },
+            _ => CodeClause { patterns: vec![value, continuation.clone()], body: continuation.clone().apply(summand) },
         }
     });
     let whole = Type::Con(data.name).applied(data.parameters.iter().map(Binder::to_type));
@@ -48,7 +49,7 @@ pub(super) fn conversion(project: &Project, wanted: &Specialisation, data: &Data
 }
 
 /// `(forall existentials. sum -> r) -> r`, with the existentials of all constructors.
-fn opened_sum(project: &Project, data: &DataType) -> Result<Type, Refusal> {
+fn opened_sum(project: &Project, data: &DataType) -> Result<Type, Underivable> {
     let kinds = project.group_kinds(&members_with(project, data.name))?;
     let outer: Vec<_> = data.parameters.iter().map(|binder| binder.name).chain(kinds.variables).collect();
     let (mut binders, mut products) = (Vec::<Binder>::new(), Vec::new());

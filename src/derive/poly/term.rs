@@ -2,14 +2,20 @@
 
 use super::shape::have_one_shape;
 use super::{Environment, Operation, Positions, Relation, Specialisation, Specialiser, Stop, takes_argument};
-use crate::derive::code::Expr;
+use crate::derive::code::CodeExpr;
 use crate::derive::known;
-use crate::derive::refusal::Cause;
+use crate::derive::refusal::Hindrance;
 use crate::syntax::{Name, Notation, builtin};
 use crate::types::{Kind, Type};
 
 impl Specialiser<'_> {
-    pub(super) fn term_at(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
+    pub(super) fn term_at(
+        &mut self,
+        op: Operation,
+        ty: &Type,
+        kind: &Kind,
+        env: &Environment,
+    ) -> Result<CodeExpr, Stop> {
         if kind.parameters().is_empty()
             && !env.varies(ty)
             && let Some(term) = op.at_constant_type().or_else(|| self.by_equality(op, ty))
@@ -21,13 +27,13 @@ impl Specialiser<'_> {
             let left_over = own_kind.parameters().split_off(arguments.len().min(own_kind.parameters().len()));
             let applied = match have_one_shape(&left_over, &kind.parameters()) {
                 true => self.apply_term(op, term, own_kind, &arguments, env),
-                false => Err(Cause::OtherKind(ty.clone(), Box::new(own_kind.clone())).into()),
+                false => Err(Hindrance::OtherKind(ty.clone(), Box::new(own_kind.clone())).into()),
             };
             let indexable = env.indexable.iter().find(|(name, _)| *head == Type::Var(*name));
             return match (applied, indexable) {
                 (Err(Stop::Refused(refusal)), Some(&(_, position))) if refusal.site.is_none() => match refusal.cause {
-                    Cause::Unknown(_) => Err(Stop::Natural(position)),
-                    Cause::OtherKind(..) if !kind.parameters().into_iter().all(takes_argument) => {
+                    Hindrance::Unknown(_) => Err(Stop::Natural(position)),
+                    Hindrance::OtherKind(..) if !kind.parameters().into_iter().all(takes_argument) => {
                         Err(Stop::Natural(position))
                     }
                     _ => Err(refusal.into()),
@@ -49,10 +55,10 @@ impl Specialiser<'_> {
         }
         if let (Some(generic), Type::Con(name)) = (self.generic(op), head) {
             if let Some(case) = generic.case_for_string(ty) {
-                return Ok(Expr::global(case));
+                return Ok(CodeExpr::global(case));
             }
             if let Some(case) = generic.case_for(self.project, *name) {
-                return self.apply_term(op, Expr::global(case), &self.project.kind_of(*name), &arguments, env);
+                return self.apply_term(op, CodeExpr::global(case), &self.project.kind_of(*name), &arguments, env);
             }
             if !self.has_clauses(op, *name) {
                 return Err(generic.missing_case(*name).into());
@@ -68,27 +74,33 @@ impl Specialiser<'_> {
                 Err(Stop::Refused(refusal)) => self.without_call(op, ty, kind, env).unwrap_or(Err(refusal.into())),
                 called => called,
             },
-            Type::Con(name) if *name == builtin::arrow() => Err(Cause::Function(ty.clone()).into()),
+            Type::Con(name) if *name == builtin::arrow() => Err(Hindrance::Function(ty.clone()).into()),
             Type::Con(_) => self.by_class(op, ty, kind, env),
             Type::Forall(_) if op.is_map() => self.under_forall(op, ty, env),
-            Type::Forall(_) => Err(Cause::Polymorphic(ty.clone()).into()),
-            Type::Promoted(_) => Err(Cause::Index(ty.clone()).into()),
-            Type::Family(name, _) => Err(Cause::Family(*name).into()),
+            Type::Forall(_) => Err(Hindrance::Polymorphic(ty.clone()).into()),
+            Type::Promoted(_) => Err(Hindrance::Index(ty.clone()).into()),
+            Type::Family(name, _) => Err(Hindrance::Family(*name).into()),
             _ => match (env.held.iter().find(|(name, _)| *head == Type::Var(*name)), self.generic(op)) {
                 (Some(&(_, position)), _) => Err(Stop::Needs(position)),
-                (None, Some(generic)) => Ok(Expr::global(generic.case_for_unknown(self.project, ty)?)),
+                (None, Some(generic)) => Ok(CodeExpr::global(generic.case_for_unknown(self.project, ty)?)),
                 (None, None) => self.by_class(op, ty, kind, env),
             },
         }
     }
 
     /// For a data type that can have no function of its own: an instance that the user wrote, or the type opened here.
-    fn without_call(&mut self, op: Operation, ty: &Type, kind: &Kind, env: &Environment) -> Option<Result<Expr, Stop>> {
+    fn without_call(
+        &mut self,
+        op: Operation,
+        ty: &Type,
+        kind: &Kind,
+        env: &Environment,
+    ) -> Option<Result<CodeExpr, Stop>> {
         if op == Operation::Equal && kind.parameters().is_empty() && !env.varies(ty) {
             return self.by_context(Relation::Eq, ty, env);
         }
         // A constraint that the opened wrapper lacks is one that the caller can supply.
-        let is_of_use = |outcome: &Result<Expr, Stop>| match outcome {
+        let is_of_use = |outcome: &Result<CodeExpr, Stop>| match outcome {
             Err(Stop::Refused(refusal)) => refusal.lacks.is_some(),
             outcome => outcome.is_ok(),
         };
@@ -102,28 +114,28 @@ impl Specialiser<'_> {
     fn apply_term(
         &mut self,
         op: Operation,
-        mut term: Expr,
+        mut term: CodeExpr,
         kind: &Kind,
         arguments: &[&Type],
         env: &Environment,
-    ) -> Result<Expr, Stop> {
+    ) -> Result<CodeExpr, Stop> {
         for (position, &argument) in arguments.iter().enumerate() {
             let kind = kind.parameters().get(position).map_or(Kind::Star, |&kind| kind.clone());
             if takes_argument(&kind) {
                 term = term.apply(self.term_at(op, argument, &kind, env)?);
             } else if env.varies(argument) {
-                return Err(Cause::Refined(argument.clone()).into());
+                return Err(Hindrance::Refined(argument.clone()).into());
             }
         }
         Ok(term)
     }
 
     /// The term at the body of a polymorphic type. It is as polymorphic, so it serves for the whole.
-    pub(super) fn under_forall(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+    pub(super) fn under_forall(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<CodeExpr, Stop> {
         let (binders, context, body) = ty.split_forall();
         let mut inner = env.under(binders);
         if let Some(constraint) = context.iter().find(|constraint| inner.varies(constraint)) {
-            return Err(Cause::Constrained(constraint.clone()).into());
+            return Err(Hindrance::Constrained(constraint.clone()).into());
         }
         inner.givens.extend(context.iter().cloned());
         self.term_at(op, body, &Kind::Star, &inner)
@@ -148,16 +160,23 @@ impl Specialiser<'_> {
     }
 
     /// A call of the function for `subject`, the head of `ty`.
-    fn call(&mut self, op: Operation, subject: Name, ty: &Type, kind: &Kind, env: &Environment) -> Result<Expr, Stop> {
+    fn call(
+        &mut self,
+        op: Operation,
+        subject: Name,
+        ty: &Type,
+        kind: &Kind,
+        env: &Environment,
+    ) -> Result<CodeExpr, Stop> {
         let (arguments, missing, kinds) = (ty.spine().1, kind.parameters(), self.parameter_kinds(op, subject));
         if kinds.len() != arguments.len() + missing.len() {
-            return Err(Cause::OtherKind(ty.clone(), Box::new(kind.clone())).into());
+            return Err(Hindrance::OtherKind(ty.clone(), Box::new(kind.clone())).into());
         }
         if let Some(&polymorphic) = arguments.iter().find(|argument| argument.forall_depth() > 0) {
-            return Err(Cause::Polymorphic(polymorphic.clone()).into());
+            return Err(Hindrance::Polymorphic(polymorphic.clone()).into());
         }
         if let Some(unlifted) = arguments.iter().copied().chain([ty]).find(|part| self.is_unlifted(part)) {
-            return Err(Cause::Unlifted(unlifted.clone()).into());
+            return Err(Hindrance::Unlifted(unlifted.clone()).into());
         }
         let needs = arguments.iter().map(|given| env.varies(given)).chain(missing.into_iter().map(takes_argument));
         let needed: Positions = needs.enumerate().filter_map(|(at, is_needed)| is_needed.then_some(at)).collect();
@@ -192,30 +211,34 @@ impl Specialiser<'_> {
         arguments: &[&Type],
         kind: &Kind,
         env: &Environment,
-    ) -> Result<Expr, Stop> {
+    ) -> Result<CodeExpr, Stop> {
         let specialisation = self.specialise(wanted)?;
         let kinds = self.parameter_kinds(specialisation.operation, specialisation.subject);
         for &position in &specialisation.shared {
-            env.require_agreement(arguments.get(position).ok_or(Cause::Unknown(Type::Con(specialisation.subject)))?)?;
+            env.require_agreement(
+                arguments.get(position).ok_or(Hindrance::Unknown(Type::Con(specialisation.subject)))?,
+            )?;
         }
         if let Some(&position) = specialisation.indices.range(arguments.len()..).next() {
-            return Err(Cause::OtherKind(Type::Con(specialisation.subject), Box::new(kinds[position].clone())).into());
+            return Err(
+                Hindrance::OtherKind(Type::Con(specialisation.subject), Box::new(kinds[position].clone())).into()
+            );
         }
         for &position in specialisation.varying.range(arguments.len()..) {
             let (own, expected) = (&kinds[position], kind.parameters()[position - arguments.len()]);
             if takes_argument(own) && !have_one_shape(&[own], &[expected]) {
-                return Err(Cause::OtherKind(Type::Con(specialisation.subject), Box::new(own.clone())).into());
+                return Err(Hindrance::OtherKind(Type::Con(specialisation.subject), Box::new(own.clone())).into());
             }
         }
         let mut terms = specialisation.operation.leading_arguments();
         for &position in specialisation.varying.range(..arguments.len()) {
             terms.push(self.term_at(op, arguments[position], &kinds[position], env)?);
         }
-        Ok(Expr::specialised(specialisation).applied(terms))
+        Ok(CodeExpr::specialised(specialisation).applied(terms))
     }
 
     /// A map over the arrow, applied to `arguments`.
-    fn map_function(&mut self, op: Operation, arguments: &[&Type], env: &Environment) -> Result<Expr, Stop> {
+    fn map_function(&mut self, op: Operation, arguments: &[&Type], env: &Environment) -> Result<CodeExpr, Stop> {
         match arguments {
             [parameter, result] => {
                 let (number, before) = (env.lambda_number(), self.map_backwards(op, parameter, env)?);
@@ -223,17 +246,17 @@ impl Specialiser<'_> {
             }
             [parameter] => {
                 let number = env.lambda_number();
-                let after = Expr::local(&format!("k{number}"));
-                Ok(Expr::abstraction(after.clone(), around(self.map_backwards(op, parameter, env)?, after, number)))
+                let after = CodeExpr::local(&format!("k{number}"));
+                Ok(CodeExpr::abstraction(after.clone(), around(self.map_backwards(op, parameter, env)?, after, number)))
             }
-            _ => Err(Cause::Negative(Type::Con(builtin::arrow())).into()),
+            _ => Err(Hindrance::Negative(Type::Con(builtin::arrow())).into()),
         }
     }
 
     /// The map from the new type to the old, for a type to the left of an arrow.
-    fn map_backwards(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+    fn map_backwards(&mut self, op: Operation, ty: &Type, env: &Environment) -> Result<CodeExpr, Stop> {
         if !env.varies(ty) {
-            return Ok(Expr::global(known::id()));
+            return Ok(CodeExpr::global(known::id()));
         }
         if let Type::Forall(scheme) = ty
             && !scheme.context.iter().any(|constraint| env.varies(constraint))
@@ -255,8 +278,8 @@ fn is_unboxed_tuple(ty: &Type) -> bool {
 }
 
 /// `\g v -> after (g (before v))`
-fn around(before: Expr, after: Expr, number: usize) -> Expr {
-    let [function, value] = ["g", "v"].map(|stem| Expr::local(&format!("{stem}{number}")));
+fn around(before: CodeExpr, after: CodeExpr, number: usize) -> CodeExpr {
+    let [function, value] = ["g", "v"].map(|stem| CodeExpr::local(&format!("{stem}{number}")));
     let body = after.apply(function.clone().apply(before.apply(value.clone())));
-    Expr::abstraction(function, Expr::abstraction(value, body))
+    CodeExpr::abstraction(function, CodeExpr::abstraction(value, body))
 }

@@ -4,8 +4,8 @@
 //! indices too. Once `HProd` stands in the fields, only `g` has to change.
 
 use super::{Environment, Operation, Specialiser, Stop};
-use crate::derive::code::Expr;
-use crate::derive::refusal::Cause;
+use crate::derive::code::CodeExpr;
+use crate::derive::refusal::Hindrance;
 use crate::source::intern;
 use crate::types::{Kind, Substitution, Type};
 
@@ -14,7 +14,7 @@ const MAX_OPENED: usize = 8;
 
 impl Specialiser<'_> {
     /// `None` unless `ty` is a data type with a fixed argument that itself takes a type constructor.
-    pub(super) fn unfolded(&mut self, ty: &Type, env: &Environment) -> Option<Result<Expr, Stop>> {
+    pub(super) fn unfolded(&mut self, ty: &Type, env: &Environment) -> Option<Result<CodeExpr, Stop>> {
         let (data, arguments) = (self.project.data_type(ty.head_name()?)?, ty.spine().1);
         let kind = self.project.kind_of(data.name);
         let takes_constructor = |kind: &Kind| kind.parameters().iter().any(|own| !own.parameters().is_empty());
@@ -34,20 +34,21 @@ impl Specialiser<'_> {
             if let Some(fixed) =
                 equations.chain(&constructor.context).map(|ty| types.apply(ty)).find(|ty| env.varies(ty))
             {
-                return Err(Cause::Refined(fixed).into());
+                return Err(Hindrance::Refined(fixed).into());
             }
-            let fields = Expr::locals(&format!("w{number}_"), constructor.fields.len());
+            let fields = CodeExpr::locals(&format!("w{number}_"), constructor.fields.len());
             let mapped = constructor.fields.iter().zip(fields.clone()).map(|(field, value)| {
                 Ok(self.term_at(Operation::Hmap, &types.apply(&field.ty), &Kind::Star, &env)?.apply(value))
             });
             let mapped = mapped.collect::<Result<Vec<_>, Stop>>()?;
-            Ok((Expr::call(constructor.name, fields), Expr::call(constructor.name, mapped)))
+            Ok((CodeExpr::call(constructor.name, fields), CodeExpr::call(constructor.name, mapped)))
         });
-        let value = Expr::local(&format!("v{number}"));
+        let value = CodeExpr::local(&format!("v{number}"));
         let alternatives = alternatives.collect::<Result<Vec<_>, Stop>>();
         Some(
-            alternatives
-                .map(|alternatives| Expr::abstraction(value.clone(), Expr::Case(Box::new(value), alternatives))),
+            alternatives.map(|alternatives| {
+                CodeExpr::abstraction(value.clone(), CodeExpr::Case(Box::new(value), alternatives))
+            }),
         )
     }
 }

@@ -62,14 +62,14 @@ fn shape(source: &Source) -> Option<Vec<(usize, usize)>> {
 
 /// The tokens that start on one line.
 #[derive(Default)]
-pub(super) struct Line<'s> {
+pub(super) struct TokenLine<'s> {
     /// With any comments and pragmas among them.
     pub code: Vec<Token<'s>>,
     /// One that runs to the end of the line.
     pub comment: Option<Token<'s>>,
 }
 
-impl<'s> Line<'s> {
+impl<'s> TokenLine<'s> {
     fn tokens(&self) -> impl DoubleEndedIterator<Item = &Token<'s>> {
         self.code.iter().chain(&self.comment)
     }
@@ -83,13 +83,13 @@ impl<'s> Line<'s> {
     }
 }
 
-pub(super) fn lines(source: &Source) -> Vec<Line<'_>> {
-    let (mut lines, mut previous) = (Vec::<Line>::new(), None::<Span>);
+pub(super) fn lines(source: &Source) -> Vec<TokenLine<'_>> {
+    let (mut lines, mut previous) = (Vec::<TokenLine>::new(), None::<Span>);
     let mut add = |token| {
         let Token { span, kind, text, .. } = token;
         let is_on_new_line = |previous: Span| has_line_break(&source.text().as_bytes()[previous.start..span.start]);
         if previous.replace(span).is_none_or(is_on_new_line) {
-            lines.push(Line::default());
+            lines.push(TokenLine::default());
         }
         match lines.last_mut() {
             Some(line) if kind == TokenKind::Comment && text.starts_with("--") => line.comment = Some(token),
@@ -151,8 +151,8 @@ fn shortening(source: &Source, width: usize) -> Edits {
 struct Shortener<'a> {
     source: &'a Source,
     width: usize,
-    line: &'a Line<'a>,
-    later: &'a [Line<'a>],
+    line: &'a TokenLine<'a>,
+    later: &'a [TokenLine<'a>],
     edits: &'a mut Edits,
 }
 

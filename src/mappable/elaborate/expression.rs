@@ -7,10 +7,10 @@ use crate::hs::Precedence;
 use crate::mappable::arguments::plain_right_side;
 use crate::mappable::bounded::{LEVEL, resolve, unify};
 use crate::mappable::report::Naming;
-use crate::mappable::term::{Form, Term, characters};
+use crate::mappable::term::{Term, TermForm, characters};
 use crate::project::ProjectModule;
 use crate::source::Source;
-use crate::syntax::{Expr, ExprKind, Fields, Ident, Literal, Name, Namespace, Pat, PatKind, Target, builtin};
+use crate::syntax::{Expr, ExprKind, Fields, Ident, Literal, Name, Namespace, Pat, PatKind, Referent, builtin};
 use crate::types::{Type, ValueDefinition};
 
 /// Named values are written out, and each can double the term.
@@ -80,7 +80,7 @@ impl Elaborator<'_> {
             ExprKind::Literal(Literal::Fraction) => self.instance_of(Name::new("GHC.Real", "Fractional"), &place),
             ExprKind::Literal(Literal::Char) => base("Char"),
             ExprKind::Literal(Literal::String) => {
-                let element = |text| self.part(base("Char"), &place, Form::Opaque(text, Precedence::Argument));
+                let element = |text| self.part(base("Char"), &place, TermForm::Opaque(text, Precedence::Argument));
                 let elements = characters(source.slice(expr.span)).into_iter().map(element).collect();
                 return self.list(elements, base("Char"), &place);
             }
@@ -135,7 +135,7 @@ impl Elaborator<'_> {
         match &pattern.kind {
             PatKind::Paren(inner) => self.pattern(source, inner),
             PatKind::Wildcard => Ok(self.metas.fresh(LEVEL)),
-            PatKind::Var(Ident { target: Target::Local(id), .. }) => {
+            PatKind::Var(Ident { target: Referent::Local(id), .. }) => {
                 let ty = self.metas.fresh(LEVEL);
                 self.locals.insert(*id, ty.clone());
                 Ok(ty)
@@ -150,12 +150,12 @@ impl Elaborator<'_> {
     fn variable(&mut self, source: &Source, expr: &Expr, ident: &Ident) -> Result<Term> {
         let place = source.place(expr.span);
         let name = match ident.target {
-            Target::Global(name) => name,
-            Target::Local(id) => {
+            Referent::Global(name) => name,
+            Referent::Local(id) => {
                 let ty = self.locals.get(&id).cloned().ok_or_else(|| too_rich(source, expr.span))?;
                 return Ok(self.opaque(source, expr, ty));
             }
-            Target::Unknown => return Err(self.not_in_scope(ident, &place)),
+            Referent::Unknown => return Err(self.not_in_scope(ident, &place)),
         };
         let declared = match self.project.value(name)? {
             ValueDefinition::Typed(ty) | ValueDefinition::PatternSynonym(Some(ty)) => Some(ty),
@@ -196,8 +196,8 @@ impl Elaborator<'_> {
         self.unfolding.pop();
         self.locals = outer;
         Ok(Some(term?).map(|term| match term.form {
-            Form::Opaque(..) => Term { form: Form::Opaque(name.to_string(), Precedence::Argument), ..term },
-            Form::Constructed(..) => term,
+            TermForm::Opaque(..) => Term { form: TermForm::Opaque(name.to_string(), Precedence::Argument), ..term },
+            TermForm::Constructed(..) => term,
         }))
     }
 
@@ -225,7 +225,7 @@ impl Elaborator<'_> {
         let constructor = constructor.ok_or_else(|| ill_typed(place, format!("`{name}` is no constructor")))?;
         let ty = self.instantiate(&constructor.signature(), place)?;
         let ty = self.result_type(&ty, &arguments, place)?;
-        Ok(self.part(ty, place, Form::Constructed(constructor, arguments)))
+        Ok(self.part(ty, place, TermForm::Constructed(constructor, arguments)))
     }
 
     fn result_type(&mut self, function: &Type, arguments: &[Term], place: &Place) -> Result<Type> {
@@ -257,10 +257,10 @@ impl Elaborator<'_> {
     fn opaque(&mut self, source: &Source, expr: &Expr, ty: Type) -> Term {
         let text = source.slice(expr.span).lines().map(str::trim).collect::<Vec<_>>().join(" ");
         let tightness = if expr.is_atomic() { Precedence::Argument } else { Precedence::Top };
-        self.part(ty, &source.place(expr.span), Form::Opaque(text, tightness))
+        self.part(ty, &source.place(expr.span), TermForm::Opaque(text, tightness))
     }
 
-    fn part(&mut self, ty: Type, place: &Place, form: Form) -> Term {
+    fn part(&mut self, ty: Type, place: &Place, form: TermForm) -> Term {
         self.parts += 1;
         Term { id: self.parts, ty, place: place.clone(), form }
     }

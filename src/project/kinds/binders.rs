@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Kinding;
-use super::inference::{KindInference, Variable};
+use super::inference::{KindInference, KindedVariable};
 use super::scheme::{constraint, star, without_dependency};
 use crate::diagnostic::Span;
 use crate::project::Project;
@@ -82,9 +82,9 @@ impl Project {
             let written = written.find(|variable| this.inference.is(&variable.value, &Type::Meta(meta)));
             variables.push(this.name(meta, written.map(|variable| variable.name)));
         }
-        let binders = |scope: &Vec<Variable>| {
+        let binders = |scope: &Vec<KindedVariable>| {
             let own = scope.iter().filter(|variable| !variables.contains(&variable.name));
-            let kind = |variable: &Variable| variable.kind.as_ref().map(|kind| this.inference.defaulted(kind));
+            let kind = |variable: &KindedVariable| variable.kind.as_ref().map(|kind| this.inference.defaulted(kind));
             in_order_of_dependency(own.map(|each| Binder { kind: kind(each), ..Binder::named(each.name) }))
         };
         Ok(GroupKinds {
@@ -96,7 +96,7 @@ impl Project {
 }
 
 impl GroupInference<'_> {
-    fn constructor(&mut self, constructor: &Constructor) -> Result<Vec<Variable>, KindObstacle> {
+    fn constructor(&mut self, constructor: &Constructor) -> Result<Vec<KindedVariable>, KindObstacle> {
         let inference = &mut self.inference;
         constructor.variables().for_each(|binder| inference.bind(&Binder::named(binder.name)));
         let variables: Vec<_> = constructor.variables().map(|binder| (binder.name, binder.to_type())).collect();
@@ -116,7 +116,7 @@ impl GroupInference<'_> {
                 let written = written.map(|variable| variable.name);
                 let name = self.name(meta, written);
                 if written.is_none() {
-                    scope.push(Variable { name, value: Type::Meta(meta), kind: None });
+                    scope.push(KindedVariable { name, value: Type::Meta(meta), kind: None });
                 }
             }
         }

@@ -1,6 +1,6 @@
 //! The kinds inside the declarations of types, classes, families and instances.
 
-use super::inference::Variable;
+use super::inference::KindedVariable;
 use super::scheme::{Parameter, constraint, star, without_dependency};
 use super::written::KindChecker;
 use crate::source::Extension;
@@ -10,8 +10,8 @@ use crate::types::{Substitution, Type};
 /// The left side of a declaration.
 pub(super) struct Head {
     /// All that are in scope after it.
-    pub variables: Vec<Variable>,
-    pub parameters: Vec<Variable>,
+    pub variables: Vec<KindedVariable>,
+    pub parameters: Vec<KindedVariable>,
     /// What remains after the written parameters.
     pub result: Type,
     pub kind: Type,

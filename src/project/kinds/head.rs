@@ -6,9 +6,9 @@
 //!   Refined :: T Maybe                 -- says that `k` is `Type -> Type`, which no witness can
 //! ```
 
-use super::Finding;
+use super::KindFinding;
 use super::declaration::constructor_types;
-use super::inference::Variable;
+use super::inference::KindedVariable;
 use super::scheme::{star, without_dependency};
 use super::written::KindChecker;
 use crate::project::Converter;
@@ -44,7 +44,7 @@ pub struct ConstructorKinds {
     /// Those that are kind variables of the head, with their names there.
     pub of_head: Vec<(Word, Word)>,
     /// Where it says more about a kind than the head does.
-    pub refinement: Option<Finding>,
+    pub refinement: Option<KindFinding>,
 }
 
 /// A head whose kind variables are unknowns, for a constructor to solve.
@@ -53,7 +53,7 @@ struct OpenHead {
     /// That of the type constructor, before any argument.
     kind: Type,
     variables: Vec<(MetaId, Word)>,
-    written: Vec<Variable>,
+    written: Vec<KindedVariable>,
 }
 
 impl Converter<'_> {
@@ -207,7 +207,7 @@ impl KindChecker<'_> {
         })
     }
 
-    fn name_in_head(&self, variable: &Variable, head: &OpenHead) -> Option<Word> {
+    fn name_in_head(&self, variable: &KindedVariable, head: &OpenHead) -> Option<Word> {
         let value = self.inference.metas.resolve(&variable.value);
         head.variables.iter().find(|(meta, _)| self.inference.is(&Type::Meta(*meta), value)).map(|(_, name)| *name)
     }
@@ -226,11 +226,11 @@ impl KindChecker<'_> {
         }
         let equated = self.equate_sides(written, &head);
         let own = self.inference.scope[outer..].to_vec();
-        let mentions = |variable: &Variable, other: &Variable| {
+        let mentions = |variable: &KindedVariable, other: &KindedVariable| {
             let value = self.inference.metas.zonk(&other.value);
             variable.kind.as_ref().is_some_and(|kind| self.inference.metas.zonk(kind).contains(&value))
         };
-        let mut sorted: Vec<&Variable> = Vec::new();
+        let mut sorted: Vec<&KindedVariable> = Vec::new();
         for variable in &own {
             let first_user = sorted.iter().position(|earlier| mentions(earlier, variable));
             sorted.insert(first_user.unwrap_or(sorted.len()), variable);
@@ -241,7 +241,8 @@ impl KindChecker<'_> {
                 _ => None,
             });
         let annotated: Vec<Word> = annotations.flat_map(TypeExpr::free_variables).map(|(name, _)| name).collect();
-        let is_in_kind = |v: &&Variable| annotated.contains(&v.name) || own.iter().any(|other| mentions(other, v));
+        let is_in_kind =
+            |v: &&KindedVariable| annotated.contains(&v.name) || own.iter().any(|other| mentions(other, v));
         ConstructorKinds {
             variables: sorted.iter().map(|variable| variable.name).collect(),
             in_kinds: own.iter().filter(is_in_kind).map(|variable| variable.name).collect(),
@@ -251,7 +252,7 @@ impl KindChecker<'_> {
     }
 
     /// A witness for `a ~~ b` needs one kind on both sides. Finds an equation about a kind variable itself.
-    fn equate_sides(&mut self, written: &ConstructorDecl, head: &OpenHead) -> Option<Finding> {
+    fn equate_sides(&mut self, written: &ConstructorDecl, head: &OpenHead) -> Option<KindFinding> {
         let context = written.context.as_ref()?;
         for constraint in self.converter.context(Some(context)).ok()? {
             let Some((left, right)) = constraint.as_equality() else { continue };
@@ -259,7 +260,7 @@ impl KindChecker<'_> {
             for (side, other) in [(left, right), (right, left)] {
                 let Type::Var(name) = side else { continue };
                 if self.inference.in_scope(*name).is_some_and(|variable| self.name_in_head(variable, head).is_some()) {
-                    return Some(Finding {
+                    return Some(KindFinding {
                         span: context.span,
                         message: format!("the kind `{name}` is `{other}` here"),
                     });
@@ -270,7 +271,7 @@ impl KindChecker<'_> {
     }
 
     /// The head's kind variables must have stayed variables, and apart.
-    fn refinement(&self, written: &ConstructorDecl, head: &OpenHead) -> Option<Finding> {
+    fn refinement(&self, written: &ConstructorDecl, head: &OpenHead) -> Option<KindFinding> {
         let span = written.result.as_ref().or(written.context.as_ref()).map_or(written.span, |ty| ty.span);
         let solution = |meta: MetaId| self.inference.metas.zonk(&Type::Meta(meta));
         for (position, &(meta, name)) in head.variables.iter().enumerate() {
@@ -280,13 +281,13 @@ impl KindChecker<'_> {
                 (Type::Meta(_), Some((_, other))) => format!("the kinds `{other}` and `{name}` are the same here"),
                 (kind, _) => format!("the kind `{name}` is `{}` here", self.inference.shown(&kind)),
             };
-            return Some(Finding { span, message });
+            return Some(KindFinding { span, message });
         }
         self.kind_argument(written.result.as_ref()?, head)
     }
 
     /// `T @Bool a` can refine a kind that nothing else mentions.
-    fn kind_argument(&self, result: &TypeExpr, head: &OpenHead) -> Option<Finding> {
+    fn kind_argument(&self, result: &TypeExpr, head: &OpenHead) -> Option<KindFinding> {
         let source = &self.inference.module.filter(|_| !head.variables.is_empty())?.source;
         let (name, arguments) = result.spine();
         let outside = |span: crate::diagnostic::Span| arguments.iter().all(|argument| !argument.span.contains(span));
@@ -294,6 +295,6 @@ impl KindChecker<'_> {
         let mut tokens =
             source.tokens(result.span).filter(|token| token.span.start >= ident.span.end && outside(token.span));
         let constant = tokens.find(|token| token.kind == crate::source::TokenKind::Upper || token.text == "*")?;
-        Some(Finding { span: result.span, message: format!("a kind argument mentions `{}` here", constant.text) })
+        Some(KindFinding { span: result.span, message: format!("a kind argument mentions `{}` here", constant.text) })
     }
 }

@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::scheme::{KindScheme, Parameter, constraint, star, without_dependency};
-use super::{Finding, Kinding};
+use super::{KindFinding, Kinding};
 use crate::diagnostic::Span;
 use crate::project::{Project, ProjectModule};
 use crate::source::{Word, intern};
@@ -15,7 +15,7 @@ use crate::types::{Binder, Equations, Kind, MetaId, Metas, Substitution, Type, u
 
 /// A type variable, as kinds see it.
 #[derive(Clone)]
-pub(super) struct Variable {
+pub(super) struct KindedVariable {
     pub name: Word,
     /// What stands for it where a kind mentions it.
     pub value: Type,
@@ -30,9 +30,9 @@ pub struct KindInference<'p> {
     pub(super) module: Option<&'p ProjectModule>,
     pub(super) metas: Metas,
     /// The innermost is last.
-    pub(super) scope: Vec<Variable>,
+    pub(super) scope: Vec<KindedVariable>,
     /// The skolems, unknowns and unbound variables of the types that it was shown.
-    free: IndexMap<Type, Variable, FxBuildHasher>,
+    free: IndexMap<Type, KindedVariable, FxBuildHasher>,
     /// The type constructors whose kinds are being inferred.
     pub(super) assumed: FxHashMap<Name, Type>,
     /// Whether a match may have made a kind variable equal to another kind.
@@ -40,8 +40,8 @@ pub struct KindInference<'p> {
     /// Each argument that it has met, with its kind there, if that is wanted.
     pub(super) arguments: Option<Vec<(Type, Type)>>,
     pub(super) place: Span,
-    clash: Option<Finding>,
-    doubt: Option<Finding>,
+    clash: Option<KindFinding>,
+    doubt: Option<KindFinding>,
 }
 
 impl<'p> KindInference<'p> {
@@ -103,12 +103,12 @@ impl<'p> KindInference<'p> {
     }
 
     pub(super) fn reject(&mut self, message: impl Display) {
-        self.clash.get_or_insert_with(|| Finding { span: self.place, message: message.to_string() });
+        self.clash.get_or_insert_with(|| KindFinding { span: self.place, message: message.to_string() });
     }
 
     /// Gives an unknown kind for something that cannot be followed.
     pub(super) fn give_up(&mut self, what: impl Display) -> Type {
-        self.doubt.get_or_insert_with(|| Finding { span: self.place, message: format!("{what} is not known") });
+        self.doubt.get_or_insert_with(|| KindFinding { span: self.place, message: format!("{what} is not known") });
         self.fresh()
     }
 
@@ -188,7 +188,7 @@ impl<'p> KindInference<'p> {
         let outer = self.scope.len();
         for name in kind.free_variables() {
             let value = self.fresh();
-            self.scope.push(Variable { name, value, kind: None });
+            self.scope.push(KindedVariable { name, value, kind: None });
         }
         let instance = self.as_kind(&kind);
         self.scope.truncate(outer);
@@ -215,11 +215,11 @@ impl<'p> KindInference<'p> {
         Type::Con(Name::new("GHC.Types", base))
     }
 
-    pub(super) fn in_scope(&self, name: Word) -> Option<&Variable> {
+    pub(super) fn in_scope(&self, name: Word) -> Option<&KindedVariable> {
         self.scope.iter().rfind(|variable| variable.name == name)
     }
 
-    fn variable(&mut self, ty: &Type) -> Variable {
+    fn variable(&mut self, ty: &Type) -> KindedVariable {
         let name = match ty {
             Type::Var(name) => *name,
             Type::Skolem(skolem) => skolem.name,
@@ -229,12 +229,12 @@ impl<'p> KindInference<'p> {
         if let Some(known) = bound.or_else(|| self.free.get(ty)) {
             return known.clone();
         }
-        let variable = Variable { name, value: self.fresh(), kind: Some(self.fresh()) };
+        let variable = KindedVariable { name, value: self.fresh(), kind: Some(self.fresh()) };
         self.free.insert(ty.clone(), variable.clone());
         variable
     }
 
-    pub(super) fn free_variables(&self) -> Vec<Variable> {
+    pub(super) fn free_variables(&self) -> Vec<KindedVariable> {
         self.free.values().cloned().collect()
     }
 
@@ -327,7 +327,7 @@ impl<'p> KindInference<'p> {
     pub(super) fn bind(&mut self, binder: &Binder) {
         let kind = binder.kind.as_ref().map(|kind| self.instance_of(kind)).unwrap_or_else(|| self.fresh());
         let value = self.fresh();
-        self.scope.push(Variable { name: binder.name, value, kind: Some(kind) });
+        self.scope.push(KindedVariable { name: binder.name, value, kind: Some(kind) });
     }
 
     /// The unknowns in a kind, each with whether it is the `r` of a `TYPE r`.
@@ -348,7 +348,7 @@ impl<'p> KindInference<'p> {
 
     /// Quantifies over the unknowns that stand for one of `variables`. Any other becomes a variable too under
     /// `PolyKinds`, and `*` without; but a representation always becomes the lifted one.
-    pub(super) fn generalise(&mut self, kind: &Type, variables: &[Variable], has_poly_kinds: bool) -> KindScheme {
+    pub(super) fn generalise(&mut self, kind: &Type, variables: &[KindedVariable], has_poly_kinds: bool) -> KindScheme {
         let (mut names, mut gaps) = (Vec::<(MetaId, Word)>::new(), Vec::new());
         for (meta, is_representation) in self.unknowns_in(kind) {
             let written = variables.iter().find(|variable| self.is(&variable.value, &Type::Meta(meta)));

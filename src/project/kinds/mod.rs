@@ -32,14 +32,14 @@ use crate::source::Extension;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Kinding {
     Well,
-    Ill(Finding),
+    Ill(KindFinding),
     /// It is well kinded, as far as can be told, only with an extension that the module lacks.
-    Lacks(Extension, Finding),
-    Undecided(Finding),
+    Lacks(Extension, KindFinding),
+    Undecided(KindFinding),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Finding {
+pub struct KindFinding {
     pub span: Span,
     pub message: String,
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::declaration::head_of;
-use super::inference::{KindInference, Variable};
+use super::inference::{KindInference, KindedVariable};
 use super::scheme::{KindScheme, constraint, star};
 use super::written::KindChecker;
-use super::{Finding, Kinding};
+use super::{KindFinding, Kinding};
 use crate::diagnostic::Span;
 use crate::project::{Project, ProjectModule};
 use crate::source::{Extension, Word};
@@ -29,7 +29,10 @@ impl Project {
     /// The extensions in `assumed` need not be on.
     pub fn check_kinds(&self, module: &ProjectModule, decl: &Decl, assumed: &[Extension]) -> Kinding {
         let Ok(converter) = self.converter(module) else {
-            return Kinding::Undecided(Finding { span: decl.span, message: "the module's scope is not known".into() });
+            return Kinding::Undecided(KindFinding {
+                span: decl.span,
+                message: "the module's scope is not known".into(),
+            });
         };
         let mut checker = KindChecker::new(converter);
         checker.binds_rigidly = true;
@@ -56,7 +59,7 @@ impl Project {
             let is_generalised = has_poly_kinds || self.home_of(value).is_none() && self.constructor(value).is_some();
             let scheme =
                 checker.inference.generalise(&Type::Con(builtin::list()).applied(parts), &variables, is_generalised);
-            let name_of = |variable: &Variable| renamed.get(&variable.name).copied().unwrap_or(variable.name);
+            let name_of = |variable: &KindedVariable| renamed.get(&variable.name).copied().unwrap_or(variable.name);
             Some(Arc::new(VariableKinds { names: variables.iter().map(name_of).collect(), scheme }))
         })
     }
@@ -236,7 +239,7 @@ fn is_scoping(signature: &TypeExpr) -> bool {
 }
 
 fn signature_of<'d>(name: &Ident, mut decls: impl Iterator<Item = &'d Decl>) -> Option<&'d TypeExpr> {
-    let is_local = matches!(name.target, Target::Local(_));
+    let is_local = matches!(name.target, Referent::Local(_));
     let is_same = |signed: &Ident| signed.base == name.base && (!is_local || signed.target == name.target);
     decls.find_map(|decl| match &decl.kind {
         DeclKind::Signature(names, ty) | DeclKind::PatternSignature(names, ty) => {

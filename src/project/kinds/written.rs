@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::Finding;
-use super::inference::{KindInference, Variable};
+use super::KindFinding;
+use super::inference::{KindInference, KindedVariable};
 use super::scheme::{Parameter, constraint, star, without_dependency};
 use crate::diagnostic::Span;
 use crate::project::Converter;
@@ -19,7 +19,7 @@ pub(super) struct KindChecker<'p> {
     /// recursive group are inferred, since there one variable can turn out to be another.
     pub binds_rigidly: bool,
     /// The extensions that the types need and the module lacks, each where it is first needed.
-    pub lacking: Vec<(Extension, Finding)>,
+    pub lacking: Vec<(Extension, KindFinding)>,
 }
 
 /// A written type in a message.
@@ -48,7 +48,7 @@ impl<'p> KindChecker<'p> {
     fn require(&mut self, extension: Extension, what: &str, span: Span) {
         if !self.has(extension) && self.lacking.iter().all(|(known, _)| *known != extension) {
             self.lacking
-                .push((extension, Finding { span, message: format!("{what} needs the extension {extension}") }));
+                .push((extension, KindFinding { span, message: format!("{what} needs the extension {extension}") }));
         }
     }
 
@@ -81,14 +81,14 @@ impl<'p> KindChecker<'p> {
         result
     }
 
-    fn bind_with(&mut self, name: Word, kind: Option<Type>) -> Variable {
+    fn bind_with(&mut self, name: Word, kind: Option<Type>) -> KindedVariable {
         let value = if self.binds_rigidly { self.inference.rigid(name) } else { self.inference.fresh() };
-        let variable = Variable { name, value, kind };
+        let variable = KindedVariable { name, value, kind };
         self.inference.scope.push(variable.clone());
         variable
     }
 
-    pub fn bind(&mut self, binder: &TypeBinder) -> Variable {
+    pub fn bind(&mut self, binder: &TypeBinder) -> KindedVariable {
         let kind = match &binder.kind {
             Some(written) => self.annotation(written),
             None => Some(self.inference.fresh()),

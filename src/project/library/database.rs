@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::Version;
 
 #[derive(Debug, Default)]
-pub(super) struct Package {
+pub(super) struct InstalledPackage {
     pub id: String,
     pub name: String,
     pub version: Version,
@@ -22,16 +22,16 @@ pub(super) struct Package {
 }
 
 /// The packages of a database. One that is not there yet has none.
-pub(super) fn read(database: &Path) -> Vec<Package> {
+pub(super) fn read(database: &Path) -> Vec<InstalledPackage> {
     let files = fs::read_dir(database).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut files: Vec<PathBuf> = files.filter(|file| file.extension().is_some_and(|it| it == "conf")).collect();
     files.sort();
     let root = database.parent().unwrap_or(database).to_string_lossy();
     let texts = files.iter().filter_map(|file| fs::read(file).ok());
-    texts.map(|bytes| Package::read(&String::from_utf8_lossy(&bytes).replace("${pkgroot}", &root))).collect()
+    texts.map(|bytes| InstalledPackage::read(&String::from_utf8_lossy(&bytes).replace("${pkgroot}", &root))).collect()
 }
 
-impl Package {
+impl InstalledPackage {
     pub fn read(description: &str) -> Self {
         let mut fields: Vec<(&str, String)> = Vec::new();
         for line in description.lines() {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
-use super::database::{self, Package};
+use super::database::{self, InstalledPackage};
 use super::trim::Trimmed;
 use super::{Version, cache, places};
 
@@ -74,13 +74,13 @@ impl Ghc {
     }
 
     /// The packages of each database, the one that is searched first in front.
-    pub(super) fn databases(&self) -> Result<Vec<Vec<Package>>, String> {
+    pub(super) fn databases(&self) -> Result<Vec<Vec<InstalledPackage>>, String> {
         let further = self.package_dbs.iter().rev().map(|folder| database::read(folder));
         Ok(further.chain([self.own_packages()?]).collect())
     }
 
     /// Those that GHC sees with no flag.
-    pub(super) fn own_packages(&self) -> Result<Vec<Package>, String> {
+    pub(super) fn own_packages(&self) -> Result<Vec<InstalledPackage>, String> {
         let version = self.version()?;
         let mut folders: Vec<PathBuf> =
             env::split_paths(&env::var_os("GHC_PACKAGE_PATH").unwrap_or_default()).collect();

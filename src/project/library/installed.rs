@@ -6,12 +6,12 @@ use std::sync::{OnceLock, PoisonError, RwLock};
 use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::database::Package;
+use super::database::InstalledPackage;
 use super::{Dependency, Ghc, Toolchain, Version, cache, embedded, wired};
 
 pub struct Installed {
     toolchain: Toolchain,
-    databases: OnceLock<Result<Vec<Vec<Package>>, String>>,
+    databases: OnceLock<Result<Vec<Vec<InstalledPackage>>, String>>,
     macros: OnceLock<Option<FxHashMap<String, String>>>,
     /// What the components that were read depend on, in the order of reading.
     dependencies: RwLock<IndexSet<Dependency>>,
@@ -61,7 +61,7 @@ impl Installed {
         own.is_some_and(|packages| packages.iter().any(|package| package.name == name))
     }
 
-    fn databases(&self) -> Result<&Vec<Vec<Package>>, &String> {
+    fn databases(&self) -> Result<&Vec<Vec<InstalledPackage>>, &String> {
         self.databases.get_or_init(|| self.ghc().databases()).as_ref()
     }
 
@@ -77,12 +77,12 @@ impl Installed {
     }
 
     /// Every package, the one that the build is likeliest to use first.
-    fn ranked(&self) -> Result<Vec<&Package>, &String> {
+    fn ranked(&self) -> Result<Vec<&InstalledPackage>, &String> {
         let databases = self.databases()?;
         let dependencies = self.dependencies.read().unwrap_or_else(PoisonError::into_inner);
         let numbered = databases.iter().enumerate().flat_map(|(at, all)| all.iter().map(move |package| (at, package)));
-        let mut numbered: Vec<(usize, &Package)> = numbered.collect();
-        let is_named = |package: &Package| dependencies.iter().any(|it| it.package == package.name);
+        let mut numbered: Vec<(usize, &InstalledPackage)> = numbered.collect();
+        let is_named = |package: &InstalledPackage| dependencies.iter().any(|it| it.package == package.name);
         numbered.sort_by_cached_key(|&(database, package)| {
             let mut ranges =
                 dependencies.iter().chain(&self.toolchain.constraints).filter(|it| it.package == package.name);
@@ -90,15 +90,15 @@ impl Installed {
             let is_planned = self.toolchain.units.contains(&package.id);
             (!is_planned, is_out_of_range, !package.is_exposed, database, Reverse(&package.version))
         });
-        let mut packages: Vec<&Package> = numbered.into_iter().map(|(_, package)| package).collect();
+        let mut packages: Vec<&InstalledPackage> = numbered.into_iter().map(|(_, package)| package).collect();
 
         // Of each dependency the best is used, and with it the very units that it was built against.
         let mut names = FxHashSet::default();
         let direct = packages.iter().filter(|it| is_named(it) && names.insert(&it.name));
-        let mut direct: Vec<&&Package> = direct.collect();
+        let mut direct: Vec<&&InstalledPackage> = direct.collect();
         direct.sort_by_key(|package| dependencies.iter().position(|it| it.package == package.name));
         let mut used: IndexSet<&str> = direct.iter().map(|package| package.id.as_str()).collect();
-        let by_id: FxHashMap<&str, &Package> = packages.iter().map(|it| (it.id.as_str(), *it)).collect();
+        let by_id: FxHashMap<&str, &InstalledPackage> = packages.iter().map(|it| (it.id.as_str(), *it)).collect();
         let mut next = 0;
         while let Some(&id) = used.get_index(next) {
             used.extend(by_id.get(id).into_iter().flat_map(|package| &package.depends).map(String::as_str));
@@ -131,7 +131,7 @@ impl Installed {
         let packages = self.ranked().map_err(|reason| {
             format!("`{module}` is not among the built-in interfaces, so GHC is needed to read it, but {reason}")
         })?;
-        let found_in = |list: fn(&Package) -> &Vec<String>| {
+        let found_in = |list: fn(&InstalledPackage) -> &Vec<String>| {
             let mut listing = packages.iter().filter(|package| list(package).iter().any(|name| name == module));
             listing.find_map(|package| Some((*package, package.interface_file(module)?)))
         };

@@ -1,6 +1,6 @@
 //! Completes interfaces with what is wired into the compiler, and so is in no interface file. GHCi lists it.
 
-use super::database::Package;
+use super::database::InstalledPackage;
 use super::ghc::{Ghc, PRINTING_FLAGS, output_of};
 use super::normalise::{is_kind_signature, map_tokens};
 use super::trim::Trimmed;
@@ -10,7 +10,7 @@ use crate::syntax::Namespace;
 const BARE_IN_GHCI: [&str; 4] = ["Constraint", "Coercible", "~", "~~"];
 
 /// There is none for a module that the package only re-exports.
-pub fn whole_interface(ghc: &Ghc, package: &Package, module: &str) -> Result<Option<String>, String> {
+pub fn whole_interface(ghc: &Ghc, package: &InstalledPackage, module: &str) -> Result<Option<String>, String> {
     let mut trimmed = match package.interface_file(module) {
         Some(file) => ghc.interface(module, &file)?,
         None if module == "GHC.Prim" => primitives(ghc, package, module)?,
@@ -27,7 +27,7 @@ pub fn whole_interface(ghc: &Ghc, package: &Package, module: &str) -> Result<Opt
 }
 
 /// The exports and fixities of the one module that has no interface file at all.
-fn primitives(ghc: &Ghc, package: &Package, module: &str) -> Result<Trimmed, String> {
+fn primitives(ghc: &Ghc, package: &InstalledPackage, module: &str) -> Result<Trimmed, String> {
     let mut trimmed = Trimmed::new(module);
     let mut query = ":info".to_owned();
     for (namespace, base, _) in browse(ghc, package, module)? {
@@ -41,7 +41,11 @@ fn primitives(ghc: &Ghc, package: &Package, module: &str) -> Result<Trimmed, Str
 }
 
 /// Each declaration that GHCi lists, with the name that it declares.
-fn browse(ghc: &Ghc, package: &Package, module: &str) -> Result<Vec<(Namespace, String, Vec<String>)>, String> {
+fn browse(
+    ghc: &Ghc,
+    package: &InstalledPackage,
+    module: &str,
+) -> Result<Vec<(Namespace, String, Vec<String>)>, String> {
     let mut blocks: Vec<(Namespace, String, Vec<String>)> = Vec::new();
     for line in ghci(ghc, package, module, &format!(":browse {module}"))? {
         let word = |index| line.split(' ').nth(index).unwrap_or_default().trim_matches(['(', ')']).to_owned();
@@ -59,7 +63,7 @@ fn browse(ghc: &Ghc, package: &Package, module: &str) -> Result<Vec<(Namespace, 
 }
 
 /// GHCi's answer, with names written as the interface file of `module` would write them.
-fn ghci(ghc: &Ghc, package: &Package, module: &str, query: &str) -> Result<Vec<String>, String> {
+fn ghci(ghc: &Ghc, package: &InstalledPackage, module: &str, query: &str) -> Result<Vec<String>, String> {
     let mut command = ghc.without_databases();
     command.args(["-ignore-dot-ghci", "-XMagicHash", "-XNoImplicitPrelude", "-package", &package.name]);
     let answer = output_of(command.args(PRINTING_FLAGS).args(["-e", ":module", "-e", query]))?;

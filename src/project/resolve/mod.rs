@@ -4,7 +4,7 @@ mod statement;
 
 use rustc_hash::FxHashMap;
 
-use super::fields::{self, Choices};
+use super::fields::{self, FieldChoices};
 use super::{Project, ProjectModule, Scope};
 use crate::diagnostic::{Result, Span};
 use crate::source::{Extension, Source, Word};
@@ -37,7 +37,7 @@ struct Resolver<'p> {
     /// How much of `bound` lies outside the innermost `proc`.
     procedure_start: Option<usize>,
     numbers: usize,
-    chosen_fields: Choices,
+    chosen_fields: FieldChoices,
 }
 
 /// What the variables of a pattern are.
@@ -63,7 +63,7 @@ impl<'p> Resolver<'p> {
             return self.define_globally(name);
         }
         let id = BinderId(self.number());
-        name.target = Target::Local(id);
+        name.target = Referent::Local(id);
         self.locals.entry(name.base).or_default().push(id);
         self.bound.push(name.base);
     }
@@ -74,7 +74,7 @@ impl<'p> Resolver<'p> {
 
     fn refer(&self, name: &mut Ident) {
         match self.local(name.base).filter(|_| name.qualifier.is_none()) {
-            Some(id) => name.target = Target::Local(id),
+            Some(id) => name.target = Referent::Local(id),
             None => self.refer_to_value(name),
         }
     }
@@ -90,7 +90,7 @@ impl<'p> Resolver<'p> {
         let mut candidates = self.scope.candidates(Namespace::Value, name);
         candidates.retain(|&candidate| self.project.has_selector(candidate));
         match candidates[..] {
-            [only] => name.target = Target::Global(only),
+            [only] => name.target = Referent::Global(only),
             _ if candidates.iter().all(|&candidate| self.is_field(candidate)) => name.target = self.chosen_field(name),
             _ => {}
         }
@@ -100,8 +100,8 @@ impl<'p> Resolver<'p> {
         matches!(self.project.value(name), Ok(ValueDefinition::Field(_)))
     }
 
-    fn chosen_field(&self, label: &Ident) -> Target {
-        self.chosen_fields.get(&label.span).copied().map_or(Target::Unknown, Target::Global)
+    fn chosen_field(&self, label: &Ident) -> Referent {
+        self.chosen_fields.get(&label.span).copied().map_or(Referent::Unknown, Referent::Global)
     }
 
     /// A name that is being defined at the top level, in a class or in an instance.
@@ -113,7 +113,7 @@ impl<'p> Resolver<'p> {
     }
 
     fn refer_globally(&self, name: &mut Ident) {
-        name.target = self.scope.lookup(Namespace::Value, name).map_or(Target::Unknown, Target::Global);
+        name.target = self.scope.lookup(Namespace::Value, name).map_or(Referent::Unknown, Referent::Global);
     }
 
     fn scoped(&mut self, inside: impl FnOnce(&mut Self)) {
@@ -126,9 +126,9 @@ impl<'p> Resolver<'p> {
 
     fn fixity_of(&self, name: &Ident) -> Fixity {
         match name.target {
-            Target::Global(name) => self.project.fixity(name),
-            Target::Local(id) => self.local_fixities.get(&id).copied().unwrap_or(Fixity::DEFAULT),
-            Target::Unknown => Fixity::DEFAULT,
+            Referent::Global(name) => self.project.fixity(name),
+            Referent::Local(id) => self.local_fixities.get(&id).copied().unwrap_or(Fixity::DEFAULT),
+            Referent::Unknown => Fixity::DEFAULT,
         }
     }
 
@@ -179,7 +179,7 @@ impl<'p> Resolver<'p> {
             };
             for name in names {
                 if let Some(method) = class.and_then(|class| self.scope.child(class, name.base)) {
-                    name.target = Target::Global(method);
+                    name.target = Referent::Global(method);
                 }
             }
         }
@@ -300,15 +300,19 @@ impl<'p> Resolver<'p> {
         let labels = head.global().map(|constructor| self.project.fields_of(constructor)).unwrap_or_default();
         for field in &mut fields.fields {
             match labels.iter().find(|label| label.base == field.name.base) {
-                Some(label) => field.name.target = Target::Global(*label),
+                Some(label) => field.name.target = Referent::Global(*label),
                 None => self.refer_globally(&mut field.name),
             }
         }
         let Some(span) = fields.wildcard else { return };
         for name in labels.into_iter().filter(|&label| self.scope.contains(Namespace::Value, label)) {
-            let label = Ident { qualifier: None, base: name.base, span, target: Target::Global(name) };
+            let label = Ident { qualifier: None, base: name.base, span, target: Referent::Global(name) };
             if fields.fields.iter().all(|field| field.name.base != name.base) {
-                fields.fields.extend(value(label).map(|value| Field { name: label, value, form: FieldForm::Wildcard }));
+                fields.fields.extend(value(label).map(|value| FieldBinding {
+                    name: label,
+                    value,
+                    form: FieldForm::Wildcard,
+                }));
             }
         }
     }
@@ -328,7 +332,7 @@ impl<'p> Resolver<'p> {
         for (field, own) in fields.fields.iter_mut().zip(&candidates) {
             let fitting: Vec<Name> = own.iter().copied().filter(|&name| own.len() == 1 || has_all(name)).collect();
             field.name.target = match fitting[..] {
-                [only] => Target::Global(only),
+                [only] => Referent::Global(only),
                 _ => self.chosen_field(&field.name),
             };
         }

@@ -11,7 +11,7 @@ impl Resolver<'_> {
             Stmt::rebind(stmts, |base, span| {
                 Expr::new(
                     span,
-                    ExprKind::Name(Ident { qualifier: None, base: intern(base), span, target: Target::Unknown }),
+                    ExprKind::Name(Ident { qualifier: None, base: intern(base), span, target: Referent::Unknown }),
                 )
             });
         }

@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 use strum::{EnumString, IntoStaticStr};
 
-use super::layout::{Field, Piece, Section};
+use super::layout::{CabalField, Excerpt, Section};
 use super::overlay;
 use crate::diagnostic::Span;
 use crate::project::library::Dependency;
@@ -106,7 +106,7 @@ impl Component {
         self.language.iter().chain(&self.extensions)
     }
 
-    pub(super) fn read_field(&mut self, field: &Field) {
+    pub(super) fn read_field(&mut self, field: &CabalField) {
         let modules = || field.list().into_iter().map(|word| module_path(word.text));
         let folders = || field.list().into_iter().map(|word| folder_path(word.text));
         match field.name.as_str() {
@@ -132,7 +132,7 @@ impl Component {
     }
 
     /// Takes what concerns reading from GHC's flags.
-    pub(super) fn read_options(&mut self, flags: &[Piece]) {
+    pub(super) fn read_options(&mut self, flags: &[Excerpt]) {
         for (index, &flag) in flags.iter().enumerate() {
             self.warns_of_unused_packages |= flag.text.ends_with("unused-packages") || flag.text == "-Weverything";
             match flag.text.trim_start_matches("-optP").split_at_checked(2) {
@@ -155,7 +155,7 @@ pub fn is_gadtless_pp(program: &str) -> bool {
     Path::new(program).file_stem().is_some_and(|name| name == "gadtless-pp")
 }
 
-fn placed(word: Piece) -> (String, Span) {
+fn placed(word: Excerpt) -> (String, Span) {
     (word.text.to_owned(), word.span())
 }
 

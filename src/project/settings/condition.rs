@@ -4,17 +4,17 @@ use std::env::consts::{ARCH, OS};
 
 use rustc_hash::FxHashMap;
 
-use super::layout::{Item, Section};
+use super::layout::{CabalItem, Section};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::library::{Version, evaluate_tests};
 
-pub struct Facts<'a> {
+pub struct BuildFacts<'a> {
     /// Each flag, in lower case, with its value.
     pub flags: FxHashMap<String, bool>,
     pub compiler_version: &'a dyn Fn() -> Version,
 }
 
-impl Facts<'_> {
+impl BuildFacts<'_> {
     fn holds(&self, condition: &str) -> Option<bool> {
         evaluate_tests(&condition.to_lowercase(), |text| {
             let (test, rest) = text.split_at(text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len()));
@@ -46,9 +46,9 @@ impl Facts<'_> {
     }
 
     /// Each `if`, `elif` and `else` among the items, in order, and whether it is taken.
-    pub fn branches<'i, 't>(&self, items: &'i [Item<'t>]) -> Result<Vec<(&'i Section<'t>, bool)>> {
+    pub fn branches<'i, 't>(&self, items: &'i [CabalItem<'t>]) -> Result<Vec<(&'i Section<'t>, bool)>> {
         let (mut branches, mut is_settled) = (Vec::new(), true);
-        for section in items.iter().filter_map(Item::as_section) {
+        for section in items.iter().filter_map(CabalItem::as_section) {
             is_settled &= section.keyword != "if";
             let is_taken = match section.keyword.as_str() {
                 "if" | "elif" if !is_settled => self.holds(section.argument.text).ok_or_else(|| {

@@ -1,8 +1,8 @@
 //! Reads a `package.yaml` as the `.cabal` file that hpack would make of it.
 
 use super::component::{ComponentKind, ComponentName};
-use super::layout::{Field, Item, Piece, Section};
-use super::yaml::{Node, Value};
+use super::layout::{CabalField, CabalItem, Excerpt, Section};
+use super::yaml::{Value, YamlNode};
 use crate::diagnostic::{Code, Diagnostic, Result};
 
 pub const FILE_NAME: &str = "package.yaml";
@@ -29,8 +29,8 @@ pub fn key_for(field: &str) -> &str {
 }
 
 /// Each component, with its key and its mapping.
-pub fn components(document: &Node) -> Vec<(ComponentName, &(Node, Node))> {
-    let name_in = |node: &Node| node.scalar().map(|name| name.text.to_owned()).unwrap_or_default();
+pub fn components(document: &YamlNode) -> Vec<(ComponentName, &(YamlNode, YamlNode))> {
+    let name_in = |node: &YamlNode| node.scalar().map(|name| name.text.to_owned()).unwrap_or_default();
     let mut components = Vec::new();
     for pair @ (key, value) in document.pairs() {
         if key.is("library") {
@@ -46,31 +46,37 @@ pub fn components(document: &Node) -> Vec<(ComponentName, &(Node, Node))> {
     components
 }
 
-pub fn items(document: &Node) -> Result<Vec<Item<'_>>> {
+pub fn items(document: &YamlNode) -> Result<Vec<CabalItem<'_>>> {
     let mut items = fields(document)?;
     let shared = items.clone();
-    for (key, flag) in document.get("flags").map(Node::pairs).unwrap_or_default() {
+    for (key, flag) in document.get("flags").map(YamlNode::pairs).unwrap_or_default() {
         items.push(section("flag", key, key.scalar(), fields(flag)?));
     }
     for (name, (key, component)) in components(document) {
-        let argument = if key.is("executable") { document.get("name").and_then(Node::scalar) } else { key.scalar() };
+        let argument =
+            if key.is("executable") { document.get("name").and_then(YamlNode::scalar) } else { key.scalar() };
         let argument = argument.filter(|_| name != ComponentName::MAIN_LIBRARY);
         items.push(section(name.kind.into(), key, argument, [shared.clone(), fields(component)?].concat()));
     }
     Ok(items)
 }
 
-fn section<'a>(keyword: &str, key: &Node, argument: Option<Piece<'a>>, items: Vec<Item<'a>>) -> Item<'a> {
+fn section<'a>(
+    keyword: &str,
+    key: &YamlNode,
+    argument: Option<Excerpt<'a>>,
+    items: Vec<CabalItem<'a>>,
+) -> CabalItem<'a> {
     let argument = argument.unwrap_or_default();
-    Item::Section(Section { keyword: keyword.to_owned(), heading: key.span, argument, items, closing_brace: None })
+    CabalItem::Section(Section { keyword: keyword.to_owned(), heading: key.span, argument, items, closing_brace: None })
 }
 
-fn fields(mapping: &Node) -> Result<Vec<Item<'_>>> {
+fn fields(mapping: &YamlNode) -> Result<Vec<CabalItem<'_>>> {
     let mut items = Vec::new();
     for (key, value) in mapping.pairs() {
         let written = key.scalar().unwrap_or_default().text;
         let name = RENAMED.iter().find(|(key, _)| *key == written).map_or(written, |(_, in_cabal)| in_cabal);
-        let field = |name: &str, value| Item::Field(Field { name: name.to_owned(), span: key.span, value });
+        let field = |name: &str, value| CabalItem::Field(CabalField { name: name.to_owned(), span: key.span, value });
         match written {
             "defaults" => {
                 let error = Diagnostic::new(Code::Package, "the `defaults` of a package.yaml are not read");
@@ -84,28 +90,33 @@ fn fields(mapping: &Node) -> Result<Vec<Item<'_>>> {
             "dependencies" => {
                 for (package, details) in dependencies(value) {
                     let range = details.map(|it| it.get("version").unwrap_or(it));
-                    items.push(field(name, package.scalar().into_iter().chain(range.and_then(Node::scalar)).collect()));
-                    for mixin in details.and_then(|it| it.get("mixin")).map(Node::elements).unwrap_or_default() {
+                    items.push(field(
+                        name,
+                        package.scalar().into_iter().chain(range.and_then(YamlNode::scalar)).collect(),
+                    ));
+                    for mixin in details.and_then(|it| it.get("mixin")).map(YamlNode::elements).unwrap_or_default() {
                         items.push(field("mixins", package.scalar().into_iter().chain(mixin.scalar()).collect()));
                     }
                 }
             }
-            _ => items.extend(value.elements().iter().filter_map(Node::scalar).map(|entry| field(name, vec![entry]))),
+            _ => {
+                items.extend(value.elements().iter().filter_map(YamlNode::scalar).map(|entry| field(name, vec![entry])))
+            }
         }
     }
     Ok(items)
 }
 
 /// Each is `NAME RANGE`, `{name: NAME, ...}` or `NAME: DETAILS`.
-fn dependencies(list: &Node) -> Vec<(&Node, Option<&Node>)> {
+fn dependencies(list: &YamlNode) -> Vec<(&YamlNode, Option<&YamlNode>)> {
     if let Value::Mapping(_) = &*list.value {
         return list.pairs().into_iter().map(|(name, details)| (name, Some(details))).collect();
     }
     list.elements().iter().map(|entry| entry.get("name").map_or((entry, None), |name| (name, Some(entry)))).collect()
 }
 
-fn branches(conditional: &Node) -> Result<Vec<Item<'_>>> {
-    let condition = conditional.get("condition").and_then(Node::scalar);
+fn branches(conditional: &YamlNode) -> Result<Vec<CabalItem<'_>>> {
+    let condition = conditional.get("condition").and_then(YamlNode::scalar);
     let mut items =
         vec![section("if", conditional, condition, fields(conditional.get("then").unwrap_or(conditional))?)];
     if let Some(otherwise) = conditional.get("else") {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::component::Component;
-use super::layout::Piece;
+use super::layout::Excerpt;
 use crate::project::library::Ghc;
 
 #[derive(Debug, Default)]
@@ -37,7 +37,7 @@ impl Invocation {
             return None;
         }
         let mut invocation = Self::default();
-        invocation.component.read_options(&flags.iter().map(|text| Piece { text, start: 0 }).collect::<Vec<_>>());
+        invocation.component.read_options(&flags.iter().map(|text| Excerpt { text, start: 0 }).collect::<Vec<_>>());
         invocation.component.source_dirs.insert(".".into());
         for (index, flag) in flags.iter().enumerate() {
             let value_of = |name: &str| match flag.strip_prefix(name)? {

@@ -7,24 +7,24 @@ pub const MAX_DEPTH: usize = 100;
 
 /// A piece of the file's text.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Piece<'a> {
+pub struct Excerpt<'a> {
     pub text: &'a str,
     pub start: usize,
 }
 
 #[derive(Clone)]
-pub enum Item<'a> {
-    Field(Field<'a>),
+pub enum CabalItem<'a> {
+    Field(CabalField<'a>),
     Section(Section<'a>),
 }
 
 #[derive(Clone)]
-pub struct Field<'a> {
+pub struct CabalField<'a> {
     /// In lower case.
     pub name: String,
     pub span: Span,
     /// A piece for each line that has some of the value.
-    pub value: Vec<Piece<'a>>,
+    pub value: Vec<Excerpt<'a>>,
 }
 
 #[derive(Clone, Default)]
@@ -32,39 +32,39 @@ pub struct Section<'a> {
     /// In lower case.
     pub keyword: String,
     pub heading: Span,
-    pub argument: Piece<'a>,
-    pub items: Vec<Item<'a>>,
+    pub argument: Excerpt<'a>,
+    pub items: Vec<CabalItem<'a>>,
     /// Where its `}` is, if it has one.
     pub closing_brace: Option<usize>,
 }
 
-impl<'a> Item<'a> {
-    pub fn as_field(&self) -> Option<&Field<'a>> {
-        if let Item::Field(field) = self { Some(field) } else { None }
+impl<'a> CabalItem<'a> {
+    pub fn as_field(&self) -> Option<&CabalField<'a>> {
+        if let CabalItem::Field(field) = self { Some(field) } else { None }
     }
 
     pub fn as_section(&self) -> Option<&Section<'a>> {
-        if let Item::Section(section) = self { Some(section) } else { None }
+        if let CabalItem::Section(section) = self { Some(section) } else { None }
     }
 }
 
 /// The fields of this name, other than those inside sections.
-pub fn fields<'i, 'a>(items: &'i [Item<'a>], name: &str) -> impl Iterator<Item = &'i Field<'a>> {
-    items.iter().filter_map(Item::as_field).filter(move |field| field.name == name)
+pub fn fields<'i, 'a>(items: &'i [CabalItem<'a>], name: &str) -> impl Iterator<Item = &'i CabalField<'a>> {
+    items.iter().filter_map(CabalItem::as_field).filter(move |field| field.name == name)
 }
 
-pub fn first_word<'a>(items: &[Item<'a>], field: &str) -> Option<&'a str> {
-    fields(items, field).flat_map(Field::words).next().map(|word| word.text)
+pub fn first_word<'a>(items: &[CabalItem<'a>], field: &str) -> Option<&'a str> {
+    fields(items, field).flat_map(CabalField::words).next().map(|word| word.text)
 }
 
-impl<'a> Field<'a> {
+impl<'a> CabalField<'a> {
     /// The value, parted at spaces.
-    pub fn words(&self) -> Vec<Piece<'a>> {
+    pub fn words(&self) -> Vec<Excerpt<'a>> {
         self.value.iter().flat_map(|line| line.words(&[])).collect()
     }
 
     /// The value, parted at spaces and commas.
-    pub fn list(&self) -> Vec<Piece<'a>> {
+    pub fn list(&self) -> Vec<Excerpt<'a>> {
         self.value.iter().flat_map(|line| line.words(&[','])).collect()
     }
 
@@ -80,7 +80,7 @@ impl<'a> Field<'a> {
     }
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Excerpt<'a> {
     pub fn span(self) -> Span {
         Span::new(self.start, self.start + self.text.len())
     }
@@ -97,7 +97,7 @@ impl<'a> Piece<'a> {
     }
 
     /// The entries of a list, which spaces or `separators` part. An entry may be in quotes.
-    fn words(mut self, separators: &[char]) -> Vec<Piece<'a>> {
+    fn words(mut self, separators: &[char]) -> Vec<Excerpt<'a>> {
         let mut words = Vec::new();
         loop {
             self = self.trim(separators);
@@ -119,8 +119,8 @@ impl<'a> Piece<'a> {
     }
 }
 
-pub fn parse(text: &str) -> Result<Vec<Item<'_>>> {
-    let mut parser = Parser { rest: Piece { text, start: 0 }, indent: 0, starts_line: true };
+pub fn parse(text: &str) -> Result<Vec<CabalItem<'_>>> {
+    let mut parser = Parser { rest: Excerpt { text, start: 0 }, indent: 0, starts_line: true };
     parser.take_while(|c| c == '\u{feff}');
     let items = parser.items(0, 0)?;
     match parser.rest.text {
@@ -131,7 +131,7 @@ pub fn parse(text: &str) -> Result<Vec<Item<'_>>> {
 
 #[derive(Clone, Copy)]
 struct Parser<'a> {
-    rest: Piece<'a>,
+    rest: Excerpt<'a>,
     /// That of the line which `rest` starts in.
     indent: usize,
     /// Whether only that indentation comes before `rest`.
@@ -139,7 +139,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn items(&mut self, least_indent: usize, depth: usize) -> Result<Vec<Item<'a>>> {
+    fn items(&mut self, least_indent: usize, depth: usize) -> Result<Vec<CabalItem<'a>>> {
         if depth > MAX_DEPTH {
             return Err(self.error("the sections are nested too deeply"));
         }
@@ -154,13 +154,13 @@ impl<'a> Parser<'a> {
             let name = self.take_while(|c| c.is_alphanumeric() || c == '-' || c == '_').text.to_lowercase();
             self.take_while(|c| c == ' ' || c == '\t');
             items.push(match self.eat(':') {
-                true => Item::Field(self.field(name, start)),
-                false => Item::Section(self.section(name, start, depth)?),
+                true => CabalItem::Field(self.field(name, start)),
+                false => CabalItem::Section(self.section(name, start, depth)?),
             });
         }
     }
 
-    fn field(&mut self, name: String, start: Self) -> Field<'a> {
+    fn field(&mut self, name: String, start: Self) -> CabalField<'a> {
         let mut end = self.rest.start;
         self.take_while(|c| c == ' ' || c == '\t');
         let is_braced = self.eat('{');
@@ -177,7 +177,7 @@ impl<'a> Parser<'a> {
             let is_closed = is_braced && self.eat('}');
             let is_continued = is_braced || start.starts_line && self.indent > start.indent;
             if is_closed || !is_continued || self.rest.text.is_empty() {
-                return Field {
+                return CabalField {
                     name,
                     span: Span::new(start.rest.start, if is_closed { self.rest.start } else { end }),
                     value,
@@ -224,11 +224,11 @@ impl<'a> Parser<'a> {
         self.rest.text.starts_with(wanted) && !self.take(wanted.len_utf8()).text.is_empty()
     }
 
-    fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> Piece<'a> {
+    fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> Excerpt<'a> {
         self.take(self.rest.text.find(|c| !is_wanted(c)).unwrap_or(self.rest.text.len()))
     }
 
-    fn take(&mut self, length: usize) -> Piece<'a> {
+    fn take(&mut self, length: usize) -> Excerpt<'a> {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;
         self.starts_line &= taken.text.trim_start_matches('\u{feff}').is_empty();

@@ -31,7 +31,7 @@ pub use workspace::{CABAL_PROJECT, STACK_PROJECT, Workspace};
 
 use super::library::{Ghc, Library};
 use crate::diagnostic::{Code, Diagnostic, File, Result};
-use crate::source::{Dialect, Environment, Extensions, ParserChoice, Preprocessor, decode_text};
+use crate::source::{CppEnvironment, Dialect, Extensions, ParserChoice, Preprocessor, decode_text};
 
 /// The largest file that is read as text: several times the largest generated parsers.
 const MAX_FILE_BYTES: u64 = 16 << 20;
@@ -299,7 +299,7 @@ enum Fit {
     InSourceFolder,
 }
 
-impl Environment for Library {
+impl CppEnvironment for Library {
     fn compiler_version(&self) -> String {
         Library::compiler_version(self).to_string()
     }

@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use walkdir::{DirEntry, WalkDir};
 
 use super::component::{Component, ComponentName};
-use super::condition::Facts;
-use super::layout::{self, Item, Section, first_word};
+use super::condition::BuildFacts;
+use super::layout::{self, CabalItem, Section, first_word};
 use super::{hpack, yaml};
 use crate::diagnostic::{Code, Diagnostic, File, Result};
 use crate::project::library::Version;
@@ -37,7 +37,7 @@ pub struct Configuration {
 }
 
 struct Reader<'i, 'a> {
-    facts: Facts<'i>,
+    facts: BuildFacts<'i>,
     common: Vec<&'i Section<'a>>,
 }
 
@@ -68,13 +68,14 @@ impl Package {
 
     fn of_items(
         file: &Arc<File>,
-        items: &[Item],
+        items: &[CabalItem],
         configure: &dyn Fn(&str) -> Configuration,
         compiler_version: &dyn Fn() -> Version,
     ) -> Result<Self> {
         let name = first_word(items, "name").unwrap_or_default().to_owned();
         let (flags, configuration) = (flags(items), configure(&name));
-        let facts = Facts { flags: flags.clone().into_iter().chain(configuration.flags).collect(), compiler_version };
+        let facts =
+            BuildFacts { flags: flags.clone().into_iter().chain(configuration.flags).collect(), compiler_version };
         let mut components = Reader { facts, common: Vec::new() }.components(items)?;
         components.sort_by_key(|component| (component.is_dormant, !component.is_library()));
 
@@ -82,7 +83,7 @@ impl Package {
             |name: &ComponentName| components.iter().any(|it| it.name == *name && !it.source_dirs.is_empty());
         let names = components.iter().filter(|it| !it.is_dormant).map(|it| it.name.clone());
         let without_source_dirs = names.filter(|name| !names_folder(name)).collect();
-        let options: Vec<_> = configuration.ghc_options.iter().map(|text| layout::Piece { text, start: 0 }).collect();
+        let options: Vec<_> = configuration.ghc_options.iter().map(|text| layout::Excerpt { text, start: 0 }).collect();
         for component in &mut components {
             component.read_options(&options);
             if component.source_dirs.is_empty() {
@@ -90,7 +91,7 @@ impl Package {
             }
         }
         let version_in = |field| {
-            let words = layout::fields(items, field).flat_map(layout::Field::words);
+            let words = layout::fields(items, field).flat_map(layout::CabalField::words);
             words.filter_map(|word| Version::parse(word.text.trim_start_matches(['>', '=']))).next().unwrap_or_default()
         };
         let (version, cabal_version) = (version_in("version"), version_in("cabal-version"));
@@ -137,18 +138,19 @@ pub fn module_files(source_dir: &Path) -> Vec<PathBuf> {
     files.filter(|file| file.extension().is_some_and(|suffix| SUFFIXES.iter().any(|it| suffix == *it))).collect()
 }
 
-fn flags(items: &[Item]) -> IndexMap<String, bool> {
-    let flags = items.iter().filter_map(Item::as_section).filter(|section| section.keyword == "flag").map(|flag| {
-        let is_off = first_word(&flag.items, "default").is_some_and(|word| word.eq_ignore_ascii_case("false"));
-        (flag.argument.text.to_lowercase(), !is_off)
-    });
+fn flags(items: &[CabalItem]) -> IndexMap<String, bool> {
+    let flags =
+        items.iter().filter_map(CabalItem::as_section).filter(|section| section.keyword == "flag").map(|flag| {
+            let is_off = first_word(&flag.items, "default").is_some_and(|word| word.eq_ignore_ascii_case("false"));
+            (flag.argument.text.to_lowercase(), !is_off)
+        });
     flags.collect()
 }
 
 impl<'i, 'a> Reader<'i, 'a> {
-    fn components(&mut self, top: &'i [Item<'a>]) -> Result<Vec<Component>> {
+    fn components(&mut self, top: &'i [CabalItem<'a>]) -> Result<Vec<Component>> {
         let mut components = Vec::new();
-        for section in top.iter().filter_map(Item::as_section) {
+        for section in top.iter().filter_map(CabalItem::as_section) {
             if section.keyword == "common" {
                 self.common.push(section);
             } else if let Some(name) = ComponentName::of(section) {
@@ -166,7 +168,7 @@ impl<'i, 'a> Reader<'i, 'a> {
     /// Adds `component` with the items applied, and a dormant one for each branch that would bring it more sources.
     fn add_variants(
         &self,
-        items: &'i [Item<'a>],
+        items: &'i [CabalItem<'a>],
         component: Component,
         imported: &FxHashSet<&'a str>,
         found: &mut Vec<Component>,
@@ -185,8 +187,8 @@ impl<'i, 'a> Reader<'i, 'a> {
         Ok(())
     }
 
-    fn read(&self, items: &'i [Item<'a>], reading: &mut Reading<'i, 'a>) -> Result<()> {
-        for word in layout::fields(items, "import").flat_map(layout::Field::list) {
+    fn read(&self, items: &'i [CabalItem<'a>], reading: &mut Reading<'i, 'a>) -> Result<()> {
+        for word in layout::fields(items, "import").flat_map(layout::CabalField::list) {
             let is_meant = |common: &&&Section| common.argument.text == word.text && common.heading.end <= word.start;
             let common = self.common.iter().find(is_meant).ok_or_else(|| {
                 let message = format!("no common stanza `{}` comes before this", word.text);
@@ -197,7 +199,7 @@ impl<'i, 'a> Reader<'i, 'a> {
             }
         }
         // As in Cabal, what holds under a condition comes after what always holds, wherever it is written.
-        items.iter().filter_map(Item::as_field).for_each(|field| reading.component.read_field(field));
+        items.iter().filter_map(CabalItem::as_field).for_each(|field| reading.component.read_field(field));
         for (branch, is_taken) in self.facts.branches(items)? {
             if is_taken {
                 self.read(&branch.items, reading)?;

@@ -20,7 +20,7 @@ pub fn is_under_cabal() -> bool {
 
 #[derive(Debug, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub struct Plan {
+pub struct BuildPlan {
     /// The `dist-newstyle` that holds it.
     #[serde(skip)]
     pub build_dir: PathBuf,
@@ -58,7 +58,7 @@ impl PlannedUnit {
     }
 }
 
-impl Plan {
+impl BuildPlan {
     /// That of the build which has started this process, whatever its `--builddir`.
     pub fn of_running_build() -> Option<Self> {
         let component_dir = PathBuf::from(env::var_os(COMPONENT_DIR)?);
@@ -108,7 +108,7 @@ mod tests {
             {"id": "tool", "pkg-name": "tool", "pkg-version": "1", "style": "global", "depends": ["new"]},
             {"id": "old", "pkg-name": "text", "pkg-version": "1"},
             {"id": "new", "pkg-name": "text", "pkg-version": "2"}]}"#;
-        let plan: Plan = serde_json::from_str(text).unwrap();
+        let plan: BuildPlan = serde_json::from_str(text).unwrap();
         assert_eq!(plan.linked_units().iter().map(|unit| &unit.id).collect::<Vec<_>>(), ["app", "middle", "old"]);
     }
 }

@@ -5,7 +5,7 @@ use std::{env, fs};
 
 use super::invocation::Invocation;
 use super::layout::{self, first_word};
-use super::plan::Plan;
+use super::plan::BuildPlan;
 use super::read_file;
 use super::workspace::Workspace;
 use crate::project::library::places::{self, in_home, variable};
@@ -75,7 +75,7 @@ fn add_databases_of_cabal(toolchain: &mut Toolchain, workspace: &Workspace, vers
     }
     databases.extend(for_compiler(&workspace.build_dir().join("packagedb"), ""));
     let plan = workspace.plan.iter().filter(|plan| plan.compiler_version().as_ref() == Some(version));
-    for unit in plan.flat_map(Plan::linked_units) {
+    for unit in plan.flat_map(BuildPlan::linked_units) {
         toolchain.units.insert(unit.id.clone());
         toolchain.versions.extend(Version::parse(&unit.pkg_version).map(|version| (unit.pkg_name.clone(), version)));
     }

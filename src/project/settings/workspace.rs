@@ -9,11 +9,11 @@ use std::{env, fs};
 use indexmap::IndexSet;
 
 use super::component::{dependencies, folder_path};
-use super::condition::Facts;
-use super::layout::{self, Field, Item};
+use super::condition::BuildFacts;
+use super::layout::{self, CabalField, CabalItem};
 use super::package::Configuration;
-use super::plan::Plan;
-use super::yaml::{self, Node};
+use super::plan::BuildPlan;
+use super::yaml::{self, YamlNode};
 use super::{description_in, is_package_file, read_file};
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::project::library::{Dependency, Version};
@@ -32,7 +32,7 @@ pub struct Workspace {
     pub(super) store_dir: Option<PathBuf>,
     pub(super) package_dbs: Vec<PathBuf>,
     pub(super) constraints: Vec<Dependency>,
-    pub(super) plan: Option<Plan>,
+    pub(super) plan: Option<BuildPlan>,
     /// For the package of that name, or for every one.
     configurations: Vec<(Option<String>, Configuration)>,
 }
@@ -64,7 +64,8 @@ impl Workspace {
         }
         let descriptions = workspace.package_folders.iter().filter_map(|folder| description_in(folder));
         let made_from: Vec<PathBuf> = descriptions.chain(workspace.files.iter().cloned()).collect();
-        workspace.plan = Plan::of_running_build().or_else(|| Plan::of_last_build(&workspace.build_dir(), &made_from));
+        workspace.plan =
+            BuildPlan::of_running_build().or_else(|| BuildPlan::of_last_build(&workspace.build_dir(), &made_from));
         Ok(Some(workspace))
     }
 
@@ -83,7 +84,7 @@ impl Workspace {
             all.flags.extend(more.flags.iter().cloned());
             all.ghc_options.extend(more.ghc_options.iter().cloned());
         }
-        let units = self.plan.iter().flat_map(Plan::linked_units).filter(|unit| unit.pkg_name == package);
+        let units = self.plan.iter().flat_map(BuildPlan::linked_units).filter(|unit| unit.pkg_name == package);
         all.flags.extend(units.flat_map(|unit| &unit.flags).map(|(name, value)| (name.to_lowercase(), *value)));
         all
     }
@@ -102,11 +103,12 @@ impl Workspace {
         self.files.insert(path.to_owned());
         let document = yaml::parse(&file.text).map_err(|error| error.in_file(&file))?;
         match document.get("packages") {
-            Some(list) => list.elements().iter().filter_map(Node::scalar).for_each(|it| self.add_packages(it.text)),
+            Some(list) => list.elements().iter().filter_map(YamlNode::scalar).for_each(|it| self.add_packages(it.text)),
             None => self.add_packages("."),
         }
-        for (package, flags) in document.get("flags").map(Node::pairs).unwrap_or_default() {
-            let flag = |(name, value): &(Node, Node)| Some((name.scalar()?.text.to_lowercase(), value.is("true")));
+        for (package, flags) in document.get("flags").map(YamlNode::pairs).unwrap_or_default() {
+            let flag =
+                |(name, value): &(YamlNode, YamlNode)| Some((name.scalar()?.text.to_lowercase(), value.is("true")));
             let flags = flags.pairs().into_iter().filter_map(flag).collect();
             let package = package.scalar().map(|name| name.text.to_owned());
             self.configurations.push((package, Configuration { flags, ..Configuration::default() }));
@@ -120,13 +122,13 @@ impl Workspace {
             return Ok(());
         };
         let file = Arc::new(read_file(&path)?);
-        let facts = Facts { flags: Default::default(), compiler_version };
+        let facts = BuildFacts { flags: Default::default(), compiler_version };
         let read = layout::parse(&file.text).and_then(|items| self.read_items(&items, &path, &facts));
         read.map_err(|error: Diagnostic| if error.code == Code::Package { error.in_file(&file) } else { error })
     }
 
-    fn read_items(&mut self, items: &[Item], path: &Path, facts: &Facts) -> Result<()> {
-        for field in items.iter().filter_map(Item::as_field) {
+    fn read_items(&mut self, items: &[CabalItem], path: &Path, facts: &BuildFacts) -> Result<()> {
+        for field in items.iter().filter_map(CabalItem::as_field) {
             let mut paths = field.list().into_iter().map(|word| word.text);
             match field.name.as_str() {
                 "packages" | "optional-packages" => paths.for_each(|pattern| self.add_packages(pattern)),
@@ -143,7 +145,7 @@ impl Workspace {
             }
         }
         self.configurations.push((None, configuration(items)));
-        for section in items.iter().filter_map(Item::as_section) {
+        for section in items.iter().filter_map(CabalItem::as_section) {
             let package = match (section.keyword.as_str(), section.argument.text) {
                 ("program-options", _) | ("package", "*") => None,
                 ("package", name) => Some(name.to_owned()),
@@ -183,7 +185,7 @@ impl Workspace {
         let items = layout::parse(&file.text).unwrap_or_default();
         let fields = ["packages", "optional-packages"].into_iter().flat_map(|name| layout::fields(&items, name));
         let description = self.root.join(description);
-        fields.flat_map(Field::list).flat_map(|word| self.globs(word.text)).any(|pattern| {
+        fields.flat_map(CabalField::list).flat_map(|word| self.globs(word.text)).any(|pattern| {
             let matches = |pattern: glob::Pattern| {
                 description.ancestors().take(2).any(|path| pattern.matches_path_with(path, GLOB_OPTIONS))
             };
@@ -210,8 +212,8 @@ impl Workspace {
 const GLOB_OPTIONS: glob::MatchOptions =
     glob::MatchOptions { case_sensitive: true, require_literal_separator: true, require_literal_leading_dot: true };
 
-fn configuration(items: &[Item]) -> Configuration {
-    let words = |name| layout::fields(items, name).flat_map(Field::words).map(|word| word.text);
+fn configuration(items: &[CabalItem]) -> Configuration {
+    let words = |name| layout::fields(items, name).flat_map(CabalField::words).map(|word| word.text);
     Configuration {
         flags: words("flags").map(flag_setting).collect(),
         ghc_options: words("ghc-options").map(String::from).collect(),

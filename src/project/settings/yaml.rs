@@ -5,14 +5,14 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use saphyr_parser::{Event, Parser, StrInput};
 
-use super::layout::{MAX_DEPTH, Piece};
+use super::layout::{Excerpt, MAX_DEPTH};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 
 /// Aliases can double a document at each step.
 const MAX_NODES: usize = 100_000;
 
 #[derive(Clone)]
-pub struct Node {
+pub struct YamlNode {
     /// Where the value is written. For an alias, that is at its anchor.
     pub span: Span,
     /// Where its text ends here, alias or not.
@@ -22,16 +22,16 @@ pub struct Node {
 
 pub enum Value {
     Scalar(String),
-    Sequence(Vec<Node>),
-    Mapping(Vec<(Node, Node)>),
+    Sequence(Vec<YamlNode>),
+    Mapping(Vec<(YamlNode, YamlNode)>),
 }
 
-impl Node {
+impl YamlNode {
     /// `None` for anything else, and for null.
-    pub fn scalar(&self) -> Option<Piece<'_>> {
+    pub fn scalar(&self) -> Option<Excerpt<'_>> {
         let Value::Scalar(text) = &*self.value else { return None };
         let is_quoted = self.span.range().len() == text.len() + 2;
-        let piece = Piece { text, start: self.span.start + usize::from(is_quoted) };
+        let piece = Excerpt { text, start: self.span.start + usize::from(is_quoted) };
         Some(piece).filter(|_| !matches!(text.as_str(), "" | "~" | "null"))
     }
 
@@ -40,15 +40,15 @@ impl Node {
     }
 
     /// A value that is no sequence stands for a sequence of one.
-    pub fn elements(&self) -> &[Node] {
+    pub fn elements(&self) -> &[YamlNode] {
         if let Value::Sequence(elements) = &*self.value { elements } else { std::slice::from_ref(self) }
     }
 
     /// The keys and values of a mapping, with those that `<<` merges into it.
-    pub fn pairs(&self) -> Vec<&(Node, Node)> {
+    pub fn pairs(&self) -> Vec<&(YamlNode, YamlNode)> {
         let Value::Mapping(pairs) = &*self.value else { return Vec::new() };
         let (merges, mut all): (Vec<_>, Vec<_>) = pairs.iter().partition(|(key, _)| key.is("<<"));
-        for pair in merges.into_iter().flat_map(|(_, merged)| merged.elements()).flat_map(Node::pairs) {
+        for pair in merges.into_iter().flat_map(|(_, merged)| merged.elements()).flat_map(YamlNode::pairs) {
             if !all.iter().any(|(key, _)| pair.0.scalar().is_some_and(|name| key.is(name.text))) {
                 all.push(pair);
             }
@@ -56,17 +56,17 @@ impl Node {
         all
     }
 
-    pub fn get(&self, name: &str) -> Option<&Node> {
+    pub fn get(&self, name: &str) -> Option<&YamlNode> {
         self.pairs().into_iter().find(|(key, _)| key.is(name)).map(|(_, value)| value)
     }
 }
 
-pub fn parse(text: &str) -> Result<Node> {
+pub fn parse(text: &str) -> Result<YamlNode> {
     let body = text.trim_start_matches('\u{feff}');
     let offsets = body.char_indices().map(|(offset, _)| offset + text.len() - body.len()).collect();
     let mut reader =
         Reader { text, events: Parser::new_from_str(body), offsets, anchors: Default::default(), nodes: 0 };
-    let empty = Node { span: Span::default(), end: 0, value: Rc::new(Value::Mapping(Vec::new())) };
+    let empty = YamlNode { span: Span::default(), end: 0, value: Rc::new(Value::Mapping(Vec::new())) };
     Ok(reader.node(0, 0)?.unwrap_or(empty))
 }
 
@@ -76,7 +76,7 @@ struct Reader<'a> {
     /// The byte offset of each character, since the parser counts characters.
     offsets: Vec<usize>,
     /// Each with its number of nodes.
-    anchors: FxHashMap<usize, (Node, usize)>,
+    anchors: FxHashMap<usize, (YamlNode, usize)>,
     nodes: usize,
 }
 
@@ -86,7 +86,7 @@ impl Reader<'_> {
     }
 
     /// `None` at the end of a sequence, a mapping or the document. The text before ends at `previous_end`.
-    fn node(&mut self, depth: usize, previous_end: usize) -> Result<Option<Node>> {
+    fn node(&mut self, depth: usize, previous_end: usize) -> Result<Option<YamlNode>> {
         let (event, marks) = match self.events.next() {
             Some(Ok(next)) => next,
             Some(Err(error)) => {
@@ -109,7 +109,7 @@ impl Reader<'_> {
             Event::Alias(anchor) => {
                 let (node, size) = self.anchors.get(&anchor).ok_or_else(|| malformed("an alias holds itself", span))?;
                 self.nodes += size;
-                return Ok(Some(Node { end: span.end, ..node.clone() }));
+                return Ok(Some(YamlNode { end: span.end, ..node.clone() }));
             }
             Event::Scalar(_, _, _, Some(tag)) if !tag.is_yaml_core_schema() => {
                 let error = Diagnostic::new(Code::Package, format!("`!{}` is not supported", tag.suffix)).at(span, "");
@@ -125,7 +125,7 @@ impl Reader<'_> {
                 (Value::Mapping(std::iter::from_fn(|| children.next().zip(children.next())).collect()), anchor)
             }
         };
-        let node = Node { span, end: span.end, value: Rc::new(value) };
+        let node = YamlNode { span, end: span.end, value: Rc::new(value) };
         self.anchors.insert(anchor, (node.clone(), self.nodes - nodes_before));
         Ok(Some(node))
     }
@@ -143,7 +143,7 @@ impl Reader<'_> {
     }
 
     /// Widens `span` from the start of a sequence or mapping to all of it.
-    fn children(&mut self, depth: usize, span: &mut Span) -> Result<Vec<Node>> {
+    fn children(&mut self, depth: usize, span: &mut Span) -> Result<Vec<YamlNode>> {
         let is_flow = self.text[span.start..].starts_with(['[', '{']);
         let mut children = Vec::new();
         while let Some(child) = self.node(depth + 1, span.end)? {

@@ -4,7 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::BodyRewriter;
-use super::merge::{MAX_MEMBERS, Run};
+use super::merge::{ClauseRun, MAX_MEMBERS};
 use super::moves::{Stage, holes, staged};
 use crate::diagnostic::{Result, Span};
 use crate::emit::end_of_line_with_comments;
@@ -14,7 +14,7 @@ use crate::rewrite::support::SupportModule::Match;
 use crate::syntax::*;
 
 #[derive(Clone, Copy)]
-pub(super) enum Form<'a> {
+pub(super) enum MatchForm<'a> {
     Function(&'a Ident),
     Alternatives,
     Lambda,
@@ -40,20 +40,20 @@ struct Level {
     is_complete: bool,
 }
 
-impl Form<'_> {
+impl MatchForm<'_> {
     fn arrow(self) -> &'static str {
-        if matches!(self, Form::Function(_)) { "=" } else { "->" }
+        if matches!(self, MatchForm::Function(_)) { "=" } else { "->" }
     }
 
     pub fn needs_atoms(self, clause: &Clause) -> bool {
-        !clause.is_infix && (clause.patterns.len() > 1 || !matches!(self, Form::Alternatives))
+        !clause.is_infix && (clause.patterns.len() > 1 || !matches!(self, MatchForm::Alternatives))
     }
 }
 
 impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn alternatives(&mut self, case: &Expr, clauses: &'a [Clause]) -> Result<()> {
         if !clauses.is_empty() || !self.facts.complete_matches.contains(&case.span) {
-            return self.clauses(clauses, Form::Alternatives);
+            return self.clauses(clauses, MatchForm::Alternatives);
         }
         let mark = self.names.mark();
         let variable = Hs::from(self.names.take(&["v", "w", "u"]));
@@ -68,9 +68,9 @@ impl<'a> BodyRewriter<'a, '_> {
         Ok(())
     }
 
-    pub(super) fn clauses(&mut self, clauses: &'a [Clause], form: Form<'a>) -> Result<()> {
+    pub(super) fn clauses(&mut self, clauses: &'a [Clause], form: MatchForm<'a>) -> Result<()> {
         let (Some(first), Some(last)) = (clauses.first(), clauses.last()) else { return Ok(()) };
-        let was_complete = !matches!(form, Form::Lambda) && self.facts.complete_matches.contains(&last.span);
+        let was_complete = !matches!(form, MatchForm::Lambda) && self.facts.complete_matches.contains(&last.span);
         // A comment after the last clause stays with it, unless a bracket could be added in between.
         let end = end_of_line_with_comments(self.source, last.span.end).filter(|_| self.is_outermost(first.span));
         let whole = Span::new(first.span.start, end.unwrap_or(last.span.end));
@@ -100,7 +100,7 @@ impl<'a> BodyRewriter<'a, '_> {
                     .take(MAX_MEMBERS + 1)
                     .position(|clause| !self.to_be_tied(&clause.rhs.bindings).is_empty());
                 let candidates = &rest[..tying.map_or(rest.len(), |position| position.max(1))];
-                let run = Run::starting(self.facts, self.source, candidates, stages);
+                let run = ClauseRun::starting(self.facts, self.source, candidates, stages);
                 rest = &rest[run.members.len()..];
                 self.choose_scheme(run.members.iter().map(|member| member.clause));
                 let on_failure = match rest.iter().any(|later| self.may_overlap(first, later, &moved)) {
@@ -122,10 +122,10 @@ impl<'a> BodyRewriter<'a, '_> {
         Ok(())
     }
 
-    fn impossible_clause(&mut self, first: &Clause, last: &Clause, form: Form) -> Hs {
+    fn impossible_clause(&mut self, first: &Clause, last: &Clause, form: MatchForm) -> Hs {
         let wildcards = vec![Hs::wildcard(); last.patterns.len()];
         let left = match form {
-            Form::Function(name) => Hs::from(name).applied_to(wildcards),
+            MatchForm::Function(name) => Hs::from(name).applied_to(wildcards),
             _ => Hs::separated(wildcards, " "),
         };
         let clause = hs![left, " ", form.arrow(), " ", self.unreachable(last.span)];
@@ -172,7 +172,7 @@ impl<'a> BodyRewriter<'a, '_> {
     }
 
     /// Rewrites clauses that become one. Returns what it does when its moved part fails.
-    fn run(&mut self, run: Run<'a>, form: Form, on_failure: Otherwise) -> Result<Otherwise> {
+    fn run(&mut self, run: ClauseRun<'a>, form: MatchForm, on_failure: Otherwise) -> Result<Otherwise> {
         let (first, last) = (run.members[0].clause, run.members[run.members.len() - 1].clause);
         let span = first.span.to(last.span);
         let edit = self.edits.replace(span, Hs::default());
@@ -213,7 +213,7 @@ impl<'a> BodyRewriter<'a, '_> {
             levels.push(Level { scrutinee: Hs::tuple(unused), alternatives: vec![Hs::tuple(variables)], is_complete });
         }
         let otherwise = if levels.iter().all(|level| level.is_complete) { Otherwise::Nothing } else { on_failure };
-        let in_braces = matches!(form, Form::Lambda)
+        let in_braces = matches!(form, MatchForm::Lambda)
             || self.next_token(span.end).is_some_and(|(next, is_on_line)| next == ";" || is_on_line);
 
         let mut whole = hs![Span::new(first.span.start, self.left_side_end(first))];
@@ -245,7 +245,7 @@ impl<'a> BodyRewriter<'a, '_> {
     /// The nested `case` expressions, whose first line is `indent` further in than the clause.
     fn cases(
         &mut self,
-        run: &Run<'a>,
+        run: &ClauseRun<'a>,
         mut levels: Vec<Level>,
         otherwise: Otherwise,
         indent: usize,

@@ -1,8 +1,8 @@
 //! Casts and constructions.
 
 use super::BodyRewriter;
-use super::clauses::Form;
-use super::moves::Block;
+use super::clauses::MatchForm;
+use super::moves::BlockKind;
 use crate::diagnostic::{Result, Span};
 use crate::hs::{Hs, Piece, Precedence, hs, qualified};
 use crate::rewrite::support::SupportModule;
@@ -130,7 +130,7 @@ impl<'a> BodyRewriter<'a, '_> {
             Feed(feed) => {
                 [&feed.arrow, &feed.input].into_iter().try_for_each(|part| self.expr(part, Precedence::Operand))?
             }
-            Lambda(clause) | Proc(clause) => self.clauses(std::slice::from_ref(clause), Form::Lambda)?,
+            Lambda(clause) | Proc(clause) => self.clauses(std::slice::from_ref(clause), MatchForm::Lambda)?,
             LambdaCase(clauses) => self.alternatives(expr, clauses)?,
             Case(scrutinee, clauses) => {
                 self.expr(scrutinee, Precedence::Top)?;
@@ -142,9 +142,9 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.expr(body, Precedence::Top)?;
             }
             MultiIf(branches) => self.branches(branches, |_| Precedence::Top)?,
-            Do(stmts) => self.stmts(stmts, Block::Do)?,
+            Do(stmts) => self.stmts(stmts, BlockKind::Do)?,
             Comprehension(head, stmts) => {
-                self.stmts(stmts, Block::Comprehension)?;
+                self.stmts(stmts, BlockKind::Comprehension)?;
                 self.expr(head, Precedence::Top)?;
             }
             If(parts) => parts.iter().try_for_each(|part| self.expr(part, Precedence::Top))?,

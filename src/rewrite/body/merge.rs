@@ -1,7 +1,7 @@
 //! Finds clauses that differ only in their moved patterns, and so can share one `case`.
 
 use super::BodyRewriter;
-use super::clauses::Form;
+use super::clauses::MatchForm;
 use super::moves::{Hole, holes};
 use crate::diagnostic::{Result, Span};
 use crate::infer::Facts;
@@ -13,7 +13,7 @@ use crate::syntax::*;
 pub(super) const MAX_MEMBERS: usize = 200;
 
 /// Consecutive clauses that become one. Its left side is that of the first.
-pub(super) struct Run<'a> {
+pub(super) struct ClauseRun<'a> {
     pub stages: Vec<Vec<Hole<'a>>>,
     pub members: Vec<Member<'a>>,
 }
@@ -29,7 +29,7 @@ pub(super) struct Member<'a> {
     leaves: Vec<(&'a Pat, &'a Pat)>,
 }
 
-impl<'a> Run<'a> {
+impl<'a> ClauseRun<'a> {
     pub fn starting(facts: &'a Facts, source: &Source, clauses: &'a [Clause], stages: Vec<Vec<Hole<'a>>>) -> Self {
         let empty = |clause| Member { clause, patterns: Vec::new(), constructors: Vec::new(), leaves: Vec::new() };
         let mut run = Self { stages, members: vec![empty(&clauses[0])] };
@@ -103,7 +103,7 @@ fn captures(source: &Source, members: &[Member], holes: &[Hole]) -> bool {
 
 impl<'a> BodyRewriter<'a, '_> {
     /// Makes the first clause's patterns bind all that any clause of the run uses, then rewrites what is moved.
-    pub(super) fn rewrite_patterns(&mut self, run: &Run<'a>, form: Form) -> Result<()> {
+    pub(super) fn rewrite_patterns(&mut self, run: &ClauseRun<'a>, form: MatchForm) -> Result<()> {
         let (first, later) = (run.members[0].clause, &run.members[1..]);
         let mut aliases = Vec::new();
         for (shared, own) in later.iter().flat_map(|member| &member.constructors) {

@@ -46,7 +46,7 @@ pub struct BodyRewriter<'a, 'w> {
     /// For a pattern synonym: a view pattern to match a witness against as well.
     slot_suffixes: FxHashMap<Slot, Hs>,
     /// For a local binding that must stay monomorphic, the variable whose type its uses take.
-    ties: FxHashMap<Target, Word>,
+    ties: FxHashMap<Referent, Word>,
     /// The record constructors whose witnesses are referred to by label.
     pub labelled: FxHashSet<Name>,
 }
@@ -107,7 +107,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
             self.sign(decl);
         }
         match &decl.kind {
-            DeclKind::Function(name, clauses) => self.clauses(clauses, clauses::Form::Function(name)),
+            DeclKind::Function(name, clauses) => self.clauses(clauses, clauses::MatchForm::Function(name)),
             DeclKind::PatternBinding(pattern, rhs) => {
                 self.refuse_ties(decl, rhs)?;
                 self.pattern(pattern, false)?;
@@ -128,7 +128,7 @@ impl<'a, 'w> BodyRewriter<'a, 'w> {
     fn branches(&mut self, branches: &'a [Guarded], position: impl Fn(&Expr) -> Precedence) -> Result<()> {
         for branch in branches {
             let mark = self.names.mark();
-            self.stmts(&branch.guards, moves::Block::Guards)?;
+            self.stmts(&branch.guards, moves::BlockKind::Guards)?;
             let shared = self.writer.shared.len();
             let position = self.share_in_let(&branch.body, position(&branch.body))?;
             self.expr(&branch.body, position)?;

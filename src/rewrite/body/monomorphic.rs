@@ -17,7 +17,7 @@ use crate::types::Type;
 
 impl<'a> BodyRewriter<'a, '_> {
     pub(super) fn monomorphic_type(&self, name: &Ident) -> Option<&'a Type> {
-        let Target::Local(binder) = name.target else { return None };
+        let Referent::Local(binder) = name.target else { return None };
         self.analysis.monomorphic_locals.get(&binder)
     }
 

@@ -29,7 +29,7 @@ pub(super) struct Stage<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Block {
+pub(super) enum BlockKind {
     Do,
     Comprehension,
     Guards,
@@ -103,13 +103,13 @@ impl<'a> BodyRewriter<'a, '_> {
         stage.holes.iter().zip(&stage.variables).map(scrutinee).collect()
     }
 
-    pub(super) fn stmts(&mut self, stmts: &'a [Stmt], block: Block) -> Result<()> {
+    pub(super) fn stmts(&mut self, stmts: &'a [Stmt], block: BlockKind) -> Result<()> {
         for stmt in stmts {
             match &stmt.kind {
                 StmtKind::Let(decls) => {
                     for (variable, unused) in self.tie(decls) {
                         let binding = self.binding(variable, unused, block);
-                        let separator = if block == Block::Do { "; " } else { ", " };
+                        let separator = if block == BlockKind::Do { "; " } else { ", " };
                         self.edits.wrap(hs![binding, separator], stmt.span, "");
                     }
                     self.decls(decls)?
@@ -129,16 +129,16 @@ impl<'a> BodyRewriter<'a, '_> {
     }
 
     /// A statement that matches one value.
-    fn binding(&mut self, pattern: Hs, value: Hs, block: Block) -> Hs {
+    fn binding(&mut self, pattern: Hs, value: Hs, block: BlockKind) -> Hs {
         match block {
-            Block::Do => hs![pattern, " <- ", self.writer.standard("return", "Control.Monad").applied_to([value])],
-            Block::Comprehension => hs![pattern, " <- [", value, "]"],
-            Block::Guards => hs![pattern, " <- ", value],
+            BlockKind::Do => hs![pattern, " <- ", self.writer.standard("return", "Control.Monad").applied_to([value])],
+            BlockKind::Comprehension => hs![pattern, " <- [", value, "]"],
+            BlockKind::Guards => hs![pattern, " <- ", value],
         }
     }
 
     /// Each moved pattern gets a statement of its own, so that failure means what it did.
-    fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: Block) -> Result<()> {
+    fn bind(&mut self, stmt: &Stmt, pattern: &'a Pat, value: &'a Expr, block: BlockKind) -> Result<()> {
         let stages = staged(self.facts, holes(self.facts, [pattern]));
         let can_add_statement = stmt.rebound.is_none() && self.can_add_statement(block);
         if !self.can_move(&stages) || !stages.is_empty() && !can_add_statement {
@@ -147,7 +147,8 @@ impl<'a> BodyRewriter<'a, '_> {
         }
         let edit = (!stages.is_empty()).then(|| self.edits.replace(stmt.span, Hs::default()));
         // A block at the end of the statement would take in a statement that is added after `;`.
-        let is_on_one_line = block != Block::Do || self.next_token(stmt.span.end).is_some_and(|(next, _)| next == ";");
+        let is_on_one_line =
+            block != BlockKind::Do || self.next_token(stmt.span.end).is_some_and(|(next, _)| next == ";");
         if edit.is_some() && is_on_one_line && value.ends_in_block() {
             self.edits.wrap("(", value.span, ")");
         }
@@ -158,9 +159,9 @@ impl<'a> BodyRewriter<'a, '_> {
         for stage in stages {
             for (pattern, scrutinee) in stage.patterns.iter().cloned().zip(self.scrutinees(&stage)?) {
                 let separator = match block {
-                    Block::Do if is_on_one_line => hs!["; "],
-                    Block::Do => Hs::line(0),
-                    Block::Comprehension | Block::Guards => hs![", "],
+                    BlockKind::Do if is_on_one_line => hs!["; "],
+                    BlockKind::Do => Hs::line(0),
+                    BlockKind::Comprehension | BlockKind::Guards => hs![", "],
                 };
                 whole.push(hs![separator, self.binding(pattern, scrutinee, block)]);
             }

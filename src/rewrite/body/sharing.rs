@@ -6,7 +6,7 @@
 //! ```
 
 use super::BodyRewriter;
-use super::clauses::Form;
+use super::clauses::MatchForm;
 use crate::diagnostic::{Result, Span};
 use crate::emit::end_of_line_with_comments;
 use crate::hs::{Hs, Precedence, hs};
@@ -32,14 +32,15 @@ struct Candidate<'a> {
 
 impl<'a> BodyRewriter<'a, '_> {
     /// Names the proofs in a `where` of the clause, if its layout has room for one.
-    pub(super) fn share_in_where(&mut self, clause: &'a Clause, form: Form) -> Result<()> {
+    pub(super) fn share_in_where(&mut self, clause: &'a Clause, form: MatchForm) -> Result<()> {
         let source = self.source;
         let is_laid_out = |span: Span| !source.code()[..span.start].trim_end().ends_with(['{', ';']);
         let is_followed = self
             .next_token(clause.span.end)
             .is_some_and(|(next, is_on_line)| is_on_line || matches!(next, ";" | "}" | "where"));
         let has_directives = source.directives().iter().any(|&line| clause.span.contains(line));
-        if matches!(form, Form::Lambda) || is_followed || has_directives || !source.starts_line(clause.span.start) {
+        if matches!(form, MatchForm::Lambda) || is_followed || has_directives || !source.starts_line(clause.span.start)
+        {
             return Ok(());
         }
         if let Some(first) = clause.rhs.bindings.first() {

@@ -1,7 +1,7 @@
 //! Pattern synonyms. Their patterns have no right side to move into, so casts become view patterns.
 
 use super::BodyRewriter;
-use super::clauses::Form;
+use super::clauses::MatchForm;
 use crate::diagnostic::{Result, Span};
 use crate::hs::{Hs, hs};
 use crate::proof::Rule;
@@ -61,7 +61,7 @@ impl<'a> BodyRewriter<'a, '_> {
                 self.edits.replace(left_side, Hs::from(name).applied_to(witnesses).applied_to(arguments));
             }
         }
-        self.clauses(&synonym.builder, Form::Function(&synonym.name))
+        self.clauses(&synonym.builder, MatchForm::Function(&synonym.name))
     }
 
     /// Arranges for the pattern to bind each provided witness, and returns their names.

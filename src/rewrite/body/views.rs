@@ -5,7 +5,7 @@
 //! unlifted or a polymorphic value, and the binding may be generalised.
 
 use super::BodyRewriter;
-use super::moves::{Block, Hole};
+use super::moves::{BlockKind, Hole};
 use crate::diagnostic::{Result, Span};
 use crate::hs::{Hs, hs};
 use crate::rewrite::support::SupportModule::{Match, Never};
@@ -54,13 +54,13 @@ impl<'a> BodyRewriter<'a, '_> {
     }
 
     /// Whether one more statement, `pattern <- return value` or `pattern <- [value]`, leaves the block's meaning alone.
-    pub(super) fn can_add_statement(&self, block: Block) -> bool {
+    pub(super) fn can_add_statement(&self, block: BlockKind) -> bool {
         let has = |extension| self.source.extensions.has(extension);
         self.plan.lacks(Ability::Pragmas)
             || match block {
-                Block::Do => !has(Extension::ApplicativeDo) && !has(Extension::Arrows),
-                Block::Comprehension => !has(Extension::MonadComprehensions) && !has(Extension::OverloadedLists),
-                Block::Guards => true,
+                BlockKind::Do => !has(Extension::ApplicativeDo) && !has(Extension::Arrows),
+                BlockKind::Comprehension => !has(Extension::MonadComprehensions) && !has(Extension::OverloadedLists),
+                BlockKind::Guards => true,
             }
     }
 

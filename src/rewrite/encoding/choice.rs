@@ -15,7 +15,7 @@ use crate::rewrite::kinds::equation_kinds;
 use crate::rewrite::leibniz::Leibniz;
 use crate::rewrite::pairs::{self, Detachments, Forced, Holders, Pairs, Wording};
 use crate::rewrite::plan::Plan;
-use crate::rewrite::support::{CHANGE_MEANING, Dialect};
+use crate::rewrite::support::{CHANGE_MEANING, SupportForm};
 use crate::rewrite::ties;
 use crate::rewrite::{Encoding, GadtReport, Options, Refusable, Refusal, Verdict, gather, hugs};
 use crate::source::Extension;
@@ -24,7 +24,7 @@ use crate::target::Ability;
 use crate::types::{DataType, Kind, Type};
 
 pub struct Choice {
-    pub dialect: Dialect,
+    pub dialect: SupportForm,
     /// A module on whose account the dialect is poly-kinded.
     pub poly_kinded_for: Option<usize>,
     pub holders: Holders,
@@ -57,7 +57,7 @@ impl Choice {
         let mut defaults = plan.project.modules.iter().map(|module| module.source.default_extensions());
         let resets_extensions = defaults.any(|on| CHANGE_MEANING.into_iter().any(|extension| on.has(extension)));
         let is_safe = plan.project.modules.iter().any(ties::says_it_is_safe);
-        let dialect = Dialect { target, poly_kinded, resets_extensions, is_safe, is_erased: erase_proofs, width };
+        let dialect = SupportForm { target, poly_kinded, resets_extensions, is_safe, is_erased: erase_proofs, width };
         Ok(Self { dialect, poly_kinded_for, holders, builders: Builders::choose(plan, analyses), forced, uses_lemma })
     }
 

@@ -13,13 +13,13 @@ mod wording;
 pub use detach::Detachments;
 pub use growth::warnings as growth_warnings;
 use obstruction::Obstruction;
-pub use spelling::{Names, Pairs};
+pub use spelling::{HelperNames, Pairs};
 pub use spread::{Forced, spread};
 pub use term::{Holders, PairTerms};
 pub use wording::Wording;
 
 use super::support::SupportModule;
-use crate::derive::Expr;
+use crate::derive::CodeExpr;
 use crate::syntax::Name;
 use crate::types::Type;
 
@@ -28,8 +28,8 @@ fn supplied(base: &str) -> Name {
     Name::new(SupportModule::Pair.name(), base)
 }
 
-fn call(function: &str, arguments: impl IntoIterator<Item = Expr>) -> Expr {
-    Expr::call(supplied(function), arguments)
+fn call(function: &str, arguments: impl IntoIterator<Item = CodeExpr>) -> CodeExpr {
+    CodeExpr::call(supplied(function), arguments)
 }
 
 fn pair_type_name() -> Name {

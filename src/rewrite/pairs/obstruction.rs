@@ -1,10 +1,10 @@
 //! What pairs cannot do, and how to tell the user.
 
 use super::Wording;
-use crate::derive::{Cause, Refusal, place_of_type};
+use crate::derive::{Hindrance, Underivable, place_of_type};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::infer::Cast;
-use crate::proof::{Obstacle, Proof};
+use crate::proof::{NoRoute, Proof};
 use crate::rewrite::Encoding;
 use crate::rewrite::plan::Plan;
 use crate::syntax::{Name, builtin};
@@ -15,11 +15,11 @@ pub enum Obstruction {
     Decompose {
         step: Proof,
         parameter: Option<(Name, usize)>,
-        obstacle: Obstacle,
+        obstacle: NoRoute,
     },
     Lift {
         step: Proof,
-        refusal: Refusal,
+        refusal: Underivable,
     },
     Family(Proof),
     /// The lifting needs a type of rank 3.
@@ -75,18 +75,18 @@ pub fn has_no_values(name: Name, kind: &Kind) -> String {
     format!("`{name}` refines an index of {kind}, which has no values to convert")
 }
 
-fn reason(parameter: Option<(Name, usize)>, obstacle: &Obstacle) -> String {
+fn reason(parameter: Option<(Name, usize)>, obstacle: &NoRoute) -> String {
     let why = match obstacle {
-        Obstacle::Strict(constructor, ty) => {
+        NoRoute::Strict(constructor, ty) => {
             format!("`{constructor}` has a strict field of type `{ty}`, and there is no value to put in it")
         }
-        Obstacle::Constrained(constructor) => format!("`{constructor}` cannot be applied unless its context holds"),
-        Obstacle::Abstract(name) => format!("`{name}` is abstract, as its constructors are not visible here"),
-        Obstacle::Opaque(ty) => format!("nothing is known about the values of `{ty}`"),
-        Obstacle::Negative => "it is only ever to the left of an arrow, where no value can be taken out".to_owned(),
-        Obstacle::Phantom => "it is a phantom, which no constructor stores".to_owned(),
-        Obstacle::Promoted(name) => format!("`'{name}` is a promoted constructor, which has no values"),
-        Obstacle::HigherKinded => "only types of kind `*` have values to convert".to_owned(),
+        NoRoute::Constrained(constructor) => format!("`{constructor}` cannot be applied unless its context holds"),
+        NoRoute::Abstract(name) => format!("`{name}` is abstract, as its constructors are not visible here"),
+        NoRoute::Opaque(ty) => format!("nothing is known about the values of `{ty}`"),
+        NoRoute::Negative => "it is only ever to the left of an arrow, where no value can be taken out".to_owned(),
+        NoRoute::Phantom => "it is a phantom, which no constructor stores".to_owned(),
+        NoRoute::Promoted(name) => format!("`'{name}` is a promoted constructor, which has no values"),
+        NoRoute::HigherKinded => "only types of kind `*` have values to convert".to_owned(),
     };
     match parameter {
         Some((name, 0)) if name == builtin::arrow() => {
@@ -97,14 +97,14 @@ fn reason(parameter: Option<(Name, usize)>, obstacle: &Obstacle) -> String {
     }
 }
 
-fn lifting_reason(refusal: &Refusal) -> String {
+fn lifting_reason(refusal: &Underivable) -> String {
     match &refusal.cause {
-        Cause::Unknown(ty) => format!("`{ty}` is not known to be a `Functor` here"),
-        Cause::Abstract(ty, _) => {
+        Hindrance::Unknown(ty) => format!("`{ty}` is not known to be a `Functor` here"),
+        Hindrance::Abstract(ty, _) => {
             let name = ty.spine().0;
             format!("`{name}` is abstract, as its constructors are not visible here, and no map reaches this argument")
         }
-        Cause::Refined(index) => format!("`{index}` is the index of a type that holds no pairs"),
+        Hindrance::Refined(index) => format!("`{index}` is the index of a type that holds no pairs"),
         _ => refusal.reason(),
     }
 }

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::pair_type_name;
-use super::term::{PARTS, Term, with_supplied_names};
+use super::term::{PARTS, PairTerm, with_supplied_names};
 use crate::derive::poly::Specialisation;
-use crate::derive::{Expr, Reference, Speller, Spelling};
+use crate::derive::{CodeExpr, Reference, Speller, Spelling};
 use crate::diagnostic::Result;
 use crate::emit::Imports;
 use crate::hs::Hs;
@@ -75,7 +75,7 @@ impl Encoder for Pairs {
 
 /// The names that a module's generated functions have been given.
 #[derive(Default)]
-pub struct Names {
+pub struct HelperNames {
     liftings: FxHashMap<Specialisation, Word>,
     parts: FxHashMap<Name, Word>,
 }
@@ -91,7 +91,8 @@ impl ProofWriter<'_> {
         let term = self.pair_terms.term(proof, cast).map_err(|blocked| blocked.explain(self.plan, cast))?;
         let mut expr = with_supplied_names(term.expr);
         for (number, leaf) in term.leaves.iter().enumerate() {
-            expr = expr.substitute(&Term::hole(number), &Expr::Name(Reference::Spelled(self.leaf(leaf)?.into())));
+            expr =
+                expr.substitute(&PairTerm::hole(number), &CodeExpr::Name(Reference::Spelled(self.leaf(leaf)?.into())));
         }
         Ok(Speller(&mut self.spelling()).expr(&expr))
     }
@@ -128,7 +129,7 @@ impl ProofWriter<'_> {
 struct InModule<'a, 'p> {
     view: &'p View<'p>,
     imports: &'a mut Imports<'p>,
-    names: &'a mut Names,
+    names: &'a mut HelperNames,
 }
 
 impl InModule<'_, '_> {

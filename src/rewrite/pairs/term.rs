@@ -5,10 +5,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Obstruction, call, part};
 use crate::derive::poly::{Environment, Operation, Specialisation, Specialiser};
-use crate::derive::{Expr, Function, known, word_for};
+use crate::derive::{CodeExpr, Function, known, word_for};
 use crate::hs::Precedence;
 use crate::infer::Cast;
-use crate::proof::{Decomposition, Obstacle, Proof, Route, Rule, Template, View};
+use crate::proof::{Decomposition, NoRoute, Proof, Route, Rule, Template, View};
 use crate::source::intern;
 use crate::syntax::{Name, builtin};
 use crate::types::{Kind, Skolem, Type, unused_name};
@@ -45,14 +45,14 @@ impl Holders {
 }
 
 /// A pair, with `Term::hole(n)` for `leaves[n]`: a witness that is a pair, or else a Leibniz proof.
-pub struct Term {
-    pub expr: Expr,
+pub struct PairTerm {
+    pub expr: CodeExpr,
     pub leaves: Vec<Proof>,
 }
 
-impl Term {
-    pub fn hole(number: usize) -> Expr {
-        Expr::local(&format!("#{number}"))
+impl PairTerm {
+    pub fn hole(number: usize) -> CodeExpr {
+        CodeExpr::local(&format!("#{number}"))
     }
 }
 
@@ -86,10 +86,10 @@ impl<'p> PairTerms<'p> {
     }
 
     /// The term for `proof`, which is that of `cast` or its reverse.
-    pub fn term(&mut self, proof: &Proof, cast: &Cast) -> Result<Term> {
+    pub fn term(&mut self, proof: &Proof, cast: &Cast) -> Result<PairTerm> {
         self.leaves.clear();
         self.givens.clone_from(&cast.givens);
-        Ok(Term { expr: self.pair(proof)?, leaves: std::mem::take(&mut self.leaves) })
+        Ok(PairTerm { expr: self.pair(proof)?, leaves: std::mem::take(&mut self.leaves) })
     }
 
     /// The lifting functions so far, in the order of first use.
@@ -106,7 +106,7 @@ impl<'p> PairTerms<'p> {
         parts.chain(self.specialiser.functions().map(|(_, function)| function.clone())).collect()
     }
 
-    fn pair(&mut self, proof: &Proof) -> Result<Expr> {
+    fn pair(&mut self, proof: &Proof) -> Result<CodeExpr> {
         match &*proof.rule {
             Rule::Refl => Ok(call("reflEQ", [])),
             _ if self.named.iter().any(|named| named.is_same(proof)) => Ok(self.leaf(proof)),
@@ -123,23 +123,23 @@ impl<'p> PairTerms<'p> {
         }
     }
 
-    fn leaf(&mut self, proof: &Proof) -> Expr {
+    fn leaf(&mut self, proof: &Proof) -> CodeExpr {
         self.leaves.push(proof.clone());
-        Term::hole(self.leaves.len() - 1)
+        PairTerm::hole(self.leaves.len() - 1)
     }
 
-    fn join(&mut self, first: &Proof, second: &Proof) -> Result<Expr> {
+    fn join(&mut self, first: &Proof, second: &Proof) -> Result<CodeExpr> {
         Ok(call("transEQ", [self.pair(first)?, self.pair(second)?]))
     }
 
-    fn decompose(&mut self, step: &Proof) -> Result<Expr> {
+    fn decompose(&mut self, step: &Proof) -> Result<CodeExpr> {
         let blocked = |parameter, obstacle| Obstruction::Decompose { step: step.clone(), parameter, obstacle };
         let found = Decomposition::of(*self.view, step).map_err(|obstacle| blocked(None, obstacle))?;
         let (template, route) = found.solve(*self.view).map_err(|obstacle| blocked(found.parameter(), obstacle))?;
         let stem = found.parameter().map(|(head, position)| self.part_name(head, position)).unwrap_or_default();
         let base = unused_name(&stem, |base| self.parts.values().any(|(name, _)| name.base == base));
         let name = self.parts.entry(template).or_insert((Name::new(PARTS, &base), route)).0;
-        Ok(Expr::call(name, [self.pair(&found.whole)?]))
+        Ok(CodeExpr::call(name, [self.pair(&found.whole)?]))
     }
 
     /// Such as `secondOfEither`.
@@ -154,7 +154,7 @@ impl<'p> PairTerms<'p> {
         ordinal + &word_for(head)
     }
 
-    fn lift(&mut self, proof: &Proof) -> Result<Expr> {
+    fn lift(&mut self, proof: &Proof) -> Result<CodeExpr> {
         let mut environment = Environment::default();
         environment.givens.clone_from(&self.givens);
         let mut bound = 0;
@@ -192,7 +192,7 @@ impl<'p> PairTerms<'p> {
                 self.shape(&Proof::app(function, argument), kind, environment, bound)
             }
             _ => {
-                let obstacle = Obstacle::HigherKinded;
+                let obstacle = NoRoute::HigherKinded;
                 Err(Obstruction::Decompose { step: proof.clone(), parameter: None, obstacle }.into())
             }
         }
@@ -206,9 +206,9 @@ impl<'p> PairTerms<'p> {
 }
 
 /// The terms that the generator writes with the Prelude, and that the support module has names for.
-pub(super) fn with_supplied_names(expr: Expr) -> Expr {
-    let id = Expr::global(known::id());
-    expr.substitute(&Expr::tupled(vec![id.clone(), id]), &call("reflEQ", []))
-        .substitute(&Expr::global(known::fst()), &call("toEQ", []))
-        .substitute(&Expr::global(known::snd()), &call("fromEQ", []))
+pub(super) fn with_supplied_names(expr: CodeExpr) -> CodeExpr {
+    let id = CodeExpr::global(known::id());
+    expr.substitute(&CodeExpr::tupled(vec![id.clone(), id]), &call("reflEQ", []))
+        .substitute(&CodeExpr::global(known::fst()), &call("toEQ", []))
+        .substitute(&CodeExpr::global(known::snd()), &call("fromEQ", []))
 }

@@ -1,7 +1,7 @@
 //! Writes out the derived instances of a GADT. The compiler would derive them for the witnesses too.
 
 use super::Subject;
-use super::methods::{Class, Methods};
+use super::methods::{Methods, StockClass};
 use crate::diagnostic::Span;
 use crate::emit::{Edits, Imports, LocalNames};
 use crate::hs::{Hs, hs};
@@ -21,7 +21,7 @@ pub(super) fn write_out_instances(subject: &Subject, imports: &mut Imports, edit
 }
 
 /// `None` for a class whose instance does not look at the constructors.
-fn derived_class(subject: &Subject, class: Name, gadt: &Gadt, at: Span) -> Refusable<Option<Class>> {
+fn derived_class(subject: &Subject, class: Name, gadt: &Gadt, at: Span) -> Refusable<Option<StockClass>> {
     let is_stock =
         ["Read", "Enum", "Bounded", "Ix", "Data", "Generic", "Generic1", "Lift"].contains(&class.base.as_str());
     match class.base.parse().ok() {
@@ -84,7 +84,7 @@ fn has_kinds_of(subject: &Subject, instance: &InstanceDecl, gadt: &Gadt) -> bool
     }
 }
 
-fn methods(subject: &Subject, gadt: &Gadt, class: Class, at: Span, imports: &mut Imports) -> Refusable<Vec<Hs>> {
+fn methods(subject: &Subject, gadt: &Gadt, class: StockClass, at: Span, imports: &mut Imports) -> Refusable<Vec<Hs>> {
     let names = LocalNames::new(subject.module, subject.scope, Span::default());
     let mut methods = Methods {
         project: subject.plan.project,

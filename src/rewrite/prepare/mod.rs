@@ -62,7 +62,7 @@ const PASSES: [Pass; 5] = [Pass::PasteIncludes, Pass::Detach, Pass::Local, Pass:
 
 /// Owns the project as each pass has left it. Most passes change nothing, and leave their place empty.
 #[derive(Default)]
-pub struct Workspace([OnceLock<Project>; PASSES.len()]);
+pub struct PassResults([OnceLock<Project>; PASSES.len()]);
 
 pub struct Prepared<'p> {
     as_written: Plan<'p>,
@@ -83,7 +83,7 @@ impl<'p> Prepared<'p> {
 }
 
 pub fn prepare<'p>(
-    workspace: &'p Workspace,
+    workspace: &'p PassResults,
     project: &'p Project,
     options: &'p Options,
     decisions: &'p Decisions,

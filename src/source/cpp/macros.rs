@@ -4,7 +4,7 @@ use std::env::consts::{ARCH, OS};
 
 use rustc_hash::FxHashMap;
 
-use super::Environment;
+use super::CppEnvironment;
 use super::condition::{evaluate, is_word_char, tokens};
 
 /// Macros can double at each step. Real conditions take a few hundred tokens.
@@ -20,7 +20,7 @@ pub struct Macro {
 pub struct Macros<'a> {
     /// `None` is an `#undef`, which hides a predefined macro too.
     defined: FxHashMap<String, Option<Macro>>,
-    environment: Option<&'a dyn Environment>,
+    environment: Option<&'a dyn CppEnvironment>,
 }
 
 struct Expansion<'a> {
@@ -31,7 +31,7 @@ struct Expansion<'a> {
 }
 
 impl<'a> Macros<'a> {
-    pub fn new(environment: Option<&'a dyn Environment>) -> Self {
+    pub fn new(environment: Option<&'a dyn CppEnvironment>) -> Self {
         Self { defined: FxHashMap::default(), environment }
     }
 

@@ -22,7 +22,7 @@ use crate::diagnostic::{Code, Diagnostic, Result, Span};
 const MAX_INCLUDES: usize = 200;
 
 /// What the preprocessor asks about the world outside the file.
-pub trait Environment: Send + Sync {
+pub trait CppEnvironment: Send + Sync {
     fn compiler_version(&self) -> String;
     fn package_version(&self, package: &str) -> Option<String>;
     /// The body of a macro that the compiler defines.
@@ -35,7 +35,7 @@ pub struct Preprocessor {
     /// `NAME` or `NAME=VALUE`, as after `-D`.
     pub macros: Vec<String>,
     pub include_dirs: Vec<PathBuf>,
-    pub environment: Option<Arc<dyn Environment>>,
+    pub environment: Option<Arc<dyn CppEnvironment>>,
     /// These are taken to be so, whatever the macros say.
     pub assumed: Vec<Condition>,
 }

@@ -3,7 +3,7 @@ use crate::source::{Dialect, Extension, Source};
 
 struct Fixed;
 
-impl Environment for Fixed {
+impl CppEnvironment for Fixed {
     fn compiler_version(&self) -> String {
         "9.4.7".into()
     }

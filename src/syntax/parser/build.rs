@@ -60,16 +60,16 @@ pub fn group(grouping: Grouping, stmts: Vec<Stmt>) -> Option<Stmt> {
 }
 
 /// A field with no value stands for the variable of its name, which `pun` makes an expression or a pattern of.
-pub fn field<T>(name: Ident, value: Option<T>, pun: fn(Ident) -> T) -> Field<T> {
+pub fn field<T>(name: Ident, value: Option<T>, pun: fn(Ident) -> T) -> FieldBinding<T> {
     match value {
-        Some(value) => Field { name, value, form: FieldForm::Explicit },
-        None => Field { name, value: pun(Ident { qualifier: None, ..name }), form: FieldForm::Pun },
+        Some(value) => FieldBinding { name, value, form: FieldForm::Explicit },
+        None => FieldBinding { name, value: pun(Ident { qualifier: None, ..name }), form: FieldForm::Pun },
     }
 }
 
 /// A name that is written as brackets: `[]`, `(,)` and so on.
 pub fn built_in_name(base: &str, span: Span) -> Ident {
-    Ident { qualifier: None, base: intern(base), span, target: Target::Unknown }
+    Ident { qualifier: None, base: intern(base), span, target: Referent::Unknown }
 }
 
 pub fn associativity(keyword: &str) -> Associativity {
@@ -95,7 +95,7 @@ pub fn head_of(written: TypeExpr) -> Parsed<TypeHead> {
     let name = match name.kind {
         TypeKind::Con(name) => name,
         // No kind can be declared, so this is multiplication.
-        TypeKind::Star => Ident { qualifier: None, base: intern("*"), span: name.span, target: Target::Unknown },
+        TypeKind::Star => Ident { qualifier: None, base: intern("*"), span: name.span, target: Referent::Unknown },
         _ => return Err(Unreadable::At(name.span)),
     };
     let parameters = arguments.into_iter().map(|argument| binder_of(argument.clone()));

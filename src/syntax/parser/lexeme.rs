@@ -2,10 +2,10 @@
 
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::source::{Extension, Source, Token, TokenKind, has_line_break, intern};
-use crate::syntax::{Ident, Literal, Target};
+use crate::syntax::{Ident, Literal, Referent};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum LexemeKind {
     Variable,
     Constructor,
     Operator,
@@ -89,7 +89,7 @@ pub enum Prefix {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
-    pub kind: Kind,
+    pub kind: LexemeKind,
     start: u32,
     end: u32,
     /// The length of its module qualifier, with the dot.
@@ -120,8 +120,8 @@ impl Lexeme {
     /// `span` includes the parentheses or backquotes around it.
     pub fn name(&self, source: &Source, span: Span) -> Ident {
         let (qualifier, base) = self.split(source);
-        let base = intern(if self.kind == Kind::Arrow { "->" } else { base });
-        Ident { qualifier: qualifier.map(intern), base, span, target: Target::Unknown }
+        let base = intern(if self.kind == LexemeKind::Arrow { "->" } else { base });
+        Ident { qualifier: qualifier.map(intern), base, span, target: Referent::Unknown }
     }
 
     /// As layout sees it, from 1.
@@ -134,23 +134,26 @@ impl Lexeme {
     }
 }
 
-impl Kind {
+impl LexemeKind {
     pub fn opens_bracket(self) -> bool {
-        matches!(self, Kind::OpenParen | Kind::OpenBracket | Kind::OpenBrace)
+        matches!(self, LexemeKind::OpenParen | LexemeKind::OpenBracket | LexemeKind::OpenBrace)
     }
 
     pub fn closes_bracket(self) -> bool {
-        matches!(self, Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace)
+        matches!(self, LexemeKind::CloseParen | LexemeKind::CloseBracket | LexemeKind::CloseBrace)
     }
 
     /// `case` does so after a backslash, and `if` before a bar.
     pub fn may_open_block(self) -> bool {
-        matches!(self, Kind::Where | Kind::Let | Kind::Do | Kind::Of | Kind::Case | Kind::If)
+        matches!(
+            self,
+            LexemeKind::Where | LexemeKind::Let | LexemeKind::Do | LexemeKind::Of | LexemeKind::Case | LexemeKind::If
+        )
     }
 
     /// Whether an item of a layout block can start with it. Any other token ends the block.
     pub fn starts_item(self) -> bool {
-        use Kind::*;
+        use LexemeKind::*;
         let is_infix = matches!(self, Operator | ConstructorOperator | Backquote | Bar | Arrow | DoubleColon | DotDot);
         !is_infix
             && !self.closes_bracket()
@@ -159,7 +162,14 @@ impl Kind {
 
     /// Whether it names an operator when it stands alone in parentheses.
     pub fn is_symbol(self) -> bool {
-        matches!(self, Kind::Operator | Kind::ConstructorOperator | Kind::Minus | Kind::At | Kind::Prefix(_))
+        matches!(
+            self,
+            LexemeKind::Operator
+                | LexemeKind::ConstructorOperator
+                | LexemeKind::Minus
+                | LexemeKind::At
+                | LexemeKind::Prefix(_)
+        )
     }
 }
 
@@ -205,60 +215,60 @@ fn never_closed(source: &Source, token: &Token) -> Diagnostic {
         .in_file(&source.file)
 }
 
-fn classify(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
+fn classify(source: &Source, token: &Token, previous: Option<&Lexeme>) -> LexemeKind {
     match token.kind {
-        TokenKind::Upper => Kind::Constructor,
+        TokenKind::Upper => LexemeKind::Constructor,
         TokenKind::Lower => word(source, token),
         TokenKind::Operator => symbol(source, token, previous),
         TokenKind::Literal => literal(token.text),
         _ => match token.text.as_bytes() {
-            b"(" => Kind::OpenParen,
-            b")" => Kind::CloseParen,
-            b"[" => Kind::OpenBracket,
-            b"]" => Kind::CloseBracket,
-            b"{" => Kind::OpenBrace,
-            b"}" => Kind::CloseBrace,
-            b"," => Kind::Comma,
-            b";" => Kind::Semicolon,
-            b"`" => Kind::Backquote,
-            b"'" => Kind::Tick,
-            _ => Kind::Stray,
+            b"(" => LexemeKind::OpenParen,
+            b")" => LexemeKind::CloseParen,
+            b"[" => LexemeKind::OpenBracket,
+            b"]" => LexemeKind::CloseBracket,
+            b"{" => LexemeKind::OpenBrace,
+            b"}" => LexemeKind::CloseBrace,
+            b"," => LexemeKind::Comma,
+            b";" => LexemeKind::Semicolon,
+            b"`" => LexemeKind::Backquote,
+            b"'" => LexemeKind::Tick,
+            _ => LexemeKind::Stray,
         },
     }
 }
 
-fn word(source: &Source, token: &Token) -> Kind {
+fn word(source: &Source, token: &Token) -> LexemeKind {
     let has = |extension| source.extensions.has(extension);
     match token.text.as_bytes() {
-        b"_" => Kind::Underscore,
-        b"case" => Kind::Case,
-        b"class" => Kind::Class,
-        b"data" => Kind::Data,
-        b"default" => Kind::Default,
-        b"deriving" => Kind::Deriving,
-        b"do" => Kind::Do,
-        b"else" => Kind::Else,
-        b"if" => Kind::If,
-        b"import" => Kind::Import,
-        b"in" => Kind::In,
-        b"infix" | b"infixl" | b"infixr" => Kind::Infix,
-        b"instance" => Kind::Instance,
-        b"let" => Kind::Let,
-        b"module" => Kind::Module,
-        b"newtype" => Kind::Newtype,
-        b"of" => Kind::Of,
-        b"then" => Kind::Then,
-        b"type" => Kind::Type,
-        b"where" => Kind::Where,
+        b"_" => LexemeKind::Underscore,
+        b"case" => LexemeKind::Case,
+        b"class" => LexemeKind::Class,
+        b"data" => LexemeKind::Data,
+        b"default" => LexemeKind::Default,
+        b"deriving" => LexemeKind::Deriving,
+        b"do" => LexemeKind::Do,
+        b"else" => LexemeKind::Else,
+        b"if" => LexemeKind::If,
+        b"import" => LexemeKind::Import,
+        b"in" => LexemeKind::In,
+        b"infix" | b"infixl" | b"infixr" => LexemeKind::Infix,
+        b"instance" => LexemeKind::Instance,
+        b"let" => LexemeKind::Let,
+        b"module" => LexemeKind::Module,
+        b"newtype" => LexemeKind::Newtype,
+        b"of" => LexemeKind::Of,
+        b"then" => LexemeKind::Then,
+        b"type" => LexemeKind::Type,
+        b"where" => LexemeKind::Where,
         // Haskell 98 does not reserve it.
-        b"foreign" if is_followed_by(source, token, &["import", "export"]) => Kind::Foreign,
-        b"by" if has(Extension::TransformListComp) => Kind::By,
-        b"using" if has(Extension::TransformListComp) => Kind::Using,
-        b"proc" if has(Extension::Arrows) => Kind::Proc,
-        b"rec" if has(Extension::Arrows) || has(Extension::RecursiveDo) => Kind::Rec,
-        b"mdo" if has(Extension::RecursiveDo) => Kind::OtherDo,
-        [.., b'.', b'd', b'o'] | [.., b'.', b'm', b'd', b'o'] => Kind::OtherDo,
-        _ => Kind::Variable,
+        b"foreign" if is_followed_by(source, token, &["import", "export"]) => LexemeKind::Foreign,
+        b"by" if has(Extension::TransformListComp) => LexemeKind::By,
+        b"using" if has(Extension::TransformListComp) => LexemeKind::Using,
+        b"proc" if has(Extension::Arrows) => LexemeKind::Proc,
+        b"rec" if has(Extension::Arrows) || has(Extension::RecursiveDo) => LexemeKind::Rec,
+        b"mdo" if has(Extension::RecursiveDo) => LexemeKind::OtherDo,
+        [.., b'.', b'd', b'o'] | [.., b'.', b'm', b'd', b'o'] => LexemeKind::OtherDo,
+        _ => LexemeKind::Variable,
     }
 }
 
@@ -266,22 +276,24 @@ fn is_followed_by(source: &Source, token: &Token, words: &[&str]) -> bool {
     source.tokens(Span::new(token.span.end, source.code().len())).next().is_some_and(|next| words.contains(&next.text))
 }
 
-fn symbol(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
+fn symbol(source: &Source, token: &Token, previous: Option<&Lexeme>) -> LexemeKind {
     let has = |extension| source.extensions.has(extension);
     let prefix = match token.text {
-        "=" => return Kind::Equals,
-        "->" | "→" => return Kind::Arrow,
-        "::" | "∷" => return Kind::DoubleColon,
-        "<-" | "←" => return Kind::LeftArrow,
-        "=>" | "⇒" => return Kind::DoubleArrow,
-        "|" => return Kind::Bar,
-        "\\" => return Kind::Backslash,
-        ".." => return Kind::DotDot,
-        "-" => return Kind::Minus,
-        "-<" | "-<<" | ">-" | ">>-" | "⤙" | "⤛" | "⤚" | "⤜" if has(Extension::Arrows) => return Kind::Tail,
-        "⟦" if has(Extension::TemplateHaskellQuotes) => return Kind::OpenBracket,
-        "⟧" if has(Extension::TemplateHaskellQuotes) => return Kind::CloseBracket,
-        "@" if !is_prefix(source, token, previous) => return Kind::At,
+        "=" => return LexemeKind::Equals,
+        "->" | "→" => return LexemeKind::Arrow,
+        "::" | "∷" => return LexemeKind::DoubleColon,
+        "<-" | "←" => return LexemeKind::LeftArrow,
+        "=>" | "⇒" => return LexemeKind::DoubleArrow,
+        "|" => return LexemeKind::Bar,
+        "\\" => return LexemeKind::Backslash,
+        ".." => return LexemeKind::DotDot,
+        "-" => return LexemeKind::Minus,
+        "-<" | "-<<" | ">-" | ">>-" | "⤙" | "⤛" | "⤚" | "⤜" if has(Extension::Arrows) => {
+            return LexemeKind::Tail;
+        }
+        "⟦" if has(Extension::TemplateHaskellQuotes) => return LexemeKind::OpenBracket,
+        "⟧" if has(Extension::TemplateHaskellQuotes) => return LexemeKind::CloseBracket,
+        "@" if !is_prefix(source, token, previous) => return LexemeKind::At,
         "@" => Prefix::TypeArgument,
         "!" => Prefix::Bang,
         "~" => Prefix::Lazy,
@@ -295,13 +307,13 @@ fn symbol(source: &Source, token: &Token, previous: Option<&Lexeme>) -> Kind {
             Prefix::Label
         }
         "#" if (has(Extension::UnboxedTuples) || has(Extension::UnboxedSums)) && touches_parenthesis(source, token) => {
-            return Kind::Hash;
+            return LexemeKind::Hash;
         }
         "%" if has(Extension::LinearTypes) => Prefix::Multiplicity,
-        _ if token.base.starts_with(':') => return Kind::ConstructorOperator,
-        _ => return Kind::Operator,
+        _ if token.base.starts_with(':') => return LexemeKind::ConstructorOperator,
+        _ => return LexemeKind::Operator,
     };
-    if is_prefix(source, token, previous) { Kind::Prefix(prefix) } else { Kind::Operator }
+    if is_prefix(source, token, previous) { LexemeKind::Prefix(prefix) } else { LexemeKind::Operator }
 }
 
 fn touches_parenthesis(source: &Source, token: &Token) -> bool {
@@ -318,18 +330,21 @@ fn starts_variable(character: char) -> bool {
 
 /// GHC's rule: something starts right after the operator, and nothing ends right before it.
 fn is_prefix(source: &Source, token: &Token, previous: Option<&Lexeme>) -> bool {
-    let ends_operand = |kind: Kind| {
+    let ends_operand = |kind: LexemeKind| {
         kind.closes_bracket()
-            || matches!(kind, Kind::Variable | Kind::Constructor | Kind::Literal(_) | Kind::Underscore)
+            || matches!(
+                kind,
+                LexemeKind::Variable | LexemeKind::Constructor | LexemeKind::Literal(_) | LexemeKind::Underscore
+            )
     };
     next_character(source, token).is_some_and(|next| next.is_alphanumeric() || "([{\"'_".contains(next))
         && !source.code()[token.span.end..].starts_with("{-")
         && !previous.is_some_and(|before| before.span().end == token.span.start && ends_operand(before.kind))
 }
 
-fn literal(text: &str) -> Kind {
-    Kind::Literal(match text.trim_start_matches('-').as_bytes() {
-        [b'[', ..] => return Kind::QuasiQuote,
+fn literal(text: &str) -> LexemeKind {
+    LexemeKind::Literal(match text.trim_start_matches('-').as_bytes() {
+        [b'[', ..] => return LexemeKind::QuasiQuote,
         [b'"', ..] => Literal::String,
         [b'\'', ..] => Literal::Char,
         [b'0', b'x' | b'X', ..] if !text.contains(['.', 'p', 'P']) => Literal::Integer,
@@ -354,9 +369,9 @@ pub fn pair_brackets(lexemes: &mut [Lexeme]) -> std::result::Result<(), Span> {
     let mut open = Vec::new();
     for index in 0..lexemes.len() {
         let opener = match lexemes[index].kind {
-            Kind::CloseParen => Kind::OpenParen,
-            Kind::CloseBracket => Kind::OpenBracket,
-            Kind::CloseBrace => Kind::OpenBrace,
+            LexemeKind::CloseParen => LexemeKind::OpenParen,
+            LexemeKind::CloseBracket => LexemeKind::OpenBracket,
+            LexemeKind::CloseBrace => LexemeKind::OpenBrace,
             kind => {
                 open.extend(kind.opens_bracket().then_some(index));
                 continue;

@@ -3,7 +3,7 @@
 
 use super::build::group_clauses;
 use super::grammar::{self, Declined};
-use super::lexeme::{Kind, Lexeme, lexemes, outermost, pair_brackets, span_of};
+use super::lexeme::{Lexeme, LexemeKind, lexemes, outermost, pair_brackets, span_of};
 use super::{Parsed, Unreadable, descent, syntax_error};
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::source::{ParserChoice, Source};
@@ -65,8 +65,8 @@ impl<'s> Reader<'s> {
     /// Reads the header, and gives the paragraphs that follow it.
     fn up_to_body<'t>(&mut self, lexemes: &'t mut [Lexeme]) -> Result<Vec<Paragraph<'t>>> {
         let header_length = match lexemes.first() {
-            Some(first) if first.kind == Kind::Module => {
-                lexemes.iter().position(|lexeme| lexeme.kind == Kind::Where).map_or(lexemes.len(), |at| at + 1)
+            Some(first) if first.kind == LexemeKind::Module => {
+                lexemes.iter().position(|lexeme| lexeme.kind == LexemeKind::Where).map_or(lexemes.len(), |at| at + 1)
             }
             _ => 0,
         };
@@ -75,8 +75,7 @@ impl<'s> Reader<'s> {
             self.module.header = Some(span_of(header));
             self.module.exports = self.header(header).map_err(|error| self.diagnostic(error))?;
         }
-        self.module.in_braces =
-            matches!(body, [open, .., close] if open.kind == Kind::OpenBrace && close.kind == Kind::CloseBrace);
+        self.module.in_braces = matches!(body, [open, .., close] if open.kind == LexemeKind::OpenBrace && close.kind == LexemeKind::CloseBrace);
         Ok(match (self.module.in_braces, body) {
             (true, [_, inside @ .., _]) => Vec::from_iter((!inside.is_empty()).then_some(inside)),
             (_, body) => paragraphs(self.source, body),
@@ -97,7 +96,7 @@ impl<'s> Reader<'s> {
         let margin = if self.module.in_braces { 0 } else { paragraph[0].column(self.source) };
         let mut rest = &*paragraph;
         while let Some(first) = rest.first() {
-            let length = if first.kind == Kind::Semicolon { 1 } else { self.item(rest, margin)? };
+            let length = if first.kind == LexemeKind::Semicolon { 1 } else { self.item(rest, margin)? };
             rest = &rest[length..];
         }
         Ok(())
@@ -117,7 +116,7 @@ impl<'s> Reader<'s> {
             Err(Unreadable::At(error)) => {
                 // Layout says nothing about where a broken item ends, so a semicolon counts only in braces.
                 let is_end = |lexeme: &Lexeme| {
-                    self.module.in_braces && lexeme.kind == Kind::Semicolon && lexeme.span().start >= error.start
+                    self.module.in_braces && lexeme.kind == LexemeKind::Semicolon && lexeme.span().start >= error.start
                 };
                 let length = outermost(lexemes).find(|&index| is_end(&lexemes[index])).unwrap_or(lexemes.len());
                 self.pass_over(&lexemes[..length], error).map(|()| length)
@@ -134,7 +133,7 @@ impl<'s> Reader<'s> {
     }
 
     fn pass_over(&mut self, item: &[Lexeme], error: Span) -> Parsed<()> {
-        if matches!(item[0].kind, Kind::Import | Kind::Module) {
+        if matches!(item[0].kind, LexemeKind::Import | LexemeKind::Module) {
             return Err(Unreadable::At(error));
         }
         self.module.decls.push(Decl { span: span_of(item), kind: DeclKind::Unreadable(error) });
@@ -156,10 +155,10 @@ fn paragraphs<'t>(source: &Source, body: &'t mut [Lexeme]) -> Vec<Paragraph<'t>>
     let margin = body.first().map_or(1, |first| first.column(source));
     let mut open_braces = 0_usize;
     let paragraphs = body.chunk_by_mut(|this, next| {
-        open_braces += usize::from(this.kind == Kind::OpenBrace);
-        open_braces = open_braces.saturating_sub(usize::from(this.kind == Kind::CloseBrace));
-        let opens_block =
-            next.kind == Kind::OpenBrace && matches!(this.kind, Kind::Where | Kind::Of | Kind::Do | Kind::Let);
+        open_braces += usize::from(this.kind == LexemeKind::OpenBrace);
+        open_braces = open_braces.saturating_sub(usize::from(this.kind == LexemeKind::CloseBrace));
+        let opens_block = next.kind == LexemeKind::OpenBrace
+            && matches!(this.kind, LexemeKind::Where | LexemeKind::Of | LexemeKind::Do | LexemeKind::Let);
         next.indent > margin || open_braces > 0 || opens_block
     });
     paragraphs.collect()

@@ -8,7 +8,7 @@ use crate::syntax::Module;
 
 const EXCERPT: usize = 160;
 
-pub struct Comparison {
+pub struct BothReadings {
     /// What the built-in parser reads.
     pub module: Result<Module>,
     /// One for each item that the grammar left to the built-in parser.
@@ -25,7 +25,7 @@ pub struct Difference {
     pub tree_sitter: String,
 }
 
-pub fn compare_parsers(source: &Source) -> Comparison {
+pub fn compare_parsers(source: &Source) -> BothReadings {
     let module = Reader::new(source, ParserChoice::Builtin).module(|_| {});
     let mut reader = Reader::new(source, ParserChoice::TreeSitter);
     let (expected, found) = (parts(&module), parts(&reader.module(|_| {})));
@@ -35,7 +35,7 @@ pub fn compare_parsers(source: &Source) -> Comparison {
         let excerpt = |tree: &str| tree.chars().skip(common.saturating_sub(EXCERPT / 2)).take(EXCERPT).collect();
         Difference { item: *item, builtin: excerpt(expected), tree_sitter: excerpt(found) }
     });
-    Comparison { module, fallbacks: reader.fallbacks, difference }
+    BothReadings { module, fallbacks: reader.fallbacks, difference }
 }
 
 /// Everything in the tree, spelled out, with its place. The last part covers what lies between the others.

@@ -1,6 +1,6 @@
 //! Each test states the tree that it expects as the same code with its structure written out.
 
-use super::oracle::Comparison;
+use super::oracle::BothReadings;
 use super::*;
 use crate::syntax::visit::Node;
 use crate::syntax::*;
@@ -11,7 +11,7 @@ fn source(text: &str) -> Source {
 
 fn parse(text: &str) -> (Source, Vec<Decl>) {
     let source = source(text);
-    let Comparison { module, difference, .. } = compare_parsers(&source);
+    let BothReadings { module, difference, .. } = compare_parsers(&source);
     assert!(difference.is_none(), "{difference:#?}");
     let module = module.unwrap();
     let errors: Vec<_> = module.syntax_errors(&source).map(|(span, _)| source.slice(span)).collect();

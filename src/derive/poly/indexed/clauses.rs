@@ -2,9 +2,9 @@
 //! a value.
 
 use super::relation::{Relation, orderings};
-use crate::derive::code::{Clause, Expr, Function, Reference, absurd};
+use crate::derive::code::{CodeClause, CodeExpr, Function, Reference, absurd};
 use crate::derive::poly::{Environment, Operation, Specialisation, Specialiser, Stop, Variables};
-use crate::derive::refusal::{Cause, Site};
+use crate::derive::refusal::{Hindrance, RefusalSite};
 use crate::derive::{known, support};
 use crate::syntax::prefix_form;
 use crate::types::{Binder, Constructor, DataType, Kind, Type};
@@ -16,11 +16,11 @@ impl Specialiser<'_> {
         relation: Relation,
         data: &DataType,
     ) -> Result<Function, Stop> {
-        let Some((last, fixed)) = data.parameters.split_last() else { return Err(Cause::NoIndex.into()) };
+        let Some((last, fixed)) = data.parameters.split_last() else { return Err(Hindrance::NoIndex.into()) };
         let is_at_index = wanted.operation == Operation::AtIndex(relation);
         let kind = self.project.kind_of(data.name);
         if is_at_index && kind.parameters().last() != Some(&&Kind::Star) {
-            return Err(Cause::NoValues(kind).into());
+            return Err(Hindrance::NoValues(kind).into());
         }
         if relation != Relation::Show {
             // A proof needs both sides to have one kind.
@@ -39,15 +39,18 @@ impl Specialiser<'_> {
             };
             clauses.extend(made.map_err(|stop| stop.under(original, wanted))?);
         }
-        let x = Expr::local("x");
+        let x = CodeExpr::local("x");
         match (data.constructors.len(), relation) {
-            (0, _) if is_at_index => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
+            (0, _) if is_at_index => clauses.push(CodeClause { patterns: vec![x.clone()], body: absurd(x) }),
             (0, Relation::Show) => {
-                clauses.push(Clause { patterns: vec![Expr::wildcard(), x.clone()], body: absurd(x) })
+                clauses.push(CodeClause { patterns: vec![CodeExpr::wildcard(), x.clone()], body: absurd(x) })
             }
-            (0, _) => clauses.push(Clause { patterns: vec![x.clone()], body: absurd(x) }),
+            (0, _) => clauses.push(CodeClause { patterns: vec![x.clone()], body: absurd(x) }),
             (2.., Relation::Eq) if !is_at_index => {
-                clauses.push(Clause { patterns: vec![Expr::wildcard(); 2], body: Expr::global(known::nothing()) });
+                clauses.push(CodeClause {
+                    patterns: vec![CodeExpr::wildcard(); 2],
+                    body: CodeExpr::global(known::nothing()),
+                });
             }
             _ => {}
         }
@@ -75,9 +78,8 @@ impl Specialiser<'_> {
             let of_variables = kinds.constructors[&constructor.name].iter().flat_map(|binder| &binder.kind);
             let mut variables = of_variables.flat_map(|kind| kind.to_type().free_variables());
             if let Some(hidden) = variables.find(|name| !kinds.variables.contains(name)) {
-                return Err(
-                    Stop::from(Cause::MayDiffer(Type::Var(hidden))).within(self.project, Site::whole(constructor.name))
-                );
+                return Err(Stop::from(Hindrance::MayDiffer(Type::Var(hidden)))
+                    .within(self.project, RefusalSite::whole(constructor.name)));
             }
         }
         Ok(())
@@ -90,28 +92,30 @@ impl Specialiser<'_> {
         constructor: &Constructor,
         env: Environment,
         is_last: bool,
-    ) -> Result<Vec<Clause>, Stop> {
+    ) -> Result<Vec<CodeClause>, Stop> {
         let body = self.comparison(Operation::Indexed(relation), constructor, env)?;
-        let mut clauses = vec![Clause { patterns: vec![pattern(constructor, "x"), pattern(constructor, "y")], body }];
+        let mut clauses =
+            vec![CodeClause { patterns: vec![pattern(constructor, "x"), pattern(constructor, "y")], body }];
         if relation == Relation::Ord && !is_last {
-            let [less, _, greater] = orderings(self.project).map(Expr::global);
-            clauses.push(Clause { patterns: vec![pattern(constructor, "x"), Expr::wildcard()], body: less });
-            clauses.push(Clause { patterns: vec![Expr::wildcard(), pattern(constructor, "y")], body: greater });
+            let [less, _, greater] = orderings(self.project).map(CodeExpr::global);
+            clauses.push(CodeClause { patterns: vec![pattern(constructor, "x"), CodeExpr::wildcard()], body: less });
+            clauses.push(CodeClause { patterns: vec![CodeExpr::wildcard(), pattern(constructor, "y")], body: greater });
         }
         Ok(clauses)
     }
 
-    fn showing(&mut self, constructor: &Constructor, env: &Environment) -> Result<Clause, Stop> {
+    fn showing(&mut self, constructor: &Constructor, env: &Environment) -> Result<CodeClause, Stop> {
         const OF_ARGUMENTS: usize = 11;
         let mut fields = Vec::new();
         for (position, (ty, value)) in env.neighbours.iter().enumerate() {
             let term = self.related(Relation::Show, ty, env);
-            let term = term.map_err(|stop| stop.within(self.project, Site::field(constructor.name, position)))?;
-            fields.push(term.applied([Expr::number(OF_ARGUMENTS), value.clone()]));
+            let term =
+                term.map_err(|stop| stop.within(self.project, RefusalSite::field(constructor.name, position)))?;
+            fields.push(term.applied([CodeExpr::number(OF_ARGUMENTS), value.clone()]));
         }
-        let (precedence, name) = (Expr::local("d"), Expr::string(&prefix_form(&constructor.name.base)));
-        let body = Expr::call(support::shows_application(), [precedence.clone(), name, Expr::list(fields)]);
-        Ok(Clause { patterns: vec![precedence, pattern(constructor, "x")], body })
+        let (precedence, name) = (CodeExpr::local("d"), CodeExpr::string(&prefix_form(&constructor.name.base)));
+        let body = CodeExpr::call(support::shows_application(), [precedence.clone(), name, CodeExpr::list(fields)]);
+        Ok(CodeClause { patterns: vec![precedence, pattern(constructor, "x")], body })
     }
 
     /// The relation at the index that the constructor gives. There is only one value, so all its variables agree.
@@ -120,15 +124,15 @@ impl Specialiser<'_> {
         relation: Relation,
         constructor: &Constructor,
         mut env: Environment,
-    ) -> Result<Clause, Stop> {
+    ) -> Result<CodeClause, Stop> {
         env.agreement.learn(&Type::tuple(constructor.variables().map(Binder::to_type).collect()));
-        let Type::App(_, index) = constructor.refined_result() else { return Err(Cause::NoIndex.into()) };
+        let Type::App(_, index) = constructor.refined_result() else { return Err(Hindrance::NoIndex.into()) };
         let body = self.related(relation, &index, &env);
-        let body = body.map_err(|stop| stop.within(self.project, Site::whole(constructor.name)))?;
-        Ok(Clause { patterns: vec![pattern(constructor, "x")], body })
+        let body = body.map_err(|stop| stop.within(self.project, RefusalSite::whole(constructor.name)))?;
+        Ok(CodeClause { patterns: vec![pattern(constructor, "x")], body })
     }
 }
 
-fn pattern(constructor: &Constructor, stem: &str) -> Expr {
-    Expr::call(constructor.name, Expr::locals(stem, constructor.fields.len()))
+fn pattern(constructor: &Constructor, stem: &str) -> CodeExpr {
+    CodeExpr::call(constructor.name, CodeExpr::locals(stem, constructor.fields.len()))
 }

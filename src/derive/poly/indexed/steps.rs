@@ -1,18 +1,18 @@
 //! Puts the comparisons of a constructor's fields in an order in which each finds its two types equal.
 
 use super::relation::{Relation, orderings};
-use crate::derive::code::Expr;
+use crate::derive::code::CodeExpr;
 use crate::derive::poly::{Environment, Operation, Specialiser, Stop};
-use crate::derive::refusal::{Cause, Site};
+use crate::derive::refusal::{Hindrance, RefusalSite};
 use crate::derive::{known, support};
 use crate::source::Word;
 use crate::types::{Constructor, Kind, Type};
 
 enum Step {
     /// A `Bool` or an `Ordering`, for the field at this position.
-    Plain(usize, Expr),
+    Plain(usize, CodeExpr),
     /// What `geq` or `gcompare` gives.
-    Proving(Expr),
+    Proving(CodeExpr),
     /// The types of the two values of this field.
     Types(usize),
 }
@@ -37,16 +37,20 @@ impl<'p> Specialiser<'p> {
         operation: Operation,
         constructor: &Constructor,
         env: Environment,
-    ) -> Result<Expr, Stop> {
+    ) -> Result<CodeExpr, Stop> {
         let project = self.project;
         let (steps, proved, waiting) = Default::default();
         let mut comparison = Comparison { specialiser: self, operation, constructor, env, steps, proved, waiting };
         for position in 0..constructor.fields.len() {
-            comparison.field(position).map_err(|stop| stop.within(project, Site::field(constructor.name, position)))?;
+            comparison
+                .field(position)
+                .map_err(|stop| stop.within(project, RefusalSite::field(constructor.name, position)))?;
         }
         if let (Operation::Indexed(_), Type::App(_, index)) = (operation, constructor.refined_result()) {
             while let Some(variable) = comparison.env.agreement.first_open(&index) {
-                comparison.settle(variable).map_err(|stop| stop.within(project, Site::whole(constructor.name)))?;
+                comparison
+                    .settle(variable)
+                    .map_err(|stop| stop.within(project, RefusalSite::whole(constructor.name)))?;
             }
         }
         Ok(comparison.into_expr())
@@ -134,50 +138,55 @@ impl Comparison<'_, '_> {
         let settles = |(name, _): &&(Word, usize)| self.env.agreement.is_settled_by(variable, &Type::Var(*name));
         match self.env.shareable.iter().find(settles) {
             Some(&(_, position)) => Err(Stop::Shares(position)),
-            None => Err(Cause::MayDiffer(Type::Var(variable)).into()),
+            None => Err(Hindrance::MayDiffer(Type::Var(variable)).into()),
         }
     }
 
-    fn into_expr(self) -> Expr {
-        let case = |subject, alternatives| Expr::Case(Box::new(subject), alternatives);
-        let (proved, nothing) =
-            (Expr::call(known::just(), [Expr::global(known::proof_value())]), Expr::global(known::nothing()));
-        let same_types = |position| Expr::call(support::same_type_as(), values(position));
+    fn into_expr(self) -> CodeExpr {
+        let case = |subject, alternatives| CodeExpr::Case(Box::new(subject), alternatives);
+        let (proved, nothing) = (
+            CodeExpr::call(known::just(), [CodeExpr::global(known::proof_value())]),
+            CodeExpr::global(known::nothing()),
+        );
+        let same_types = |position| CodeExpr::call(support::same_type_as(), values(position));
         let steps = self.steps.into_iter();
         if self.operation == Operation::Indexed(Relation::Ord) {
-            let [less, equal, greater] = orderings(self.specialiser.project).map(Expr::global);
-            let outcomes = |patterns: [Expr; 3], rest| {
+            let [less, equal, greater] = orderings(self.specialiser.project).map(CodeExpr::global);
+            let outcomes = |patterns: [CodeExpr; 3], rest| {
                 let [below, same, above] = patterns;
                 vec![(below, less.clone()), (above, greater.clone()), (same, rest)]
             };
             return steps.rfold(equal.clone(), |rest, step| match step {
-                Step::Plain(_, test) => case(test, outcomes(known::orderings().map(Expr::global), rest)),
+                Step::Plain(_, test) => case(test, outcomes(known::orderings().map(CodeExpr::global), rest)),
                 Step::Proving(test) => case(test, outcomes([less.clone(), equal.clone(), greater.clone()], rest)),
                 Step::Types(position) => {
-                    let precedes = Expr::call(support::type_precedes(), values(position));
-                    let apart = Expr::conditional(precedes, less.clone(), greater.clone());
+                    let precedes = CodeExpr::call(support::type_precedes(), values(position));
+                    let apart = CodeExpr::conditional(precedes, less.clone(), greater.clone());
                     case(same_types(position), vec![(nothing.clone(), apart), (proved.clone(), rest)])
                 }
             });
         }
         let (success, failure) = match self.operation {
-            Operation::Equal => (Expr::global(known::true_value()), Expr::global(known::false_value())),
+            Operation::Equal => (CodeExpr::global(known::true_value()), CodeExpr::global(known::false_value())),
             _ => (proved.clone(), nothing.clone()),
         };
         let if_proved = |test, rest| case(test, vec![(nothing.clone(), failure.clone()), (proved.clone(), rest)]);
         steps.rfold(success.clone(), |rest, step| match step {
             Step::Plain(_, test) if self.operation != Operation::Equal => case(
                 test,
-                vec![(Expr::global(known::false_value()), failure.clone()), (Expr::global(known::true_value()), rest)],
+                vec![
+                    (CodeExpr::global(known::false_value()), failure.clone()),
+                    (CodeExpr::global(known::true_value()), rest),
+                ],
             ),
             Step::Plain(_, test) if rest == success => test,
-            Step::Plain(_, test) => Expr::call(known::and(), [test, rest]),
+            Step::Plain(_, test) => CodeExpr::call(known::and(), [test, rest]),
             Step::Proving(test) => if_proved(test, rest),
             Step::Types(position) => if_proved(same_types(position), rest),
         })
     }
 }
 
-fn values(position: usize) -> [Expr; 2] {
-    ["x", "y"].map(|stem| Expr::local(&format!("{stem}{}", position + 1)))
+fn values(position: usize) -> [CodeExpr; 2] {
+    ["x", "y"].map(|stem| CodeExpr::local(&format!("{stem}{}", position + 1)))
 }

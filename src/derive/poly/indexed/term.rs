@@ -1,12 +1,12 @@
 //! `(==)`, `compare` or `showsPrec` at the type of a field, from classes, contexts and neighbouring fields.
 
 use super::relation::{Method, Relation, orderings};
-use crate::derive::code::Expr;
+use crate::derive::code::CodeExpr;
 use crate::derive::earlier::is_generated;
 use crate::derive::entailment::modules_with_instance;
 use crate::derive::known;
 use crate::derive::poly::{Environment, Operation, Positions, Specialisation, Specialiser, Stop};
-use crate::derive::refusal::Cause;
+use crate::derive::refusal::Hindrance;
 use crate::source::Word;
 use crate::types::{Binder, Kind, Substitution, Type};
 
@@ -20,17 +20,17 @@ impl Specialiser<'_> {
         relation: Relation,
         ty: &Type,
         env: &Environment,
-    ) -> Option<Result<Expr, Stop>> {
+    ) -> Option<Result<CodeExpr, Stop>> {
         let Method { class, name } = relation.plain();
         let term = match self.unproved(class, ty, env) {
-            None => Expr::global(name),
+            None => CodeExpr::global(name),
             Some(_) => self.by_witness(relation, ty, env)?,
         };
         Some(if relation == Relation::Show { Ok(term) } else { env.require_agreement(ty).map(|()| term) })
     }
 
     /// From a field of the type `Rep ty`.
-    fn by_witness(&mut self, relation: Relation, ty: &Type, env: &Environment) -> Option<Expr> {
+    fn by_witness(&mut self, relation: Relation, ty: &Type, env: &Environment) -> Option<CodeExpr> {
         env.neighbours.iter().find_map(|(field, value)| match field {
             Type::App(family, index) if **index == *ty => {
                 Some(self.at_family(Operation::AtIndex(relation), family, env)?.ok()?.apply(value.clone()))
@@ -39,7 +39,7 @@ impl Specialiser<'_> {
         })
     }
 
-    pub(super) fn related(&mut self, relation: Relation, ty: &Type, env: &Environment) -> Result<Expr, Stop> {
+    pub(super) fn related(&mut self, relation: Relation, ty: &Type, env: &Environment) -> Result<CodeExpr, Stop> {
         let by_context = self.by_context(relation, ty, env);
         if let Some(Ok(term)) = by_context {
             return Ok(term);
@@ -63,7 +63,7 @@ impl Specialiser<'_> {
                     env.require_agreement(&container)?;
                 }
                 let terms = elements.iter().map(|element| self.related(relation, element, env));
-                return Ok(Expr::call(name, terms.collect::<Result<Vec<_>, _>>()?));
+                return Ok(CodeExpr::call(name, terms.collect::<Result<Vec<_>, _>>()?));
             }
         }
         let by_structure = (relation == Relation::Eq && ty.is_closed())
@@ -74,7 +74,7 @@ impl Specialiser<'_> {
         match (self.require(&Type::app(Type::Con(relation.plain().class), ty.clone()), env), failure) {
             // What is wrong inside a type says more than that it has no instance.
             (Err(Stop::Refused(_)), Some(Stop::Refused(inner))) if inner.site.is_some() => Err(inner.into()),
-            (required, _) => required.map(|()| Expr::global(relation.plain().name)),
+            (required, _) => required.map(|()| CodeExpr::global(relation.plain().name)),
         }
     }
 
@@ -84,7 +84,7 @@ impl Specialiser<'_> {
         relation: Relation,
         family: &Type,
         env: &Environment,
-    ) -> Result<Expr, Stop> {
+    ) -> Result<CodeExpr, Stop> {
         let Method { class, name } = relation.indexed(self.project);
         // One that an earlier run wrote does not count, so that each run gives the same code.
         let is_derived = |subject| modules_with_instance(self.project, class, subject).any(is_generated);
@@ -93,14 +93,14 @@ impl Specialiser<'_> {
             Some(term) => term?,
             None => {
                 let constraint = Type::app(Type::Con(class), family.clone());
-                self.require(&at_all_indices(constraint, env), env).map(|()| Expr::global(name))?
+                self.require(&at_all_indices(constraint, env), env).map(|()| CodeExpr::global(name))?
             }
         };
         if relation == Relation::Show { Ok(term) } else { env.require_agreement(family).map(|()| term) }
     }
 
     /// `None` unless `family` is a GADT, or a type of the project, whose constructors can be seen.
-    fn at_family(&mut self, operation: Operation, family: &Type, env: &Environment) -> Option<Result<Expr, Stop>> {
+    fn at_family(&mut self, operation: Operation, family: &Type, env: &Environment) -> Option<Result<CodeExpr, Stop>> {
         let (data, arguments) = (self.project.data_type(family.head_name()?)?, family.spine().1);
         let is_own = data.refines() || self.project.home_of(data.name).is_some();
         if !is_own || !self.host.sees_constructors(&data) || arguments.len() + 1 != data.parameters.len() {
@@ -113,7 +113,7 @@ impl Specialiser<'_> {
                 .context
                 .iter()
                 .try_for_each(|constraint| self.require(&at_all_indices(arguments.apply(constraint), env), env))?;
-            Ok(Expr::specialised(found))
+            Ok(CodeExpr::specialised(found))
         }))
     }
 
@@ -128,23 +128,25 @@ impl Specialiser<'_> {
         if is_about_variable && is_outside && env.givens.len() < MAX_CONSTRAINTS {
             return Err(Stop::Assumes(lacking));
         }
-        Err(Cause::NoInstance(lacking).into())
+        Err(Hindrance::NoInstance(lacking).into())
     }
 
     /// The plain relation from the indexed one.
-    fn without_proof(&self, relation: Relation, term: Expr, env: &Environment) -> Expr {
+    fn without_proof(&self, relation: Relation, term: CodeExpr, env: &Environment) -> CodeExpr {
         let outcomes = match relation {
             Relation::Show => return term,
             Relation::Eq => vec![
-                (Expr::call(known::just(), [Expr::wildcard()]), known::true_value()),
-                (Expr::global(known::nothing()), known::false_value()),
+                (CodeExpr::call(known::just(), [CodeExpr::wildcard()]), known::true_value()),
+                (CodeExpr::global(known::nothing()), known::false_value()),
             ],
-            Relation::Ord => orderings(self.project).map(Expr::global).into_iter().zip(known::orderings()).collect(),
+            Relation::Ord => {
+                orderings(self.project).map(CodeExpr::global).into_iter().zip(known::orderings()).collect()
+            }
         };
         let number = env.lambda_number();
-        let values = ["u", "v"].map(|stem| Expr::local(&format!("{stem}{number}")));
-        let outcomes = outcomes.into_iter().map(|(pattern, result)| (pattern, Expr::global(result))).collect();
-        Expr::Lambda(values.to_vec(), Box::new(Expr::Case(Box::new(term.applied(values)), outcomes)))
+        let values = ["u", "v"].map(|stem| CodeExpr::local(&format!("{stem}{number}")));
+        let outcomes = outcomes.into_iter().map(|(pattern, result)| (pattern, CodeExpr::global(result))).collect();
+        CodeExpr::Lambda(values.to_vec(), Box::new(CodeExpr::Case(Box::new(term.applied(values)), outcomes)))
     }
 }
 

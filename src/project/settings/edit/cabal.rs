@@ -4,12 +4,12 @@ use super::{Edit, List, Listing, Position, Splice, deletion_of_lines, insertion,
 use crate::diagnostic::{Result, Span};
 use crate::project::settings::ComponentName;
 use crate::project::settings::component::folder_path;
-use crate::project::settings::layout::{self, Field, Item, Piece, Section};
+use crate::project::settings::layout::{self, CabalField, CabalItem, Excerpt, Section};
 
 pub fn next_splice(text: &str, edit: &Edit) -> Result<Option<Splice>> {
     let top = Section { items: layout::parse(text)?, ..Section::default() };
     let (Edit::Add(listing) | Edit::Remove(listing)) = edit;
-    let sections = || top.items.iter().filter_map(Item::as_section);
+    let sections = || top.items.iter().filter_map(CabalItem::as_section);
     let section = match &listing.position {
         Position::In(name) => match sections().find(|it| ComponentName::of(it).as_ref() == Some(name)) {
             Some(section) => section,
@@ -27,7 +27,7 @@ pub fn next_splice(text: &str, edit: &Edit) -> Result<Option<Splice>> {
     })
 }
 
-fn is_list(field: &Field, list: List) -> bool {
+fn is_list(field: &CabalField, list: List) -> bool {
     let older_name = match list {
         List::HsSourceDirs => "hs-source-dir",
         List::DefaultExtensions => "extensions",
@@ -36,19 +36,19 @@ fn is_list(field: &Field, list: List) -> bool {
     [list.into(), older_name].contains(&field.name.as_str())
 }
 
-fn lists_within<'i, 'a>(section: &'i Section<'a>, list: List) -> Vec<&'i Field<'a>> {
-    let within = |item: &'i Item<'a>| match item {
-        Item::Field(field) => Vec::from_iter(Some(field).filter(|field| is_list(field, list))),
-        Item::Section(inner) => lists_within(inner, list),
+fn lists_within<'i, 'a>(section: &'i Section<'a>, list: List) -> Vec<&'i CabalField<'a>> {
+    let within = |item: &'i CabalItem<'a>| match item {
+        CabalItem::Field(field) => Vec::from_iter(Some(field).filter(|field| is_list(field, list))),
+        CabalItem::Section(inner) => lists_within(inner, list),
     };
     section.items.iter().flat_map(within).collect()
 }
 
 /// Where an entry is written, with its quotes, and for a dependency with its range.
-fn find(text: &str, field: &Field, list: List, entry: &str) -> Option<Span> {
+fn find(text: &str, field: &CabalField, list: List, entry: &str) -> Option<Span> {
     let words = field.list();
     let wanted: Vec<&str> = if list == List::GhcOptions { entry.split(' ').collect() } else { vec![entry] };
-    let is_same = |(word, wanted): (&Piece, &&str)| match list {
+    let is_same = |(word, wanted): (&Excerpt, &&str)| match list {
         List::BuildDepends => word.text.split(['<', '>', '=', '^']).next() == Some(wanted),
         _ => folder_path(word.text) == folder_path(wanted),
     };
@@ -72,19 +72,19 @@ fn written(listing: &Listing) -> String {
 }
 
 /// Cabal wants commas between all the entries of a list, or between none.
-fn has_commas(field: &Field, list: List) -> bool {
+fn has_commas(field: &CabalField, list: List) -> bool {
     let is_written = field.value.iter().any(|line| line.text.contains(','));
     list == List::BuildDepends || list != List::GhcOptions && is_written
 }
 
-fn separator_on_line(field: &Field, list: List) -> &'static str {
+fn separator_on_line(field: &CabalField, list: List) -> &'static str {
     let is_free_choice = field.list().len() == 1 && list != List::GhcOptions;
     if has_commas(field, list) || is_free_choice { ", " } else { " " }
 }
 
 fn addition(text: &str, section: &Section, listing: &Listing) -> Option<Splice> {
-    let own = section.items.iter().filter_map(Item::as_field).filter(|field| is_list(field, listing.list));
-    let own: Vec<&Field> = own.filter(|field| !field.list().is_empty()).collect();
+    let own = section.items.iter().filter_map(CabalItem::as_field).filter(|field| is_list(field, listing.list));
+    let own: Vec<&CabalField> = own.filter(|field| !field.list().is_empty()).collect();
     if own.iter().any(|field| find(text, field, listing.list, &listing.entry).is_some()) {
         return None;
     }
@@ -105,7 +105,8 @@ fn addition(text: &str, section: &Section, listing: &Listing) -> Option<Splice> 
 fn new_field(text: &str, section: &Section, listing: &Listing) -> Splice {
     let (name, entry): (&str, _) = (listing.list.into(), written(listing));
     let inside = format!("{}  ", margin(text, section.heading.start));
-    let opening = section.items.iter().map_while(Item::as_field).filter(|field| starts_line(text, field.span.start));
+    let opening =
+        section.items.iter().map_while(CabalItem::as_field).filter(|field| starts_line(text, field.span.start));
     match (opening.last(), section.items.first(), section.closing_brace) {
         (Some(last), ..) => {
             let value = last.value.first().filter(|value| !starts_line(text, value.start));
@@ -115,7 +116,7 @@ fn new_field(text: &str, section: &Section, listing: &Listing) -> Splice {
             insertion(line_end(text, last.span.end), format!("\n{}{label}{entry}", margin(text, last.span.start)))
         }
         (None, _, Some(brace)) => insertion(brace, format!("\n{inside}{name}: {entry}\n")),
-        (None, Some(Item::Section(first)), _) => {
+        (None, Some(CabalItem::Section(first)), _) => {
             insertion(first.heading.start, format!("{name}: {entry}\n{}", margin(text, first.heading.start)))
         }
         _ if section.keyword.is_empty() => insertion(0, format!("{name}: {entry}\n")),
@@ -123,13 +124,13 @@ fn new_field(text: &str, section: &Section, listing: &Listing) -> Splice {
     }
 }
 
-fn addition_before(text: &str, field: &Field, listing: &Listing, other: &str) -> Option<Splice> {
+fn addition_before(text: &str, field: &CabalField, listing: &Listing, other: &str) -> Option<Splice> {
     let next =
         find(text, field, listing.list, other).filter(|_| find(text, field, listing.list, &listing.entry).is_none())?;
     Some(insertion(next.start, written(listing) + separator_on_line(field, listing.list)))
 }
 
-fn removal(text: &str, field: &Field, listing: &Listing) -> Option<Splice> {
+fn removal(text: &str, field: &CabalField, listing: &Listing) -> Option<Splice> {
     let entry = find(text, field, listing.list, &listing.entry)?;
     let is_separator = |c: char| c.is_whitespace() || c == ',';
     let value = field.value.first()?.span().to(field.value.last()?.span());

@@ -4,9 +4,9 @@ use super::{Edit, List, Listing, Position, Splice, deletion_of_lines, insertion,
 use crate::diagnostic::{Result, Span};
 use crate::project::settings::component::folder_path;
 use crate::project::settings::hpack;
-use crate::project::settings::yaml::{self, Node, Value};
+use crate::project::settings::yaml::{self, Value, YamlNode};
 
-type Pair = (Node, Node);
+type Pair = (YamlNode, YamlNode);
 
 pub fn next_splice(text: &str, edit: &Edit) -> Result<Option<Splice>> {
     let document = yaml::parse(text)?;
@@ -35,7 +35,7 @@ pub fn next_splice(text: &str, edit: &Edit) -> Result<Option<Splice>> {
     })
 }
 
-fn lists_within<'a>(node: &'a Node, key: &str) -> Vec<&'a Pair> {
+fn lists_within<'a>(node: &'a YamlNode, key: &str) -> Vec<&'a Pair> {
     match &*node.value {
         Value::Scalar(_) => Vec::new(),
         Value::Sequence(elements) => elements.iter().flat_map(|element| lists_within(element, key)).collect(),
@@ -46,14 +46,14 @@ fn lists_within<'a>(node: &'a Node, key: &str) -> Vec<&'a Pair> {
 }
 
 /// Each entry, with all that is written for it.
-fn entries(list: &Node) -> Vec<(&Node, Span)> {
+fn entries(list: &YamlNode) -> Vec<(&YamlNode, Span)> {
     match &*list.value {
         Value::Mapping(pairs) => pairs.iter().map(|(key, value)| (key, Span::new(key.span.start, value.end))).collect(),
         _ => list.elements().iter().map(|element| (element, element.span)).collect(),
     }
 }
 
-fn find(list: &Node, entry: &str) -> Option<Span> {
+fn find(list: &YamlNode, entry: &str) -> Option<Span> {
     let is_same = |text: &str| {
         let name = text.split(['<', '>', '=', '^']).next().unwrap_or(text).trim_end();
         folder_path(name) == folder_path(entry)
@@ -61,7 +61,7 @@ fn find(list: &Node, entry: &str) -> Option<Span> {
     entries(list).into_iter().find(|(node, _)| node.scalar().is_some_and(|it| is_same(it.text))).map(|(_, span)| span)
 }
 
-fn is_flow(text: &str, node: &Node) -> bool {
+fn is_flow(text: &str, node: &YamlNode) -> bool {
     text[node.span.range()].starts_with(['[', '{'])
 }
 
@@ -70,7 +70,7 @@ fn written(entry: &str) -> String {
     if is_plain { entry.to_owned() } else { serde_json::json!(entry).to_string() }
 }
 
-fn addition(text: &str, list: &Node, entry: &str, before: Option<Span>) -> Option<Splice> {
+fn addition(text: &str, list: &YamlNode, entry: &str, before: Option<Span>) -> Option<Splice> {
     let entry = written(entry);
     Some(match (&*list.value, before) {
         (Value::Mapping(_), _) => new_pair(text, None, list, &format!("{entry}: \">= 0\"")),
@@ -97,12 +97,12 @@ fn addition(text: &str, list: &Node, entry: &str, before: Option<Span>) -> Optio
 }
 
 /// The indentation of a sequence that has an entry a line.
-fn dash_margin(text: &str, list: &Node) -> Option<String> {
+fn dash_margin(text: &str, list: &YamlNode) -> Option<String> {
     let line = line_start(text, list.span.start);
     Some(margin(text, line + text[line..].find('-')?))
 }
 
-fn new_pair(text: &str, key: Option<&Node>, mapping: &Node, pair: &str) -> Splice {
+fn new_pair(text: &str, key: Option<&YamlNode>, mapping: &YamlNode, pair: &str) -> Splice {
     match &*mapping.value {
         Value::Mapping(pairs) if is_flow(text, mapping) => match pairs.last() {
             Some((_, last)) => insertion(last.end, format!(", {pair}")),

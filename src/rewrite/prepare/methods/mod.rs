@@ -21,7 +21,7 @@ use crate::target::{Ability, Target};
 use crate::types::Constructor;
 
 #[derive(Clone, Copy, PartialEq, EnumString)]
-pub(super) enum Class {
+pub(super) enum StockClass {
     Show,
     Eq,
     Ord,
@@ -53,23 +53,23 @@ fn method_clause(method: &str, parameters: Vec<Hs>, body: Hs) -> Hs {
 }
 
 impl Methods<'_, '_> {
-    pub fn of(&mut self, class: Class) -> Result<Vec<Hs>> {
+    pub fn of(&mut self, class: StockClass) -> Result<Vec<Hs>> {
         Ok(match class {
-            Class::Show => self.each_constructor("showsPrec", Self::show)?,
-            Class::Eq => self.equality()?,
-            Class::Ord => self.order()?,
-            Class::Functor => {
+            StockClass::Show => self.each_constructor("showsPrec", Self::show)?,
+            StockClass::Eq => self.equality()?,
+            StockClass::Ord => self.order()?,
+            StockClass::Functor => {
                 [self.each_constructor("fmap", Self::fmap)?, self.if_it_exists("<$", Self::replace)?].concat()
             }
-            Class::Foldable if self.is_last_parameter_phantom() => self.phantom_fold()?,
-            Class::Foldable => [
+            StockClass::Foldable if self.is_last_parameter_phantom() => self.phantom_fold()?,
+            StockClass::Foldable => [
                 self.each_constructor("foldMap", Self::fold_map)?,
                 self.each_constructor("foldr", Self::foldr)?,
                 self.if_it_exists("null", Self::null)?,
             ]
             .concat(),
-            Class::Traversable if self.is_last_parameter_phantom() => self.phantom_traversal()?,
-            Class::Traversable => self.each_constructor("traverse", Self::traverse)?,
+            StockClass::Traversable if self.is_last_parameter_phantom() => self.phantom_traversal()?,
+            StockClass::Traversable => self.each_constructor("traverse", Self::traverse)?,
         })
     }
 

@@ -29,7 +29,7 @@ impl Editor<'_, '_> {
             (fixes_index && !records.is_flattened(label.gadt)).then_some(label)
         };
         let subject = self.subject;
-        let known = std::cell::LazyCell::new(|| Evidence::in_declaration(subject, decl));
+        let known = std::cell::LazyCell::new(|| WrittenTypes::in_declaration(subject, decl));
         let mut applied = FxHashSet::default();
         for node in Node::Decl(decl).descendants() {
             let Node::Expr(expr) = node else { continue };
@@ -130,15 +130,15 @@ fn is_dollar(operator: &Expr) -> bool {
 }
 
 /// What can be told about the types in one declaration without inference.
-pub(super) struct Evidence<'a> {
+pub(super) struct WrittenTypes<'a> {
     project: &'a Project,
     /// The local variables whose types a signature decides in full.
-    rigid: FxHashSet<Target>,
+    rigid: FxHashSet<Referent>,
     /// The value of each variable that has neither parameters nor guards.
-    values: FxHashMap<Target, &'a Expr>,
+    values: FxHashMap<Referent, &'a Expr>,
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> WrittenTypes<'a> {
     pub fn in_declaration(subject: &'a Subject, top_level: &'a Decl) -> Self {
         let mut evidence =
             Self { project: subject.plan.project, rigid: FxHashSet::default(), values: FxHashMap::default() };

@@ -13,7 +13,7 @@ use crate::target::Ability;
 use crate::types::{Constructor, Type};
 
 /// A field that a pattern writes, with its position in the declaration.
-type Placed<'a> = (usize, &'a Field<Pat>);
+type Placed<'a> = (usize, &'a FieldBinding<Pat>);
 
 impl Editor<'_, '_> {
     pub(super) fn pattern(&mut self, decl: &Decl, span: Span, name: &Ident, fields: &Fields<Pat>) -> Result<()> {
@@ -39,7 +39,7 @@ impl Editor<'_, '_> {
         Ok(())
     }
 
-    fn argument(&self, decl: &Decl, field: &Field<Pat>) -> Hs {
+    fn argument(&self, decl: &Decl, field: &FieldBinding<Pat>) -> Hs {
         let (value, source) = (&field.value, self.subject.source);
         if field.form == FieldForm::Explicit {
             let record = value.constructor().filter(|_| matches!(value.kind, PatKind::Record(..)));

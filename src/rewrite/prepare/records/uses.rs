@@ -64,9 +64,9 @@ fn uses_in(plan: &Plan, records: &Records, module: &ProjectModule) -> Vec<(Name,
 /// What a name refers to or, if that is not known, all that it may refer to.
 fn meanings(scope: &Scope, written: &Ident) -> Vec<Name> {
     match written.target {
-        Target::Global(name) => vec![name],
-        Target::Local(_) => Vec::new(),
-        Target::Unknown => scope.candidates(Namespace::Value, written),
+        Referent::Global(name) => vec![name],
+        Referent::Local(_) => Vec::new(),
+        Referent::Unknown => scope.candidates(Namespace::Value, written),
     }
 }
 
@@ -142,7 +142,7 @@ impl Editor<'_, '_> {
                 .get(name)
                 .is_some_and(|ours| ours.constructor.refines() || self.records.is_flattened(ours.gadt))
         };
-        if label.target == Target::Unknown && meanings(self.subject.scope, label).iter().any(is_ours) {
+        if label.target == Referent::Unknown && meanings(self.subject.scope, label).iter().any(is_ours) {
             return Err(self.subject.scope.not_found(label));
         }
         Ok(())

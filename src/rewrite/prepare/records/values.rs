@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::indices::Evidence;
+use super::indices::WrittenTypes;
 use super::{Editor, Label, labelled};
 use crate::diagnostic::{Result, Span};
 use crate::emit::LocalNames;
@@ -58,7 +58,7 @@ impl Editor<'_, '_> {
         let updated = || label.gadt.data.constructors.iter().filter(|constructor| has_all(constructor, fields));
         let mut names = LocalNames::new(subject.module, subject.scope, decl.span);
         // An update keeps the index that the record has, which a rebuilt constructor would not say.
-        let is_index_evident = Evidence::in_declaration(subject, decl).has_index(head, label);
+        let is_index_evident = WrittenTypes::in_declaration(subject, decl).has_index(head, label);
         let loses_index = |constructor: &Constructor| {
             constructor.mentions_existential(&constructor.refined_result())
                 || constructor.refines() && !is_index_evident

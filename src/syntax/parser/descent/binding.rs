@@ -2,7 +2,7 @@
 
 use super::build::{self, ClauseHead, group_clauses};
 use super::pattern::starts_pattern;
-use super::{Kind, Parsed, Parser, Prefix};
+use super::{LexemeKind, Parsed, Parser, Prefix};
 use crate::syntax::{Decl, DeclKind, Fixity, Ident, Literal, TypeExpr};
 
 impl Parser<'_> {
@@ -21,38 +21,38 @@ impl Parser<'_> {
 
     pub(super) fn binding(&mut self) -> Parsed<DeclKind> {
         let first = self.here();
-        if self.peek() == Kind::Infix {
+        if self.peek() == LexemeKind::Infix {
             return self.fixity();
         }
-        if self.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
-            return Ok(DeclKind::ImplicitBinding(self.name()?.base, self.rhs(Kind::Equals)?));
+        if self.eat(LexemeKind::Prefix(Prefix::ImplicitParameter)) {
+            return Ok(DeclKind::ImplicitBinding(self.name()?.base, self.rhs(LexemeKind::Equals)?));
         }
         if self.multiplicity()? {
-            return Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(Kind::Equals)?));
+            return Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(LexemeKind::Equals)?));
         }
         if self.is_at_signature() {
             let before = *self;
             let (names, ty) = self.signature()?;
-            if !matches!(self.peek(), Kind::Equals | Kind::Bar) {
+            if !matches!(self.peek(), LexemeKind::Equals | LexemeKind::Bar) {
                 return Ok(DeclKind::Signature(names, ty));
             }
             // It was a pattern with a type: `x :: Int = 1`.
             *self = before;
         } else if let Some(head) = self.clause_head()? {
-            let rhs = self.rhs(Kind::Equals)?;
+            let rhs = self.rhs(LexemeKind::Equals)?;
             return Ok(head.with_rhs(self.since(first), rhs));
         }
-        Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(Kind::Equals)?))
+        Ok(DeclKind::PatternBinding(self.pattern()?, self.rhs(LexemeKind::Equals)?))
     }
 
     pub(super) fn is_at_signature(&self) -> bool {
-        matches!(self.name_ahead(), Some((Kind::Variable, length))
-            if matches!(self.ahead(length), Kind::DoubleColon | Kind::Comma))
+        matches!(self.name_ahead(), Some((LexemeKind::Variable, length))
+            if matches!(self.ahead(length), LexemeKind::DoubleColon | LexemeKind::Comma))
     }
 
     pub(super) fn signature(&mut self) -> Parsed<(Vec<Ident>, TypeExpr)> {
-        let names = self.separated(Kind::Comma, Self::name)?;
-        self.expect(Kind::DoubleColon)?;
+        let names = self.separated(LexemeKind::Comma, Self::name)?;
+        self.expect(LexemeKind::DoubleColon)?;
         Ok((names, self.ty()?))
     }
 
@@ -64,20 +64,20 @@ impl Parser<'_> {
             return Ok(Some(ClauseHead { name, patterns: vec![left, self.pattern_chain()?], is_infix: true }));
         }
         let mut head = match self.name_ahead() {
-            Some((Kind::Variable, length)) if self.ahead(length) != Kind::At => {
+            Some((LexemeKind::Variable, length)) if self.ahead(length) != LexemeKind::At => {
                 if self.operator_at(self.at + length).is_some() {
                     return Ok(None);
                 }
                 ClauseHead { name: self.name()?, patterns: Vec::new(), is_infix: false }
             }
             // `(f . g) x`, but not `(,) x y`
-            None if self.peek() == Kind::OpenParen
-                && self.ahead(1) != Kind::Comma
+            None if self.peek() == LexemeKind::OpenParen
+                && self.ahead(1) != LexemeKind::Comma
                 && starts_pattern(self.kind_at(self.after(self.at))) =>
             {
                 self.advance();
                 let inner = self.nested(Self::clause_head)?.ok_or_else(|| self.unexpected())?;
-                self.expect(Kind::CloseParen).map(|_| inner)?
+                self.expect(LexemeKind::CloseParen).map(|_| inner)?
             }
             _ => return Ok(None),
         };
@@ -88,17 +88,19 @@ impl Parser<'_> {
 
     /// Whether the left side has an operator that is no constructor, and not the sign of a number.
     fn defines_operator(&self) -> bool {
-        let mut left_side =
-            self.outermost().take_while(|(_, kind)| !matches!(kind, Kind::Equals | Kind::Bar | Kind::DoubleColon));
+        let mut left_side = self
+            .outermost()
+            .take_while(|(_, kind)| !matches!(kind, LexemeKind::Equals | LexemeKind::Bar | LexemeKind::DoubleColon));
         left_side.any(|(index, kind)| match self.operator_at(index) {
-            Some((Kind::Operator, _)) if kind == Kind::Minus => {
-                index > self.at && !matches!(self.kind_at(index - 1), Kind::ConstructorOperator | Kind::Backquote)
+            Some((LexemeKind::Operator, _)) if kind == LexemeKind::Minus => {
+                index > self.at
+                    && !matches!(self.kind_at(index - 1), LexemeKind::ConstructorOperator | LexemeKind::Backquote)
             }
             // The closing backquote of one operator may look like the opening one of another.
-            Some((Kind::Operator, 3)) => {
-                index < 2 || self.operator_at(index - 2) != Some((Kind::ConstructorOperator, 3))
+            Some((LexemeKind::Operator, 3)) => {
+                index < 2 || self.operator_at(index - 2) != Some((LexemeKind::ConstructorOperator, 3))
             }
-            found => matches!(found, Some((Kind::Operator, _))),
+            found => matches!(found, Some((LexemeKind::Operator, _))),
         })
     }
 
@@ -106,12 +108,13 @@ impl Parser<'_> {
         let associativity = build::associativity(self.text());
         self.advance();
         // GHC prints the fixity of `->` as `infixr -1`.
-        let sign = if self.ahead(1) == Kind::Literal(Literal::Integer) && self.eat(Kind::Minus) { -1 } else { 1 };
+        let sign =
+            if self.ahead(1) == LexemeKind::Literal(Literal::Integer) && self.eat(LexemeKind::Minus) { -1 } else { 1 };
         let written = self.text().parse::<i8>().ok();
-        self.eat(Kind::Literal(Literal::Integer));
+        self.eat(LexemeKind::Literal(Literal::Integer));
         let precedence = written.map_or(Fixity::DEFAULT.precedence, |digit| sign * digit);
-        self.at += usize::from(matches!(self.peek(), Kind::Type | Kind::Data));
-        let names = self.separated(Kind::Comma, |this| this.operator().ok_or_else(|| this.unexpected()))?;
+        self.at += usize::from(matches!(self.peek(), LexemeKind::Type | LexemeKind::Data));
+        let names = self.separated(LexemeKind::Comma, |this| this.operator().ok_or_else(|| this.unexpected()))?;
         Ok(DeclKind::Fixity(Fixity { associativity, precedence }, names))
     }
 }

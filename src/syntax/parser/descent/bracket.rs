@@ -1,7 +1,7 @@
 //! Expressions in parentheses and square brackets, and the braces of records.
 
 use super::expr::UNBOXED;
-use super::{Kind, Parsed, Parser, build};
+use super::{LexemeKind, Parsed, Parser, build};
 use crate::source::Extension;
 use crate::syntax::{Expr, ExprKind, Fields, Ident, QUOTE};
 
@@ -28,26 +28,27 @@ impl Parser<'_> {
         }
         self.advance();
         let kind = match self.peek() {
-            Kind::CloseParen => ExprKind::Tuple(Vec::new()),
-            Kind::Comma => self.tuple(None)?,
+            LexemeKind::CloseParen => ExprKind::Tuple(Vec::new()),
+            LexemeKind::Comma => self.tuple(None)?,
             _ if self.is_at_projection() => {
                 let labels = std::iter::from_fn(|| self.is_at_projection().then(|| self.projected_label()));
                 ExprKind::ProjectionSection(labels.collect())
             }
-            first => match (first != Kind::Minus).then(|| self.infix()).flatten() {
+            first => match (first != LexemeKind::Minus).then(|| self.infix()).flatten() {
                 Some(operator) => {
                     ExprKind::RightSection { operator: Box::new(operator), right: Box::new(self.chain()?) }
                 }
                 None => self.after_first_operand()?,
             },
         };
-        self.expect(Kind::CloseParen).map(|_| kind)
+        self.expect(LexemeKind::CloseParen).map(|_| kind)
     }
 
     /// What the parenthesis here holds, if that is something that the tree has no form for.
     fn opaque_parenthesis(&self) -> Option<&'static str> {
         let inside = Self { at: self.at + 1, ..*self };
-        (self.has(Extension::Arrows) && inside.peek() == Kind::Bar).then_some("a control operator in banana brackets")
+        (self.has(Extension::Arrows) && inside.peek() == LexemeKind::Bar)
+            .then_some("a control operator in banana brackets")
     }
 
     fn after_first_operand(&mut self) -> Parsed<ExprKind> {
@@ -56,13 +57,13 @@ impl Parser<'_> {
             return Ok(ExprKind::LeftSection { left: Box::new(left), operator: Box::new(operator) });
         }
         let first = self.completed(left)?;
-        if self.peek() == Kind::Comma { self.tuple(Some(first)) } else { Ok(ExprKind::Paren(Box::new(first))) }
+        if self.peek() == LexemeKind::Comma { self.tuple(Some(first)) } else { Ok(ExprKind::Paren(Box::new(first))) }
     }
 
     fn tuple(&mut self, first: Option<Expr>) -> Parsed<ExprKind> {
         let mut components = vec![first];
-        while self.eat(Kind::Comma) {
-            let is_missing = matches!(self.peek(), Kind::Comma | Kind::CloseParen);
+        while self.eat(LexemeKind::Comma) {
+            let is_missing = matches!(self.peek(), LexemeKind::Comma | LexemeKind::CloseParen);
             components.push((!is_missing).then(|| self.expr()).transpose()?);
         }
         Ok(ExprKind::Tuple(components))
@@ -74,21 +75,21 @@ impl Parser<'_> {
             return Ok(ExprKind::Unsupported(QUOTE));
         }
         self.advance();
-        let is_empty = self.peek() == Kind::CloseBracket;
-        let mut elements = if is_empty { Vec::new() } else { self.separated(Kind::Comma, Self::expr)? };
-        let kind = if elements.len() <= 2 && self.eat(Kind::DotDot) {
-            elements.extend((self.peek() != Kind::CloseBracket).then(|| self.expr()).transpose()?);
+        let is_empty = self.peek() == LexemeKind::CloseBracket;
+        let mut elements = if is_empty { Vec::new() } else { self.separated(LexemeKind::Comma, Self::expr)? };
+        let kind = if elements.len() <= 2 && self.eat(LexemeKind::DotDot) {
+            elements.extend((self.peek() != LexemeKind::CloseBracket).then(|| self.expr()).transpose()?);
             ExprKind::Sequence(elements)
-        } else if self.peek() == Kind::Bar && elements.len() == 1 {
+        } else if self.peek() == LexemeKind::Bar && elements.len() == 1 {
             let mut branches = Vec::new();
-            while self.eat(Kind::Bar) {
+            while self.eat(LexemeKind::Bar) {
                 branches.push(self.qualifiers()?);
             }
             build::comprehension(elements.remove(0), branches)
         } else {
             ExprKind::List(elements)
         };
-        self.expect(Kind::CloseBracket).map(|_| kind)
+        self.expect(LexemeKind::CloseBracket).map(|_| kind)
     }
 
     /// `[| e |]`, `[d| x = y |]` and the like. Without the extension, `[d|d<-ds]` is a comprehension.
@@ -107,8 +108,8 @@ impl Parser<'_> {
         let inside = Self { at: self.at + 1, margin: 0, ..*self };
         self.has(Extension::OverloadedRecordDot)
             && inside.outermost().any(|(index, kind)| {
-                (index == inside.at || inside.kind_at(index - 1) == Kind::Comma)
-                    && kind == Kind::Variable
+                (index == inside.at || inside.kind_at(index - 1) == LexemeKind::Comma)
+                    && kind == LexemeKind::Variable
                     && Self { at: index + 1, ..inside }.is_at_projection()
             })
     }
@@ -121,14 +122,14 @@ impl Parser<'_> {
     ) -> Parsed<Box<Fields<T>>> {
         let (first, mut fields, mut wildcard) = (self.here(), Vec::new(), None);
         self.in_braces(|this| {
-            while this.peek() != Kind::CloseBrace {
-                if this.peek() == Kind::DotDot {
+            while this.peek() != LexemeKind::CloseBrace {
+                if this.peek() == LexemeKind::DotDot {
                     wildcard = Some(this.advance());
                     break;
                 }
                 let name = this.name()?;
-                fields.push(build::field(name, this.behind(Kind::Equals, value)?, pun));
-                if !this.eat(Kind::Comma) {
+                fields.push(build::field(name, this.behind(LexemeKind::Equals, value)?, pun));
+                if !this.eat(LexemeKind::Comma) {
                     break;
                 }
             }

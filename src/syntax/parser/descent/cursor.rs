@@ -1,6 +1,6 @@
 //! The parser's place among the tokens, and the ways to look ahead and to move on.
 
-use super::{Kind, Lexeme, MAX_DEPTH, Parsed, Unreadable};
+use super::{Lexeme, LexemeKind, MAX_DEPTH, Parsed, Unreadable};
 use crate::diagnostic::Span;
 use crate::source::{Extension, Source};
 
@@ -28,24 +28,24 @@ impl<'a> Parser<'a> {
         self.source.extensions.has(extension)
     }
 
-    pub(super) fn kind_at(&self, index: usize) -> Kind {
+    pub(super) fn kind_at(&self, index: usize) -> LexemeKind {
         match self.lexemes.get(index) {
             Some(lexeme) if lexeme.indent > self.margin || index == self.item_start => lexeme.kind,
-            _ => Kind::End,
+            _ => LexemeKind::End,
         }
     }
 
-    pub(super) fn peek(&self) -> Kind {
+    pub(super) fn peek(&self) -> LexemeKind {
         self.kind_at(self.at)
     }
 
-    pub(super) fn ahead(&self, distance: usize) -> Kind {
+    pub(super) fn ahead(&self, distance: usize) -> LexemeKind {
         self.kind_at(self.at + distance)
     }
 
     pub(super) fn text_ahead(&self, distance: usize) -> &'a str {
         match self.ahead(distance) {
-            Kind::End => "",
+            LexemeKind::End => "",
             _ => self.source.slice(self.lexemes[self.at + distance].span()),
         }
     }
@@ -65,14 +65,14 @@ impl<'a> Parser<'a> {
     }
 
     /// The index and kind of each token from here to the end of the item, but for those inside brackets.
-    pub(super) fn outermost(&self) -> impl Iterator<Item = (usize, Kind)> {
+    pub(super) fn outermost(&self) -> impl Iterator<Item = (usize, LexemeKind)> {
         std::iter::successors(Some(self.at), |&index| Some(self.after(index)))
             .map(|index| (index, self.kind_at(index)))
-            .take_while(|&(_, kind)| !matches!(kind, Kind::End | Kind::Semicolon) && !kind.closes_bracket())
+            .take_while(|&(_, kind)| !matches!(kind, LexemeKind::End | LexemeKind::Semicolon) && !kind.closes_bracket())
     }
 
     /// Whether the first outermost token that `decides` is a `wanted` one.
-    pub(super) fn comes_first(&self, wanted: Kind, decides: impl Fn(Kind) -> bool) -> bool {
+    pub(super) fn comes_first(&self, wanted: LexemeKind, decides: impl Fn(LexemeKind) -> bool) -> bool {
         self.outermost().map(|(_, kind)| kind).find(|&kind| kind == wanted || decides(kind)) == Some(wanted)
     }
 
@@ -98,7 +98,7 @@ impl<'a> Parser<'a> {
         self.at = self.after(self.at);
     }
 
-    pub(super) fn eat(&mut self, kind: Kind) -> bool {
+    pub(super) fn eat(&mut self, kind: LexemeKind) -> bool {
         let is_there = self.peek() == kind;
         self.at += usize::from(is_there);
         is_there
@@ -111,7 +111,7 @@ impl<'a> Parser<'a> {
         is_there
     }
 
-    pub(super) fn expect(&mut self, kind: Kind) -> Parsed<Span> {
+    pub(super) fn expect(&mut self, kind: LexemeKind) -> Parsed<Span> {
         if self.peek() == kind { Ok(self.advance()) } else { Err(self.unexpected()) }
     }
 
@@ -120,12 +120,20 @@ impl<'a> Parser<'a> {
     }
 
     /// What `parse` reads after a `kind`, if one comes next.
-    pub(super) fn behind<T>(&mut self, kind: Kind, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<Option<T>> {
+    pub(super) fn behind<T>(
+        &mut self,
+        kind: LexemeKind,
+        parse: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Option<T>> {
         self.eat(kind).then(|| parse(self)).transpose()
     }
 
     /// One or more.
-    pub(super) fn separated<T>(&mut self, by: Kind, mut parse: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub(super) fn separated<T>(
+        &mut self,
+        by: LexemeKind,
+        mut parse: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = vec![parse(self)?];
         while self.eat(by) {
             items.push(parse(self)?);
@@ -134,8 +142,8 @@ impl<'a> Parser<'a> {
     }
 
     /// Any number between commas, and then the closing bracket.
-    pub(super) fn listed<T>(&mut self, close: Kind, parse: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let items = if self.peek() == close { Vec::new() } else { self.separated(Kind::Comma, parse)? };
+    pub(super) fn listed<T>(&mut self, close: LexemeKind, parse: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let items = if self.peek() == close { Vec::new() } else { self.separated(LexemeKind::Comma, parse)? };
         self.expect(close)?;
         Ok(items)
     }

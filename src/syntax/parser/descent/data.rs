@@ -1,23 +1,26 @@
 //! `data` and `newtype`, in both syntaxes.
 
-use super::{Kind, Parsed, Parser, Prefix, Unreadable, build};
+use super::{LexemeKind, Parsed, Parser, Prefix, Unreadable, build};
 use crate::syntax::{ConstructorDecl, DataDecl, FieldDecl, Strategy, TypeExpr};
 
 impl Parser<'_> {
     /// What follows the keywords.
     pub(super) fn data(&mut self, is_newtype: bool, is_instance: bool) -> Parsed<DataDecl> {
         self.forall()?;
-        let context =
-            self.context(|kind| matches!(kind, Kind::Equals | Kind::Where | Kind::DoubleColon | Kind::Deriving))?;
+        let context = self.context(|kind| {
+            matches!(kind, LexemeKind::Equals | LexemeKind::Where | LexemeKind::DoubleColon | LexemeKind::Deriving)
+        })?;
         let (head, instance_of) = build::data_head(self.type_chain()?, is_instance)?;
-        let kind = self.behind(Kind::DoubleColon, Self::ty)?;
-        let gadt_where = self.expect(Kind::Where).ok();
+        let kind = self.behind(LexemeKind::DoubleColon, Self::ty)?;
+        let gadt_where = self.expect(LexemeKind::Where).ok();
         let constructors = match gadt_where {
             Some(_) => self.block(Self::gadt_constructor)?,
-            None => self.behind(Kind::Equals, |this| this.separated(Kind::Bar, Self::constructor))?.unwrap_or_default(),
+            None => self
+                .behind(LexemeKind::Equals, |this| this.separated(LexemeKind::Bar, Self::constructor))?
+                .unwrap_or_default(),
         };
-        let (mut deriving, first_clause) = (Vec::new(), (self.peek() == Kind::Deriving).then(|| self.here()));
-        while self.eat(Kind::Deriving) {
+        let (mut deriving, first_clause) = (Vec::new(), (self.peek() == LexemeKind::Deriving).then(|| self.here()));
+        while self.eat(LexemeKind::Deriving) {
             let (before, classes) = (self.deriving_strategy()?, self.atomic_type()?);
             deriving.extend(build::derived(&classes, self.deriving_strategy()?.or(before)));
         }
@@ -35,16 +38,16 @@ impl Parser<'_> {
     }
 
     /// A constructor with its `forall` and context, and nothing else yet.
-    fn quantified_constructor(&mut self, ends_context: impl Fn(Kind) -> bool) -> Parsed<ConstructorDecl> {
+    fn quantified_constructor(&mut self, ends_context: impl Fn(LexemeKind) -> bool) -> Parsed<ConstructorDecl> {
         Ok(build::bare_constructor(self.here(), self.forall()?, self.context(ends_context)?))
     }
 
     fn constructor(&mut self) -> Parsed<ConstructorDecl> {
-        let is_beyond = |kind| matches!(kind, Kind::Bar | Kind::Deriving | Kind::OpenBrace);
+        let is_beyond = |kind| matches!(kind, LexemeKind::Bar | LexemeKind::Deriving | LexemeKind::OpenBrace);
         let mut constructor = self.quantified_constructor(is_beyond)?;
         let mut own = self.outermost().take_while(|&(_, kind)| !is_beyond(kind));
         constructor.is_infix =
-            own.any(|(index, _)| matches!(self.operator_at(index), Some((Kind::ConstructorOperator, _))));
+            own.any(|(index, _)| matches!(self.operator_at(index), Some((LexemeKind::ConstructorOperator, _))));
         drop(own);
         if constructor.is_infix {
             constructor.fields.push(self.field(Self::applied_type)?);
@@ -65,15 +68,16 @@ impl Parser<'_> {
     }
 
     fn gadt_constructor(&mut self) -> Parsed<ConstructorDecl> {
-        let (first, names) = (self.here(), self.separated(Kind::Comma, Self::name)?);
+        let (first, names) = (self.here(), self.separated(LexemeKind::Comma, Self::name)?);
         if let Some(variable) = names.iter().find(|name| !name.is_constructor()) {
             return Err(Unreadable::At(variable.span));
         }
-        self.expect(Kind::DoubleColon)?;
-        let mut constructor = self.quantified_constructor(|kind| matches!(kind, Kind::Arrow | Kind::Deriving))?;
+        self.expect(LexemeKind::DoubleColon)?;
+        let mut constructor =
+            self.quantified_constructor(|kind| matches!(kind, LexemeKind::Arrow | LexemeKind::Deriving))?;
         self.record_fields(&mut constructor)?;
         if constructor.braces.is_some() {
-            self.expect(Kind::Arrow)?;
+            self.expect(LexemeKind::Arrow)?;
         }
         let mut last = self.field(Self::type_chain)?;
         while self.eat_function_arrow()? {
@@ -93,16 +97,16 @@ impl Parser<'_> {
     /// Reads the braces here, if there are any.
     fn record_fields(&mut self, constructor: &mut ConstructorDecl) -> Parsed<()> {
         let field = |this: &mut Self| {
-            let names = this.separated(Kind::Comma, Self::name)?;
+            let names = this.separated(LexemeKind::Comma, Self::name)?;
             this.multiplicity()?;
-            this.expect(Kind::DoubleColon)?;
+            this.expect(LexemeKind::DoubleColon)?;
             Ok(FieldDecl { names, ..this.field(Self::ty)? })
         };
-        if self.peek() == Kind::OpenBrace {
+        if self.peek() == LexemeKind::OpenBrace {
             let first = self.here();
             constructor.fields = self.in_braces(|this| match this.peek() {
-                Kind::CloseBrace => Ok(Vec::new()),
-                _ => this.separated(Kind::Comma, field),
+                LexemeKind::CloseBrace => Ok(Vec::new()),
+                _ => this.separated(LexemeKind::Comma, field),
             })?;
             constructor.braces = Some(self.since(first));
         }
@@ -111,7 +115,7 @@ impl Parser<'_> {
 
     /// Compilers before GHC 9 allow a space after the `!`.
     fn is_at_strictness(&self) -> bool {
-        self.peek() == Kind::Prefix(Prefix::Lazy) || self.text() == "!"
+        self.peek() == LexemeKind::Prefix(Prefix::Lazy) || self.text() == "!"
     }
 
     fn field(&mut self, ty: fn(&mut Self) -> Parsed<TypeExpr>) -> Parsed<FieldDecl> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::build::{self, FOREIGN_EXPORT, ROLE_ANNOTATION};
-use super::{Kind, Parsed, Parser, Unreadable};
+use super::{LexemeKind, Parsed, Parser, Unreadable};
 use crate::source::{Extension, Word, intern};
 use crate::syntax::*;
 
@@ -11,26 +11,28 @@ impl Parser<'_> {
     pub(super) fn top_level(&mut self) -> Parsed<DeclKind> {
         let keyword = self.peek();
         match keyword {
-            Kind::Data | Kind::Newtype | Kind::Type | Kind::Class | Kind::Instance => self.advance(),
-            Kind::Deriving | Kind::Default | Kind::Foreign => self.advance(),
+            LexemeKind::Data | LexemeKind::Newtype | LexemeKind::Type | LexemeKind::Class | LexemeKind::Instance => {
+                self.advance()
+            }
+            LexemeKind::Deriving | LexemeKind::Default | LexemeKind::Foreign => self.advance(),
             _ if self.has(Extension::PatternSynonyms) && self.eat_word("pattern") => return self.pattern_synonym(),
             _ => return self.binding_or_splice(),
         };
         Ok(match keyword {
-            Kind::Data if self.eat_word("family") => self.family(true)?,
-            Kind::Data | Kind::Newtype => {
-                let is_instance = self.eat(Kind::Instance);
-                DeclKind::Data(Arc::new(self.data(keyword == Kind::Newtype, is_instance)?))
+            LexemeKind::Data if self.eat_word("family") => self.family(true)?,
+            LexemeKind::Data | LexemeKind::Newtype => {
+                let is_instance = self.eat(LexemeKind::Instance);
+                DeclKind::Data(Arc::new(self.data(keyword == LexemeKind::Newtype, is_instance)?))
             }
-            Kind::Type => self.type_declaration()?,
-            Kind::Class => DeclKind::Class(Box::new(self.class()?)),
-            Kind::Instance => {
+            LexemeKind::Type => self.type_declaration()?,
+            LexemeKind::Class => DeclKind::Class(Box::new(self.class()?)),
+            LexemeKind::Instance => {
                 let (ty, members) = (self.ty()?, self.members(Self::instance_member)?);
                 DeclKind::Instance(Box::new(InstanceDecl { ty, members, is_derived: false, strategy: None }))
             }
-            Kind::Deriving => {
+            LexemeKind::Deriving => {
                 let strategy = self.deriving_strategy()?;
-                self.expect(Kind::Instance)?;
+                self.expect(LexemeKind::Instance)?;
                 DeclKind::Instance(Box::new(InstanceDecl {
                     ty: self.ty()?,
                     members: Vec::new(),
@@ -38,9 +40,9 @@ impl Parser<'_> {
                     strategy,
                 }))
             }
-            Kind::Default => {
-                self.expect(Kind::OpenParen)?;
-                DeclKind::Default(self.listed(Kind::CloseParen, Self::ty)?)
+            LexemeKind::Default => {
+                self.expect(LexemeKind::OpenParen)?;
+                DeclKind::Default(self.listed(LexemeKind::CloseParen, Self::ty)?)
             }
             _ => self.foreign()?,
         })
@@ -66,32 +68,35 @@ impl Parser<'_> {
         if self.eat_word("family") {
             return self.family(false);
         }
-        if self.eat(Kind::Instance) {
+        if self.eat(LexemeKind::Instance) {
             return self.family_instance();
         }
         if self.eat_word("role") {
             return self.applied_type().map(|_| DeclKind::Unsupported(ROLE_ANNOTATION));
         }
-        if self.eat(Kind::Data) {
+        if self.eat(LexemeKind::Data) {
             return Ok(DeclKind::Data(Arc::new(self.data(false, false)?)));
         }
         let head = self.type_head()?;
-        if self.eat(Kind::DoubleColon) {
+        if self.eat(LexemeKind::DoubleColon) {
             return Ok(DeclKind::KindSignature(head.name, self.kinded_type()?));
         }
-        self.expect(Kind::Equals)?;
+        self.expect(LexemeKind::Equals)?;
         Ok(DeclKind::Synonym(head, self.kinded_type()?))
     }
 
     fn family(&mut self, is_data: bool) -> Parsed<DeclKind> {
         let head = self.type_head()?;
-        let kind = self.behind(Kind::DoubleColon, Self::ty)?;
+        let kind = self.behind(LexemeKind::DoubleColon, Self::ty)?;
         // The name of the result, and what it determines.
-        let kind = self.behind(Kind::Equals, Self::atomic_type)?.as_ref().and_then(build::kind_of_result).or(kind);
-        let (_, injective) = self.behind(Kind::Bar, Self::dependency)?.unwrap_or_default();
-        let equations = self.behind(Kind::Where, |this| match (this.peek(), this.ahead(1)) {
+        let kind =
+            self.behind(LexemeKind::Equals, Self::atomic_type)?.as_ref().and_then(build::kind_of_result).or(kind);
+        let (_, injective) = self.behind(LexemeKind::Bar, Self::dependency)?.unwrap_or_default();
+        let equations = self.behind(LexemeKind::Where, |this| match (this.peek(), this.ahead(1)) {
             // A boot file leaves them out.
-            (Kind::DotDot, _) | (Kind::OpenBrace, Kind::DotDot) => this.skip_operand().map(|()| Vec::new()),
+            (LexemeKind::DotDot, _) | (LexemeKind::OpenBrace, LexemeKind::DotDot) => {
+                this.skip_operand().map(|()| Vec::new())
+            }
             _ => this.block(Self::family_equation),
         })?;
         Ok(DeclKind::Family(Box::new(FamilyDecl { head, is_data, kind, injective, equations })))
@@ -104,47 +109,49 @@ impl Parser<'_> {
     fn family_equation(&mut self) -> Parsed<FamilyEquation> {
         self.forall()?;
         let left = self.type_chain()?;
-        self.expect(Kind::Equals)?;
+        self.expect(LexemeKind::Equals)?;
         Ok(FamilyEquation { left, right: self.kinded_type()? })
     }
 
     fn class(&mut self) -> Parsed<ClassDecl> {
-        let context = self.context(|kind| kind == Kind::Where)?;
+        let context = self.context(|kind| kind == LexemeKind::Where)?;
         let head = self.type_head()?;
-        let dependencies = self.behind(Kind::Bar, |this| this.separated(Kind::Comma, Self::dependency))?;
+        let dependencies = self.behind(LexemeKind::Bar, |this| this.separated(LexemeKind::Comma, Self::dependency))?;
         let members = self.members(Self::class_member)?;
         Ok(ClassDecl { context, head, dependencies: dependencies.unwrap_or_default(), members })
     }
 
     fn dependency(&mut self) -> Parsed<(Vec<Word>, Vec<Word>)> {
         let variables = |this: &mut Self| {
-            std::iter::from_fn(|| (this.peek() == Kind::Variable).then(|| intern(this.source.slice(this.advance()))))
-                .collect()
+            std::iter::from_fn(|| {
+                (this.peek() == LexemeKind::Variable).then(|| intern(this.source.slice(this.advance())))
+            })
+            .collect()
         };
         let determining = variables(self);
-        self.expect(Kind::Arrow)?;
+        self.expect(LexemeKind::Arrow)?;
         Ok((determining, variables(self)))
     }
 
     fn members(&mut self, member: fn(&mut Self) -> Parsed<DeclKind>) -> Parsed<Vec<Decl>> {
-        Ok(self.behind(Kind::Where, |this| this.decls(member))?.unwrap_or_default())
+        Ok(self.behind(LexemeKind::Where, |this| this.decls(member))?.unwrap_or_default())
     }
 
     fn class_member(&mut self) -> Parsed<DeclKind> {
-        if self.eat(Kind::Default) {
+        if self.eat(LexemeKind::Default) {
             return self.signature().map(|(names, ty)| DeclKind::DefaultSignature(names, ty));
         }
-        if self.eat(Kind::Data) {
+        if self.eat(LexemeKind::Data) {
             self.eat_word("family");
             return self.family(true);
         }
-        if !self.eat(Kind::Type) {
+        if !self.eat(LexemeKind::Type) {
             return self.binding();
         }
         // `type F a = b` gives a default, and `type F a = b | b -> a` declares an injective family.
-        let is_default =
-            self.comes_first(Kind::Equals, |kind| kind == Kind::DoubleColon) && !self.comes_first(Kind::Bar, |_| false);
-        if self.eat_word("family") || !self.eat(Kind::Instance) && !is_default {
+        let is_default = self.comes_first(LexemeKind::Equals, |kind| kind == LexemeKind::DoubleColon)
+            && !self.comes_first(LexemeKind::Bar, |_| false);
+        if self.eat_word("family") || !self.eat(LexemeKind::Instance) && !is_default {
             return self.family(false);
         }
         self.family_instance()
@@ -152,41 +159,44 @@ impl Parser<'_> {
 
     fn instance_member(&mut self) -> Parsed<DeclKind> {
         let keyword = self.peek();
-        if !matches!(keyword, Kind::Type | Kind::Data | Kind::Newtype) {
+        if !matches!(keyword, LexemeKind::Type | LexemeKind::Data | LexemeKind::Newtype) {
             return self.binding();
         }
         self.advance();
-        self.eat(Kind::Instance);
+        self.eat(LexemeKind::Instance);
         match keyword {
-            Kind::Type => self.family_instance(),
-            _ => Ok(DeclKind::Data(Arc::new(self.data(keyword == Kind::Newtype, true)?))),
+            LexemeKind::Type => self.family_instance(),
+            _ => Ok(DeclKind::Data(Arc::new(self.data(keyword == LexemeKind::Newtype, true)?))),
         }
     }
 
     fn foreign(&mut self) -> Parsed<DeclKind> {
-        let is_import = self.peek() == Kind::Import;
+        let is_import = self.peek() == LexemeKind::Import;
         // The calling convention, the safety and the entity say nothing about types.
         while !self.is_at_signature() {
             self.skip_operand()?;
         }
         let name = self.name()?;
-        self.expect(Kind::DoubleColon)?;
+        self.expect(LexemeKind::DoubleColon)?;
         let ty = self.ty()?;
         Ok(if is_import { DeclKind::Foreign(name, ty) } else { DeclKind::Unsupported(FOREIGN_EXPORT) })
     }
 
     fn pattern_synonym(&mut self) -> Parsed<DeclKind> {
-        if self.name_ahead().is_some_and(|(_, length)| matches!(self.ahead(length), Kind::DoubleColon | Kind::Comma)) {
+        if self
+            .name_ahead()
+            .is_some_and(|(_, length)| matches!(self.ahead(length), LexemeKind::DoubleColon | LexemeKind::Comma))
+        {
             return self.signature().map(|(names, ty)| DeclKind::PatternSignature(names, ty));
         }
         let head = self.pattern_chain()?;
-        let is_implicitly_bidirectional = self.eat(Kind::Equals);
+        let is_implicitly_bidirectional = self.eat(LexemeKind::Equals);
         if !is_implicitly_bidirectional {
-            self.expect(Kind::LeftArrow)?;
+            self.expect(LexemeKind::LeftArrow)?;
         }
         let pattern = self.pattern()?;
-        let clause = |this: &mut Self| Ok((this.pattern_chain()?, this.rhs(Kind::Equals)?));
-        let builder = self.behind(Kind::Where, |this| this.block(clause))?;
+        let clause = |this: &mut Self| Ok((this.pattern_chain()?, this.rhs(LexemeKind::Equals)?));
+        let builder = self.behind(LexemeKind::Where, |this| this.block(clause))?;
         build::pattern_synonym(&head, pattern, is_implicitly_bidirectional, builder.unwrap_or_default())
     }
 }

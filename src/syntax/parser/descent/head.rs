@@ -1,26 +1,26 @@
 //! The module's header, and imports.
 
-use super::{Kind, Parsed, Parser, build};
+use super::{LexemeKind, Parsed, Parser, build};
 use crate::source::{Word, intern};
 use crate::syntax::{Export, Import, Item, Literal, Namespace};
 
 impl Parser<'_> {
     /// `module ... where`, of which it gives the export list.
     pub(super) fn header(&mut self) -> Parsed<Option<Vec<Export>>> {
-        self.expect(Kind::Module)?;
+        self.expect(LexemeKind::Module)?;
         self.module_name()?;
-        let exports = self.entries(|this| match this.eat(Kind::Module) {
+        let exports = self.entries(|this| match this.eat(LexemeKind::Module) {
             true => this.module_name().map(Export::Module),
             false => this.list_item().map(Export::Item),
         })?;
-        self.expect(Kind::Where).map(|_| exports)
+        self.expect(LexemeKind::Where).map(|_| exports)
     }
 
     pub(super) fn import(&mut self) -> Parsed<Import> {
-        let first = self.expect(Kind::Import)?;
+        let first = self.expect(LexemeKind::Import)?;
         self.eat_word("safe");
         let is_qualified_before = self.eat_word("qualified");
-        self.eat(Kind::Literal(Literal::String));
+        self.eat(LexemeKind::Literal(Literal::String));
         let module = self.module_name()?;
         let qualified = self.eat_word("qualified") || is_qualified_before;
         let alias = self.eat_word("as").then(|| self.module_name()).transpose()?;
@@ -30,17 +30,17 @@ impl Parser<'_> {
     }
 
     fn module_name(&mut self) -> Parsed<Word> {
-        self.expect(Kind::Constructor).map(|span| intern(self.source.slice(span)))
+        self.expect(LexemeKind::Constructor).map(|span| intern(self.source.slice(span)))
     }
 
     /// The list in parentheses here, if there is one. It may have commas to spare, as CPP leaves them.
     fn entries<T>(&mut self, mut entry: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Option<Vec<T>>> {
-        self.behind(Kind::OpenParen, |this| {
+        self.behind(LexemeKind::OpenParen, |this| {
             let mut entries = Vec::new();
-            while !this.eat(Kind::CloseParen) {
-                if !this.eat(Kind::Comma) {
+            while !this.eat(LexemeKind::CloseParen) {
+                if !this.eat(LexemeKind::Comma) {
                     entries.push(entry(this)?);
-                    if !matches!(this.peek(), Kind::Comma | Kind::CloseParen) {
+                    if !matches!(this.peek(), LexemeKind::Comma | LexemeKind::CloseParen) {
                         return Err(this.unexpected());
                     }
                 }
@@ -54,7 +54,7 @@ impl Parser<'_> {
         let name = self.name()?;
         let children = self.entries(|this| {
             this.namespace();
-            (!this.eat(Kind::DotDot)).then(|| this.name()).transpose()
+            (!this.eat(LexemeKind::DotDot)).then(|| this.name()).transpose()
         })?;
         Ok(build::list_item(self.since(first), written, name, children))
     }
@@ -63,7 +63,9 @@ impl Parser<'_> {
     fn namespace(&mut self) -> Option<Namespace> {
         let namespace = match self.text() {
             "type" => Namespace::Type,
-            "pattern" | "data" if matches!(self.ahead(1), Kind::Constructor | Kind::OpenParen) => Namespace::Value,
+            "pattern" | "data" if matches!(self.ahead(1), LexemeKind::Constructor | LexemeKind::OpenParen) => {
+                Namespace::Value
+            }
             _ => return None,
         };
         self.advance();

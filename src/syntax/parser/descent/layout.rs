@@ -3,7 +3,7 @@
 //! No braces or semicolons are inserted. A token that starts a line at or before the margin reads as
 //! `Kind::End`, and a block also ends at any token that can neither continue an item nor start one.
 
-use super::{Kind, Parsed, Parser};
+use super::{LexemeKind, Parsed, Parser};
 
 impl Parser<'_> {
     pub(super) fn block<T>(&mut self, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
@@ -18,7 +18,7 @@ impl Parser<'_> {
     /// A laid-out block is empty unless it starts to the right of `column`.
     fn block_beyond<T>(&mut self, column: u32, item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         match self.lexemes.get(self.at) {
-            Some(first) if first.kind == Kind::OpenBrace => self.in_braces(|this| this.items(item)),
+            Some(first) if first.kind == LexemeKind::OpenBrace => self.in_braces(|this| this.items(item)),
             Some(_) => match self.column() {
                 margin if margin > column => self.with_margin(margin, |this| this.items(item)),
                 _ => Ok(Vec::new()),
@@ -43,9 +43,9 @@ impl Parser<'_> {
     /// Reads the braces here and what is in them, where indentation means nothing.
     pub(super) fn in_braces<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         self.with_margin(0, |this| {
-            this.expect(Kind::OpenBrace)?;
+            this.expect(LexemeKind::OpenBrace)?;
             let inside = parse(this)?;
-            this.expect(Kind::CloseBrace)?;
+            this.expect(LexemeKind::CloseBrace)?;
             Ok(inside)
         })
     }
@@ -55,7 +55,7 @@ impl Parser<'_> {
         let mut is_separated = true;
         loop {
             is_separated |= self.start_line_at_margin();
-            if self.eat(Kind::Semicolon) {
+            if self.eat(LexemeKind::Semicolon) {
                 is_separated = true;
             } else if is_separated && self.peek().starts_item() {
                 items.push(self.nested(&mut item)?);
@@ -76,8 +76,8 @@ impl Parser<'_> {
     }
 
     /// `then` and `else` may follow a semicolon, written or not.
-    pub(super) fn expect_after_separator(&mut self, keyword: Kind) -> Parsed<()> {
-        self.eat(Kind::Semicolon);
+    pub(super) fn expect_after_separator(&mut self, keyword: LexemeKind) -> Parsed<()> {
+        self.eat(LexemeKind::Semicolon);
         self.start_line_at_margin();
         self.expect(keyword).map(drop)
     }

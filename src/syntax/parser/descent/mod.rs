@@ -20,7 +20,7 @@ mod unboxed;
 
 use self::cursor::Parser;
 pub use self::interface::keep_interface;
-use super::lexeme::{Kind, Lexeme, Prefix};
+use super::lexeme::{Lexeme, LexemeKind, Prefix};
 use super::module::{Paragraph, TopLevel};
 use super::{MAX_DEPTH, Parsed, Unreadable, build};
 use crate::source::Source;
@@ -35,7 +35,7 @@ pub fn header(source: &Source, lexemes: &[Lexeme]) -> Parsed<Option<Vec<Export>>
 pub fn item(source: &Source, lexemes: &[Lexeme], margin: u32) -> Parsed<(TopLevel, usize)> {
     let mut parser = Parser { margin, ..Parser::new(source, lexemes) };
     let item = match parser.peek() {
-        Kind::Import => TopLevel::Import(parser.import()?),
+        LexemeKind::Import => TopLevel::Import(parser.import()?),
         _ => TopLevel::Decl(parser.decl(Parser::top_level)?),
     };
     if parser.is_between_items() { Ok((item, parser.at)) } else { Err(parser.unexpected()) }
@@ -44,6 +44,6 @@ pub fn item(source: &Source, lexemes: &[Lexeme], margin: u32) -> Parsed<(TopLeve
 impl Parser<'_> {
     /// Whether a top-level item can end here.
     fn is_between_items(&self) -> bool {
-        self.lexemes.get(self.at).is_none_or(|next| next.kind == Kind::Semicolon)
+        self.lexemes.get(self.at).is_none_or(|next| next.kind == LexemeKind::Semicolon)
     }
 }

@@ -1,6 +1,6 @@
 //! Names, in each of the ways that they are written.
 
-use super::{Kind, Parsed, Parser, build};
+use super::{LexemeKind, Parsed, Parser, build};
 use crate::source::Extension;
 use crate::syntax::Ident;
 
@@ -13,12 +13,12 @@ impl Parser<'_> {
     }
 
     /// The kind of the name here and its number of tokens, if it is one that can be applied: `f`, `C` or `(+)`.
-    pub(super) fn name_ahead(&self) -> Option<(Kind, usize)> {
+    pub(super) fn name_ahead(&self) -> Option<(LexemeKind, usize)> {
         match self.peek() {
-            kind @ (Kind::Variable | Kind::Constructor) => Some((kind, 1)),
-            Kind::OpenParen if self.ahead(2) == Kind::CloseParen => match self.ahead(1) {
-                Kind::ConstructorOperator => Some((Kind::Constructor, 3)),
-                kind => kind.is_symbol().then_some((Kind::Variable, 3)),
+            kind @ (LexemeKind::Variable | LexemeKind::Constructor) => Some((kind, 1)),
+            LexemeKind::OpenParen if self.ahead(2) == LexemeKind::CloseParen => match self.ahead(1) {
+                LexemeKind::ConstructorOperator => Some((LexemeKind::Constructor, 3)),
+                kind => kind.is_symbol().then_some((LexemeKind::Variable, 3)),
             },
             _ => None,
         }
@@ -30,15 +30,17 @@ impl Parser<'_> {
     }
 
     /// The kind of the operator at `index` and its number of tokens, if there is one: `+`, `:+` or a name in backquotes.
-    pub(super) fn operator_at(&self, index: usize) -> Option<(Kind, usize)> {
+    pub(super) fn operator_at(&self, index: usize) -> Option<(LexemeKind, usize)> {
         match self.kind_at(index) {
-            Kind::Operator | Kind::Minus => Some((Kind::Operator, 1)),
-            Kind::ConstructorOperator => Some((Kind::ConstructorOperator, 1)),
-            Kind::Backquote if self.kind_at(index + 2) == Kind::Backquote => match self.kind_at(index + 1) {
-                Kind::Variable | Kind::Underscore => Some((Kind::Operator, 3)),
-                Kind::Constructor => Some((Kind::ConstructorOperator, 3)),
-                _ => None,
-            },
+            LexemeKind::Operator | LexemeKind::Minus => Some((LexemeKind::Operator, 1)),
+            LexemeKind::ConstructorOperator => Some((LexemeKind::ConstructorOperator, 1)),
+            LexemeKind::Backquote if self.kind_at(index + 2) == LexemeKind::Backquote => {
+                match self.kind_at(index + 1) {
+                    LexemeKind::Variable | LexemeKind::Underscore => Some((LexemeKind::Operator, 3)),
+                    LexemeKind::Constructor => Some((LexemeKind::ConstructorOperator, 3)),
+                    _ => None,
+                }
+            }
             _ => None,
         }
     }
@@ -54,8 +56,8 @@ impl Parser<'_> {
 
     /// `(,)`, `(,,)` and so on.
     pub(super) fn tuple_name(&mut self) -> Option<Ident> {
-        let commas = (1..).take_while(|&distance| self.ahead(distance) == Kind::Comma).count();
-        (self.peek() == Kind::OpenParen && commas > 0 && self.ahead(commas + 1) == Kind::CloseParen)
+        let commas = (1..).take_while(|&distance| self.ahead(distance) == LexemeKind::Comma).count();
+        (self.peek() == LexemeKind::OpenParen && commas > 0 && self.ahead(commas + 1) == LexemeKind::CloseParen)
             .then(|| self.built_in_name(&format!("({})", ",".repeat(commas))))
     }
 

@@ -1,7 +1,7 @@
 //! Patterns.
 
 use super::expr::{REQUIRED_TYPE, UNBOXED};
-use super::{Kind, Parsed, Parser, Prefix};
+use super::{LexemeKind, Parsed, Parser, Prefix};
 use crate::syntax::{ChainItem, Literal, Notation, Pat, PatKind, SPLICE, TypeExpr};
 
 impl Parser<'_> {
@@ -12,7 +12,7 @@ impl Parser<'_> {
     /// `ty` reads the signature, if the pattern has one.
     pub(super) fn pattern_with_type(&mut self, ty: fn(&mut Self) -> Parsed<TypeExpr>) -> Parsed<Pat> {
         let pattern = self.pattern_chain()?;
-        Ok(match self.behind(Kind::DoubleColon, ty)? {
+        Ok(match self.behind(LexemeKind::DoubleColon, ty)? {
             Some(ty) => Pat::new(pattern.span.to(ty.span), PatKind::Typed(Box::new(pattern), Box::new(ty))),
             None => pattern,
         })
@@ -21,14 +21,14 @@ impl Parser<'_> {
     /// A pattern where brackets or commas delimit it, so that it may have a view.
     fn delimited_pattern(&mut self) -> Parsed<Pat> {
         let first = self.here();
-        if self.behind(Kind::Type, Self::ty)?.is_some() {
+        if self.behind(LexemeKind::Type, Self::ty)?.is_some() {
             return Ok(Pat::new(self.since(first), PatKind::Unsupported(REQUIRED_TYPE)));
         }
-        if !self.comes_first(Kind::Arrow, |kind| matches!(kind, Kind::Comma | Kind::DoubleColon)) {
+        if !self.comes_first(LexemeKind::Arrow, |kind| matches!(kind, LexemeKind::Comma | LexemeKind::DoubleColon)) {
             return self.pattern();
         }
         let view = self.expr()?;
-        self.expect(Kind::Arrow)?;
+        self.expect(LexemeKind::Arrow)?;
         let inner = self.nested(Self::delimited_pattern)?;
         Ok(Pat::new(self.since(view.span), PatKind::View(Box::new(view), Box::new(inner))))
     }
@@ -38,7 +38,7 @@ impl Parser<'_> {
         let (first, mut items, mut row) = (self.here(), Vec::new(), self.start_row());
         loop {
             let operand = self.nested(Self::applied_pattern)?;
-            let is_infix = matches!(self.operator_at(self.at), Some((Kind::ConstructorOperator, _)));
+            let is_infix = matches!(self.operator_at(self.at), Some((LexemeKind::ConstructorOperator, _)));
             if !is_infix && items.is_empty() {
                 return self.end_row(row).map(|()| operand);
             }
@@ -53,7 +53,7 @@ impl Parser<'_> {
 
     fn applied_pattern(&mut self) -> Parsed<Pat> {
         let first = self.here();
-        if let (Kind::Minus, Kind::Literal(literal)) = (self.peek(), self.ahead(1)) {
+        if let (LexemeKind::Minus, LexemeKind::Literal(literal)) = (self.peek(), self.ahead(1)) {
             self.at += 2;
             return Ok(Pat::new(self.since(first), PatKind::Literal(literal)));
         }
@@ -69,7 +69,7 @@ impl Parser<'_> {
             PatKind::Con { ref arguments, .. } if !arguments.is_empty() => return Ok(head),
             PatKind::Con { constructor, .. } => {
                 let mut types = Vec::new();
-                while self.eat(Kind::Prefix(Prefix::TypeArgument)) {
+                while self.eat(LexemeKind::Prefix(Prefix::TypeArgument)) {
                     types.push(self.atomic_type()?);
                 }
                 let arguments = self.atomic_patterns()?;
@@ -83,10 +83,10 @@ impl Parser<'_> {
 
     /// Before `=` or a guard, `n + 1` is the head of a clause of `+`.
     fn is_at_successor(&self) -> bool {
-        self.ahead(2) == Kind::Literal(Literal::Integer)
-            && self.peek() == Kind::Variable
+        self.ahead(2) == LexemeKind::Literal(Literal::Integer)
+            && self.peek() == LexemeKind::Variable
             && self.text_ahead(1) == "+"
-            && !matches!(self.ahead(3), Kind::Equals | Kind::Bar | Kind::ConstructorOperator)
+            && !matches!(self.ahead(3), LexemeKind::Equals | LexemeKind::Bar | LexemeKind::ConstructorOperator)
     }
 
     pub(super) fn atomic_patterns(&mut self) -> Parsed<Vec<Pat>> {
@@ -105,7 +105,7 @@ impl Parser<'_> {
     }
 
     fn atomic_pattern_kind(&mut self) -> Parsed<PatKind> {
-        if self.peek() == Kind::OpenParen && self.is_at_unboxed() {
+        if self.peek() == LexemeKind::OpenParen && self.is_at_unboxed() {
             return Ok(match self.unboxed(Self::delimited_pattern) {
                 Some((constructor, arguments)) => PatKind::prefix(constructor, arguments),
                 None => PatKind::Unsupported(UNBOXED),
@@ -123,17 +123,19 @@ impl Parser<'_> {
         }
         self.advance();
         Ok(match kind {
-            Kind::Underscore => PatKind::Wildcard,
-            Kind::Literal(literal) => PatKind::Literal(literal),
-            Kind::OpenParen => match self.listed(Kind::CloseParen, Self::delimited_pattern)? {
+            LexemeKind::Underscore => PatKind::Wildcard,
+            LexemeKind::Literal(literal) => PatKind::Literal(literal),
+            LexemeKind::OpenParen => match self.listed(LexemeKind::CloseParen, Self::delimited_pattern)? {
                 mut one if one.len() == 1 => PatKind::Paren(Box::new(one.remove(0))),
                 components => PatKind::Tuple(components),
             },
-            Kind::OpenBracket => PatKind::List(self.listed(Kind::CloseBracket, Self::delimited_pattern)?),
-            Kind::Prefix(Prefix::Bang) => PatKind::Bang(self.inner_pattern()?),
-            Kind::Prefix(Prefix::Lazy) => PatKind::Lazy(self.inner_pattern()?),
-            Kind::Prefix(Prefix::TypeArgument) => self.atomic_type().map(|_| PatKind::Unsupported(TYPE_ARGUMENT))?,
-            Kind::Prefix(_) => self.skip_operand().map(|()| PatKind::Unsupported(SPLICE))?,
+            LexemeKind::OpenBracket => PatKind::List(self.listed(LexemeKind::CloseBracket, Self::delimited_pattern)?),
+            LexemeKind::Prefix(Prefix::Bang) => PatKind::Bang(self.inner_pattern()?),
+            LexemeKind::Prefix(Prefix::Lazy) => PatKind::Lazy(self.inner_pattern()?),
+            LexemeKind::Prefix(Prefix::TypeArgument) => {
+                self.atomic_type().map(|_| PatKind::Unsupported(TYPE_ARGUMENT))?
+            }
+            LexemeKind::Prefix(_) => self.skip_operand().map(|()| PatKind::Unsupported(SPLICE))?,
             _ => PatKind::Unsupported(SPLICE),
         })
     }
@@ -141,12 +143,12 @@ impl Parser<'_> {
     fn named_pattern(&mut self) -> Parsed<PatKind> {
         let name = self.name()?;
         Ok(match (name.is_constructor(), self.peek()) {
-            (true, Kind::OpenBrace) => {
+            (true, LexemeKind::OpenBrace) => {
                 let fields = self.fields(Self::delimited_pattern, |name| Pat::new(name.span, PatKind::Var(name)))?;
                 PatKind::Record(name, fields)
             }
             (true, _) => PatKind::prefix(name, Vec::new()),
-            (false, Kind::At) => {
+            (false, LexemeKind::At) => {
                 self.advance();
                 PatKind::As(name, self.inner_pattern()?)
             }
@@ -161,9 +163,9 @@ impl Parser<'_> {
 
 const TYPE_ARGUMENT: &str = "a type abstraction outside a constructor's pattern";
 
-pub(super) fn starts_pattern(kind: Kind) -> bool {
+pub(super) fn starts_pattern(kind: LexemeKind) -> bool {
     use self::Prefix::{Bang, Lazy, Splice, TypeArgument};
-    use Kind::*;
+    use LexemeKind::*;
     matches!(kind, Variable | Constructor | Literal(_) | OpenParen | OpenBracket | Underscore | QuasiQuote)
         || matches!(kind, Prefix(Bang | Lazy | Splice | TypeArgument))
 }

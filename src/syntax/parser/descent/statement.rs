@@ -1,9 +1,9 @@
 //! Statements, guards and right-hand sides.
 
 use super::expr::starts_block;
-use super::{Kind, Parsed, Parser, build};
+use super::{LexemeKind, Parsed, Parser, build};
 use crate::source::{Extension, intern};
-use crate::syntax::{Expr, ExprKind, Grouping, Guarded, Ident, Rhs, Stmt, StmtKind, Target, Transform};
+use crate::syntax::{Expr, ExprKind, Grouping, Guarded, Ident, Referent, Rhs, Stmt, StmtKind, Transform};
 
 impl Parser<'_> {
     pub(super) fn statements(&mut self) -> Parsed<Vec<Stmt>> {
@@ -24,7 +24,7 @@ impl Parser<'_> {
             return Ok(ExprKind::Unsupported("a qualified `do` that is recursive or applicative"));
         };
         Stmt::rebind(&mut stmts, |base, span| {
-            let name = Ident { qualifier: Some(intern(module)), base: intern(base), span, target: Target::Unknown };
+            let name = Ident { qualifier: Some(intern(module)), base: intern(base), span, target: Referent::Unknown };
             Expr::new(span, ExprKind::Name(name))
         });
         Ok(ExprKind::Do(stmts))
@@ -34,43 +34,43 @@ impl Parser<'_> {
     pub(super) fn qualifiers(&mut self) -> Parsed<Vec<Stmt>> {
         let (first, mut qualifiers, mut row) = (self.here(), Vec::new(), self.start_row());
         loop {
-            if self.eat(Kind::Then) {
+            if self.eat(LexemeKind::Then) {
                 let transformed = StmtKind::Group(Grouping::Transformed(Box::new(self.transform()?)), qualifiers);
                 qualifiers = vec![Stmt::new(self.since(first), transformed)];
                 self.extend_row(&mut row)?;
             } else {
                 qualifiers.push(self.statement()?);
             }
-            if !self.eat(Kind::Comma) {
+            if !self.eat(LexemeKind::Comma) {
                 return self.end_row(row).map(|()| qualifiers);
             }
         }
     }
 
     fn transform(&mut self) -> Parsed<Transform> {
-        if self.text() == "group" && matches!(self.ahead(1), Kind::By | Kind::Using) {
+        if self.text() == "group" && matches!(self.ahead(1), LexemeKind::By | LexemeKind::Using) {
             self.advance();
-            let key = self.behind(Kind::By, Self::expr)?;
-            self.expect(Kind::Using)?;
+            let key = self.behind(LexemeKind::By, Self::expr)?;
+            self.expect(LexemeKind::Using)?;
             return Ok(Transform { using: self.expr()?, key, is_group: true });
         }
-        Ok(Transform { using: self.expr()?, key: self.behind(Kind::By, Self::expr)?, is_group: false })
+        Ok(Transform { using: self.expr()?, key: self.behind(LexemeKind::By, Self::expr)?, is_group: false })
     }
 
     /// A statement of a `do`, a qualifier of a comprehension, or a guard.
     pub(super) fn statement(&mut self) -> Parsed<Stmt> {
         let first = self.here();
-        let kind = if self.eat(Kind::Let) {
+        let kind = if self.eat(LexemeKind::Let) {
             let decls = self.local_decls()?;
-            match self.behind(Kind::In, Self::expr)? {
+            match self.behind(LexemeKind::In, Self::expr)? {
                 Some(body) => StmtKind::Expr(Expr::new(self.since(first), ExprKind::Let(decls, Box::new(body)))),
                 None => StmtKind::Let(decls),
             }
-        } else if self.eat(Kind::Rec) {
+        } else if self.eat(LexemeKind::Rec) {
             StmtKind::Group(Grouping::Recursive, self.nested(Self::statements)?)
         } else if self.is_at_generator() {
             let pattern = self.pattern()?;
-            self.expect(Kind::LeftArrow)?;
+            self.expect(LexemeKind::LeftArrow)?;
             StmtKind::Bind(pattern, self.expr()?)
         } else {
             StmtKind::Expr(self.expr()?)
@@ -82,32 +82,32 @@ impl Parser<'_> {
     fn is_at_generator(&self) -> bool {
         let mut in_type = false;
         let decisive = self.outermost().map(|(_, kind)| kind).find(|&kind| {
-            in_type |= kind == Kind::DoubleColon;
-            use Kind::*;
+            in_type |= kind == LexemeKind::DoubleColon;
+            use LexemeKind::*;
             matches!(kind, LeftArrow | Comma | Bar | Equals | Where | Then | Else | Of | In | Tail)
                 || starts_block(kind)
                 || kind == Arrow && !in_type
         });
-        decisive == Some(Kind::LeftArrow)
+        decisive == Some(LexemeKind::LeftArrow)
     }
 
     /// `arrow` is `=` or `->`.
-    pub(super) fn rhs(&mut self, arrow: Kind) -> Parsed<Rhs> {
+    pub(super) fn rhs(&mut self, arrow: LexemeKind) -> Parsed<Rhs> {
         let first = self.here();
         let branches = match self.peek() {
-            Kind::Bar => self.guarded_branches(arrow)?,
+            LexemeKind::Bar => self.guarded_branches(arrow)?,
             _ => vec![Guarded { guards: Vec::new(), arrow: self.expect(arrow)?, body: self.expr()? }],
         };
-        let bindings = self.behind(Kind::Where, Self::local_decls)?.unwrap_or_default();
+        let bindings = self.behind(LexemeKind::Where, Self::local_decls)?.unwrap_or_default();
         Ok(Rhs { span: self.since(first), branches, bindings })
     }
 
-    pub(super) fn guarded_branches(&mut self, arrow: Kind) -> Parsed<Vec<Guarded>> {
+    pub(super) fn guarded_branches(&mut self, arrow: LexemeKind) -> Parsed<Vec<Guarded>> {
         let branch = |this: &mut Self| {
-            let guards = this.separated(Kind::Comma, Self::statement)?;
+            let guards = this.separated(LexemeKind::Comma, Self::statement)?;
             Ok(Guarded { guards, arrow: this.expect(arrow)?, body: this.expr()? })
         };
-        self.expect(Kind::Bar)?;
-        self.separated(Kind::Bar, branch)
+        self.expect(LexemeKind::Bar)?;
+        self.separated(LexemeKind::Bar, branch)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::build::{self, binder_of, head_of, is_star, named};
 use super::expr::UNBOXED;
-use super::{Kind, Parsed, Parser, Prefix};
+use super::{LexemeKind, Parsed, Parser, Prefix};
 use crate::source::{Extension, intern};
 use crate::syntax::{ChainItem, SPLICE, TypeBinder, TypeExpr, TypeHead, TypeKind};
 
@@ -11,18 +11,18 @@ impl Parser<'_> {
         self.nested(|this| {
             let first = this.here();
             let kind = if let Some(binders) = this.forall()? {
-                let is_visible = this.kind_at(this.at - 1) == Kind::Arrow;
+                let is_visible = this.kind_at(this.at - 1) == LexemeKind::Arrow;
                 let body = Box::new(this.ty()?);
                 if is_visible { TypeKind::VisibleForall(binders, body) } else { TypeKind::Forall(binders, body) }
-            } else if this.eat(Kind::Prefix(Prefix::ImplicitParameter)) {
+            } else if this.eat(LexemeKind::Prefix(Prefix::ImplicitParameter)) {
                 let name = this.name()?;
-                this.expect(Kind::DoubleColon)?;
+                this.expect(LexemeKind::DoubleColon)?;
                 TypeKind::ImplicitParameter(name.base, Box::new(this.ty()?))
             } else {
                 let left = this.type_chain()?;
                 if this.eat_function_arrow()? {
                     TypeKind::Function(Box::new(left), Box::new(this.ty()?))
-                } else if this.eat(Kind::DoubleArrow) {
+                } else if this.eat(LexemeKind::DoubleArrow) {
                     TypeKind::Qualified(Box::new(left), Box::new(this.ty()?))
                 } else {
                     return Ok(left);
@@ -35,7 +35,7 @@ impl Parser<'_> {
     /// A type where it may have a kind without parentheses of its own.
     pub(super) fn kinded_type(&mut self) -> Parsed<TypeExpr> {
         let ty = self.ty()?;
-        Ok(match self.behind(Kind::DoubleColon, Self::ty)? {
+        Ok(match self.behind(LexemeKind::DoubleColon, Self::ty)? {
             Some(kind) => TypeExpr { span: self.since(ty.span), kind: TypeKind::Kinded(Box::new(ty), Box::new(kind)) },
             None => ty,
         })
@@ -43,15 +43,15 @@ impl Parser<'_> {
 
     /// Moves past `%m`, if that is here.
     pub(super) fn multiplicity(&mut self) -> Parsed<bool> {
-        Ok(self.behind(Kind::Prefix(Prefix::Multiplicity), Self::atomic_type)?.is_some())
+        Ok(self.behind(LexemeKind::Prefix(Prefix::Multiplicity), Self::atomic_type)?.is_some())
     }
 
     /// A linear arrow counts as a plain one.
     pub(super) fn eat_function_arrow(&mut self) -> Parsed<bool> {
         if self.multiplicity()? {
-            return self.expect(Kind::Arrow).map(|_| true);
+            return self.expect(LexemeKind::Arrow).map(|_| true);
         }
-        Ok(self.eat(Kind::Arrow) || self.eat_word("⊸"))
+        Ok(self.eat(LexemeKind::Arrow) || self.eat_word("⊸"))
     }
 
     pub(super) fn forall(&mut self) -> Parsed<Option<Vec<TypeBinder>>> {
@@ -60,10 +60,10 @@ impl Parser<'_> {
         }
         self.advance();
         let mut binders = Vec::new();
-        while !self.eat_word(".") && !self.eat(Kind::Arrow) {
+        while !self.eat_word(".") && !self.eat(LexemeKind::Arrow) {
             let first = self.here();
             binders.push(match self.peek() {
-                Kind::OpenBrace => {
+                LexemeKind::OpenBrace => {
                     let binder = binder_of(self.in_braces(Self::kinded_type)?)?;
                     TypeBinder { span: self.since(first), inferred: true, ..binder }
                 }
@@ -74,12 +74,12 @@ impl Parser<'_> {
     }
 
     /// What stands before `=>`, if that comes before any token that `ends` the search.
-    pub(super) fn context(&mut self, ends: impl Fn(Kind) -> bool) -> Parsed<Option<TypeExpr>> {
-        if !self.comes_first(Kind::DoubleArrow, ends) {
+    pub(super) fn context(&mut self, ends: impl Fn(LexemeKind) -> bool) -> Parsed<Option<TypeExpr>> {
+        if !self.comes_first(LexemeKind::DoubleArrow, ends) {
             return Ok(None);
         }
         let context = self.type_chain()?;
-        self.expect(Kind::DoubleArrow).map(|_| Some(context))
+        self.expect(LexemeKind::DoubleArrow).map(|_| Some(context))
     }
 
     pub(super) fn type_chain(&mut self) -> Parsed<TypeExpr> {
@@ -102,12 +102,12 @@ impl Parser<'_> {
     fn type_operator(&mut self) -> Option<TypeExpr> {
         let first = self.here();
         let kind = match self.peek() {
-            Kind::Tick if self.operator_at(self.at + 1).is_some() => {
+            LexemeKind::Tick if self.operator_at(self.at + 1).is_some() => {
                 self.advance();
                 TypeKind::Promoted(self.operator()?)
             }
-            Kind::Prefix(Prefix::Lazy) => named(self.token_as_name(false)),
-            Kind::Operator if self.text() == "⊸" => return None,
+            LexemeKind::Prefix(Prefix::Lazy) => named(self.token_as_name(false)),
+            LexemeKind::Operator if self.text() == "⊸" => return None,
             _ => named(self.operator()?),
         };
         Some(TypeExpr { span: self.since(first), kind })
@@ -117,7 +117,7 @@ impl Parser<'_> {
         let mut row = self.start_row();
         let mut function = self.atomic_type()?;
         loop {
-            if let Some(kind) = self.behind(Kind::Prefix(Prefix::TypeArgument), Self::atomic_type)? {
+            if let Some(kind) = self.behind(LexemeKind::Prefix(Prefix::TypeArgument), Self::atomic_type)? {
                 function = build::kind_application(function, kind, self.is_at_atomic_type());
             } else if self.is_at_atomic_type() {
                 let argument = Box::new(self.atomic_type()?);
@@ -131,7 +131,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn is_at_atomic_type(&self) -> bool {
-        use Kind::*;
+        use LexemeKind::*;
         match self.peek() {
             Variable | Constructor | Literal(_) | OpenParen | OpenBracket | Underscore | QuasiQuote => true,
             Prefix(prefix) => prefix == self::Prefix::Splice,
@@ -144,26 +144,28 @@ impl Parser<'_> {
     pub(super) fn atomic_type(&mut self) -> Parsed<TypeExpr> {
         let first = self.here();
         let kind = match self.peek() {
-            Kind::Variable | Kind::Constructor => named(self.token_as_name(false)),
-            Kind::OpenParen => self.parenthesised_type()?,
-            Kind::OpenBracket if self.ahead(1) == Kind::CloseBracket => TypeKind::Con(self.built_in_name("[]")),
-            Kind::OpenBracket => match self.types_in_brackets(Kind::CloseBracket)? {
+            LexemeKind::Variable | LexemeKind::Constructor => named(self.token_as_name(false)),
+            LexemeKind::OpenParen => self.parenthesised_type()?,
+            LexemeKind::OpenBracket if self.ahead(1) == LexemeKind::CloseBracket => {
+                TypeKind::Con(self.built_in_name("[]"))
+            }
+            LexemeKind::OpenBracket => match self.types_in_brackets(LexemeKind::CloseBracket)? {
                 mut one if one.len() == 1 => TypeKind::List(Box::new(one.remove(0))),
                 elements => TypeKind::PromotedList(elements),
             },
-            Kind::Tick => {
+            LexemeKind::Tick => {
                 self.advance();
                 self.promoted()?
             }
             kind => {
                 let simple = match kind {
-                    Kind::Literal(_) => TypeKind::Literal(intern(self.text())),
-                    Kind::Underscore => TypeKind::Wildcard,
-                    Kind::Operator if is_star(self.text()) => TypeKind::Star,
-                    Kind::QuasiQuote | Kind::Prefix(Prefix::Splice) => TypeKind::Unsupported(SPLICE),
+                    LexemeKind::Literal(_) => TypeKind::Literal(intern(self.text())),
+                    LexemeKind::Underscore => TypeKind::Wildcard,
+                    LexemeKind::Operator if is_star(self.text()) => TypeKind::Star,
+                    LexemeKind::QuasiQuote | LexemeKind::Prefix(Prefix::Splice) => TypeKind::Unsupported(SPLICE),
                     _ => return Err(self.unexpected()),
                 };
-                self.eat(Kind::Prefix(Prefix::Splice));
+                self.eat(LexemeKind::Prefix(Prefix::Splice));
                 self.skip_operand().map(|()| simple)?
             }
         };
@@ -181,13 +183,13 @@ impl Parser<'_> {
             let apply = |kind, part| TypeKind::App(Box::new(TypeExpr { span: first, kind }), Box::new(part));
             return Ok(parts.into_iter().fold(TypeKind::Con(head), apply));
         }
-        if self.ahead(2) == Kind::CloseParen && (inside == Kind::Arrow || inside.is_symbol() && !is_star) {
+        if self.ahead(2) == LexemeKind::CloseParen && (inside == LexemeKind::Arrow || inside.is_symbol() && !is_star) {
             return Ok(TypeKind::Con(self.token_as_name(true)));
         }
         if let Some(name) = self.tuple_name() {
             return Ok(TypeKind::Con(name));
         }
-        Ok(match self.types_in_brackets(Kind::CloseParen)? {
+        Ok(match self.types_in_brackets(LexemeKind::CloseParen)? {
             mut one if one.len() == 1 => TypeKind::Paren(Box::new(one.remove(0))),
             components => TypeKind::Tuple(components),
         })
@@ -198,15 +200,15 @@ impl Parser<'_> {
             return Ok(TypeKind::Promoted(name));
         }
         Ok(match self.peek() {
-            Kind::OpenBracket => TypeKind::PromotedList(self.types_in_brackets(Kind::CloseBracket)?),
-            Kind::OpenParen if self.name_ahead().is_none() => {
-                TypeKind::PromotedTuple(self.types_in_brackets(Kind::CloseParen)?)
+            LexemeKind::OpenBracket => TypeKind::PromotedList(self.types_in_brackets(LexemeKind::CloseBracket)?),
+            LexemeKind::OpenParen if self.name_ahead().is_none() => {
+                TypeKind::PromotedTuple(self.types_in_brackets(LexemeKind::CloseParen)?)
             }
             _ => TypeKind::Promoted(self.name()?),
         })
     }
 
-    fn types_in_brackets(&mut self, close: Kind) -> Parsed<Vec<TypeExpr>> {
+    fn types_in_brackets(&mut self, close: LexemeKind) -> Parsed<Vec<TypeExpr>> {
         self.advance();
         self.listed(close, Self::kinded_type)
     }

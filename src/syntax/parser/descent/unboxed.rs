@@ -1,6 +1,6 @@
 //! Unboxed tuples and sums, in expressions, patterns and types.
 
-use super::{Kind, Parsed, Parser};
+use super::{LexemeKind, Parsed, Parser};
 use crate::syntax::{Ident, Notation};
 
 impl Parser<'_> {
@@ -17,25 +17,25 @@ impl Parser<'_> {
 
     fn inside_hashes<T>(&mut self, part: &mut impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<(Notation, Vec<T>)> {
         self.advance();
-        self.expect(Kind::Hash)?;
+        self.expect(LexemeKind::Hash)?;
         let (chosen, mut parts) = (self.bars(), Vec::new());
-        if self.peek() != Kind::Hash {
-            parts = self.separated(Kind::Comma, |this| this.nested(&mut *part))?;
+        if self.peek() != LexemeKind::Hash {
+            parts = self.separated(LexemeKind::Comma, |this| this.nested(&mut *part))?;
         }
         let notation = match (chosen + self.bars(), parts.len()) {
             (0, size) => Notation::UnboxedTuple(size),
-            (bars, 1) if self.peek() == Kind::Hash => Notation::Alternative { chosen, of: bars + 1 },
+            (bars, 1) if self.peek() == LexemeKind::Hash => Notation::Alternative { chosen, of: bars + 1 },
             (1, 1) if chosen == 0 => {
-                parts.extend(self.separated(Kind::Bar, |this| this.nested(&mut *part))?);
+                parts.extend(self.separated(LexemeKind::Bar, |this| this.nested(&mut *part))?);
                 Notation::UnboxedSum(parts.len())
             }
             _ => return Err(self.unexpected()),
         };
-        self.expect(Kind::Hash)?;
-        self.expect(Kind::CloseParen).map(|_| (notation, parts))
+        self.expect(LexemeKind::Hash)?;
+        self.expect(LexemeKind::CloseParen).map(|_| (notation, parts))
     }
 
     fn bars(&mut self) -> usize {
-        std::iter::from_fn(|| self.eat(Kind::Bar).then_some(())).count()
+        std::iter::from_fn(|| self.eat(LexemeKind::Bar).then_some(())).count()
     }
 }

@@ -2,20 +2,22 @@
 //! level is declined.
 
 use super::binding::{alternative, guarded, local_decls, statement};
-use super::{Form, Kind, Lexeme, Link, Lowered, Node, Prefix, Role, build, each, pattern, ty};
+use super::{
+    ChainLink, GrammarNode, Lexeme, LexemeKind, Lowered, NodeField, NodeKind, Prefix, build, each, pattern, ty,
+};
 use crate::source::Extension;
 use crate::syntax::{ChainItem, Expr, ExprKind, Fields, Ident, QUOTE, SPLICE};
 
-pub fn expr(node: Node) -> Lowered<Expr> {
-    if node.form() != Form::Signature {
+pub fn expr(node: GrammarNode) -> Lowered<Expr> {
+    if node.form() != NodeKind::Signature {
         return chain(node);
     }
     let [inner, written] = node.parts()?;
     Ok(Expr::new(node.span(), ExprKind::Typed(Box::new(chain(inner)?), Box::new(ty::ty(written)?))))
 }
 
-pub fn chain(node: Node) -> Lowered<Expr> {
-    if !matches!(node.form(), Form::Infix | Form::Negation) {
+pub fn chain(node: GrammarNode) -> Lowered<Expr> {
+    if !matches!(node.form(), NodeKind::Infix | NodeKind::Negation) {
         return application(node);
     }
     let mut items = Vec::new();
@@ -23,22 +25,22 @@ pub fn chain(node: Node) -> Lowered<Expr> {
     Ok(Expr::new(node.span(), ExprKind::Chain(items)))
 }
 
-fn extend_chain(node: Node, items: &mut Vec<ChainItem<Expr, Expr>>) -> Lowered<()> {
+fn extend_chain(node: GrammarNode, items: &mut Vec<ChainItem<Expr, Expr>>) -> Lowered<()> {
     node.flatten(&mut |link| {
         match link {
-            Link::Operand(negation) if negation.form() == Form::Negation => {
+            ChainLink::Operand(negation) if negation.form() == NodeKind::Negation => {
                 negation.require(!matches!(items.last(), Some(ChainItem::Minus(_))))?;
                 items.push(ChainItem::Minus(negation.span().start));
                 extend_chain(negation.first_child()?, items)?;
             }
-            Link::Operand(operand) => items.push(ChainItem::Operand(application(operand)?)),
-            Link::Operator(infix) => items.push(ChainItem::Operator(operator(infix)?)),
+            ChainLink::Operand(operand) => items.push(ChainItem::Operand(application(operand)?)),
+            ChainLink::Operator(infix) => items.push(ChainItem::Operator(operator(infix)?)),
         }
         Ok(())
     })
 }
 
-fn operator(node: Node) -> Lowered<Expr> {
+fn operator(node: GrammarNode) -> Lowered<Expr> {
     node.operator().map(variable)
 }
 
@@ -46,42 +48,42 @@ fn variable(name: Ident) -> Expr {
     Expr::new(name.span, ExprKind::Name(name))
 }
 
-fn application(node: Node) -> Lowered<Expr> {
-    if node.form() != Form::Apply {
+fn application(node: GrammarNode) -> Lowered<Expr> {
+    if node.form() != NodeKind::Apply {
         return block_or_atom(node);
     }
     let [function, argument] = node.parts()?;
-    let function = Box::new(if function.form() == Form::Apply { application(function) } else { atom(function) }?);
+    let function = Box::new(if function.form() == NodeKind::Apply { application(function) } else { atom(function) }?);
     let kind = match argument.form() {
-        Form::TypeApplication => ExprKind::TypeApp(function, Box::new(ty::after_at(argument)?)),
+        NodeKind::TypeApplication => ExprKind::TypeApp(function, Box::new(ty::after_at(argument)?)),
         _ if node.has(Extension::BlockArguments) => ExprKind::App(function, Box::new(block_or_atom(argument)?)),
         _ => ExprKind::App(function, Box::new(atom(argument)?)),
     };
     Ok(Expr::new(node.span(), kind))
 }
 
-fn block_or_atom(node: Node) -> Lowered<Expr> {
-    let alternatives = || each(node.items(Role::Alternatives), alternative);
+fn block_or_atom(node: GrammarNode) -> Lowered<Expr> {
+    let alternatives = || each(node.items(NodeField::Alternatives), alternative);
     let kind = match node.form() {
-        Form::Lambda => {
+        NodeKind::Lambda => {
             let [patterns, body] = node.parts()?;
             let patterns = each(patterns.children(), pattern::atom)?;
             build::lambda(node.span(), patterns, body.token_before()?.span(), expr(body)?)
         }
-        Form::LambdaCase => ExprKind::LambdaCase(alternatives()?),
-        Form::Case => ExprKind::Case(Box::new(expr(node.first_child()?)?), alternatives()?),
-        Form::LetIn => ExprKind::Let(local_decls(node)?, Box::new(expr(node.child(Role::Expression)?)?)),
-        Form::Conditional => {
+        NodeKind::LambdaCase => ExprKind::LambdaCase(alternatives()?),
+        NodeKind::Case => ExprKind::Case(Box::new(expr(node.first_child()?)?), alternatives()?),
+        NodeKind::LetIn => ExprKind::Let(local_decls(node)?, Box::new(expr(node.child(NodeField::Expression)?)?)),
+        NodeKind::Conditional => {
             let [condition, yes, no] = node.parts()?;
             // The grammar allows any number before `then` and `else`.
-            node.require(node.own_token(Kind::Semicolon).is_none())?;
+            node.require(node.own_token(LexemeKind::Semicolon).is_none())?;
             ExprKind::If(Box::new([expr(condition)?, expr(yes)?, expr(no)?]))
         }
-        Form::MultiWayIf => {
-            node.require(node.first_child()?.token_before()?.kind == Kind::If)?;
+        NodeKind::MultiWayIf => {
+            node.require(node.first_child()?.token_before()?.kind == LexemeKind::If)?;
             ExprKind::MultiIf(each(node.children(), guarded)?)
         }
-        Form::Do => {
+        NodeKind::Do => {
             node.first_child()?;
             ExprKind::Do(each(node.children(), statement)?)
         }
@@ -90,69 +92,75 @@ fn block_or_atom(node: Node) -> Lowered<Expr> {
     Ok(Expr::new(node.span(), kind))
 }
 
-fn atom(node: Node) -> Lowered<Expr> {
+fn atom(node: GrammarNode) -> Lowered<Expr> {
     let kind = match node.form() {
-        Form::Variable if node.text() == "_" => ExprKind::Name(node.first_token().name(node.source(), node.span())),
-        Form::Variable | Form::Constructor | Form::PrefixId => ExprKind::Name(node.name()?),
-        Form::PrefixTuple => ExprKind::Name(node.built_in_name()),
-        Form::Literal => match node.first_token().kind {
-            Kind::Literal(literal) => ExprKind::Literal(literal),
+        NodeKind::Variable if node.text() == "_" => ExprKind::Name(node.first_token().name(node.source(), node.span())),
+        NodeKind::Variable | NodeKind::Constructor | NodeKind::PrefixId => ExprKind::Name(node.name()?),
+        NodeKind::PrefixTuple => ExprKind::Name(node.built_in_name()),
+        NodeKind::Literal => match node.first_token().kind {
+            LexemeKind::Literal(literal) => ExprKind::Literal(literal),
             _ => ExprKind::Unsupported(splice(node)?),
         },
-        Form::Splice => ExprKind::Unsupported(splice(node)?),
-        Form::ThQuotedName if node.tokens().len() == 2 => ExprKind::Unsupported(QUOTE),
-        Form::Unit => ExprKind::Tuple(Vec::new()),
-        Form::Parens => ExprKind::Paren(Box::new(expr(node.first_child()?)?)),
-        Form::Tuple => ExprKind::Tuple(components(node)?),
-        Form::LeftSection => {
+        NodeKind::Splice => ExprKind::Unsupported(splice(node)?),
+        NodeKind::ThQuotedName if node.tokens().len() == 2 => ExprKind::Unsupported(QUOTE),
+        NodeKind::Unit => ExprKind::Tuple(Vec::new()),
+        NodeKind::Parens => ExprKind::Paren(Box::new(expr(node.first_child()?)?)),
+        NodeKind::Tuple => ExprKind::Tuple(components(node)?),
+        NodeKind::LeftSection => {
             let [left, infix] = node.parts()?;
             ExprKind::LeftSection { left: Box::new(chain(left)?), operator: Box::new(operator(infix)?) }
         }
-        Form::RightSection => {
+        NodeKind::RightSection => {
             let [infix, right] = node.parts()?;
-            node.require(infix.first_token().kind != Kind::Minus)?;
+            node.require(infix.first_token().kind != LexemeKind::Minus)?;
             ExprKind::RightSection { operator: Box::new(operator(infix)?), right: Box::new(chain(right)?) }
         }
-        Form::List => {
+        NodeKind::List => {
             node.refuse_trailing_comma()?;
             ExprKind::List(each(node.children(), expr)?)
         }
-        Form::ArithmeticSequence => ExprKind::Sequence(each(node.children(), expr)?),
-        Form::ListComprehension => {
+        NodeKind::ArithmeticSequence => ExprKind::Sequence(each(node.children(), expr)?),
+        NodeKind::ListComprehension => {
             let branches = each(node.children().skip(1), |branch| each(branch.children(), statement))?;
             build::comprehension(expr(node.first_child()?)?, branches)
         }
-        Form::Record => ExprKind::Record(Box::new(atom(node.first_child()?)?), fields(node, expr, variable)?),
+        NodeKind::Record => ExprKind::Record(Box::new(atom(node.first_child()?)?), fields(node, expr, variable)?),
         _ => return Err(node.declined()),
     };
     Ok(Expr::new(node.span(), kind))
 }
 
 /// Confirms that it is a quasi-quote, or a `$` before one token or bracket.
-pub fn splice(node: Node) -> Lowered<&'static str> {
+pub fn splice(node: GrammarNode) -> Lowered<&'static str> {
     node.require(match node.tokens() {
-        [quote] => quote.kind == Kind::QuasiQuote,
-        [dollar, first, rest @ ..] => dollar.kind == Kind::Prefix(Prefix::Splice) && first.reach as usize == rest.len(),
+        [quote] => quote.kind == LexemeKind::QuasiQuote,
+        [dollar, first, rest @ ..] => {
+            dollar.kind == LexemeKind::Prefix(Prefix::Splice) && first.reach as usize == rest.len()
+        }
         [] => false,
     })?;
     Ok(SPLICE)
 }
 
 /// Each component of a tuple or a section of one. Only the commas show which are missing.
-fn components(tuple: Node) -> Lowered<Vec<Option<Expr>>> {
+fn components(tuple: GrammarNode) -> Lowered<Vec<Option<Expr>>> {
     let mut written = tuple.children().peekable();
     let component = |end: &Lexeme| written.next_if(|next| next.span().end <= end.span().start).map(expr);
     tuple.own_tokens().skip(1).map(component).map(Option::transpose).collect()
 }
 
 /// The braces of a record expression or pattern; `pun` makes the value of a lone field name.
-pub fn fields<T>(record: Node, value: fn(Node) -> Lowered<T>, pun: fn(Ident) -> T) -> Lowered<Box<Fields<T>>> {
-    let open = record.own_token(Kind::OpenBrace).ok_or_else(|| record.declined())?;
+pub fn fields<T>(
+    record: GrammarNode,
+    value: fn(GrammarNode) -> Lowered<T>,
+    pun: fn(Ident) -> T,
+) -> Lowered<Box<Fields<T>>> {
+    let open = record.own_token(LexemeKind::OpenBrace).ok_or_else(|| record.declined())?;
     let mut fields = Fields { span: record.span_from(open.span()), fields: Vec::new(), wildcard: None };
-    for field in record.all(Role::Field) {
+    for field in record.all(NodeField::Field) {
         field.require(fields.wildcard.is_none())?;
         let label = field.first_child()?;
-        if label.form() == Form::Wildcard {
+        if label.form() == NodeKind::Wildcard {
             fields.wildcard = Some(label.span());
         } else {
             label.require(label.tokens().len() == 1)?;

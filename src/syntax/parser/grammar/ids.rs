@@ -11,7 +11,7 @@ use tree_sitter::Language;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString)]
 #[cfg_attr(test, derive(strum::EnumIter))]
 #[strum(serialize_all = "snake_case")]
-pub enum Form {
+pub enum NodeKind {
     AllNames,
     Alternative,
     Alternatives,
@@ -116,7 +116,7 @@ pub enum Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString)]
 #[cfg_attr(test, derive(strum::EnumIter))]
 #[strum(serialize_all = "snake_case")]
-pub enum Role {
+pub enum NodeField {
     Alias,
     Alternatives,
     Argument,
@@ -162,17 +162,17 @@ pub enum Role {
 
 pub struct Ids {
     /// `None` for a keyword or a punctuation mark.
-    forms: Vec<Option<Form>>,
-    roles: Vec<Option<Role>>,
+    forms: Vec<Option<NodeKind>>,
+    roles: Vec<Option<NodeField>>,
 }
 
 pub static IDS: LazyLock<Ids> = LazyLock::new(|| {
     let language = Language::from(tree_sitter_haskell::LANGUAGE);
     let form = |id| {
         let name = language.node_kind_for_id(id).filter(|_| language.node_kind_is_named(id))?;
-        Some(Form::from_str(name).unwrap_or(Form::Other))
+        Some(NodeKind::from_str(name).unwrap_or(NodeKind::Other))
     };
-    let role = |id| Role::from_str(language.field_name_for_id(id)?).ok();
+    let role = |id| NodeField::from_str(language.field_name_for_id(id)?).ok();
     Ids {
         forms: (0..=u16::MAX).take(language.node_kind_count()).map(form).collect(),
         roles: (0..=u16::MAX).take(language.field_count() + 1).map(role).collect(),
@@ -180,11 +180,11 @@ pub static IDS: LazyLock<Ids> = LazyLock::new(|| {
 });
 
 impl Ids {
-    pub fn form(&self, kind: u16) -> Option<Form> {
+    pub fn form(&self, kind: u16) -> Option<NodeKind> {
         *self.forms.get(usize::from(kind))?
     }
 
-    pub fn role(&self, field: Option<NonZeroU16>) -> Option<Role> {
+    pub fn role(&self, field: Option<NonZeroU16>) -> Option<NodeField> {
         *self.roles.get(usize::from(field?.get()))?
     }
 }
@@ -197,7 +197,7 @@ mod tests {
 
     #[test]
     fn the_grammar_has_every_kind_and_field() {
-        Form::iter().for_each(|form| assert!(IDS.forms.contains(&Some(form)), "{form:?}"));
-        Role::iter().for_each(|role| assert!(IDS.roles.contains(&Some(role)), "{role:?}"));
+        NodeKind::iter().for_each(|form| assert!(IDS.forms.contains(&Some(form)), "{form:?}"));
+        NodeField::iter().for_each(|role| assert!(IDS.roles.contains(&Some(role)), "{role:?}"));
     }
 }

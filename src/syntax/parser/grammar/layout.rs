@@ -3,10 +3,10 @@
 //! The grammar's scanner ends a block wherever the parse would otherwise fail, and lets some lines start too far
 //! to the left. Here columns come from the source.
 
-use super::{Declined, Form, Gap, Kind, Lexeme, Lowered, Node};
+use super::{Declined, Gap, GrammarNode, Lexeme, LexemeKind, Lowered, NodeKind};
 
 /// `lexemes` start with those of `item`, and go on to the end of the paragraph.
-pub fn confirm(item: Node, lexemes: &[Lexeme], margin: u32) -> Lowered<()> {
+pub fn confirm(item: GrammarNode, lexemes: &[Lexeme], margin: u32) -> Lowered<()> {
     item.require(item.range().start == 0)?;
     Walk { lexemes, at: 0, item_start: 0 }.node(item, margin)
 }
@@ -21,8 +21,8 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// `margin` is the column of the innermost block, or 0 in braces.
-    fn node(&mut self, node: Node, margin: u32) -> Lowered<()> {
-        use Form::*;
+    fn node(&mut self, node: GrammarNode, margin: u32) -> Lowered<()> {
+        use NodeKind::*;
         match node.form() {
             Alternatives | LocalBinds | ClassDeclarations | InstanceDeclarations => self.block(node, margin),
             GadtConstructors | Equations | ConstructorSynonyms => self.block(node, margin),
@@ -47,7 +47,7 @@ impl Walk<'_> {
         }
     }
 
-    fn contents(&mut self, node: Node, mut margin: u32) -> Lowered<()> {
+    fn contents(&mut self, node: GrammarNode, mut margin: u32) -> Lowered<()> {
         for child in node.children() {
             margin = self.tokens(child.range().start, margin)?;
             self.node(child, margin)?;
@@ -63,10 +63,10 @@ impl Walk<'_> {
     fn tokens(&mut self, end: usize, mut margin: u32) -> Lowered<u32> {
         while self.at < end {
             let Lexeme { kind, indent, .. } = self.lexemes[self.at];
-            let is_branch = matches!(kind, Kind::Then | Kind::Else) && indent == margin;
+            let is_branch = matches!(kind, LexemeKind::Then | LexemeKind::Else) && indent == margin;
             self.require_next(|_| indent > margin || self.at == self.item_start || is_branch)?;
             self.at += 1;
-            if kind == Kind::OpenBrace {
+            if kind == LexemeKind::OpenBrace {
                 margin = 0;
             }
         }
@@ -74,15 +74,15 @@ impl Walk<'_> {
     }
 
     /// The rest of `node` is a block, which unless it is in braces must start to the right of `column`.
-    fn block(&mut self, node: Node, column: u32) -> Lowered<()> {
+    fn block(&mut self, node: GrammarNode, column: u32) -> Lowered<()> {
         let first = self.lexemes.get(self.at).ok_or_else(|| node.declined())?;
-        let in_braces = first.kind == Kind::OpenBrace;
+        let in_braces = first.kind == LexemeKind::OpenBrace;
         let margin = if in_braces { 0 } else { first.column(node.source()) };
         self.require_next(|_| in_braces || margin > column)?;
         let block_start = self.at + usize::from(in_braces);
         for item in node.children() {
             self.separators(item.range().start, margin)?;
-            let is_separated = self.at == block_start || self.lexemes[self.at - 1].kind == Kind::Semicolon;
+            let is_separated = self.at == block_start || self.lexemes[self.at - 1].kind == LexemeKind::Semicolon;
             self.require_next(|first| first.indent == margin || is_separated && first.indent > margin)?;
             self.require_next(|first| first.kind.starts_item())?;
             self.item_start = self.at;
@@ -92,8 +92,8 @@ impl Walk<'_> {
         self.require_next(|next| match next.kind {
             _ if in_braces || next.indent < margin => true,
             kind if next.indent == margin => !kind.starts_item(),
-            Kind::Where => node.form() == Form::Do,
-            Kind::Deriving => node.form() == Form::GadtConstructors,
+            LexemeKind::Where => node.form() == NodeKind::Do,
+            LexemeKind::Deriving => node.form() == NodeKind::GadtConstructors,
             kind => ends_block(kind),
         })
     }
@@ -117,14 +117,15 @@ impl Walk<'_> {
 }
 
 /// Whether no item of any block could go on with it.
-fn ends_block(kind: Kind) -> bool {
-    kind.closes_bracket() || matches!(kind, Kind::Comma | Kind::Then | Kind::Else | Kind::Of | Kind::In)
+fn ends_block(kind: LexemeKind) -> bool {
+    kind.closes_bracket()
+        || matches!(kind, LexemeKind::Comma | LexemeKind::Then | LexemeKind::Else | LexemeKind::Of | LexemeKind::In)
 }
 
 /// Whether it stops a form that runs as far to the right as it can.
-fn ends_greedy_form(form: Form, kind: Kind) -> bool {
-    use Kind::*;
+fn ends_greedy_form(form: NodeKind, kind: LexemeKind) -> bool {
+    use LexemeKind::*;
     ends_block(kind)
         || matches!(kind, Semicolon | Where | Bar | Equals | DotDot | LeftArrow)
-        || kind == Arrow && form != Form::Signature
+        || kind == Arrow && form != NodeKind::Signature
 }

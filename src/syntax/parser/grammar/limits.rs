@@ -2,7 +2,7 @@
 
 use super::super::MAX_DEPTH;
 use super::super::lexeme::span_of;
-use super::{Declined, Gap, Kind, Lexeme, Lowered};
+use super::{Declined, Gap, Lexeme, LexemeKind, Lowered};
 use crate::source::Source;
 
 /// A token adds at most three levels, so no item of this length is nested too deeply.
@@ -30,7 +30,7 @@ fn is_shallow(source: &Source, lexemes: &[Lexeme]) -> bool {
     let mut starts_block = true;
     for lexeme in lexemes {
         while open.pop_if(|last| matches!(*last, Open::Block { column } if lexeme.indent < column)).is_some() {}
-        if starts_block && lexeme.kind != Kind::OpenBrace {
+        if starts_block && lexeme.kind != LexemeKind::OpenBrace {
             let column = lexeme.column(source);
             if column > MAX_COLUMN {
                 return false;

@@ -10,7 +10,7 @@
 use std::ops::Range;
 
 use super::super::build::is_star;
-use super::{Declined, Gap, Kind, Lexeme, Lowered, MID_LINE, Prefix};
+use super::{Declined, Gap, Lexeme, LexemeKind, Lowered, MID_LINE, Prefix};
 use crate::source::{Extension, Source};
 use crate::syntax::Literal;
 
@@ -84,7 +84,7 @@ impl<'a> Place<'a> {
         &self.lexemes[self.index]
     }
 
-    fn kind(self) -> Kind {
+    fn kind(self) -> LexemeKind {
         self.lexeme().kind
     }
 
@@ -114,16 +114,22 @@ impl<'a> Place<'a> {
     fn is_opaque(self) -> bool {
         use Extension::*;
         match self.kind() {
-            Kind::Stray | Kind::Proc | Kind::Tail | Kind::Rec | Kind::OtherDo | Kind::By | Kind::Using => true,
-            Kind::Prefix(Prefix::Label | Prefix::Multiplicity | Prefix::ImplicitParameter) => true,
-            Kind::OpenParen => (self.has(UnboxedTuples) || self.has(UnboxedSums)) && self.touches('#'),
-            Kind::OpenBracket => self.touches('|') || self.text() != "[",
-            Kind::Variable => {
+            LexemeKind::Stray
+            | LexemeKind::Proc
+            | LexemeKind::Tail
+            | LexemeKind::Rec
+            | LexemeKind::OtherDo
+            | LexemeKind::By
+            | LexemeKind::Using => true,
+            LexemeKind::Prefix(Prefix::Label | Prefix::Multiplicity | Prefix::ImplicitParameter) => true,
+            LexemeKind::OpenParen => (self.has(UnboxedTuples) || self.has(UnboxedSums)) && self.touches('#'),
+            LexemeKind::OpenBracket => self.touches('|') || self.text() != "[",
+            LexemeKind::Variable => {
                 self.has(TemplateHaskellQuotes)
                     && matches!(self.text(), "e" | "d" | "t" | "p")
                     && self.looks_like_quoter()
             }
-            Kind::Operator => self.has(OverloadedRecordDot) && self.text() == "." && self.touched().is_some(),
+            LexemeKind::Operator => self.has(OverloadedRecordDot) && self.text() == "." && self.touched().is_some(),
             _ => false,
         }
     }
@@ -131,21 +137,21 @@ impl<'a> Place<'a> {
     fn stand_in(self) -> &'a str {
         let (text, is_qualified) = (self.text(), self.lexeme().is_qualified());
         match self.kind() {
-            Kind::Variable if is_qualified || self.looks_like_keyword() => "x",
-            Kind::Constructor if is_qualified => "X",
-            Kind::Operator if is_star(text) && self.has(Extension::StarIsType) => text,
-            Kind::Operator => "+",
-            Kind::ConstructorOperator => ":",
-            Kind::Literal(Literal::String) => "\"\"",
-            Kind::Literal(Literal::Char) | Kind::QuasiQuote => "'c'",
-            Kind::Literal(_) => text.trim_start_matches('-'),
+            LexemeKind::Variable if is_qualified || self.looks_like_keyword() => "x",
+            LexemeKind::Constructor if is_qualified => "X",
+            LexemeKind::Operator if is_star(text) && self.has(Extension::StarIsType) => text,
+            LexemeKind::Operator => "+",
+            LexemeKind::ConstructorOperator => ":",
+            LexemeKind::Literal(Literal::String) => "\"\"",
+            LexemeKind::Literal(Literal::Char) | LexemeKind::QuasiQuote => "'c'",
+            LexemeKind::Literal(_) => text.trim_start_matches('-'),
             _ => text,
         }
     }
 
     /// The `x` of `[x|x<-xs]`. A true quasi-quote is one token.
     fn looks_like_quoter(self) -> bool {
-        self.previous().is_some_and(|previous| previous.kind() == Kind::OpenBracket) && self.touches('|')
+        self.previous().is_some_and(|previous| previous.kind() == LexemeKind::OpenBracket) && self.touches('|')
     }
 
     /// Whether it is a variable that some extension, which is off, would reserve.

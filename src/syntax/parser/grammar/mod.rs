@@ -24,10 +24,10 @@ mod tests;
 mod tree;
 mod ty;
 
-use self::ids::{Form, Role};
-use self::node::{Link, Node, each};
-use self::tree::Tree;
-use super::lexeme::{Kind, Lexeme, MID_LINE, Prefix, outermost};
+use self::ids::{NodeField, NodeKind};
+use self::node::{ChainLink, GrammarNode, each};
+use self::tree::GrammarTree;
+use super::lexeme::{Lexeme, LexemeKind, MID_LINE, Prefix, outermost};
 use super::module::TopLevel;
 use super::{Unreadable, build};
 use crate::diagnostic::Span;
@@ -67,18 +67,18 @@ impl From<Unreadable> for Declined {
 
 /// The export list of `module ... where`.
 pub fn header(source: &Source, lexemes: &[Lexeme]) -> Lowered<Option<Vec<Export>>> {
-    head::header(Node::root(&Tree::parse(source, lexemes)?).first_child()?)
+    head::header(GrammarNode::root(&GrammarTree::parse(source, lexemes)?).first_child()?)
 }
 
 /// The item that `lexemes` start with, and its number of tokens. `margin` is 0 in a body in braces.
 pub fn item(source: &Source, lexemes: &[Lexeme], margin: u32) -> Lowered<(TopLevel, usize)> {
-    let tree = Tree::parse(source, likely_item(lexemes, margin))?;
-    let node = Node::root(&tree).first_child()?.first_child()?;
+    let tree = GrammarTree::parse(source, likely_item(lexemes, margin))?;
+    let node = GrammarNode::root(&tree).first_child()?.first_child()?;
     let length = node.range().end;
-    node.require(lexemes.get(length).is_none_or(|next| next.kind == Kind::Semicolon))?;
+    node.require(lexemes.get(length).is_none_or(|next| next.kind == LexemeKind::Semicolon))?;
     layout::confirm(node, lexemes, margin)?;
     let item = match node.form() {
-        Form::Import => TopLevel::Import(head::import(node)?),
+        NodeKind::Import => TopLevel::Import(head::import(node)?),
         _ => TopLevel::Decl(node.decl(decl::top_level)?),
     };
     Ok((item, length))
@@ -89,5 +89,5 @@ fn likely_item(lexemes: &[Lexeme], margin: u32) -> &[Lexeme] {
     if margin > 0 && lexemes.first().is_some_and(|first| first.indent != MID_LINE) {
         return lexemes;
     }
-    &lexemes[..outermost(lexemes).find(|&index| lexemes[index].kind == Kind::Semicolon).unwrap_or(lexemes.len())]
+    &lexemes[..outermost(lexemes).find(|&index| lexemes[index].kind == LexemeKind::Semicolon).unwrap_or(lexemes.len())]
 }

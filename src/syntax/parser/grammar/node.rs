@@ -3,32 +3,32 @@
 use std::ops::Range;
 
 use super::super::lexeme::span_of;
-use super::tree::{Entry, Tree};
-use super::{Declined, Form, Gap, Kind, Lexeme, Lowered, Role, build};
+use super::tree::{GrammarTree, NodeRow};
+use super::{Declined, Gap, Lexeme, LexemeKind, Lowered, NodeField, NodeKind, build};
 use crate::diagnostic::Span;
 use crate::source::{Extension, Source};
 use crate::syntax::{Decl, DeclKind, Ident};
 
 #[derive(Clone, Copy)]
-pub struct Node<'t> {
-    tree: &'t Tree<'t>,
+pub struct GrammarNode<'t> {
+    tree: &'t GrammarTree<'t>,
     index: usize,
 }
 
-impl<'t> Node<'t> {
-    pub fn root(tree: &'t Tree<'t>) -> Self {
+impl<'t> GrammarNode<'t> {
+    pub fn root(tree: &'t GrammarTree<'t>) -> Self {
         Self { tree, index: 0 }
     }
 
-    fn entry(self) -> &'t Entry {
+    fn entry(self) -> &'t NodeRow {
         &self.tree.entries[self.index]
     }
 
-    pub fn form(self) -> Form {
+    pub fn form(self) -> NodeKind {
         self.entry().form
     }
 
-    pub fn role(self) -> Option<Role> {
+    pub fn role(self) -> Option<NodeField> {
         self.entry().role
     }
 
@@ -65,11 +65,11 @@ impl<'t> Node<'t> {
     /// Its tokens that are in none of its children: its keywords and punctuation.
     pub fn own_tokens(self) -> impl Iterator<Item = &'t Lexeme> {
         let Range { mut start, end } = self.range();
-        let holes = self.children().map(Node::range).chain(std::iter::once(end..end));
+        let holes = self.children().map(GrammarNode::range).chain(std::iter::once(end..end));
         holes.flat_map(move |hole| &self.tree.lexemes[std::mem::replace(&mut start, hole.end)..hole.start])
     }
 
-    pub fn own_token(self, kind: Kind) -> Option<&'t Lexeme> {
+    pub fn own_token(self, kind: LexemeKind) -> Option<&'t Lexeme> {
         self.own_tokens().find(|token| token.kind == kind)
     }
 
@@ -86,54 +86,54 @@ impl<'t> Node<'t> {
         self.source().slice(self.span())
     }
 
-    pub fn children(self) -> impl Iterator<Item = Node<'t>> + Clone {
+    pub fn children(self) -> impl Iterator<Item = GrammarNode<'t>> + Clone {
         let last = self.index + self.entry().descendants;
-        let inside = move |index: usize| (index <= last).then_some(Node { index, ..self });
+        let inside = move |index: usize| (index <= last).then_some(GrammarNode { index, ..self });
         std::iter::successors(inside(self.index + 1), move |child| inside(child.index + child.entry().descendants + 1))
     }
 
-    pub fn first_child(self) -> Lowered<Node<'t>> {
+    pub fn first_child(self) -> Lowered<GrammarNode<'t>> {
         self.children().next().ok_or_else(|| self.declined())
     }
 
-    pub fn last_child(self) -> Lowered<Node<'t>> {
+    pub fn last_child(self) -> Lowered<GrammarNode<'t>> {
         self.children().last().ok_or_else(|| self.declined())
     }
 
     /// Its children, which must be exactly this many.
-    pub fn parts<const N: usize>(self) -> Lowered<[Node<'t>; N]> {
+    pub fn parts<const N: usize>(self) -> Lowered<[GrammarNode<'t>; N]> {
         self.require(self.children().count() == N)?;
         let mut children = self.children();
         Ok(std::array::from_fn(|_| children.next().unwrap_or(self)))
     }
 
-    pub fn all(self, role: Role) -> impl Iterator<Item = Node<'t>> + Clone {
+    pub fn all(self, role: NodeField) -> impl Iterator<Item = GrammarNode<'t>> + Clone {
         self.children().filter(move |child| child.role() == Some(role))
     }
 
-    pub fn optional(self, role: Role) -> Option<Node<'t>> {
+    pub fn optional(self, role: NodeField) -> Option<GrammarNode<'t>> {
         self.all(role).next()
     }
 
-    pub fn child(self, role: Role) -> Lowered<Node<'t>> {
+    pub fn child(self, role: NodeField) -> Lowered<GrammarNode<'t>> {
         self.optional(role).ok_or_else(|| self.declined())
     }
 
     /// Lowers the child in a role, if there is one.
-    pub fn lower<T>(self, role: Role, lower: impl FnOnce(Node<'t>) -> Lowered<T>) -> Lowered<Option<T>> {
+    pub fn lower<T>(self, role: NodeField, lower: impl FnOnce(GrammarNode<'t>) -> Lowered<T>) -> Lowered<Option<T>> {
         self.optional(role).map(lower).transpose()
     }
 
     /// The children of the child in a role, such as the items of a block. None if it is absent.
-    pub fn items(self, role: Role) -> impl Iterator<Item = Node<'t>> + Clone {
-        self.all(role).flat_map(Node::children)
+    pub fn items(self, role: NodeField) -> impl Iterator<Item = GrammarNode<'t>> + Clone {
+        self.all(role).flat_map(GrammarNode::children)
     }
 
     /// `x`, `M.x`, `(+)` or `` `f` ``. The grammar also takes a reserved word for a variable where it expects no
     /// keyword, and a reserved symbol for an operator.
     pub fn name(self) -> Lowered<Ident> {
         let ([token] | [_, token, _]) = self.tokens() else { return Err(self.declined()) };
-        self.require(matches!(token.kind, Kind::Variable | Kind::Constructor) || token.kind.is_symbol())?;
+        self.require(matches!(token.kind, LexemeKind::Variable | LexemeKind::Constructor) || token.kind.is_symbol())?;
         Ok(token.name(self.source(), self.span()))
     }
 
@@ -154,17 +154,20 @@ impl<'t> Node<'t> {
     /// An infix operator. The grammar takes a prefix `!` or `~` for one where nothing else fits.
     pub fn operator(self) -> Lowered<Ident> {
         let kind = self.first_token().kind;
-        self.require(matches!(kind, Kind::Operator | Kind::ConstructorOperator | Kind::Minus | Kind::Backquote))?;
+        self.require(matches!(
+            kind,
+            LexemeKind::Operator | LexemeKind::ConstructorOperator | LexemeKind::Minus | LexemeKind::Backquote
+        ))?;
         self.name()
     }
 
-    pub fn decl(self, kind: fn(Node<'t>) -> Lowered<DeclKind>) -> Lowered<Decl> {
+    pub fn decl(self, kind: fn(GrammarNode<'t>) -> Lowered<DeclKind>) -> Lowered<Decl> {
         Ok(Decl { span: self.span(), kind: kind(self)? })
     }
 
     /// The grammar allows one before a closing bracket.
     pub fn refuse_trailing_comma(self) -> Lowered<()> {
-        self.require(!matches!(self.tokens(), [.., last, _] if last.kind == Kind::Comma))
+        self.require(!matches!(self.tokens(), [.., last, _] if last.kind == LexemeKind::Comma))
     }
 
     pub fn require(self, condition: bool) -> Lowered<()> {
@@ -176,20 +179,20 @@ impl<'t> Node<'t> {
     }
 
     /// The operands and operators of nested `infix` nodes, from the left. Their nesting ignores fixities.
-    pub fn flatten(self, visit: &mut impl FnMut(Link<'t>) -> Lowered<()>) -> Lowered<()> {
-        if self.form() != Form::Infix {
-            return visit(Link::Operand(self));
+    pub fn flatten(self, visit: &mut impl FnMut(ChainLink<'t>) -> Lowered<()>) -> Lowered<()> {
+        if self.form() != NodeKind::Infix {
+            return visit(ChainLink::Operand(self));
         }
         let [left, operator, right] = self.parts()?;
         left.flatten(visit)?;
-        visit(Link::Operator(operator))?;
+        visit(ChainLink::Operator(operator))?;
         right.flatten(visit)
     }
 
     /// The head of nested `apply` nodes, and its arguments.
-    pub fn spine(self) -> Lowered<(Node<'t>, Vec<Node<'t>>)> {
+    pub fn spine(self) -> Lowered<(GrammarNode<'t>, Vec<GrammarNode<'t>>)> {
         let (mut head, mut arguments) = (self, Vec::new());
-        while head.form() == Form::Apply {
+        while head.form() == NodeKind::Apply {
             let [function, argument] = head.parts()?;
             arguments.push(argument);
             head = function;
@@ -199,15 +202,15 @@ impl<'t> Node<'t> {
     }
 }
 
-pub enum Link<'t> {
-    Operand(Node<'t>),
-    Operator(Node<'t>),
+pub enum ChainLink<'t> {
+    Operand(GrammarNode<'t>),
+    Operator(GrammarNode<'t>),
 }
 
 /// The trees of a project take much of its memory, so the room is measured first.
 pub fn each<'t, T>(
-    nodes: impl Iterator<Item = Node<'t>> + Clone,
-    mut lower: impl FnMut(Node<'t>) -> Lowered<T>,
+    nodes: impl Iterator<Item = GrammarNode<'t>> + Clone,
+    mut lower: impl FnMut(GrammarNode<'t>) -> Lowered<T>,
 ) -> Lowered<Vec<T>> {
     let mut lowered = Vec::with_capacity(nodes.clone().count());
     for node in nodes {

@@ -9,7 +9,7 @@ use tree_sitter::{ParseOptions, ParseState, Parser, TreeCursor};
 use super::super::lexeme::span_of;
 use super::ids::IDS;
 use super::mask::Masked;
-use super::{Declined, Form, Gap, Lexeme, Lowered, Role, limits};
+use super::{Declined, Gap, Lexeme, Lowered, NodeField, NodeKind, limits};
 use crate::source::Source;
 
 thread_local! {
@@ -21,21 +21,21 @@ thread_local! {
     });
 }
 
-pub struct Tree<'a> {
+pub struct GrammarTree<'a> {
     pub source: &'a Source,
     pub lexemes: &'a [Lexeme],
     /// The named nodes that hold any token. Each comes right before its descendants.
-    pub entries: Vec<Entry>,
+    pub entries: Vec<NodeRow>,
 }
 
-pub struct Entry {
-    pub form: Form,
-    pub role: Option<Role>,
+pub struct NodeRow {
+    pub form: NodeKind,
+    pub role: Option<NodeField>,
     pub tokens: Range<usize>,
     pub descendants: usize,
 }
 
-impl<'a> Tree<'a> {
+impl<'a> GrammarTree<'a> {
     pub fn parse(source: &'a Source, lexemes: &'a [Lexeme]) -> Lowered<Self> {
         limits::confirm(source, lexemes)?;
         let masked = Masked::of(source, lexemes)?;
@@ -74,7 +74,7 @@ struct Copier<'a> {
     tokens: &'a [Range<usize>],
     /// The first token that no leaf has been found for.
     next: usize,
-    entries: Vec<Entry>,
+    entries: Vec<NodeRow>,
 }
 
 impl Copier<'_> {
@@ -83,7 +83,7 @@ impl Copier<'_> {
         let node = cursor.node();
         let Some(form) = IDS.form(node.kind_id()) else { return self.leaf(node.end_byte()) };
         let (index, first) = (self.entries.len(), self.next);
-        self.entries.push(Entry { form, role: IDS.role(cursor.field_id()), tokens: first..first, descendants: 0 });
+        self.entries.push(NodeRow { form, role: IDS.role(cursor.field_id()), tokens: first..first, descendants: 0 });
         if cursor.goto_first_child() {
             self.copy(cursor)?;
             while cursor.goto_next_sibling() {
