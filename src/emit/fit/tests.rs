@@ -90,6 +90,14 @@ fn signs_stay_lined_up_where_they_fit() {
 }
 
 #[test]
+fn arguments_stay_lined_up_too() {
+    let text = "f A     (B y) = 1\nf (B x) A     = x\nf _     _     = 3\n";
+    check_edited(40, text, ("B", "B p"), "f A       (B p y) = 1\nf (B p x) A       = x\nf _       _       = 3\n");
+    check_edited(40, "f A     y = 1\nf (B x) y = x\n", ("A", "(A p)"), "f (A p) y = 1\nf (B x) y = x\n");
+    check_edited(40, "f A y = 1\nf B y = 2\n", ("B", "(B p)"), "f A y = 1\nf (B p) y = 2\n");
+}
+
+#[test]
 fn a_comma_ends_a_block_inside_brackets() {
     check(30, "f = (case x of A y -> y, case z of B w -> w)", "f =\n  (case x of A y -> y,\n   case z of B w -> w)");
 }
