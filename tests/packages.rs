@@ -97,6 +97,32 @@ fn a_user_of_a_constructor_outside_the_paths_is_named() {
 }
 
 #[test]
+fn a_module_that_is_spelled_like_a_constructor_is_no_use_of_it() {
+    let main = "import Usual ()\nimport Tree.Depth ()\nmain = pure ()\n";
+    let package = Scratch::with(&[("src/Setting.hs", SETTING), ("src/Usual.hs", USUAL), ("app/Main.hs", main)]);
+    let program = "executable app; hs-source-dirs: app; main-is: Main.hs; build-depends: p";
+    package.write(
+        "p.cabal",
+        description("p", &["library; hs-source-dirs: gen; exposed-modules: Setting, Usual", program]),
+    );
+    let run = package.gadtless("rewrite src --out gen").succeeds();
+    assert!(!run.stderr.contains("is not translated"), "{}", run.stderr);
+}
+
+#[test]
+fn the_support_module_goes_to_the_source_folder_above_the_one_that_is_named() {
+    for is_package in [true, false] {
+        let project = Scratch::with(&[("src/Tool/Setting.hs", &SETTING.replace("module ", "module Tool."))]);
+        if is_package {
+            project
+                .write("p.cabal", description("p", &["library; hs-source-dirs: src; exposed-modules: Tool.Setting"]));
+        }
+        project.gadtless("rewrite src/Tool --in-place --verify").succeeds();
+        assert_eq!(copies(&project), ["src"]);
+    }
+}
+
+#[test]
 fn a_match_on_a_sibling_that_stays_as_it_is_keeps_its_pragma() {
     let project = Scratch::with(&[("cabal.project", "packages: low high\n")]);
     add_library(&project, "low", ("Setting", SETTING), "");

@@ -280,6 +280,23 @@ impl Entry {
         self.membership.as_ref()?.unit.as_ref()
     }
 
+    /// The folder so many levels up. One that lies above the root is a root itself.
+    pub fn ancestor(&self, levels: usize) -> Self {
+        if let Some(relative) = self.relative.ancestors().nth(levels) {
+            return Self::new(&self.root, relative.to_owned());
+        }
+        let real = real_folder_of(&self.root);
+        let above = real.ancestors().nth(levels - self.relative.iter().count()).unwrap_or(&real);
+        Self::new(&from_here(above), PathBuf::new())
+    }
+
+    /// The folder from which a compiler finds the module by its name.
+    pub fn source_folder(&self, source: &Source) -> Self {
+        // The path as given can go through a link, or start below that folder.
+        let path = self.path();
+        self.ancestor(depth_of_module(&path, source).max(depth_of_module(&real_place_of(&path), source)))
+    }
+
     /// The root of `src/A/B.hs` is `src` if it holds the module `A.B`.
     pub fn move_root_to_module(&mut self, source: &Source) {
         let path = self.path();
@@ -290,9 +307,12 @@ impl Entry {
 
 /// The folder in which a compiler would look for the imports of the module at `path`.
 pub fn source_root<'a>(path: &'a Path, source: &Source) -> &'a Path {
+    path.ancestors().nth(depth_of_module(path, source)).unwrap_or(Path::new(""))
+}
+
+fn depth_of_module(path: &Path, source: &Source) -> usize {
     let module = module_path(&Outline::name_of(source));
-    let depth = if path.with_extension("").ends_with(&module) { module.components().count() } else { 1 };
-    path.ancestors().nth(depth).unwrap_or(Path::new(""))
+    if path.with_extension("").ends_with(&module) { module.components().count() } else { 1 }
 }
 
 /// The program that a pragma of the module names with `-pgmF`.

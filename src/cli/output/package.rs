@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Revision;
 use super::hosts::{Hosts, Shared, lists, shared_modules};
-use crate::cli::input::{Entry, Input, real_folder_of, source_root};
+use crate::cli::input::{Entry, Input, real_folder_of};
 use crate::cli::support_package::{self, Description};
 use crate::diagnostic::{Code, Diagnostic, File, Place, Result};
 use crate::emit::Translation;
@@ -82,8 +82,7 @@ impl Planner<'_> {
     }
 
     fn root_of(&self, index: usize) -> Entry {
-        let entry = &self.input.entries[index];
-        Entry::new(&entry.root, source_root(&entry.relative, &self.input.sources[index]).to_owned())
+        self.input.entries[index].source_folder(&self.input.sources[index])
     }
 
     /// A copy that is there is replaced only if this run has a new text for it.
@@ -102,8 +101,7 @@ impl Planner<'_> {
         let own_folders: Vec<_> = host.source_folders().filter_map(|it| self.input.settings.real_folder(&it)).collect();
         let folders = self.input.own().filter_map(|index| {
             let entry = &self.input.entries[index];
-            let folder = entry.relative.ancestors().nth(entry.membership.as_ref()?.depth).unwrap_or("".as_ref());
-            let folder = Entry::new(&entry.root, folder.to_owned());
+            let folder = entry.ancestor(entry.membership.as_ref()?.depth);
             let is_own =
                 entry.unit() == Some(host) || own_folders.contains(&self.input.settings.real_folder(&folder.path())?);
             is_own.then_some((index, folder))
@@ -198,12 +196,12 @@ impl Planner<'_> {
             .try_for_each(|user| self.add_dependency(user, support_package::NAME))
     }
 
-    /// They go with the first companion, or at the root of the tree.
+    /// They go with the first companion, or at the root of the tree, unless the module names start above that.
     fn place_outside_packages(&mut self, is_homeless: impl Fn(Word) -> bool) {
         let Self { input, translation, .. } = *self;
         let first = translation.changed.keys().next().copied().unwrap_or_default();
         let folder = translation.companions.keys().next().map(|&index| self.root_of(index));
-        let folder = folder.unwrap_or(Entry::new(&input.entries[first].root, PathBuf::new()));
+        let folder = folder.unwrap_or_else(|| Entry::new(&self.root_of(first).root, PathBuf::new()));
         // What only a dependency imports is for its own build to provide.
         let is_wanted =
             translation.changed.is_empty() || input.own().any(|index| translation.changed.contains_key(&index));
