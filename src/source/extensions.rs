@@ -67,6 +67,7 @@ pub enum Extension {
     OverloadedStrings,
     PatternSynonyms,
     PolyKinds,
+    QualifiedDo,
     QuantifiedConstraints,
     QuasiQuotes,
     #[strum(to_string = "RankNTypes", serialize = "Rank2Types", serialize = "PolymorphicComponents")]

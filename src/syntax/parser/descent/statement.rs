@@ -13,6 +13,9 @@ impl Parser<'_> {
 
     /// The block after `mdo` or `M.do`.
     pub(super) fn other_do(&mut self, keyword: &str) -> Parsed<ExprKind> {
+        if keyword != "mdo" && !self.has(Extension::QualifiedDo) {
+            return Err(self.unexpected());
+        }
         let mut stmts = self.statements()?;
         if keyword == "mdo" {
             let last = stmts.pop();
