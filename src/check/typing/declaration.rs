@@ -131,15 +131,13 @@ impl Typer<'_, '_> {
             let name = self.converter.ty(class).map_err(unreadable)?.head_name();
             structural.extend(name.filter(|name| self.is_structural(*name, strategy)).map(|name| (name, class.span)));
         }
+        // Even a variable that nothing uses is too much for a newtype.
+        let has_forall =
+            written.constructors.iter().any(|own| own.result.is_none() && own.forall.iter().flatten().next().is_some());
         for constructor in &data.constructors {
             let name = constructor.name.base;
             let is_plain =
                 constructor.used_existentials().is_empty() && constructor.context.is_empty() && !constructor.refines();
-            // Even a variable that nothing uses is too much for a newtype.
-            let has_forall = written
-                .constructors
-                .iter()
-                .any(|own| own.result.is_none() && own.forall.iter().flatten().next().is_some());
             if data.is_newtype
                 && !(is_plain && !has_forall && matches!(&constructor.fields[..], [only] if !only.is_strict))
             {
