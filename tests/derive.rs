@@ -149,3 +149,11 @@ fixtures! {
     map_higher_kinds one_fold own_module poly_kinds polykinded_paper polykinded_shapes portable_functor some_package
     unusual_fields
 }
+
+#[test]
+fn a_quantified_constraint_shadows_no_index() {
+    let path = "data Path g a b where\n  Id :: Path g a a\n  Step :: g a b -> Path g b c -> Path g a c\n";
+    let tree = Scratch::with(&[("src/Types.hs", &format!("{{-# LANGUAGE GADTs #-}}\nmodule Types where\n{path}"))]);
+    tree.gadtless("derive src --type Path --with gcompare,gshow --out out").succeeds();
+    ghc(&tree, &["-fno-code", "-Wall", "-Werror", "-iout", "Types.Derived"]).succeeds();
+}

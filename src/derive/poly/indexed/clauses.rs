@@ -56,10 +56,13 @@ impl Specialiser<'_> {
         }
 
         let family = Type::Con(data.name).applied(fixed.iter().map(Binder::to_type));
-        let other = Variables::avoiding(data.parameters.iter().map(|binder| binder.name)).fresh("", &Kind::Star);
+        // A quantified constraint must not shadow an index.
+        let quantified = wanted.context.iter().flat_map(|constraint| constraint.split_forall().0);
+        let mut variables = Variables::avoiding(fixed.iter().chain(quantified).map(|binder| binder.name));
+        let [index, other] = [last.name.as_str(), ""].map(|name| Type::Var(variables.fresh(name, &Kind::Star)));
         let ty = match is_at_index {
-            true => Type::function(Type::app(family, last.to_type()), relation.plain_type(last.to_type())),
-            false => relation.indexed_type(self.project, &family, [last.to_type(), Type::Var(other)]),
+            true => Type::function(Type::app(family, index.clone()), relation.plain_type(index)),
+            false => relation.indexed_type(self.project, &family, [index, other]),
         };
         Ok(Function {
             name: Reference::Specialised(wanted.clone()),
