@@ -13,6 +13,7 @@ use super::output::OutputArgs;
 use crate::derive::poly::{Operation, Relation};
 use crate::derive::{Derivable, Destination, EarlierText, Request, Subjects, derive};
 use crate::mappable::example_command;
+use crate::project::settings::module_path;
 use crate::source::{Outline, Source};
 
 const EXAMPLES: &str = "\
@@ -141,7 +142,7 @@ fn texts_in(folder: &Path, input: &Input) -> Vec<EarlierText> {
 }
 
 fn derived_module_of(path: &Path, source: &Source) -> PathBuf {
-    source_root(path, source).join(Outline::name_of(source).replace('.', "/")).join("Derived.hs")
+    source_root(path, source).join(module_path(&Outline::name_of(source))).join("Derived.hs")
 }
 
 /// A named file brings only its imports with it. A module `M.Derived` must be read too, or one that the

@@ -101,7 +101,7 @@ fn constructors_of(source: &Source, types: &FxHashSet<Word>) -> Vec<Word> {
 }
 
 fn mention(source: &Source, constructors: &FxHashSet<Word>, local_modules: &FxHashSet<Word>) -> Option<Mention> {
-    Outline::of(source).imports.iter().find(|import| local_modules.contains(&import.name))?;
+    Outline::imports_of(source).iter().find(|import| local_modules.contains(&import.name))?;
     let mut previous = "";
     let token = source.tokens(source.span()).find(|token| {
         let is_module = matches!(std::mem::replace(&mut previous, token.text), "module" | "import" | "qualified");

@@ -59,7 +59,7 @@ pub fn write_overlays(input: &Input, packages: &[Arc<Package>], translation: &Tr
     let mut files: Vec<(PathBuf, Content)> = Vec::new();
     for index in input.own() {
         let path = input.entries[index].path();
-        let source = translation.changed.get(&index).unwrap_or(&input.sources[index]);
+        let source = input.source_after(translation, index);
         files.push((real_place_of(&path), Content { text: Some(source.file.clone()), original: Some(path) }));
     }
     files.extend(headers(input).into_iter().map(|path| (path.clone(), Content { text: None, original: Some(path) })));

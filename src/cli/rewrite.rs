@@ -3,6 +3,8 @@
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
+use rustc_hash::FxHashSet;
+
 use super::cache::{Cache, Product};
 use super::choices::ChoiceArgs;
 use super::console::Console;
@@ -11,7 +13,7 @@ use super::input::{Input, InputArgs};
 use super::output::{OutputArgs, VerifyArgs};
 use super::outsiders;
 use crate::project::Project;
-use crate::rewrite::{self, GadtReport, Options, Outcome};
+use crate::rewrite::{self, Options, Outcome};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -68,8 +70,7 @@ pub fn translate(input: &Input, options: &Options, console: &Console) -> Result<
 pub fn translate_project(input: &Input, project: &Project, options: &Options) -> Result<Outcome> {
     let mut outcome =
         rewrite::rewrite(project, &Options { dependencies: input.built_as_they_are(), ..options.clone() })?;
-    let is_of_dependency =
-        |gadt: &GadtReport| input.dependencies().any(|index| input.sources[index].file.path == gadt.place.file.path);
-    outcome.gadts.retain(|gadt| !is_of_dependency(gadt));
+    let dependencies: FxHashSet<_> = input.dependencies().map(|index| &input.sources[index].file.path).collect();
+    outcome.gadts.retain(|gadt| !dependencies.contains(&gadt.place.file.path));
     Ok(outcome)
 }

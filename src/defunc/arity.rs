@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lifting::{local, patterns};
+use super::lifting::patterns;
 use super::program::Program;
 use super::signature::CallSignature;
 use super::spine::{Spine, applications_in};
@@ -38,7 +38,7 @@ impl<'p> Program<'p> {
         let modules = self.modules();
         for &module in &modules {
             for (name, clauses) in self.functions_of(module).filter(|(_, clauses)| patterns(clauses) > 0) {
-                self.arities.locals.extend(local(name).map(|binder| ((module.index, binder), patterns(clauses))));
+                self.arities.locals.extend(name.local().map(|binder| ((module.index, binder), patterns(clauses))));
             }
         }
         while self.lower_methods(&modules) {}
@@ -51,7 +51,7 @@ impl<'p> Program<'p> {
     fn functions_of(&self, module: &'p ProjectModule) -> impl Iterator<Item = (&'p Ident, &'p [Clause])> + use<'p> {
         self.decls(module).iter().flat_map(|top| {
             Node::Decl(top).descendants().filter_map(Node::as_decl).filter_map(move |decl| match &decl.kind {
-                DeclKind::Function(name, clauses) if decl.span == top.span || local(name).is_some() => {
+                DeclKind::Function(name, clauses) if decl.span == top.span || name.local().is_some() => {
                     Some((name, &clauses[..]))
                 }
                 _ => None,
@@ -142,7 +142,7 @@ impl<'p> Program<'p> {
 
     /// The body, if it has no guard and no local constant.
     fn plain_body<'e>(&self, module: &ProjectModule, rhs: &'e Rhs) -> Option<&'e Expr> {
-        let is_function = |name: &Ident| local(name).and_then(|binder| self.local_arity(module, binder)).is_some();
+        let is_function = |name: &Ident| name.local().and_then(|binder| self.local_arity(module, binder)).is_some();
         let has_constant = rhs.bindings.iter().any(|decl| match &decl.kind {
             DeclKind::Function(name, _) => !is_function(name),
             other => matches!(other, DeclKind::PatternBinding(..)),

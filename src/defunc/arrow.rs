@@ -73,7 +73,7 @@ fn instance(common: &Common, class: FunctionClass, is_strict: bool, spell: Spell
         FunctionClass::Semigroup | FunctionClass::Monoid => hs![name, " b => ", name, " (", arrow, " a b)"],
         _ => hs![name, " (", arrow, " a)"],
     };
-    hs!["instance ", head, " where", Hs::block(2, clauses)]
+    Hs::instance(head, clauses)
 }
 
 /// `Closures`, which every module can import because it knows of none.

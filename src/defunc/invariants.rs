@@ -7,10 +7,9 @@
 //! ```
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashSet;
 
 use super::arity::lambda_clauses;
-use super::lifting::{Invariant, Lifting, local};
+use super::lifting::{Invariant, Lifting};
 use super::program::Program;
 use super::signature::{CallSignature, variables};
 use super::specialisable::may_mention_scoped_types;
@@ -83,7 +82,7 @@ impl<'p> Program<'p> {
         for node in Node::Decl(binding).descendants() {
             let clauses: &[Clause] = match node {
                 Node::Expr(expr) => lambda_clauses(expr).unwrap_or_default(),
-                Node::Decl(Decl { kind: DeclKind::Function(name, clauses), .. }) => match local(name) {
+                Node::Decl(Decl { kind: DeclKind::Function(name, clauses), .. }) => match name.local() {
                     Some(binder) if !lifting.lifted.contains_key(&binder) => continue,
                     _ => clauses,
                 },
@@ -134,7 +133,7 @@ impl<'p> Program<'p> {
         if free.is_empty() || free.iter().any(|binder| home.span().contains(binder.span)) {
             return false;
         }
-        let outer_types = free.iter().filter_map(|binder| typing.local(local(binder)?, home.span()));
+        let outer_types = free.iter().filter_map(|binder| typing.local(binder.local()?, home.span()));
         let outer: IndexSet<Type> = outer_types.flat_map(variables).collect();
         let uses = Node::Expr(expr).descendants().filter_map(|node| match node {
             Node::Expr(part) => typing.uses.get(&part.id),
@@ -156,20 +155,9 @@ impl<'p> Program<'p> {
 
     /// A function or an action is quick to build, and to keep one is to keep all that it unfolds to.
     fn is_data(&self, ty: &Type) -> bool {
-        let (mut seen, mut pending) = (FxHashSet::default(), vec![ty.clone()]);
-        while let Some(ty) = pending.pop() {
-            ty.visit(|part| match part {
-                Type::Con(name) if seen.insert(*name) => {
-                    let data = self.project.data_type(*name);
-                    let fields = data.iter().flat_map(|data| &data.constructors).flat_map(|each| &each.fields);
-                    pending.extend(fields.map(|field| field.ty.clone()));
-                }
-                _ => {}
-            });
-        }
         let is_code = |name: &Name| *name == builtin::arrow() || ACTIONS.contains(&name.base.as_str());
         let is_unlifted = ty.head_name().is_some_and(|name| name.base.ends_with('#'));
-        !seen.iter().any(is_code) && !is_unlifted && ty.forall_depth() == 0
+        !self.types_inside(ty, |_| true).iter().any(is_code) && !is_unlifted && ty.forall_depth() == 0
     }
 
     fn work(&self, module: &ProjectModule, code: Node) -> Work {
@@ -182,7 +170,7 @@ impl<'p> Program<'p> {
     }
 
     fn work_of_name(&self, module: &ProjectModule, written: &Ident) -> Work {
-        let ty = match (local(written), written.global()) {
+        let ty = match (written.local(), written.global()) {
             (Some(binder), _) => self.typing(module).and_then(|typing| typing.local(binder, written.span)).cloned(),
             (_, Some(name)) if !written.is_constructor() && !self.quick_functions.contains(&name) => {
                 let is_field = matches!(self.project.value(name), Ok(ValueDefinition::Field(_)));

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::spine::applications_in;
 use crate::diagnostic::Span;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Clause, Decl, DeclKind, Expr, ExprKind, Ident, Referent};
+use crate::syntax::{BinderId, Clause, Decl, DeclKind, Expr, ExprKind, Ident};
 
 /// The facts about one top-level binding or method.
 #[derive(Default)]
@@ -50,13 +50,6 @@ impl Capture {
     }
 }
 
-pub fn local(name: &Ident) -> Option<BinderId> {
-    match name.target {
-        Referent::Local(binder) => Some(binder),
-        _ => None,
-    }
-}
-
 pub fn patterns(clauses: &[Clause]) -> usize {
     clauses.first().map_or(1, |clause| clause.patterns.len())
 }
@@ -68,10 +61,10 @@ impl<'p> Lifting<'p> {
         invariants_of: impl FnOnce(&Self) -> Vec<Invariant<'p>>,
     ) -> Self {
         let root = Node::Decl(binding);
-        let binders = root.binders().filter_map(|name| Some((local(name)?, name))).collect();
+        let binders = root.binders().filter_map(|name| Some((name.local()?, name))).collect();
         let functions = root.descendants().filter_map(Node::as_decl).filter_map(|decl| match &decl.kind {
             DeclKind::Function(name, clauses) => {
-                let binder = local(name)?;
+                let binder = name.local()?;
                 Some((binder, LocalFunction { decl, name, clauses, arity: arity_of(binder)? }))
             }
             _ => None,
@@ -79,12 +72,12 @@ impl<'p> Lifting<'p> {
         let mut lifting = Self { binders, functions: functions.collect(), ..Self::default() };
         let mut pending = lifting.used_as_values(root);
         let lambdas = root.descendants().filter(is_lambda);
-        pending.extend(lambdas.flat_map(|lambda| lifting.binders_outside(lambda)).filter_map(local));
+        pending.extend(lambdas.flat_map(|lambda| lifting.binders_outside(lambda)).filter_map(Ident::local));
         while let Some(binder) = pending.pop() {
             if let Some(&LocalFunction { decl, .. }) = lifting.functions.get(&binder)
                 && lifting.lifted.insert(binder, BTreeSet::new()).is_none()
             {
-                pending.extend(lifting.binders_outside(Node::Decl(decl)).filter_map(local));
+                pending.extend(lifting.binders_outside(Node::Decl(decl)).filter_map(Ident::local));
             }
         }
         lifting.invariants = invariants_of(&lifting);
@@ -94,7 +87,7 @@ impl<'p> Lifting<'p> {
 
     fn used_as_values(&self, root: Node<'p>) -> Vec<BinderId> {
         let lacks_some = |(name, given): (&Ident, usize)| {
-            local(name).filter(|binder| self.functions.get(binder).is_some_and(|function| given < function.arity))
+            name.local().filter(|binder| self.functions.get(binder).is_some_and(|function| given < function.arity))
         };
         applications_in(root).filter_map(lacks_some).collect()
     }
@@ -105,7 +98,7 @@ impl<'p> Lifting<'p> {
     }
 
     fn binder_outside(&self, code: Node, used: &Ident) -> Option<&'p Ident> {
-        self.binders.get(&local(used)?).copied().filter(|binder| !code.span().contains(binder.span))
+        self.binders.get(&used.local()?).copied().filter(|binder| !code.span().contains(binder.span))
     }
 
     /// What the code takes from outside, but for its `skipped` parts.
@@ -120,7 +113,7 @@ impl<'p> Lifting<'p> {
             }
         }
         let used = code.uses().filter(|name| !is_in(&skipped, name.span));
-        free.extend(used.filter_map(|name| local(self.binder_outside(code, name)?)).map(Capture::Variable));
+        free.extend(used.filter_map(|name| self.binder_outside(code, name)?.local()).map(Capture::Variable));
         free
     }
 

@@ -104,18 +104,23 @@ impl<'p> Program<'p> {
 
     /// Whether a value of the type can have a closure in it.
     pub fn holds_functions(&self, ty: &Type) -> bool {
+        self.types_inside(ty, |name| !self.is_library(name)).contains(&builtin::arrow())
+    }
+
+    /// The type constructors of a type, and of the fields of each of them that it `opens`, at any depth.
+    pub fn types_inside(&self, ty: &Type, opens: impl Fn(Name) -> bool) -> FxHashSet<Name> {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![ty.clone()]);
         while let Some(ty) = pending.pop() {
             ty.visit(|part| match part {
-                Type::Con(name) if seen.insert(*name) && !self.is_library(*name) => {
-                    let constructors = self.project.data_type(*name).map(|data| data.constructors.clone());
-                    let fields = constructors.iter().flatten().flat_map(|constructor| &constructor.fields);
+                Type::Con(name) if seen.insert(*name) && opens(*name) => {
+                    let data = self.project.data_type(*name);
+                    let fields = data.iter().flat_map(|data| &data.constructors).flat_map(|each| &each.fields);
                     pending.extend(fields.map(|field| field.ty.clone()));
                 }
                 _ => {}
             });
         }
-        seen.contains(&builtin::arrow())
+        seen
     }
 
     /// The modules to translate, each after those that it imports.

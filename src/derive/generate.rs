@@ -204,22 +204,14 @@ impl Generator<'_, '_> {
 
     /// The function, and unless there is one already the instance. `GCompare` brings its superclass with it.
     fn indexed(&mut self, relation: Relation, subject: Name, namer: &Namer) -> Result<Vec<Declaration>, Underivable> {
-        let mut declarations = match relation {
-            Relation::Ord => {
-                self.specialiser.specialise(Specialisation::new(
-                    Operation::Indexed(relation),
-                    subject,
-                    Positions::new(),
-                ))?;
-                self.indexed(Relation::Eq, subject, namer)?
-            }
-            _ => Vec::new(),
-        };
-        let found = self.specialiser.specialise(Specialisation::new(
-            Operation::Indexed(relation),
-            subject,
-            Positions::new(),
-        ))?;
+        let wanted = Specialisation::new(Operation::Indexed(relation), subject, Positions::new());
+        let mut declarations = Vec::new();
+        if relation == Relation::Ord {
+            // Its own refusal goes before that of the superclass.
+            self.specialiser.specialise(wanted.clone())?;
+            declarations = self.indexed(Relation::Eq, subject, namer)?;
+        }
+        let found = self.specialiser.specialise(wanted)?;
         let Some(function) = self.export(found.clone(), namer) else { return Ok(declarations) };
         declarations.push(function);
         let parameters = self.project.data_type(subject).map(|data| data.parameters.clone()).unwrap_or_default();

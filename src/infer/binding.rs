@@ -2,7 +2,6 @@
 
 use super::checker::{Checker, Wanted};
 use super::groups::{WrittenSignatures, is_unsigned, signatures, unsigned_groups};
-use super::monomorphic::local;
 use crate::diagnostic::{Result, unsupported};
 use crate::solver::Answer;
 use crate::source::intern;
@@ -88,7 +87,7 @@ impl<'p> Checker<'_, 'p> {
         let is_closed = self.is_closed(group);
         if !is_closed && self.mono_local_binds {
             let types = self.monomorphic_group(group, &names)?;
-            let typed = names.into_iter().zip(types).filter_map(|(name, ty)| Some((local(name)?, ty)));
+            let typed = names.into_iter().zip(types).filter_map(|(name, ty)| Some((name.local()?, ty)));
             self.open_locals.monomorphic.extend(typed);
             return Ok(());
         }
@@ -121,7 +120,7 @@ impl<'p> Checker<'_, 'p> {
         for (name, ty) in names.into_iter().zip(schemes) {
             if let (Type::Forall(scheme), false) = (&ty, is_closed) {
                 self.generalisation_matters |= name.global().is_some() || has_constant && !scheme.context.is_empty();
-                self.generalised_open.extend(local(name).map(|binder| (binder, ty.clone())));
+                self.generalised_open.extend(name.local().map(|binder| (binder, ty.clone())));
             }
             let is_closed = is_closed && self.is_closed_type(&ty);
             self.bind(name, ty, is_closed);

@@ -13,7 +13,7 @@ use super::{Inference, Mode};
 use crate::diagnostic::Result;
 use crate::project::ProjectModule;
 use crate::syntax::visit::Node;
-use crate::syntax::{BinderId, Decl, Expr, Ident, Referent};
+use crate::syntax::{BinderId, Decl, Expr, Ident};
 use crate::types::Type;
 
 /// What one check notes about the local bindings that use a lambda-bound variable and have no signature.
@@ -38,7 +38,7 @@ impl<'p> Inference<'p> {
             return Ok(Vec::new());
         }
         let binds_shared =
-            |node: Node| node.binder().and_then(local).is_some_and(|binder| shared.contains_key(&binder));
+            |node: Node| node.binder().and_then(Ident::local).is_some_and(|binder| shared.contains_key(&binder));
         let families = self.project.families(module);
         let check = |mono_local_binds| -> Result<Checker> {
             let mut checker = Checker::new(self, module, &families, mode)?;
@@ -63,7 +63,7 @@ impl<'p> Inference<'p> {
 
 impl Checker<'_, '_> {
     pub fn note_instance(&mut self, expr: &Expr, ty: &Type) {
-        if let Some(binder) = expr.without_parens().as_name().and_then(local)
+        if let Some(binder) = expr.without_parens().as_name().and_then(Ident::local)
             && self.generalised_open.iter().any(|(open, _)| *open == binder)
         {
             self.open_locals.instances.entry(binder).or_default().push(ty.clone());
@@ -80,13 +80,6 @@ impl Checker<'_, '_> {
     }
 }
 
-pub(super) fn local(name: &Ident) -> Option<BinderId> {
-    match name.target {
-        Referent::Local(binder) => Some(binder),
-        _ => None,
-    }
-}
-
 /// The local bindings without a signature whose group is used more than once from outside, each with that group.
 fn shared_unsigned_locals(top: &Decl) -> FxHashMap<BinderId, Vec<BinderId>> {
     let mut shared = FxHashMap::default();
@@ -95,9 +88,9 @@ fn shared_unsigned_locals(top: &Decl) -> FxHashMap<BinderId, Vec<BinderId>> {
         for group in unsigned_groups(block, &signatures) {
             let decls = || group.iter().map(|&position| &block[position]);
             let unsigned = decls().flat_map(Decl::binders).filter(|name| !signatures.contains_key(&name.target));
-            let binders: Vec<BinderId> = unsigned.filter_map(local).collect();
+            let binders: Vec<BinderId> = unsigned.filter_map(Ident::local).collect();
             let is_outer_use = |used: &&Ident| {
-                local(used).is_some_and(|binder| binders.contains(&binder))
+                used.local().is_some_and(|binder| binders.contains(&binder))
                     && !decls().any(|decl| decl.span.contains(used.span))
             };
             if Node::Decl(top).uses().filter(is_outer_use).nth(1).is_some() {

@@ -86,6 +86,13 @@ impl Ident {
         }
     }
 
+    pub fn local(&self) -> Option<BinderId> {
+        match self.target {
+            Referent::Local(binder) => Some(binder),
+            _ => None,
+        }
+    }
+
     pub fn is_constructor(&self) -> bool {
         use super::Notation::{self, ImplicitParameter, Label};
         if self.base.starts_with('(') {

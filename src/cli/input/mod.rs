@@ -18,6 +18,7 @@ use super::failure::{Result, cannot};
 use super::support_package;
 use super::walk::{Found, files_under, is_haskell};
 use crate::diagnostic::{self, Code, Diagnostic};
+use crate::emit::Translation;
 use crate::parallel;
 use crate::project::settings::{
     Invocation, Membership, Package, Settings, Unit, Workspace, from_here, is_gadtless_pp, is_package_file,
@@ -163,6 +164,11 @@ impl Input {
 
     pub fn project(&self) -> Result<Project> {
         Ok(Project::linked(self.sources.clone(), self.links.clone(), self.settings.library.clone())?)
+    }
+
+    /// A source as the translation leaves it.
+    pub fn source_after<'a>(&'a self, translation: &'a Translation, index: usize) -> &'a Arc<Source> {
+        translation.changed.get(&index).unwrap_or(&self.sources[index])
     }
 
     /// The indices of the sources that can be written.

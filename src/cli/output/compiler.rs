@@ -55,7 +55,7 @@ fn surroundings(input: &Input, translation: &Translation) -> Vec<File> {
     let module = |name: &str, text| File { path: module_path(name).with_extension("hs"), text, origin: None };
     let mut files = Vec::new();
     for index in input.dependencies() {
-        let (entry, source) = (&input.entries[index], translation.changed.get(&index).unwrap_or(&input.sources[index]));
+        let (entry, source) = (&input.entries[index], input.source_after(translation, index));
         files.push(File { path: entry.relative.clone(), text: source.text().to_owned(), origin: None });
     }
     for (index, source) in input.sources.iter().enumerate() {

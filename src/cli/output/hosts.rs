@@ -35,7 +35,7 @@ pub fn is_support(module: Word) -> bool {
 pub fn shared_modules<'a>(input: &'a Input, translation: &'a Translation) -> Shared<'a> {
     let mut shared: Shared = translation.added.iter().map(|source| (Outline::name_of(source), source)).collect();
     for index in input.own().filter(|&index| input.entries[index].relative.iter().any(|part| part == "Gadtless")) {
-        let source = translation.changed.get(&index).unwrap_or(&input.sources[index]);
+        let source = input.source_after(translation, index);
         shared.entry(Outline::name_of(source)).or_insert(source);
     }
     shared
@@ -86,7 +86,7 @@ fn users(input: &Input, translation: &Translation, shared: &Shared) -> Result<In
     };
     let mut users = IndexMap::<Word, IndexSet<Unit>>::new();
     for index in input.own().filter(|_| !shared.is_empty()) {
-        let (entry, source) = (&input.entries[index], translation.changed.get(&index).unwrap_or(&input.sources[index]));
+        let (entry, source) = (&input.entries[index], input.source_after(translation, index));
         let Some(membership) = entry.membership.as_ref().filter(|it| it.unit.is_some()) else { continue };
         let mut needed: IndexSet<Word> =
             [source].into_iter().chain(translation.companions.get(&index)).flat_map(|it| imports(it)).collect();

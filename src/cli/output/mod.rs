@@ -176,7 +176,7 @@ fn changes(input: &Input, translation: &Translation, files: Vec<NewFile>) -> Res
 fn tree(input: &Input, translation: &Translation, files: Vec<NewFile>) -> Result<Tree> {
     let mut tree = Tree::new();
     for (index, entry) in input.own().map(|index| (index, &input.entries[index])) {
-        let text = Some(translation.changed.get(&index).unwrap_or(&input.sources[index]).file.clone());
+        let text = Some(input.source_after(translation, index).file.clone());
         let earlier = tree.insert(entry.relative.clone(), Content { text, original: Some(entry.path()) });
         if let Some(first) = earlier.and_then(|content| content.original) {
             let (first, second, target) = (first.display(), entry.path(), entry.relative.display());

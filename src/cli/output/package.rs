@@ -88,7 +88,7 @@ impl Planner<'_> {
     /// A copy that is there is replaced only if this run has a new text for it.
     fn add_file(&mut self, folder: &Entry, module: Word) {
         let source = self.shared[&module];
-        let entry = Entry::new(&folder.root, folder.relative.join(module.replace('.', "/") + ".hs"));
+        let entry = Entry::new(&folder.root, folder.relative.join(module_path(&module).with_extension("hs")));
         let is_new =
             self.translation.added.iter().chain(self.translation.changed.values()).any(|it| Arc::ptr_eq(it, source));
         if is_new || !entry.path().exists() {

@@ -48,18 +48,18 @@ pub fn written_out(project: &Project, module: &ProjectModule) -> Result<Option<S
                     continue;
                 };
                 let mut writer = writer()?;
-                let (body, class) = (writer.body(&data), Hs::copy_of_type(&derived.class, source));
+                let (clauses, class) = (writer.clauses(&data), Hs::copy_of_type(&derived.class, source));
                 let subject =
                     Type::Con(data.name).applied(data.parameters.iter().rev().skip(1).rev().map(Binder::to_type));
                 let of = |ty: &Type| class.clone().applied_to([imports.ty(ty).unwrap_or_else(|_| ty.unqualified())]);
                 let head = hs![Hs::context(writer.functors.iter().map(of).collect()), of(&subject)];
                 unlist(&mut edits, source, declared, derived.class.span);
-                append_declarations(&mut edits, source, syntax, Some(decl.span), &[hs!["instance ", head, body]]);
+                append_declarations(&mut edits, source, syntax, Some(decl.span), &[Hs::instance(head, clauses)]);
             }
             DeclKind::Instance(instance) if instance.is_derived && is_functor(instance.head(), &instance.strategy) => {
                 let head = converter.ty(instance.head())?;
                 if let Some(data) = head.spine().1.last().and_then(|subject| with_functions(subject.head_name()?)) {
-                    edits.replace(decl.span, hs!["instance ", instance.ty.span, writer()?.body(&data)]);
+                    edits.replace(decl.span, Hs::instance(instance.ty.span.into(), writer()?.clauses(&data)));
                 }
             }
             _ => {}
@@ -104,9 +104,9 @@ struct Element {
 }
 
 impl Writer<'_> {
-    fn body(&mut self, data: &DataType) -> Hs {
+    fn clauses(&mut self, data: &DataType) -> Vec<Hs> {
         let function = Hs::from(self.names.take(&["f"]));
-        hs![" where", Hs::block(2, data.constructors.iter().map(|constructor| self.clause(constructor, &function)))]
+        data.constructors.iter().map(|constructor| self.clause(constructor, &function)).collect()
     }
 
     fn clause(&mut self, constructor: &Constructor, function: &Hs) -> Hs {

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use crate::defunc::border::Shape;
-use crate::defunc::lifting::{local, patterns};
+use crate::defunc::lifting::patterns;
 use crate::diagnostic::{Result, Span};
 use crate::emit::end_of_line_with_comments;
 use crate::hs::{Hs, hs};
@@ -70,7 +70,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     pub(super) fn is_lifted(&self, name: &Ident) -> bool {
-        local(name).is_some_and(|binder| self.binding.lifted.contains_key(&binder))
+        name.local().is_some_and(|binder| self.binding.lifted.contains_key(&binder))
     }
 
     fn leaves(&self, decl: &Decl) -> bool {
@@ -115,7 +115,7 @@ impl<'p> Translator<'_, 'p> {
 
     /// The arguments that a definition takes directly.
     pub(super) fn arity_of(&self, name: &Ident) -> usize {
-        let of_local = local(name).and_then(|binder| self.program.local_arity(self.module, binder));
+        let of_local = name.local().and_then(|binder| self.program.local_arity(self.module, binder));
         of_local.or_else(|| self.program.arity(name.global()?)).unwrap_or(0)
     }
 

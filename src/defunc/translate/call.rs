@@ -4,7 +4,6 @@ use super::Translator;
 use super::lifted::Captured;
 use crate::defunc::border::{Shape, with_real_result};
 use crate::defunc::closures::KnownFunction;
-use crate::defunc::lifting::local;
 use crate::defunc::obstacle::Obstacle;
 use crate::defunc::signature::{CallSignature, first_order};
 use crate::defunc::spine::{Argument, Spine};
@@ -111,7 +110,7 @@ impl<'p> Translator<'_, 'p> {
 
     /// `available` counts the arguments that are written, and those that a library is going to pass.
     pub(super) fn callee(&mut self, head: &Expr, name: &Ident, available: usize) -> Result<Callee<'p>> {
-        if let Some(binder) = local(name) {
+        if let Some(binder) = name.local() {
             let Self { binding, .. } = self;
             if let Some(fixed) = binding.copy.parameters.get(&binder) {
                 return Ok(Callee::Lifted(fixed.known.clone(), fixed.captured.clone()));

@@ -84,17 +84,19 @@ impl Translator<'_, '_> {
     fn refuse_coerced_closures(&self, class: Name, at: Span) -> Result<()> {
         let Some(definition) = self.program.project.class(class) else { return Ok(()) };
         let Some(variable) = definition.parameters.last().map(|parameter| parameter.to_type()) else { return Ok(()) };
-        let is_coerced = |part: &Type| {
-            part.contains(&variable)
-                && part.head_name().is_some_and(|head| self.program.holds_functions(&Type::Con(head)))
-        };
         for (method, ty) in &definition.methods {
             let signature = CallSignature::split(ty, self.program.arity(Name { base: *method, ..class }).unwrap_or(0));
-            if signature.parameters.iter().chain([&signature.result]).any(|ty| ty.any(&mut { is_coerced })) {
+            if signature.parameters.iter().chain([&signature.result]).any(|ty| self.has_under_closure(ty, &variable)) {
                 return Err(Obstacle::DerivedByCoercion { class, method: *method }.at(at));
             }
         }
         Ok(())
+    }
+
+    /// Whether the variable is among the arguments of a part of `ty` that can hold a closure.
+    fn has_under_closure(&self, ty: &Type, variable: &Type) -> bool {
+        let holds_closure = |head| self.program.holds_functions(&Type::Con(head));
+        ty.any(&mut |part| part.contains(variable) && part.head_name().is_some_and(holds_closure))
     }
 
     /// A parameter that a closure's type mentions can only be nominal.
@@ -111,11 +113,7 @@ impl Translator<'_, '_> {
                 let Some(parameter) = constructor.universals.get(position).map(|own| own.to_type()) else {
                     return false;
                 };
-                let mut holds_it = |part: &Type| {
-                    part.contains(&parameter)
-                        && part.head_name().is_some_and(|head| self.program.holds_functions(&Type::Con(head)))
-                };
-                constructor.fields.iter().any(|field| field.ty.any(&mut holds_it))
+                constructor.fields.iter().any(|field| self.has_under_closure(&field.ty, &parameter))
             });
             if is_under_closure {
                 self.edits.replace(role.span, "nominal");

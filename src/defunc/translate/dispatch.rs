@@ -72,7 +72,7 @@ impl Translator<'_, '_> {
         let ty = self.common.names.fresh(&[stem, "Closure"].concat());
         let function = self.common.names.fresh(&uncapitalised(&["Apply", stem].concat()));
         let method = Hs::clause(self.common.names.enter.into(), function.into());
-        let instance = hs!["instance ", self.common.names.class, " ", ty, " where", Hs::block(2, [method])];
+        let instance = Hs::instance(hs![self.common.names.class, " ", ty], [method]);
         let [data, dispatch] = self.cases(ty, function)?.declarations("The function values that this module builds.");
         Ok(vec![data, instance, dispatch])
     }

@@ -6,7 +6,7 @@ use super::{Binding, Translator};
 use crate::defunc::arity::{lambda_clauses, operands};
 use crate::defunc::border::Shape;
 use crate::defunc::closures::KnownFunction;
-use crate::defunc::lifting::{Invariant, local, patterns};
+use crate::defunc::lifting::{Invariant, patterns};
 use crate::defunc::names::{capitalised, uncapitalised};
 use crate::defunc::signature::{CallSignature, first_order, variables};
 use crate::diagnostic::{Diagnostic, Result, Span, unsupported};
@@ -181,7 +181,7 @@ impl<'p> Translator<'_, 'p> {
 
     fn variables(&self, body: Body, variables: &[&Ident]) -> Result<Vec<Captured<'p>>> {
         let mut captured = Vec::new();
-        for (variable, binder) in variables.iter().filter_map(|variable| Some((variable, local(variable)?))) {
+        for (variable, binder) in variables.iter().filter_map(|variable| Some((variable, variable.local()?))) {
             if let Some(fixed) = self.binding.copy.parameters.get(&binder) {
                 captured.extend(fixed.captured.iter().cloned());
                 continue;

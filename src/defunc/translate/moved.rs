@@ -3,7 +3,6 @@
 use super::Translator;
 use super::lifted::{Body, CaptureOrigin, Lifted};
 use crate::defunc::border::Shape;
-use crate::defunc::lifting::local;
 use crate::defunc::margin::to_margin;
 use crate::diagnostic::{Result, Span, unsupported};
 use crate::hs::{Hs, hs};
@@ -15,7 +14,7 @@ impl<'p> Translator<'_, 'p> {
     /// `extents` cover the function and its signature, with their comments.
     pub(super) fn lift_function(&mut self, decl: &'p Decl, extents: &[Span]) -> Result<()> {
         let DeclKind::Function(name, _) = &decl.kind else { return Ok(()) };
-        let lifted = local(name).and_then(|binder| self.binding.lifted.get(&binder)).cloned();
+        let lifted = name.local().and_then(|binder| self.binding.lifted.get(&binder)).cloned();
         lifted.map_or(Ok(()), |lifted| self.declare(&lifted, extents))
     }
 

@@ -2,7 +2,6 @@
 
 use super::Translator;
 use crate::defunc::border::Shape;
-use crate::defunc::lifting::local;
 use crate::defunc::obstacle::Obstacle;
 use crate::diagnostic::Result;
 use crate::hs::{Precedence, hs};
@@ -34,7 +33,7 @@ impl<'p> Translator<'_, 'p> {
     }
 
     pub(super) fn new_name(&self, name: &Ident) -> Option<Word> {
-        self.binding.renamed.get(&local(name)?).copied()
+        self.binding.renamed.get(&name.local()?).copied()
     }
 
     pub(super) fn rename(&mut self, name: &Ident) {
@@ -73,7 +72,7 @@ impl<'p> Translator<'_, 'p> {
         use PatKind::*;
         *shape == Shape::Plain
             || pattern.descendants().into_iter().all(|part| match &part.kind {
-                Var(name) | As(name, _) => local(name).map(|id| self.binding.real.insert(id, shape.clone())).is_some(),
+                Var(name) | As(name, _) => name.local().map(|id| self.binding.real.insert(id, shape.clone())).is_some(),
                 other => matches!(other, Wildcard | Paren(_) | Lazy(_) | Bang(_)),
             })
     }

@@ -22,7 +22,6 @@ use super::{Binding, Translator};
 use crate::defunc::arity::lambda_clauses;
 use crate::defunc::border::Shape;
 use crate::defunc::closures::KnownFunction;
-use crate::defunc::lifting::local;
 use crate::defunc::names::{capitalised, type_word, uncapitalised};
 use crate::defunc::signature::{CallSignature, first_order, variables};
 use crate::defunc::specialisable::Specialisable;
@@ -162,7 +161,7 @@ impl<'a, 'p> Translator<'a, 'p> {
     }
 
     fn passed_on(&self, argument: &Expr) -> Option<&Fixed<'p>> {
-        self.binding.copy.parameters.get(&argument.without_parens().as_name().and_then(local)?)
+        self.binding.copy.parameters.get(&argument.without_parens().as_name().and_then(Ident::local)?)
     }
 
     /// Calls a copy with the first `given` arguments, but for those at `positions`.
@@ -218,7 +217,7 @@ impl<'a, 'p> Translator<'a, 'p> {
     }
 
     fn is_monomorphic(&self, name: &Ident) -> bool {
-        let lifted = local(name).and_then(|binder| self.binding.lifted.get(&binder));
+        let lifted = name.local().and_then(|binder| self.binding.lifted.get(&binder));
         let ty = lifted.map(|lifted| lifted.known.signature.to_type());
         ty.or_else(|| self.program.scheme(name.global()?).ok()?).is_some_and(|ty| variables(&ty).is_empty())
     }
@@ -300,7 +299,7 @@ impl<'a, 'p> Translator<'a, 'p> {
                 origin: CaptureOrigin::Name,
             };
             let fixed = Fixed { known: known.clone(), captured: captured.iter().map(parameter).collect() };
-            copy.parameters.extend(binders.filter_map(local).map(|binder| (binder, fixed.clone())));
+            copy.parameters.extend(binders.filter_map(Ident::local).map(|binder| (binder, fixed.clone())));
             all.extend(fixed.captured);
         }
         Ok((copy, all))

@@ -2,7 +2,7 @@
 //! a value.
 
 use super::relation::{Relation, orderings};
-use crate::derive::code::{CodeClause, CodeExpr, Function, Reference, absurd};
+use crate::derive::code::{CodeClause, CodeExpr, Function, Reference, or_absurd};
 use crate::derive::poly::{Environment, Operation, Specialisation, Specialiser, Stop, Variables};
 use crate::derive::refusal::{Hindrance, RefusalSite};
 use crate::derive::{known, support};
@@ -39,21 +39,12 @@ impl Specialiser<'_> {
             };
             clauses.extend(made.map_err(|stop| stop.under(original, wanted))?);
         }
-        let x = CodeExpr::local("x");
-        match (data.constructors.len(), relation) {
-            (0, _) if is_at_index => clauses.push(CodeClause { patterns: vec![x.clone()], body: absurd(x) }),
-            (0, Relation::Show) => {
-                clauses.push(CodeClause { patterns: vec![CodeExpr::wildcard(), x.clone()], body: absurd(x) })
-            }
-            (0, _) => clauses.push(CodeClause { patterns: vec![x.clone()], body: absurd(x) }),
-            (2.., Relation::Eq) if !is_at_index => {
-                clauses.push(CodeClause {
-                    patterns: vec![CodeExpr::wildcard(); 2],
-                    body: CodeExpr::global(known::nothing()),
-                });
-            }
-            _ => {}
+        if relation == Relation::Eq && !is_at_index && data.constructors.len() > 1 {
+            let body = CodeExpr::global(known::nothing());
+            clauses.push(CodeClause { patterns: vec![CodeExpr::wildcard(); 2], body });
         }
+        let takes_precedence = relation == Relation::Show && !is_at_index;
+        let clauses = or_absurd(clauses, Vec::from_iter(takes_precedence.then(CodeExpr::wildcard)));
 
         let family = Type::Con(data.name).applied(fixed.iter().map(Binder::to_type));
         // A quantified constraint must not shadow an index.
